@@ -1,0 +1,1 @@
+"""Relocation, incentive and fleet planning for carsharing operators."""

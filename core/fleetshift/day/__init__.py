@@ -1,0 +1,1 @@
+"""Day problems: the one solver, and each paper's way to pose a problem for it."""

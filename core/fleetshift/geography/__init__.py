@@ -1,0 +1,1 @@
+"""Where things are: the operating area, zones, hexagons, stations and travel times."""

@@ -1,0 +1,1 @@
+"""What the bookings show: idle spells, fares, zone categories and true demand."""

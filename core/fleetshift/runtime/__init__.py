@@ -1,0 +1,1 @@
+"""How long work runs: progress, cancelling, and child processes that can be killed."""

@@ -1,0 +1,62 @@
+"""The child's side of `child.run_in_child`: take a call, answer it, wait for the next."""
+
+import contextlib
+import os
+import pickle
+import signal
+import sys
+import traceback
+from queue import SimpleQueue
+from threading import Lock, Thread
+from typing import BinaryIO
+
+_parent: BinaryIO | None = None
+_parent_lock = Lock()
+
+
+def send(message: object) -> None:
+    """Pass an interim result to the caller's `on_message`. Outside a child it does nothing."""
+    _reply("message", message)
+
+
+def _reply(kind: str, value: object) -> None:
+    if _parent:
+        reply = pickle.dumps((kind, value), pickle.HIGHEST_PROTOCOL)
+        with _parent_lock, contextlib.suppress(OSError):  # The parent is gone; `_collect_calls` exits.
+            _parent.write(reply)
+            _parent.flush()
+
+
+def _collect_calls(calls: SimpleQueue[bytes]) -> None:
+    try:
+        while True:
+            calls.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)
+
+
+def serve() -> None:
+    """Answer calls until the parent closes the pipe."""
+    global _parent
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to handle.
+    _parent = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Solvers print from C, which would garble the replies.
+    calls: SimpleQueue[bytes] = SimpleQueue()
+    Thread(target=_collect_calls, args=(calls,), daemon=True).start()
+    while True:
+        _answer(calls.get())
+
+
+def _answer(call: bytes) -> None:
+    try:
+        function, arguments = pickle.loads(call)
+        _reply("returned", function(*arguments))
+    except Exception as error:
+        error.add_note(f"In the child process:\n{traceback.format_exc()}")
+        _reply("raised", error)
+
+
+if __name__ == "__main__":
+    from fleetshift.runtime import child_loop  # The copy that solvers import, not `__main__`.
+
+    child_loop.serve()

@@ -1,0 +1,59 @@
+"""Every assumption and choice that a user can set, in one frozen object."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from pydantic import Field, ValidationError
+
+from fleetshift.errors import InputError
+from fleetshift.settings.customers import Customers
+from fleetshift.settings.money import Costs, Prices
+from fleetshift.settings.offers import Offers
+from fleetshift.settings.operations import Crew, Driving, Service
+from fleetshift.settings.planning import Planning, Zones
+from fleetshift.settings.reading import Reading
+from fleetshift.settings.section import Section
+from fleetshift.settings.stations import Stations
+
+
+class Settings(Section):
+    """All settings, grouped as the tables of a settings file are."""
+
+    format: Literal[1] = 1
+    """Version of the settings format."""
+    seed: int = Field(default=0, ge=0, lt=2**31)
+    """The same input and seed give the same result."""
+    reading: Reading = Reading()
+    prices: Prices = Prices()
+    costs: Costs = Costs()
+    crew: Crew = Crew()
+    driving: Driving = Driving()
+    service: Service = Service()
+    zones: Zones = Zones()
+    planning: Planning = Planning()
+    customers: Customers = Customers()
+    offers: Offers = Offers()
+    stations: Stations = Stations()
+
+    def changed(self, **changes: Any) -> "Settings":
+        """A checked copy with some values replaced: `settings.changed(crew={"workers": 4}, seed=1)`."""
+        values = self.model_dump()
+        for name, change in changes.items():
+            merges = isinstance(change, Mapping) and isinstance(values.get(name), dict)
+            values[name] = {**values[name], **change} if merges else change
+        try:
+            return Settings.model_validate(values)
+        except ValidationError as error:
+            raise InputError(" ".join(_explain(fault) for fault in error.errors())) from None
+
+
+def _explain(fault: Mapping[str, Any]) -> str:
+    name = ".".join(map(str, fault["loc"]))
+    if fault["type"] == "extra_forbidden":
+        group = type(getattr(Settings(), fault["loc"][0])) if len(fault["loc"]) > 1 else Settings
+        return f"There is no setting {name}. Choose from: {', '.join(group.model_fields)}."
+    if name == "format":
+        return f"These settings have format {fault['input']!r}; this Fleetshift reads format 1. Update it."
+    if fault["type"] == "value_error":
+        return f"In the settings for {name}, {fault['ctx']['error']}."
+    return f"The setting {name} cannot be {fault['input']!r}: {fault['msg'][0].lower()}{fault['msg'][1:]}."

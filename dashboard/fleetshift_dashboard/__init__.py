@@ -1,0 +1,1 @@
+"""The Fleetshift dashboard: thin Streamlit views over the library."""
