@@ -1,0 +1,1 @@
+"""Tables and shapes written as files that are safe to open."""

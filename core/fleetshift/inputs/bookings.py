@@ -1,0 +1,173 @@
+"""The booking history: every row that was read, and what each one counts as."""
+
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetshift.inputs.outages import outage_days
+from fleetshift.inputs.positions import Position
+from fleetshift.inputs.reasons import NO_CAR_TAKEN, WORDING, Reason
+from fleetshift.inputs.screening import screen, utc
+from fleetshift.inputs.times import local_time
+
+CORE = ["vehicle_id", "start_time", "end_time", "start_lat", "start_lon", "end_lat", "end_lon"]
+OPTIONAL = [
+    *("revenue", "driving_minutes", "parking_minutes", "distance_km", "start_level", "end_level", "electric"),
+    *("start_address", "end_address", "start_station", "end_station", "priority"),
+]
+KNOWN_AT_END = [
+    *("end_time", "end_lat", "end_lon", "end_level", "end_address", "end_station"),
+    *("revenue", "driving_minutes", "parking_minutes", "distance_km"),
+]
+PROVENANCE = ["file", "row", "booking_id"]
+
+
+@dataclass(frozen=True, eq=False)
+class Bookings:
+    """A screened history. Make one with `read_inputs` or `from_table`, and treat its tables as read-only."""
+
+    rows: pd.DataFrame
+    """Every row by start time, unscreened. `stated` is the `Reason` that the export itself gives."""
+    timezone: str
+    centre: Position | None = None
+    """A point in the city that is meant, where the export covers several."""
+    known_until: pd.Timestamp | None = None
+    """The moment given to `as_of`."""
+
+    @classmethod
+    def from_table(cls, frame: pd.DataFrame, timezone: str) -> "Bookings":
+        """From a table with the columns of `table`. Times without a zone are local."""
+        rows = frame[[name for name in (*CORE, *OPTIONAL, *PROVENANCE, "stated") if name in frame]]
+        rows = rows.assign(
+            vehicle_id=frame["vehicle_id"].astype("str") if "vehicle_id" in frame else _no_text(frame),
+            stated=frame["stated"] if "stated" in frame else np.int8(Reason.KEPT),
+            **{name: _zoned(frame[name], timezone) for name in CORE[1:3]},
+            **{name: frame[name].astype(float) for name in CORE[3:]},
+        )
+        if not rows["start_time"].is_monotonic_increasing:
+            rows = rows.iloc[np.argsort(utc(rows["start_time"]), kind="stable")]
+        return cls(_without_empty_columns(rows.reset_index(drop=True)), timezone)
+
+    def as_of(self, moment: str | datetime) -> "Bookings":
+        """What was known at that moment: later rows are gone, and rentals under way have no end yet."""
+        moment = local_time(moment, self.timezone)
+        if self.known_until is not None and moment >= self.known_until:
+            return self
+        rows = self.rows.iloc[: int((self.rows["start_time"] <= moment).sum())]
+        ended = rows["end_time"] <= moment
+        rows = rows.assign(
+            stated=rows["stated"].mask(~ended & (rows["stated"] == Reason.NO_MOVEMENT), Reason.KEPT.value),
+            **{name: rows[name].where(ended) for name in KNOWN_AT_END if name in rows},
+        )
+        return replace(self, rows=_without_empty_columns(rows), known_until=moment)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """The rentals by start time: the columns of `CORE`, and those of `OPTIONAL` that are known."""
+        return _rows_where(self.rows[self._columns], self._verdicts["reason"] == Reason.KEPT)
+
+    @cached_property
+    def movements(self) -> pd.DataFrame:
+        """Every row in which a car was taken, with `rental` False for those that `table` lacks.
+
+        Positions that cannot be trusted are NaN. A row ends no earlier than it starts and no later than
+        the car's next row starts; only a car's last row can lack an end.
+        """
+        verdicts = self._verdicts
+        rows = self.rows[self._columns].assign(rental=verdicts["reason"] == Reason.KEPT)
+        next_start = verdicts["next_start"].dt.tz_localize("UTC").dt.tz_convert(self.timezone)
+        cut_short = next_start.notna() & ~(rows["end_time"] <= next_start)
+        end = rows["end_time"].mask(cut_short, next_start)
+        rows["end_time"] = end.mask(end < rows["start_time"], rows["start_time"])
+        end_known = verdicts["end_located"] & (verdicts["reason"] != Reason.OVERLAP)
+        for side, known in (("start", verdicts["start_located"]), ("end", end_known)):
+            if not known.all():
+                for name in (f"{side}_lat", f"{side}_lon"):
+                    rows[name] = rows[name].where(known)
+        return _rows_where(rows, ~verdicts["reason"].isin(NO_CAR_TAKEN))
+
+    @cached_property
+    def set_aside(self) -> pd.DataFrame:
+        """The rows that are not rentals, each with its `reason` and, if read from one, its file and row."""
+        reason = self._verdicts["reason"]
+        columns = [name for name in PROVENANCE if name in self.rows] + self._columns
+        rows = _rows_where(self.rows[columns], reason != Reason.KEPT)
+        rows.insert(0, "reason", pd.array(reason[reason != Reason.KEPT].map(WORDING), dtype="str"))
+        return rows
+
+    @cached_property
+    def outage_days(self) -> tuple[date, ...]:
+        """Local days on which the service or its logging was down. They are no days of low demand."""
+        return outage_days(self.rows["start_time"][~self._verdicts["reason"].isin(NO_CAR_TAKEN)])
+
+    @property
+    def has_vehicle_ids(self) -> bool:
+        return bool(self.table["vehicle_id"].notna().any())
+
+    @property
+    def headline(self) -> str:
+        table = self.table
+        if table.empty:
+            return f"None of the {len(self.rows):,} rows is a usable rental."
+        vehicles = f" by {table['vehicle_id'].nunique():,} vehicles" if self.has_vehicle_ids else ""
+        first, last = (f"{time.day} {time:%B %Y}" for time in table["start_time"].iloc[[0, -1]])
+        period = f"on {first}" if first == last else f"from {first} to {last}"
+        aside = f"{len(self.rows) - len(table):,} of {len(self.rows):,} rows set aside"
+        return f"{len(table):,} bookings{vehicles} {period}; {aside}."
+
+    def summary(self) -> dict[str, Any]:
+        """What was read, in plain types."""
+        table = self.table
+        minutes = (table["end_time"] - table["start_time"]).dt.total_seconds().median() / 60
+        centre = [round(float(table[name].median()), 6) for name in ("start_lat", "start_lon")]
+        return {
+            "rows": len(self.rows),
+            "bookings": len(table),
+            "vehicles": int(table["vehicle_id"].nunique()) if self.has_vehicle_ids else None,
+            "first_start": _iso(table["start_time"].min()),
+            "last_end": _iso(table["end_time"].max()),
+            "timezone": self.timezone,
+            "centre": None if table.empty else centre,
+            "median_minutes": None if pd.isna(minutes) else round(float(minutes), 2),
+            "set_aside": {
+                str(why): int(rows) for why, rows in self.set_aside["reason"].value_counts().items()
+            },
+            "outage_days": [day.isoformat() for day in self.outage_days],
+        }
+
+    @cached_property
+    def _verdicts(self) -> pd.DataFrame:
+        return screen(self.rows, self.centre, keep_under_way=self.known_until is not None)
+
+    @property
+    def _columns(self) -> list[str]:
+        return CORE + [name for name in OPTIONAL if name in self.rows]
+
+
+def _zoned(times: "pd.Series[Any]", timezone: str) -> "pd.Series[pd.Timestamp]":
+    times = times if times.dtype.kind == "M" else pd.to_datetime(times, format="ISO8601")
+    if times.dt.tz is None:
+        times = times.dt.tz_localize(
+            timezone, ambiguous=np.ones(len(times), bool), nonexistent="shift_forward"
+        )
+    return times.dt.tz_convert(timezone).dt.as_unit("us")
+
+
+def _no_text(frame: pd.DataFrame) -> "pd.Series[str]":
+    return pd.Series(None, index=frame.index, dtype="str")
+
+
+def _without_empty_columns(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.drop(columns=[name for name in OPTIONAL if name in rows and rows[name].isna().all()])
+
+
+def _rows_where(rows: pd.DataFrame, wanted: "pd.Series[bool]") -> pd.DataFrame:
+    return rows if wanted.all() else rows[wanted].reset_index(drop=True)
+
+
+def _iso(time: pd.Timestamp) -> str | None:
+    return None if pd.isna(time) else time.isoformat(timespec="seconds")

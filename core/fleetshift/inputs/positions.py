@@ -1,0 +1,60 @@
+"""Which positions are usable, where the city is, and which points belong to it."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Position = tuple[float, float]
+
+KM_PER_DEGREE = 111.2
+CITY_RADIUS_KM = 100
+SQUARE_DEGREES = 0.25
+_COLUMNS = round(360 / SQUARE_DEGREES) + 1
+
+
+def usable(lat: ArrayLike, lon: ArrayLike) -> Flags:
+    """False where a position is missing, off the globe, or the zeros of a device without a fix."""
+    north, east = np.abs(np.asarray(lat, float)), np.abs(np.asarray(lon, float))
+    return np.asarray((north <= 90) & (east <= 180) & (north != 0) & ((north > 1) | (east > 1)))
+
+
+def rough_km(lat: ArrayLike, lon: ArrayLike, to_lat: ArrayLike, to_lon: ArrayLike) -> Floats:
+    """Distance on a flat map, which is enough to tell near from far."""
+    east = np.subtract(lon, to_lon) * np.cos(np.radians(to_lat))
+    return np.asarray(KM_PER_DEGREE * np.hypot(np.subtract(lat, to_lat), east))
+
+
+def busiest_place(lat: Floats, lon: Floats) -> Position | None:
+    """The median of the fullest map square. Unlike the median of all, it never falls between two cities."""
+    good = usable(lat, lon)
+    if not good.any():
+        return None
+    lat, lon = lat[good], lon[good]
+    squares = _squares(lat, lon)
+    fullest = squares == np.bincount(squares).argmax()
+    return float(np.median(lat[fullest])), float(np.median(lon[fullest]))
+
+
+def in_region(lat: Floats, lon: Floats, centre: Position) -> Flags:
+    """Points near the centre, or joined to those by an unbroken chain of well-used map squares."""
+    good = usable(lat, lon)
+    near = good & (rough_km(np.where(good, lat, 0), np.where(good, lon, 0), *centre) <= CITY_RADIUS_KM)
+    if np.array_equal(near, good):
+        return near
+    squares = _squares(np.where(good, lat, 0), np.where(good, lon, 0))
+    counts = np.bincount(squares[good])
+    well_used = set(np.flatnonzero(counts >= max(10, good.sum() / 1000)).tolist())
+    reached = well_used & set(pd.unique(squares[near]).tolist())
+    frontier = reached
+    while frontier:
+        around = {s + row * _COLUMNS + col for s in frontier for row in (-1, 0, 1) for col in (-1, 0, 1)}
+        frontier = (around & well_used) - reached
+        reached = reached | frontier
+    return np.asarray(near | (good & np.isin(squares, list(reached))))
+
+
+def _squares(lat: Floats, lon: Floats) -> NDArray[np.int32]:
+    row = ((lat + 90) / SQUARE_DEGREES).astype(np.int32)
+    return np.asarray(row * _COLUMNS + ((lon + 180) / SQUARE_DEGREES).astype(np.int32))

@@ -1,0 +1,42 @@
+"""Why a row of a booking export is not counted as a rental."""
+
+from enum import IntEnum
+
+
+class Reason(IntEnum):
+    """A row is counted under the first reason that is found to apply."""
+
+    KEPT = 0
+    CANCELLED = 1
+    DUPLICATE = 2
+    NO_START_TIME = 3
+    STRAY_DATE = 4
+    STAFF_MOVE = 5
+    NOT_FINISHED = 6
+    NEGATIVE = 7
+    UNKNOWN_STATION = 8
+    NO_POSITION = 9
+    STRAY_POSITION = 10
+    TOO_LONG = 11
+    NO_MOVEMENT = 12
+    OVERLAP = 13
+
+
+WORDING = {
+    Reason.CANCELLED: "cancelled or only reserved",
+    Reason.DUPLICATE: "duplicate",
+    Reason.NO_START_TIME: "no readable start time",
+    Reason.STRAY_DATE: "dated far from the rest",
+    Reason.STAFF_MOVE: "staff move",
+    Reason.NOT_FINISHED: "no readable end time",
+    Reason.NEGATIVE: "ends before it starts",
+    Reason.UNKNOWN_STATION: "station without a position",
+    Reason.NO_POSITION: "no usable position",
+    Reason.STRAY_POSITION: "far outside the city",
+    Reason.TOO_LONG: "longer than 14 days",
+    Reason.NO_MOVEMENT: "never moved",
+    Reason.OVERLAP: "overlaps the next rental",
+}
+
+NO_CAR_TAKEN = (Reason.CANCELLED, Reason.DUPLICATE, Reason.NO_START_TIME, Reason.STRAY_DATE)
+"""Rows that tell nothing about where a car was."""
