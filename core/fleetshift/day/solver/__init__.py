@@ -1,0 +1,1 @@
+"""The exact solver of day problems. `solve.solve` is the way in."""
