@@ -1,0 +1,239 @@
+"""A city: the inputs as known at one moment, with the geography and tables that every method starts from."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from functools import cached_property
+from typing import Any, TypeVar
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+
+from fleetshift.errors import InputError
+from fleetshift.geography.addresses import AddressBook
+from fleetshift.geography.area import infer_area, polygons_of
+from fleetshift.geography.cells import cell_index, list_cells, locate
+from fleetshift.geography.distance import Floats, Plane
+from fleetshift.geography.hexagons import Rows, neighbourhoods
+from fleetshift.geography.streets import StreetNetwork
+from fleetshift.geography.travel import Travel
+from fleetshift.geography.zones import draw_zones, nearest_shapes
+from fleetshift.history.fares import rental_fares
+from fleetshift.history.idle_spells import idle_spells
+from fleetshift.history.periods import clock_time
+from fleetshift.inputs.bookings import Bookings
+from fleetshift.inputs.model import Inputs
+from fleetshift.runtime.progress import Progress
+from fleetshift.settings import Settings
+from fleetshift.settings.operations import Driving
+
+Result = TypeVar("Result")
+
+MOST_CACHED_RESULTS = 32
+MOST_POINTS_FOR_AREA = 250_000
+LONGEST_QUIET_SPELL = pd.Timedelta(hours=6)
+"""After this long without a booking, the export is taken to have ended rather than the city to sleep."""
+
+
+@dataclass(frozen=True, eq=False)
+class City:
+    """Made by `build_city`. Treat its tables as read-only."""
+
+    inputs: Inputs
+    bookings: Bookings
+    """The history as known at `until`. `inputs.bookings` may reach further."""
+    until: pd.Timestamp
+    first: pd.Timestamp
+    last: pd.Timestamp
+    """The observed span, `first` to `last`, that estimates draw on. `last` is `until` unless data is stale."""
+    plane: Plane
+    area: shapely.MultiPolygon
+    zones: gpd.GeoDataFrame
+    """zone (its name), lat and lon (its centre), geometry"""
+    cells: pd.DataFrame
+    """The columns of `list_cells`, with zone (a row of `zones`), bookings (starts) and address."""
+    rentals: pd.DataFrame
+    """The bookings since `first`, with start_cell and end_cell (-1 outside), and minutes (NaN under way)."""
+    addresses: AddressBook
+    _results: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def timezone(self) -> str:
+        return self.bookings.timezone
+
+    @cached_property
+    def days(self) -> list[date]:
+        """The local days that the observed span touches, without outages."""
+        span = range((self.last.date() - self.first.date()).days + 1)
+        days = (self.first.date() + timedelta(offset) for offset in span)
+        return [day for day in days if day not in self.bookings.outage_days]
+
+    @cached_property
+    def spells(self) -> pd.DataFrame:
+        """The table of `idle_spells`, with each spell's cell (-1 outside)."""
+        outages = [clock_time(day, 0, self.timezone) for day in self.bookings.outage_days]
+        spells = idle_spells(self.bookings.movements, self.first, self.last, outages)
+        return spells.assign(cell=self.locate(spells["lat"], spells["lon"]))
+
+    @cached_property
+    def neighbourhoods(self) -> Any:
+        """A sparse matrix over `cells` with 1 where two are the same or touch."""
+        return neighbourhoods(self.cells["cell"].tolist())
+
+    def locate(self, lat: ArrayLike, lon: ArrayLike) -> Rows:
+        """The row in `cells` of each position, or -1 outside them."""
+        return locate(self._cell_index, lat, lon)
+
+    def nearest_cell(self, lat: ArrayLike, lon: ArrayLike) -> Rows:
+        """Like `locate`, but a position outside gets the nearest cell. Only a missing one gets -1."""
+        rows, points = self.locate(lat, lon), self.plane.points(lat, lon)
+        outside = (rows < 0) & np.isfinite(points).all(axis=1)
+        rows[outside] = self._cell_tree.query(points[outside])[1]
+        return rows
+
+    def zone_of(self, cells: ArrayLike) -> Rows:
+        """The row in `zones` of each row in `cells`; -1 stays -1."""
+        return np.append(self.cells["zone"].to_numpy(np.intp), -1)[np.asarray(cells, dtype=np.intp)]
+
+    def zone_rows(self, names: list[str] | tuple[str, ...], setting: str) -> Rows:
+        """The rows in `zones` of the names that `setting` lists."""
+        known = self.zones["zone"].tolist()
+        if unknown := [name for name in names if name not in known]:
+            raise InputError(
+                f"The setting zones.{setting} names {', '.join(unknown)}, but the zones are "
+                f"{known[0]} to {known[-1]}. Correct the name or remove it."
+            )
+        return np.array([known.index(name) for name in names], dtype=np.intp)
+
+    def travel(self, settings: Settings) -> Travel:
+        return self.cached(_city_travel, settings.driving)
+
+    def at_airport(self, settings: Settings) -> np.typing.NDArray[np.bool_]:
+        """Which of `rentals` start or end in an airport zone."""
+        zones = self.zone_of(self.rentals[["start_cell", "end_cell"]])
+        return np.asarray(np.isin(zones, self.zone_rows(settings.zones.airport, "airport")).any(axis=1))
+
+    def fares(self, settings: Settings) -> Floats:
+        """What each of `rentals` earned."""
+        return rental_fares(self.rentals, settings.prices, self.at_airport(settings))
+
+    def cached(self, function: Callable[..., Result], *arguments: Hashable) -> Result:
+        """`function(self, *arguments)`, remembered. Pass only the settings that the result depends on."""
+        key = (function, arguments)
+        result: Result | None = self._results.pop(key, None)
+        self._results[key] = result = function(self, *arguments) if result is None else result
+        for stale in list(self._results)[:-MOST_CACHED_RESULTS]:
+            self._results.pop(stale, None)
+        return result
+
+    @cached_property
+    def _cell_index(self) -> pd.Index:
+        return cell_index(self.cells)
+
+    @cached_property
+    def _cell_tree(self) -> KDTree:
+        return KDTree(self.cells[["x", "y"]].to_numpy())
+
+
+def _city_travel(city: City, driving: Driving) -> Travel:
+    return _travel(city.inputs, driving)
+
+
+def _travel(inputs: Inputs, driving: Driving) -> Travel:
+    streets = inputs.streets
+    return Travel(driving, streets and StreetNetwork(streets.nodes, streets.edges, driving.speed_kmh))
+
+
+def build_city(
+    inputs: Inputs,
+    settings: Settings,
+    *,
+    until: str | datetime | None = None,
+    zones: gpd.GeoDataFrame | None = None,
+    progress: Progress | None = None,
+) -> City:
+    """Lay out area, hexagons and zones from what was known at `until`, by default the whole history.
+
+    Given `zones` are kept as they are, and stand for the area if the inputs have none. The result depends
+    on the settings `zones.count`, `driving` and `planning.history_days` alone.
+    """
+    progress = progress or Progress()
+    progress.report(0, "Finding the operating area")
+    bookings = inputs.bookings if until is None else inputs.bookings.as_of(until)
+    moment, first, last = _observed_span(bookings, inputs.bookings, settings.planning.history_days)
+    rentals = bookings.table.iloc[bookings.table["start_time"].searchsorted(first) :].reset_index(drop=True)
+    plane = Plane.around(rentals["start_lat"], rentals["start_lon"])
+    area = _area(inputs, rentals, zones, plane)
+
+    progress.report(0.3, "Laying out hexagons")
+    cells = list_cells(area, rentals["end_lat"].to_numpy(), rentals["end_lon"].to_numpy(), plane)
+    index = cell_index(cells)
+    rentals = rentals.assign(
+        start_cell=locate(index, rentals["start_lat"], rentals["start_lon"]),
+        end_cell=locate(index, rentals["end_lat"], rentals["end_lon"]),
+        minutes=(rentals["end_time"] - rentals["start_time"]).dt.total_seconds() / 60,
+    )
+    cells["bookings"] = np.bincount(rentals["start_cell"] + 1, minlength=len(cells) + 1)[1:]
+    if not cells["bookings"].any():
+        raise InputError("No booking starts inside the area. Check that both belong to the same city.")
+
+    progress.report(0.6, "Drawing zones")
+    if zones is None:
+        zones = draw_zones(area, cells, settings.zones.count, _travel(inputs, settings.driving), plane)
+    spots = cells["spot_lat"].to_numpy(), cells["spot_lon"].to_numpy()
+    addresses = AddressBook(_known_addresses(inputs, rentals), plane)
+    cells = cells.assign(
+        zone=nearest_shapes(zones.geometry.to_numpy(), *spots), address=addresses.nearest(*spots)
+    )
+    return City(inputs, bookings, moment, first, last, plane, area, zones, cells, rentals, addresses)
+
+
+def _observed_span(
+    known: Bookings, whole: Bookings, history_days: int
+) -> tuple[pd.Timestamp, pd.Timestamp, pd.Timestamp]:
+    starts = known.table["start_time"]
+    if starts.empty and known.known_until is not None and not whole.table.empty:
+        raise InputError(
+            f"No booking starts before {known.known_until:%Y-%m-%d %H:%M}; the first starts at "
+            f"{whole.table['start_time'].iloc[0]:%Y-%m-%d %H:%M}. Choose a later time with --at."
+        )
+    if starts.empty:
+        raise InputError("None of the rows is a usable rental. `fleetshift inspect` tells why.")
+    until = starts.iloc[-1] if known.known_until is None else known.known_until
+    last = until if until - starts.iloc[-1] <= LONGEST_QUIET_SPELL else starts.iloc[-1]
+    earliest = clock_time(last.date() - timedelta(min(history_days, 36500)), 0, known.timezone)
+    return until, starts.iloc[starts.searchsorted(earliest)], last
+
+
+def _area(
+    inputs: Inputs, rentals: pd.DataFrame, zones: gpd.GeoDataFrame | None, plane: Plane
+) -> shapely.MultiPolygon:
+    if inputs.area is not None:
+        return inputs.area
+    if zones is not None:
+        seamless = shapely.union_all(shapely.buffer(zones.geometry.to_numpy(), 1e-9, join_style="mitre"))
+        return polygons_of(seamless)
+    latest = rentals.tail(MOST_POINTS_FOR_AREA)
+    lat, lon = (latest[[f"start_{axis}", f"end_{axis}"]].to_numpy().ravel() for axis in ("lat", "lon"))
+    return infer_area(lat, lon, plane)
+
+
+def _known_addresses(inputs: Inputs, rentals: pd.DataFrame) -> pd.DataFrame:
+    sources = [
+        (inputs.stations, ["lat", "lon", "name"]),
+        (inputs.chargers, ["lat", "lon", "address"]),
+        (rentals, ["start_lat", "start_lon", "start_address"]),
+        (rentals, ["end_lat", "end_lon", "end_address"]),
+        (inputs.fleet, ["lat", "lon", "address"]),
+    ]
+    none = pd.DataFrame({"lat": np.zeros(0), "lon": np.zeros(0), "address": pd.array([], dtype="str")})
+    found = [
+        table[columns].tail(MOST_POINTS_FOR_AREA).set_axis(none.columns, axis=1)
+        for table, columns in sources
+        if table is not None and columns[-1] in table
+    ]
+    return pd.concat([none, *found], ignore_index=True)
