@@ -1,0 +1,34 @@
+"""What the reader saw in a file, for the user to check and correct."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from fleetshift.errors import InputError
+
+
+@dataclass(frozen=True)
+class FileReport:
+    """One table, and the column that was taken for each field."""
+
+    kind: str
+    """A key of `FIELDS`, such as bookings or fleet."""
+    name: str
+    rows: int
+    samples: dict[str, tuple[str, ...]]
+    """Every column of the file, with a few of its values."""
+    chosen: dict[str, str]
+    """Field to column."""
+
+    def summary(self) -> dict[str, Any]:
+        return {"kind": self.kind, "name": self.name, "rows": self.rows, "columns": self.chosen}
+
+
+class ReadingError(InputError):
+    """A file leaves something open that a reading setting can settle."""
+
+    def __init__(self, message: str, setting: str = "columns", report: FileReport | None = None) -> None:
+        super().__init__(message)
+        self.setting = setting
+        """The field of `Settings.reading` that settles it."""
+        self.report = report
+        """The table in question, if it could be opened."""
