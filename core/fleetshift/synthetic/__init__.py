@@ -1,0 +1,1 @@
+"""Made-up cities whose true demand is known."""

@@ -1,0 +1,136 @@
+"""From a recipe to a city's files and the truth behind them."""
+
+import hashlib
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+
+from fleetshift.geography.distance import Floats, Plane
+from fleetshift.history.demand.model import Demand, Requests
+from fleetshift.history.periods import clock_time, day_type
+from fleetshift.inputs.bookings import Bookings
+from fleetshift.inputs.model import Inputs
+from fleetshift.synthetic.habits import true_demand
+from fleetshift.synthetic.layout import addresses, lay_out
+from fleetshift.synthetic.recipe import Recipe
+from fleetshift.synthetic.rentals import CHARGE_PER_MINUTE, play
+
+PLANE = Plane(48.22, 1.78)
+"""Open farmland, so that no basemap shows a real city under the made-up one."""
+TIMEZONE = "Europe/Paris"
+FIRST_DAY = date(2025, 4, 2)
+START = clock_time(FIRST_DAY, 0, TIMEZONE)
+SETTLING_DAYS = 5
+"""Played before the history begins, so that the fleet has already drifted."""
+
+
+@dataclass(frozen=True, eq=False)
+class GeneratedCity:
+    """What an operator would have, and what only its maker can know."""
+
+    recipe: Recipe
+    inputs: Inputs
+    """Bookings, area and chargers."""
+    demand: Demand
+    """The truth. Its x and y lie on `PLANE`."""
+    requests: pd.DataFrame
+    """Every customer during the history: time, lat, lon, served."""
+    _rentals: pd.DataFrame
+    """Those of the settling days too, with `plugged_in` at the end."""
+
+    @property
+    def end(self) -> pd.Timestamp:
+        """The midnight after the last day."""
+        return START + pd.Timedelta(days=self.recipe.days)
+
+    @property
+    def requests_per_day(self) -> float:
+        return len(self.requests) / self.recipe.days
+
+    @property
+    def lost_share(self) -> float:
+        return float(1 - self.requests["served"].mean())
+
+    def fleet_at(self, moment: pd.Timestamp) -> pd.DataFrame:
+        """The true snapshot of all cars that were ever booked, in the form of `Inputs.fleet`.
+
+        A rented car shows where it was taken.
+        """
+        begun = self._rentals[self._rentals["start_time"] <= moment]
+        last = begun.drop_duplicates("vehicle_id", keep="last").sort_values("vehicle_id", ignore_index=True)
+        parked = last["end_time"] <= moment
+        lat, lon, level, address = (
+            last[f"end_{name}"].where(parked, last[f"start_{name}"])
+            for name in ("lat", "lon", "level", "address")
+        )
+        plugged_in = last["plugged_in"] & parked
+        charged = plugged_in * (moment - last["end_time"]).dt.total_seconds() / 60 * CHARGE_PER_MINUTE
+        return last[["vehicle_id"]].assign(
+            lat=lat,
+            lon=lon,
+            electric=last["electric"],
+            level=(level + charged).clip(upper=100).round(),
+            plugged_in=plugged_in,
+            idle_since=last["end_time"].where(parked),
+            address=address,
+            available=parked,
+            status=np.where(parked, "available", "rented"),
+        )
+
+
+def generate_city(recipe: Recipe) -> GeneratedCity:
+    """Lay out a city, draw its customers, and keep the bookings of those who found a car."""
+    map_rng, people_rng = np.random.default_rng(recipe.seed).spawn(2)
+    layout = lay_out(recipe, map_rng)
+    demand = true_demand(layout, recipe, PLANE, map_rng)
+    days = [FIRST_DAY + timedelta(day) for day in range(-SETTLING_DAYS, recipe.days)]
+    requests = demand.draw([day_type(day) for day in days], people_rng)
+    homes = people_rng.choice(len(layout.x), recipe.cars, p=layout.homes)
+    electric = np.arange(recipe.cars) < recipe.electric_share * recipe.cars
+    played = play(requests, layout.x[homes], layout.y[homes], electric.tolist(), layout, people_rng)
+
+    rentals = _rental_table(played, requests, electric)
+    chargers = _places(layout.charger_x, layout.charger_y)
+    chargers.insert(2, "points", layout.charger_points)
+    bookings = Bookings.from_table(rentals[rentals["start_time"] >= START], TIMEZONE)
+    digest = hashlib.sha256(pd.util.hash_pandas_object(played).to_numpy().tobytes()).hexdigest()
+    inputs = Inputs(bookings, area=PLANE.unflatten(layout.area), chargers=chargers, digest=digest)
+
+    lat, lon = PLANE.lat_lon(requests.x, requests.y)
+    customers = pd.DataFrame({"time": _times(requests.minute), "lat": lat, "lon": lon})
+    customers["served"] = customers.index.isin(played["request"])
+    return GeneratedCity(
+        recipe, inputs, demand, customers[customers["time"] >= START].reset_index(drop=True), rentals
+    )
+
+
+def _rental_table(
+    played: pd.DataFrame, requests: Requests, electric: np.typing.NDArray[np.bool_]
+) -> pd.DataFrame:
+    request, car = played["request"].to_numpy(), played["car"].to_numpy()
+    names = np.array([f"DEMO-{number:04}" for number in range(1, len(electric) + 1)], dtype=object)
+    places = (
+        _places(played[f"{side}_x"].to_numpy(), played[f"{side}_y"].to_numpy()).add_prefix(f"{side}_")
+        for side in ("start", "end")
+    )
+    return pd.concat([*places, played[["start_level", "end_level"]].round()], axis=1).assign(
+        vehicle_id=names[car],
+        start_time=_times(requests.minute[request]),
+        end_time=_times(requests.minute[request] + requests.minutes[request]),
+        distance_km=requests.km[request].round(1),
+        electric=electric[car],
+        plugged_in=played["charger"] >= 0,
+    )
+
+
+def _places(x: Floats, y: Floats) -> pd.DataFrame:
+    lat, lon = PLANE.lat_lon(x, y)
+    return pd.DataFrame({"lat": lat.round(6), "lon": lon.round(6), "address": addresses(x, y)})
+
+
+def _times(minutes: Floats) -> pd.DatetimeIndex:
+    """Whole seconds, from minutes since the first settling day began."""
+    seconds = np.floor(minutes * 60).astype(np.int64) - SETTLING_DAYS * 86400
+    return (START + pd.TimedeltaIndex(seconds.astype("timedelta64[s]"))).as_unit("us")
