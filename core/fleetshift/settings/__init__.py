@@ -13,6 +13,7 @@ from fleetshift.settings.operations import Crew, Driving, Service
 from fleetshift.settings.planning import Planning, Zones
 from fleetshift.settings.reading import Reading
 from fleetshift.settings.section import Section
+from fleetshift.settings.simulation import Simulation
 from fleetshift.settings.stations import Stations
 
 
@@ -34,6 +35,7 @@ class Settings(Section):
     customers: Customers = Customers()
     offers: Offers = Offers()
     stations: Stations = Stations()
+    simulation: Simulation = Simulation()
 
     def changed(self, **changes: Any) -> "Settings":
         """A checked copy with some values replaced: `settings.changed(crew={"workers": 4}, seed=1)`."""

@@ -1,0 +1,1 @@
+"""The compiled core of the simulator: plain arrays in, plain arrays out."""

@@ -1,0 +1,78 @@
+"""The event loop, in continuous time."""
+
+from heapq import heappop, heappush
+
+import numpy as np
+
+from fleetshift.simulation.kernel.cars import Fleet, carry_out, dock, park
+from fleetshift.simulation.kernel.compiling import entry_point
+from fleetshift.simulation.kernel.customers import (
+    WAITS,
+    Customers,
+    serve,
+    serve_after_waiting,
+    serve_with_offers,
+)
+from fleetshift.simulation.kernel.grid import NOBODY, Grid
+from fleetshift.simulation.kernel.offers import OfferTables, cell_at
+from fleetshift.simulation.kernel.records import LATER, PENDING, Records
+
+_ARRIVAL, _TASK, _SECOND_LOOK = 0, 1, 2
+"""Kinds of event, in the order in which simultaneous ones happen. New requests come after them."""
+
+
+@entry_point
+def advance(
+    fleet: Fleet,
+    customers: Customers,
+    tasks: Records,
+    offers: OfferTables | None,
+    cells: Grid,
+    row: int,
+    until: float,
+) -> int:
+    """Play everything up to and including the minute `until`, from the request in `row` on.
+
+    Returns the row of the next request. All state lives in the tables, so a run can be cut into
+    calls anywhere without changing it.
+    """
+    events = [(np.inf, _ARRIVAL, NOBODY)]
+    for number in range(len(fleet.cars)):
+        if not fleet.cars[number]["parked"]:
+            heappush(events, (fleet.cars[number]["idle_since"], _ARRIVAL, number))
+    for task in range(len(tasks)):
+        if tasks[task]["outcome"] == PENDING:
+            heappush(events, (tasks[task]["minute"], _TASK, task))
+    if offers is not None:
+        for earlier in range(row - 1, -1, -1):
+            if customers.minute[earlier] < customers.minute[row - 1] - offers.step_minutes:
+                break
+            if customers.trips[earlier]["offer"] == LATER and customers.trips[earlier]["car"] == NOBODY:
+                heappush(events, (customers.minute[earlier] + offers.step_minutes, _SECOND_LOOK, earlier))
+
+    while True:
+        next_request = customers.minute[row] if row < len(customers.minute) else np.inf
+        if min(next_request, events[0][0]) > until:
+            return row
+        moving = NOBODY
+        if next_request < events[0][0]:
+            if offers is None:
+                moving = serve(fleet, customers, row, next_request)
+            else:
+                moving = serve_with_offers(fleet, customers, row, offers, cells)
+                if moving == WAITS:
+                    heappush(events, (next_request + offers.step_minutes, _SECOND_LOOK, row))
+            row += 1
+        else:
+            _, kind, subject = heappop(events)
+            if kind == _ARRIVAL:
+                if len(fleet.spaces):
+                    dock(fleet, subject)
+                car = fleet.cars[subject]
+                park(fleet, subject, 0 if offers is None else cell_at(cells, car["x"], car["y"]))
+            elif kind == _TASK:
+                moving = carry_out(fleet, tasks, subject)
+            elif offers is not None:
+                moving = serve_after_waiting(fleet, customers, subject, offers)
+        if moving >= 0:
+            heappush(events, (fleet.cars[moving]["idle_since"], _ARRIVAL, moving))

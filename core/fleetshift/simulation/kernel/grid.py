@@ -1,0 +1,141 @@
+"""Square buckets of linked lists, to find the nearest car, station or cell without looking at all."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fleetshift.simulation.kernel.compiling import entry_point, step
+
+NOBODY = -1
+ANYWHERE_METRES = 1e7
+SIDE_METRES = (50.0, 500.0)
+MOST_BUCKETS_ACROSS = 512
+
+_MEMBER = np.dtype(
+    [("x", "f8"), ("y", "f8"), ("tag", "i4"), ("bucket", "i4"), ("next", "i4"), ("prior", "i4")]
+)
+
+
+class Grid(NamedTuple):
+    """Numbered members at positions in metres. A position beyond the edge falls into the edge's bucket."""
+
+    west: float
+    south: float
+    side: float
+    columns: int
+    rows: int
+    first: NDArray[np.int32]
+    members: NDArray[np.void]
+
+
+def empty_grid(x: NDArray[np.float64], y: NDArray[np.float64], size: int) -> Grid:
+    """A grid for `size` members that will lie near the given places, with about one to a bucket."""
+    if not len(x):
+        x = y = np.zeros(1)
+    finest, coarsest = SIDE_METRES
+    covered_m2 = len(np.unique(x // coarsest * 1e6 + y // coarsest)) * coarsest**2
+    side = float(np.clip(np.sqrt(covered_m2 / max(size, 1)), finest, coarsest))
+    side = max(side, float(max(np.ptp(x), np.ptp(y))) / MOST_BUCKETS_ACROSS)
+    columns, rows = int(np.ptp(x) / side) + 1, int(np.ptp(y) / side) + 1
+    first = np.full(columns * rows, NOBODY, np.int32)
+    return Grid(float(x.min()), float(y.min()), side, columns, rows, first, np.zeros(size, _MEMBER))
+
+
+def grid_of(x: NDArray[np.float64], y: NDArray[np.float64]) -> Grid:
+    """A grid of fixed places, each tagged with its own number."""
+    grid = empty_grid(x, y, len(x))
+    grid.members["x"], grid.members["y"] = x, y
+    _link_all(grid)
+    return grid
+
+
+@entry_point
+def _link_all(grid: Grid) -> None:
+    for number in range(len(grid.members)):
+        insert(grid, number, grid.members[number]["x"], grid.members[number]["y"], number)
+
+
+@step
+def insert(grid: Grid, number: int, x: float, y: float, tag: int) -> None:
+    """Add a member. Its tag is what `nearest` looks up to see whether it is wanted."""
+    bucket = _index(y - grid.south, grid.side, grid.rows) * grid.columns
+    bucket += _index(x - grid.west, grid.side, grid.columns)
+    member = grid.members[number]
+    member["x"], member["y"], member["tag"], member["bucket"] = x, y, tag, bucket
+    member["next"], member["prior"] = grid.first[bucket], NOBODY
+    if member["next"] != NOBODY:
+        grid.members[member["next"]]["prior"] = number
+    grid.first[bucket] = number
+
+
+@step
+def remove(grid: Grid, number: int) -> None:
+    """Take out a member that is in the grid."""
+    member = grid.members[number]
+    if member["prior"] == NOBODY:
+        grid.first[member["bucket"]] = member["next"]
+    else:
+        grid.members[member["prior"]]["next"] = member["next"]
+    if member["next"] != NOBODY:
+        grid.members[member["next"]]["prior"] = member["prior"]
+
+
+@step
+def nearest(
+    grid: Grid, x: float, y: float, metres: float, salt: int, wanted: NDArray[np.float64] | None
+) -> int:
+    """The nearest member within `metres` for which `wanted[tag]` is positive, or NOBODY.
+
+    Members at the same distance, as at a station, draw lots with `salt`. The search looks at a small
+    square first, and widens it only while a nearer member could lie outside.
+    """
+    best, best_m2 = NOBODY, min(metres, ANYWHERE_METRES) ** 2
+    reach = min(grid.side, metres)
+    while True:
+        left = _index(x - reach - grid.west, grid.side, grid.columns)
+        right = _index(x + reach - grid.west, grid.side, grid.columns)
+        bottom = _index(y - reach - grid.south, grid.side, grid.rows)
+        for row in range(bottom, _index(y + reach - grid.south, grid.side, grid.rows) + 1):
+            for bucket in range(row * grid.columns + left, row * grid.columns + right + 1):
+                number = grid.first[bucket]
+                while number != NOBODY:
+                    member = grid.members[number]
+                    m2 = (member["x"] - x) ** 2 + (member["y"] - y) ** 2
+                    if (
+                        m2 <= best_m2
+                        and (wanted is None or wanted[member["tag"]] > 0)
+                        and (m2 < best_m2 or best == NOBODY or lot(salt, number) < lot(salt, best))
+                    ):
+                        best, best_m2 = number, m2
+                    number = member["next"]
+        if np.sqrt(best_m2) <= reach:
+            return best
+        reach = min(np.sqrt(best_m2), 3 * reach)
+
+
+@entry_point
+def nearest_each(
+    grid: Grid, x: NDArray[np.float64], y: NDArray[np.float64], metres: float
+) -> NDArray[np.int64]:
+    """`nearest` for each of many positions."""
+    found = np.empty(len(x), np.int64)
+    for row in range(len(x)):
+        found[row] = nearest(grid, x[row], y[row], metres, 0, None)
+    return found
+
+
+@step
+def lot(first: int, second: int) -> float:
+    """A number in [0, 1) that looks random but depends on the two arguments alone (SplitMix64)."""
+    bits = np.uint64(first) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(second) * np.uint64(
+        0xD1B54A32D192ED03
+    )
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) / 2.0**53
+
+
+@step
+def _index(metres: float, side: float, count: int) -> int:
+    return int(min(max(metres / side, 0.0), count - 1.0))
