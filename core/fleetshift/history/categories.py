@@ -1,11 +1,28 @@
 """Short, balanced and surplus zones, and hot and cold hexagons (Weikl's sections 2.2 and 2.4)."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from fleetshift.history.city import City
+from fleetshift.history.period_statistics import PeriodStatistics, period_statistics
+from fleetshift.history.periods import Period
+from fleetshift.settings import Settings
+
 SHORT, BALANCED, SURPLUS = "short", "balanced", "surplus"
 HOT, MIDDLING, COLD = "hot", "middling", "cold"
+
+
+def categories(city: City, period: Period, settings: Settings) -> PeriodStatistics:
+    """A period's statistics, with the columns that `categorise_zones` and `categorise_cells` add."""
+    return city.cached(_categorised, period_statistics(city, period, settings))
+
+
+def _categorised(city: City, statistics: PeriodStatistics) -> PeriodStatistics:
+    cells = categorise_cells(statistics.cells, city.cells)
+    return replace(statistics, zones=categorise_zones(statistics.zones), cells=cells)
 
 
 def tertile_edges(values: ArrayLike) -> tuple[float, float]:
@@ -18,7 +35,7 @@ def categorise_zones(zones: pd.DataFrame) -> pd.DataFrame:
     """Add `balance` (stock less bookings) and `category` to a period's zone statistics.
 
     A zone is short if it lies in the low third by both idle time and balance, and surplus if in the high
-    third by both. Zones that saw neither a car nor a booking take no part, and one zone alone is balanced.
+    third by both. Zones with less than one car or booking a day take no part, and equal zones are balanced.
     """
     zones = zones.assign(balance=zones["stock"] - zones["bookings"], category=BALANCED)
     used = zones.loc[in_use(zones), ["idle_minutes", "balance"]]
@@ -31,7 +48,7 @@ def categorise_zones(zones: pd.DataFrame) -> pd.DataFrame:
 
 
 def in_use(zones: pd.DataFrame) -> "pd.Series[bool]":
-    return zones["stock"] + zones["bookings"] > 0
+    return zones["stock"] + zones["bookings"] >= 1
 
 
 def categorise_cells(statistics: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:

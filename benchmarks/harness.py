@@ -1,0 +1,71 @@
+"""What the benchmarks share: timing, whole-process runs, and the table that they print."""
+
+import contextlib
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+SHARED = Path(__file__).parents[2] / "shared"
+
+
+def shared(path: str) -> Path:
+    """A file under ../shared."""
+    if not (SHARED / path).exists():
+        sys.exit(f"This benchmark needs ../shared/{path}.")
+    return SHARED / path
+
+
+def seconds(work: Callable[[], object], runs: int = 3) -> float:
+    """The median wall time of some runs."""
+    times = []
+    for _ in range(runs):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    peak_mib: float
+    """The most memory that the process and its children held together, sampled 20 times a second."""
+    output: str
+
+
+def run_python(*arguments: object, runs: int = 3) -> Run:
+    """The median run of a whole process, such as `run_python("-m", "fleetshift", "plan", ...)`."""
+    finished = sorted((_run_once(arguments) for _ in range(runs)), key=lambda run: run.seconds)
+    return finished[len(finished) // 2]
+
+
+def _run_once(arguments: Sequence[object]) -> Run:
+    with tempfile.TemporaryFile("w+") as output:
+        start, peak = time.perf_counter(), 0
+        process = psutil.Popen([sys.executable, *map(str, arguments)], stdout=output)
+        while process.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                family = [process, *process.children(recursive=True)]
+                peak = max(peak, sum(member.memory_info().rss for member in family))
+            time.sleep(0.05)
+        elapsed = time.perf_counter() - start
+        if process.returncode:
+            raise subprocess.CalledProcessError(process.returncode, process.args)
+        output.seek(0)
+        return Run(elapsed, peak / 2**20, output.read())
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print Markdown, as the docs hold it."""
+    print(f"\n{title} ({os.cpu_count()} cores)\n")
+    for row in (header, ["---"] * len(header), *rows):
+        cells = (f"{cell:,.2f}" if isinstance(cell, float) else str(cell) for cell in row)
+        print(f"| {' | '.join(cells)} |", flush=True)

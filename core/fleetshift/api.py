@@ -1,0 +1,77 @@
+"""One function for each command: read the files, lay out the city, and hand over to the library.
+
+Each function imports its own part of the library, so that no command waits for another's solvers to load.
+"""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from datetime import datetime
+from os import PathLike
+from typing import TYPE_CHECKING
+
+from fleetshift.inputs.model import Inputs
+from fleetshift.inputs.read import read_inputs
+from fleetshift.runtime.progress import Progress
+from fleetshift.settings import Settings
+
+if TYPE_CHECKING:
+    from fleetshift.history.city import City
+    from fleetshift.night.plan import Plan
+
+FilePath = str | PathLike[str]
+DEFAULTS = Settings()
+READING_SHARE = 0.1
+
+
+@dataclass(frozen=True)
+class Files:
+    """The operator's files. Where only bookings are at hand, their path alone will do in its place."""
+
+    bookings: FilePath | Sequence[FilePath]
+    _: KW_ONLY
+    area: FilePath | None = None
+    chargers: FilePath | None = None
+    stations: FilePath | None = None
+    fleet: FilePath | None = None
+    streets: FilePath | None = None
+    searches: FilePath | None = None
+    previous: FilePath | None = None
+
+
+AnyFiles = Files | FilePath | Sequence[FilePath]
+
+
+def plan(
+    files: AnyFiles,
+    settings: Settings = DEFAULTS,
+    *,
+    at: str | datetime | None = None,
+    progress: Progress | None = None,
+) -> "Plan":
+    """Tonight's tasks for a shift that starts `at`, by default the last 22:00 before the final booking.
+
+    Nothing that was known only after that moment shapes the plan.
+    """
+    from fleetshift.history.city import build_city
+    from fleetshift.night.planner import default_shift_start, plan_night
+
+    progress = progress or Progress()
+    inputs = _read(files, settings, progress.part(0, READING_SHARE))
+    at = default_shift_start(inputs) if at is None else at
+    city = build_city(inputs, settings, until=at, progress=progress.part(READING_SHARE, 0.3))
+    return plan_night(city, settings, progress=progress.part(0.3, 1))
+
+
+def _read(files: AnyFiles, settings: Settings, progress: Progress | None) -> Inputs:
+    files = files if isinstance(files, Files) else Files(files)
+    return read_inputs(**vars(files), settings=settings, progress=progress)
+
+
+def _city(files: AnyFiles, settings: Settings, progress: Progress | None) -> tuple["City", Progress]:
+    """The city of the whole history, and the progress that is left for the work on it."""
+    from fleetshift.history.city import build_city
+
+    progress = progress or Progress()
+    inputs = _read(files, settings, progress.part(0, READING_SHARE / 2))
+    city = build_city(inputs, settings, progress=progress.part(READING_SHARE / 2, READING_SHARE))
+    return city, progress.part(READING_SHARE, 1)

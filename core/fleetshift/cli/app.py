@@ -1,0 +1,73 @@
+"""The `fleetshift` program: its commands and how it ends."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated, NoReturn
+
+import typer
+
+from fleetshift.errors import FleetshiftError, InputError
+
+COMMANDS = (
+    "dashboard",
+    "demo",
+    "inspect",
+    "plan",
+    "demand",
+    "backtest",
+    "offers",
+    "whatif",
+    "stations",
+    "solve",
+)
+BAD_INPUT, FAILED = 2, 1
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"fleetshift {version('fleetshift')}")
+        raise typer.Exit
+
+
+def _program(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Relocation, incentive and fleet planning from a booking export. Without a command, opens the dashboard."""
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        callback=_program,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for name in COMMANDS:
+        if find_spec(f"fleetshift.cli.{name}"):
+            app.command(name)(import_module(f"fleetshift.cli.{name}").command)
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command. Bad input exits 2 with its message on standard error."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
+        words.insert(0, "dashboard")
+    try:
+        build_app()(words, prog_name="fleetshift")
+    except FleetshiftError as error:
+        _fail(str(error), BAD_INPUT if isinstance(error, InputError) else FAILED)
+    except MemoryError:
+        _fail("The machine ran out of memory. Try a shorter history or a smaller area.", FAILED)
+
+
+def _fail(message: str, code: int) -> NoReturn:
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(code)

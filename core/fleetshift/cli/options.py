@@ -1,0 +1,92 @@
+"""The options that every command on bookings shares."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from fleetshift.errors import InputError
+
+if TYPE_CHECKING:
+    from fleetshift.api import Files
+    from fleetshift.settings import Settings
+
+Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else, on standard output.")]
+
+
+def file_option(help: str, *names: str) -> Any:
+    """An optional path. Whether it can be read is for the readers to say."""
+    return Option(*names, metavar="FILE", help=help, readable=False)
+
+
+@dataclass(frozen=True)
+class Given:
+    """What the shared options amount to."""
+
+    files: "Files"
+    settings: "Settings"
+    as_json: bool
+
+
+def _given(
+    bookings: Annotated[
+        list[Path], Argument(help="The booking export: one file or several.", readable=False)
+    ],
+    area: Annotated[Path | None, file_option("The operating area. Otherwise inferred.")] = None,
+    chargers: Annotated[Path | None, file_option("Charging sites.")] = None,
+    stations: Annotated[Path | None, file_option("Stations with positions and capacities.")] = None,
+    streets: Annotated[Path | None, file_option("A street network: GraphML, or nodes and edges.")] = None,
+    searches: Annotated[Path | None, file_option("App opens or searches, with time and position.")] = None,
+    timezone: Annotated[
+        str | None, Option(help="Such as Europe/Berlin. Otherwise from the positions.")
+    ] = None,
+    column: Annotated[
+        list[str] | None, Option(metavar="FIELD=NAME", help="Name a column; repeatable.")
+    ] = None,
+    settings: Annotated[Path | None, file_option("Prices, costs and other settings, as TOML.")] = None,
+    seed: Annotated[int | None, Option(help="The same input and seed give the same result.")] = None,
+    as_json: Json = False,
+) -> Given:
+    from fleetshift.api import Files
+    from fleetshift.inputs.settings_file import read_settings
+    from fleetshift.settings import Settings
+
+    stored = Settings() if settings is None else read_settings(settings)
+    reading = stated(timezone=timezone, columns={**stored.reading.columns, **_named_columns(column or [])})
+    files = Files(
+        bookings, area=area, chargers=chargers, stations=stations, streets=streets, searches=searches
+    )
+    return Given(files, stored.changed(reading=reading, **stated(seed=seed)), as_json)
+
+
+def stated(**options: Any) -> dict[str, Any]:
+    """The options that the user gave, as `Settings.changed` takes them."""
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _named_columns(choices: list[str]) -> dict[str, str]:
+    for choice in choices:
+        if "=" not in choice:
+            raise InputError(
+                f"--column {choice} lacks '='. Write it as FIELD=NAME, such as vehicle_id=Plate."
+            )
+    return {field.strip(): name for field, name in (choice.split("=", 1) for choice in choices)}
+
+
+def on_bookings(command: Callable[..., None]) -> Callable[..., None]:
+    """Add BOOKINGS and the shared options to a command whose first parameter takes them as a `Given`."""
+    shared = inspect.signature(_given).parameters
+    own = list(inspect.signature(command).parameters.values())[1:]
+
+    def run(**options: Any) -> None:
+        given = _given(**{name: options.pop(name) for name in shared})
+        command(given, **options)
+
+    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (*own, *shared.values())]
+    run.__dict__["__signature__"] = inspect.Signature(parameters)
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    run.__doc__ = command.__doc__
+    return run

@@ -1,0 +1,34 @@
+"""The charging sites that the crew can use, and their free points."""
+
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from fleetshift.history.city import City
+
+PLUGGED_WITHIN_METRES = 250
+"""A plugged-in car further than this from every listed site uses one that is not listed."""
+
+
+def usable_chargers(city: City, plugged: pd.DataFrame, open_cells: NDArray[np.bool_]) -> pd.DataFrame:
+    """The sites in `open_cells`: lat, lon, cell, zone, and `free`, the points not taken by `plugged` cars."""
+    sites = city.cached(_sites)
+    plugged = plugged.dropna()
+    tree = KDTree(city.plane.points(sites["lat"], sites["lon"]))
+    points = city.plane.points(plugged["lat"], plugged["lon"])
+    _, site = tree.query(points, distance_upper_bound=PLUGGED_WITHIN_METRES)
+    taken = np.bincount(np.asarray(site), minlength=len(sites) + 1)[:-1]
+    sites = sites.assign(free=np.maximum(sites["points"].to_numpy(int) - taken, 0))
+    return sites[sites["inside"] & open_cells[sites["cell"]]].reset_index(drop=True)
+
+
+def _sites(city: City) -> pd.DataFrame:
+    """Registers list each pillar of a site on a row of its own; their points add up."""
+    listed = city.inputs.chargers
+    listed = pd.DataFrame(np.zeros((0, 3)), columns=["lat", "lon", "points"]) if listed is None else listed
+    sites = listed.groupby(["lat", "lon"], as_index=False).agg(points=("points", "sum"))
+    cell = city.locate(sites["lat"], sites["lon"])
+    inside = (cell >= 0) & shapely.contains_xy(city.area, sites["lon"], sites["lat"])
+    return sites.assign(cell=cell, zone=city.zone_of(cell), inside=inside)

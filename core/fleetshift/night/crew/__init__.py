@@ -1,0 +1,1 @@
+"""Who does which task, in what order and when."""

@@ -1,0 +1,64 @@
+"""Better routes from PyVRP, as a prize-collecting routing problem.
+
+A task is one optional client. Its drive is its service time, and the matrix leads from the end of one task to
+the car of the next, so it is asymmetric. Routes end at their last task. The search stops after a number of
+iterations, not of seconds, so that a busy machine finds the same routes.
+"""
+
+import numpy as np
+import pyvrp
+from numpy.typing import NDArray
+from pyvrp.stop import MaxIterations
+
+ITERATIONS = 1500
+LARGEST_PRIZE = 1_000_000
+"""PyVRP counts in whole numbers; money is scaled to this."""
+
+
+def search_routes(
+    car: NDArray[np.int64],
+    prizes: NDArray[np.float64],
+    work: NDArray[np.int64],
+    reach: NDArray[np.int64],
+    crew: tuple[int, int, float, float],
+    start: list[list[int]],
+    seed: int,
+) -> list[list[int]]:
+    """Improve on the routes `start`. The arrays are those of `Workload`, taken apart so that the child process
+    need not import pandas; `crew` is its workers, shift, wage_per_tick and day_ticket."""
+    workers, shift, wage_per_tick, day_ticket = crew
+    scale = LARGEST_PRIZE / max(prizes.max(), wage_per_tick * shift, day_ticket)
+    durations = np.column_stack([reach, np.zeros(len(reach), dtype=np.int64)])
+    np.fill_diagonal(durations, 0)
+    _, group_of, sizes = np.unique(car, return_inverse=True, return_counts=True)
+    groups = {group: number for number, group in enumerate(np.flatnonzero(sizes > 1).tolist())}
+    clients = [
+        pyvrp.Client(
+            task,
+            service_duration=int(work[task]),
+            prize=max(round(prizes[task] * scale), 0),
+            required=False,
+            group=groups.get(group_of[task]),
+        )
+        for task in range(len(car))
+    ]
+    data = pyvrp.ProblemData(
+        locations=[pyvrp.Location(0, 0) for _ in durations],
+        clients=clients,
+        depots=[pyvrp.Depot(len(car))],
+        vehicle_types=[
+            pyvrp.VehicleType(workers, fixed_cost=round(day_ticket * scale), shift_duration=shift)
+        ],
+        distance_matrices=[np.round(durations * wage_per_tick * scale).astype(np.int64)],
+        duration_matrices=[durations],
+        groups=[
+            pyvrp.ClientGroup(np.flatnonzero(group_of == group).tolist(), required=False) for group in groups
+        ],
+    )
+    first = pyvrp.Solution(data, [route for route in start if route])
+    best = pyvrp.solve(
+        data, MaxIterations(ITERATIONS), seed, collect_stats=False, initial_solution=first
+    ).best
+    if not best.is_feasible():
+        return start
+    return [[stop.idx for stop in route if stop.is_client()] for route in best.routes()]
