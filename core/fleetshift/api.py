@@ -5,7 +5,7 @@ Each function imports its own part of the library, so that no command waits for 
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from datetime import datetime
+from datetime import date, datetime
 from os import PathLike
 from typing import TYPE_CHECKING
 
@@ -15,6 +15,7 @@ from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 
 if TYPE_CHECKING:
+    from fleetshift.day.stations.plan import StationPlan
     from fleetshift.history.city import City
     from fleetshift.night.plan import Plan
 
@@ -60,6 +61,24 @@ def plan(
     at = default_shift_start(inputs) if at is None else at
     city = build_city(inputs, settings, until=at, progress=progress.part(READING_SHARE, 0.3))
     return plan_night(city, settings, progress=progress.part(0.3, 1))
+
+
+def stations(
+    files: AnyFiles,
+    settings: Settings = DEFAULTS,
+    *,
+    day: date | str | None = None,
+    studies: Sequence[str] = (),
+    progress: Progress | None = None,
+) -> "StationPlan":
+    """Cars and staff at stations on one `day` of the history, by default a typical weekday.
+
+    `studies` adds comparisons: any of frontier, policies, shifts and noise.
+    """
+    from fleetshift.day.stations.planner import plan_stations
+
+    city, progress = _city(files, settings, progress)
+    return plan_stations(city, settings, day=day, studies=studies, progress=progress)
 
 
 def _read(files: AnyFiles, settings: Settings, progress: Progress | None) -> Inputs:

@@ -1,9 +1,11 @@
 """Station-based planning."""
 
+import re
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from fleetshift.errors import InputError
 from fleetshift.settings.section import Section
 
 Clustering = Literal["k-medoids", "k-means", "dbscan"]
@@ -58,3 +60,22 @@ class Stations(Section):
             if start == end or (start, end) == (24, 0):
                 raise ValueError(f"the shift from {start:g} to {end:g} is empty; a whole day is 0 to 24")
         return self
+
+
+def parse_shifts(text: str) -> Shifts:
+    """Shifts from text such as `7-9, 16:30-19`."""
+    time = r"\s*(\d{1,2})(?::([0-5]\d))?\s*"
+    shifts = []
+    for part in text.split(","):
+        if not (match := re.fullmatch(f"{time}[-–]{time}", part)):
+            raise InputError(f"'{part.strip()}' is not a shift. Write shifts like 7-9, 16:30-19.")
+        start_hour, start_minute, end_hour, end_minute = map(int, match.groups("0"))
+        shifts.append((start_hour + start_minute / 60, end_hour + end_minute / 60))
+    return tuple(shifts)
+
+
+def shifts_text(shifts: Shifts) -> str:
+    """Such as `07:00–09:00, 16:30–19:00`, which `parse_shifts` reads back."""
+    return ", ".join(
+        "–".join("{:02}:{:02}".format(*divmod(round(60 * hour), 60)) for hour in shift) for shift in shifts
+    )
