@@ -1,0 +1,1 @@
+"""The parts of `runner.Runner`: child processes, a Dask cluster, and results kept on disk."""
