@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import date, datetime
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fleetshift.inputs.model import Inputs
@@ -40,6 +41,13 @@ class Files:
 
 
 AnyFiles = Files | FilePath | Sequence[FilePath]
+
+
+def demo(folder: FilePath) -> list[Path]:
+    """Write the made-up demo city's files, `bookings.csv` among them, and return their paths."""
+    from fleetshift.synthetic.demo import write_demo
+
+    return write_demo(folder)
 
 
 def plan(
