@@ -1,11 +1,14 @@
 """Everything that was read, as checked tables. Positions are WGS84; times carry the city's zone."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 from shapely import MultiPolygon
 
 from fleetshift.inputs.bookings import Bookings
+from fleetshift.inputs.positions import rough_km2
+from fleetshift.inputs.report import FileReport
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,3 +44,22 @@ class Inputs:
     """What the reader decided or left out, one sentence each."""
     digest: str = ""
     """Identifies the files' bytes and the reading settings."""
+    files: tuple[FileReport, ...] = ()
+    """Each table that was read, with the column taken for each field."""
+
+    @property
+    def headline(self) -> str:
+        return self.bookings.headline
+
+    def summary(self) -> dict[str, Any]:
+        """The bookings' summary, the size of each other input (None if not given), the files and the notes."""
+        tables = {"chargers": self.chargers, "stations": self.stations, "fleet": self.fleet}
+        tables |= {"searches": self.searches, "previous": self.previous}
+        tables["streets"] = self.streets.edges if self.streets else None
+        return {
+            **self.bookings.summary(),
+            "area_km2": None if self.area is None else round(rough_km2(self.area), 1),
+            **{kind: None if table is None else len(table) for kind, table in tables.items()},
+            "files": [file.summary() for file in self.files],
+            "notes": list(self.notes),
+        }

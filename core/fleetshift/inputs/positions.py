@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
+from shapely import MultiPolygon
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -24,6 +25,13 @@ def rough_km(lat: ArrayLike, lon: ArrayLike, to_lat: ArrayLike, to_lon: ArrayLik
     """Distance on a flat map, which is enough to tell near from far."""
     east = np.subtract(lon, to_lon) * np.cos(np.radians(to_lat))
     return np.asarray(KM_PER_DEGREE * np.hypot(np.subtract(lat, to_lat), east))
+
+
+def rough_km2(shape: MultiPolygon) -> float:
+    """Size on a flat map."""
+    return float(
+        sum(part.area * np.cos(np.radians(part.centroid.y)) for part in shape.geoms) * KM_PER_DEGREE**2
+    )
 
 
 def busiest_place(lat: Floats, lon: Floats) -> Position | None:

@@ -1,29 +1,32 @@
 """The one way in: the operator's files become `Inputs`."""
 
-import hashlib
-import io
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import pandas as pd
 import shapely
 
 from fleetshift.inputs.bookings import Bookings
+from fleetshift.inputs.columns.recognised import Recognised
+from fleetshift.inputs.intake import Intake
+from fleetshift.inputs.kinds.area import read_area
+from fleetshift.inputs.kinds.earlier_plan import PLAN_NEEDS, read_earlier_plan
+from fleetshift.inputs.kinds.history import check_history, read_history
+from fleetshift.inputs.kinds.places import in_the_city
+from fleetshift.inputs.kinds.searches import SEARCH_NEEDS, read_searches
+from fleetshift.inputs.kinds.sites import SITE_NEEDS, read_chargers, read_stations
+from fleetshift.inputs.kinds.snapshot import FLEET_NEEDS, read_fleet
+from fleetshift.inputs.kinds.streets import read_streets
 from fleetshift.inputs.model import Inputs
-from fleetshift.inputs.source import Source, Upload
-from fleetshift.inputs.times import timezone_at
+from fleetshift.inputs.positions import CITY_RADIUS_KM, Position, busiest_place, rough_km, usable
+from fleetshift.inputs.report import ReadingError
+from fleetshift.inputs.source import Source
+from fleetshift.inputs.times import checked_timezone, timezone_at
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 
-NAMES = {
-    **dict.fromkeys(["License", "bikeId", "bike_id"], "vehicle_id"),
-    **dict.fromkeys(["StartTime", "timestamp", "start_date"], "start_time"),
-    **dict.fromkeys(["DestinationTime", "timestampEnd", "end_date"], "end_time"),
-    **{"StartLatitude": "start_lat", "StartLongitude": "start_lon", "long": "lon", "dock_count": "capacity"},
-    **{"DestinationLatitude": "end_lat", "DestinationLongitude": "end_lon", "Anzahl Ladepunkte": "points"},
-    **{"Breitengrad [DG]": "lat", "Längengrad [DG]": "lon", "Breitengrad": "lat", "Längengrad": "lon"},
-    **{"Adresse": "address", "Straße": "address"},
-}
+_DEFAULTS = Settings()
+_STARTS_TO_TEST = 50_000
 
 
 def read_inputs(
@@ -36,40 +39,82 @@ def read_inputs(
     streets: Source | None = None,
     searches: Source | None = None,
     previous: Source | None = None,
-    settings: Settings = Settings(),  # noqa: B008
+    settings: Settings = _DEFAULTS,
     progress: Progress | None = None,
 ) -> Inputs:
-    """Read and check the files. Each is a path or an `Upload`."""
-    files = list(bookings) if isinstance(bookings, list | tuple) else [bookings]
-    frame = pd.concat([_table(file) for file in files], ignore_index=True)
-    sites = None
-    if stations:
-        sites = _table(stations).drop_duplicates("station_id", keep="last").reset_index(drop=True)
-        sites = sites.reindex(columns=["station_id", "name", "lat", "lon", "capacity"])
-        for side in ("start", "end") if "start_terminal" in frame else ():
-            frame[f"{side}_station"] = frame[f"{side}_terminal"]
-            for axis in ("lat", "lon"):
-                frame[f"{side}_{axis}"] = frame[f"{side}_station"].map(sites.set_index("station_id")[axis])
-    zone = settings.reading.timezone or timezone_at(frame["start_lat"].median(), frame["start_lon"].median())
-    shape = shapely.union_all(shapely.from_geojson(_data(area))) if area else None
-    return Inputs(
-        Bookings.from_table(frame, zone),
-        area=shapely.MultiPolygon(list(shapely.get_parts(shape))) if area else None,
-        chargers=_table(chargers).reindex(columns=["lat", "lon", "points", "address"]) if chargers else None,
-        stations=sites,
-        digest=hashlib.sha256(
-            b"".join(_data(f) for f in (*files, area, chargers, stations) if f)
-        ).hexdigest(),
+    """Read and check the files. Each is a path or an `Upload`; the bookings may be several.
+
+    Raises `InputError` for a file that cannot be used, and `ReadingError` if `settings.reading` can help.
+    """
+    progress = progress or Progress()
+    choices = settings.reading
+    if choices.timezone:
+        choices = choices.model_copy(update={"timezone": checked_timezone(choices.timezone)})
+    intake = Intake(choices, progress.part(0, 0.5))
+
+    def read(
+        source: Source | None, kind: str, needs: Sequence[str], reader: Callable[[Recognised], pd.DataFrame]
+    ) -> pd.DataFrame | None:
+        if source is None:
+            return None
+        columns = intake.table(intake.load(source, kind), kind, needs)
+        table = reader(columns)
+        intake.record(columns)
+        return table
+
+    sites = read(stations, "stations", SITE_NEEDS, read_stations)
+    exports = bookings if isinstance(bookings, Sequence) and not isinstance(bookings, str) else [bookings]
+    history, order = read_history(intake, exports, sites)
+    progress.report(0.7, "Checking the bookings")
+    intake.progress = progress.part(0.9, 1)
+    history, shape, city = _in_its_area(intake, history, area)
+    check_history(intake, history)
+    if sites is not None:
+        lat, lon = sites["lat"].to_numpy(), sites["lon"].to_numpy()
+        sites["lat"], sites["lon"] = in_the_city(intake.reports[0].name, lat, lon, city, intake.notes)
+    zone = history.timezone
+    cars = read(fleet, "fleet", FLEET_NEEDS, lambda columns: read_fleet(columns, history, city, sites, order))
+    vehicles = pd.concat(
+        [table["vehicle_id"].drop_duplicates() for table in (history.rows, cars) if table is not None]
     )
+    inputs = Inputs(
+        history,
+        area=shape,
+        chargers=read(chargers, "chargers", SITE_NEEDS, lambda columns: read_chargers(columns, city)),
+        stations=sites,
+        fleet=cars,
+        streets=None if streets is None else read_streets(intake, streets, city),
+        searches=read(
+            searches, "searches", SEARCH_NEEDS, lambda columns: read_searches(columns, city, zone, order)
+        ),
+        previous=read(
+            previous, "previous", PLAN_NEEDS, lambda columns: read_earlier_plan(columns, city, zone, vehicles)
+        ),
+    )
+    intake.check_choices_were_followed()
+    progress.report(1, "Read the files")
+    notes = tuple(dict.fromkeys(intake.notes))
+    return replace(inputs, notes=notes, digest=intake.digest.hexdigest(), files=tuple(intake.reports))
 
 
-def _data(source: Source) -> bytes:
-    return source.data if isinstance(source, Upload) else Path(source).read_bytes()
-
-
-def _table(source: Source) -> pd.DataFrame:
-    data = _data(source)
-    options = {"sep": ";", "decimal": ","} if b";" in data[:30] and data[:2] != b"\x1f\x8b" else {}
-    text = dict.fromkeys(["vehicle_id", "station_id", "start_terminal", "end_terminal"], "str")
-    packed = "gzip" if data[:2] == b"\x1f\x8b" else None
-    return pd.read_csv(io.BytesIO(data), compression=packed, dtype=text, **options).rename(columns=NAMES)
+def _in_its_area(
+    intake: Intake, history: Bookings, source: Source | None
+) -> tuple[Bookings, shapely.MultiPolygon | None, Position]:
+    """The history, its area and its centre. Where an export covers several cities, the area picks one."""
+    lat, lon = history.rows["start_lat"].to_numpy(), history.rows["start_lon"].to_numpy()
+    good = usable(lat, lon)
+    step = good.sum() // _STARTS_TO_TEST + 1
+    lat, lon = lat[good][::step], lon[good][::step]
+    city = busiest_place(lat, lon)
+    assert city is not None
+    if source is None:
+        return history, None, city
+    area = read_area(intake, source, (lat, lon), city)
+    inside = shapely.contains_xy(area, lon, lat)
+    meant = busiest_place(lat[inside], lon[inside])
+    if meant is None or rough_km(*meant, *city) <= CITY_RADIUS_KM:
+        return history, area, city
+    if not intake.choices.timezone and timezone_at(*meant) != history.timezone:
+        message = f"The bookings cover cities in several time zones. Give --timezone {timezone_at(*meant)}."
+        raise ReadingError(message, "timezone")
+    return replace(history, centre=meant), area, meant

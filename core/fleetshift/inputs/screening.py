@@ -4,15 +4,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fleetshift.inputs.positions import Flags, Position, busiest_place, in_region, rough_km, usable
+from fleetshift.inputs.positions import Flags, Floats, Position, busiest_place, in_region, rough_km, usable
 from fleetshift.inputs.reasons import NO_CAR_TAKEN, Reason
 
 LONGEST_RENTAL = np.timedelta64(14, "D")
-CLOCK_TOLERANCE = np.timedelta64(1, "m")
+COARSE_SECONDS = 300
 STRAY_DATE_GAP = np.timedelta64(90, "D")
 STANDING_KM = 0.02
 RESERVATION_HOLD = np.timedelta64(30, "m")
 FALSE_START = np.timedelta64(2, "m")
+
+_PLACES = ["start_lat", "start_lon", "end_lat", "end_lon"]
 
 Times = NDArray[np.datetime64]
 
@@ -25,6 +27,7 @@ def screen(rows: pd.DataFrame, centre: Position | None, *, keep_under_way: bool)
     start, end = utc(rows["start_time"]), utc(rows["end_time"])
     reason = np.zeros(len(rows), np.int8)
     stated = rows["stated"].to_numpy()
+    step = clock_step_seconds((start - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
 
     def set_aside(where: Flags, why: Reason) -> None:
         reason[where & (reason == Reason.KEPT)] = why
@@ -33,7 +36,7 @@ def screen(rows: pd.DataFrame, centre: Position | None, *, keep_under_way: bool)
     set_aside(np.isnat(start), Reason.NO_START_TIME)
     set_aside(_stray_dates(start), Reason.STRAY_DATE)
     vehicle = pd.factorize(rows["vehicle_id"])[0]
-    set_aside(_duplicates(rows, vehicle, reason == Reason.KEPT), Reason.DUPLICATE)
+    set_aside(_duplicates(rows, vehicle, reason == Reason.KEPT, step), Reason.DUPLICATE)
     next_start = _next_starts(vehicle, start, ~np.isin(reason, NO_CAR_TAKEN))
     under_way = np.isnat(end) & np.isnat(next_start) & keep_under_way
 
@@ -51,7 +54,7 @@ def screen(rows: pd.DataFrame, centre: Position | None, *, keep_under_way: bool)
         set_aside(needed & ~located[f"{side}_located"], Reason.STRAY_POSITION)
     set_aside(end - start > LONGEST_RENTAL, Reason.TOO_LONG)
     set_aside((stated == Reason.NO_MOVEMENT) | _never_moved(rows, end - start), Reason.NO_MOVEMENT)
-    set_aside(end > next_start + CLOCK_TOLERANCE, Reason.OVERLAP)
+    set_aside(end > next_start + np.timedelta64(max(step, 60), "s"), Reason.OVERLAP)
     return pd.DataFrame({"reason": reason, **located, "next_start": next_start})
 
 
@@ -60,33 +63,44 @@ def utc(times: "pd.Series[pd.Timestamp]") -> Times:
     return np.asarray(times.dt.tz_convert(None).to_numpy())
 
 
+def clock_step_seconds(start: Floats) -> int:
+    """The step to which an export rounds its times, from seconds since 1970. Few rows show at most a minute."""
+    some = start[np.isfinite(start)][:2000]
+    steps = (3600, 1800, 900, 600, 300, 60) if len(some) >= 100 else (60,)
+    return next((step for step in steps if not (some % step).any()), 1)
+
+
 def _stray_dates(start: Times) -> Flags:
     """A handful of rows, months apart from all others, come from an unset clock or a typing slip."""
     spell = np.concatenate([[0], np.cumsum(np.diff(start) > STRAY_DATE_GAP)])[: len(start)]
     return np.asarray(np.bincount(spell)[spell] < min(0.02 * len(start), 50))
 
 
-def _duplicates(rows: pd.DataFrame, vehicle: NDArray[np.intp], candidates: Flags) -> Flags:
-    """Repeats of one rental. The most complete and then the latest copy stands, as exports get corrected."""
+def _duplicates(rows: pd.DataFrame, vehicle: NDArray[np.intp], candidates: Flags, step: int) -> Flags:
+    """Repeats of one rental. The latest finished copy stands, as a later export may correct an earlier one."""
     start = utc(rows["start_time"])
     tied = np.zeros(len(rows), bool)
     tied[1:] = start[1:] == start[:-1]
     tied[:-1] |= tied[1:]
     at = np.flatnonzero(tied & candidates)
     at = at[pd.DataFrame({"vehicle": vehicle[at], "start": start[at]}).duplicated(keep=False).to_numpy()]
-    suspects = rows.iloc[at].set_axis(at)
+    suspects = rows.iloc[at].set_axis(at).round(dict.fromkeys(_PLACES, 5))
+    suspects = suspects.sort_values("end_time", key=pd.Series.notna, kind="stable")
     same_start = ["vehicle_id", "start_time", "start_lat", "start_lon"]
     same_trip = [*same_start, "end_time", "end_lat", "end_lon"]
-    nameless = suspects["vehicle_id"].isna()
-    # Without a vehicle, two people may well have made the same trip side by side.
-    twins = suspects[nameless].duplicated(
-        [*same_trip, *rows.columns.intersection(["booking_id"])], keep="last"
-    )
-    named = suspects[~nameless].sort_values("end_time", key=pd.Series.notna, kind="stable")
-    unfinished_copy = named["end_time"].isna() & named.duplicated(same_start, keep="last")
-    copies = named.duplicated(["vehicle_id", "start_time", "end_time"], keep="last") | unfinished_copy
+    # Without a vehicle, or on a rounded clock, two real trips can look alike.
+    lookalike = suspects["vehicle_id"].isna() | (step >= COARSE_SECONDS)
+    if "booking_id" in rows:
+        suspects["copy"] = suspects["booking_id"].where(lookalike)
+    elif step >= 60:
+        within_a_file = [*same_trip, *rows.columns.intersection(["file"])]
+        suspects["copy"] = (
+            suspects.groupby(within_a_file, dropna=False).cumcount() * suspects["vehicle_id"].isna()
+        )
+    repeated = suspects.duplicated([*same_trip, *suspects.columns.intersection(["copy"])], keep="last")
+    superseded = suspects["end_time"].isna() & ~lookalike & suspects.duplicated(same_start, keep="last")
     found = np.zeros(len(rows), bool)
-    found[twins.index[twins]] = found[copies.index[copies]] = True
+    found[suspects.index[repeated | superseded]] = True
     return found
 
 
@@ -104,8 +118,8 @@ def _never_moved(rows: pd.DataFrame, length: NDArray[np.timedelta64]) -> Flags:
 
     Where trips run between fixed places, a real round trip ends on the very spot too.
     """
-    places = rows[["start_lat", "start_lon", "end_lat", "end_lon"]].to_numpy().T
-    standing = rough_km(*places) <= STANDING_KM
+    with np.errstate(all="ignore"):
+        standing = rough_km(*(rows[name].to_numpy() for name in _PLACES)) <= STANDING_KM
     if "distance_km" in rows:
         standing &= ~(rows["distance_km"].to_numpy() > 0.1)
     first = rows[["start_lat", "start_lon"]].head(20_000).dropna()

@@ -3,11 +3,14 @@
 import re
 from datetime import date, datetime, timedelta
 from difflib import get_close_matches
-from zoneinfo import ZoneInfo, available_timezones
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple
 
 import pandas as pd
 
 from fleetshift.errors import InputError
+from fleetshift.inputs.report import ReadingError
 
 
 def local_time(moment: str | datetime | date, timezone: str) -> pd.Timestamp:
@@ -30,13 +33,15 @@ def local_time(moment: str | datetime | date, timezone: str) -> pd.Timestamp:
 
 def checked_timezone(name: str) -> str:
     """The zone's proper name, whatever the letter case."""
-    known = {zone.lower(): zone for zone in available_timezones()}
+    known = {zone.lower(): zone for zone in files("tzdata").joinpath("zones").read_text("ascii").split()}
     wanted = name.strip().lower().replace(" ", "_")
     if wanted in known:
-        return ZoneInfo(known[wanted]).key
+        return known[wanted]
     close = [zone for zone in known if zone.endswith(f"/{wanted}")] or get_close_matches(wanted, known, 1)
     example = known[close[0]] if close else "Europe/Berlin"
-    raise InputError(f"There is no time zone '{name}'. Give --timezone a name such as {example}.")
+    raise ReadingError(
+        f"There is no time zone '{name}'. Give --timezone a name such as {example}.", "timezone"
+    )
 
 
 def timezone_at(lat: float, lon: float) -> str:
@@ -44,3 +49,22 @@ def timezone_at(lat: float, lon: float) -> str:
     from tzfpy import get_tz
 
     return get_tz(lon, lat) or "Etc/UTC"
+
+
+class Namesake(NamedTuple):
+    """The city after which a time zone is named."""
+
+    country: str
+    lat: float
+    lon: float
+
+
+@cache
+def namesake(timezone: str) -> Namesake | None:
+    listing = files("tzdata").joinpath("zoneinfo", "zone.tab").read_text("utf-8")
+    line = rf"(?m)^(\w\w)\t([+-])(\d\d)(\d\d)\d*([+-])(\d{{3}})(\d\d)\d*\t{re.escape(timezone)}(?!\S)"
+    found = re.search(line, listing)
+    if not found:
+        return None
+    lat, lon = (float(found[at] + "1") * (int(found[at + 1]) + int(found[at + 2]) / 60) for at in (2, 5))
+    return Namesake(found[1], lat, lon)

@@ -8,7 +8,17 @@ from fleetshift.settings.section import Section
 
 DateOrder = Literal["day-first", "month-first", "year-first"]
 Unit = Literal[
-    "milliseconds", "seconds", "minutes", "hours", "metres", "km", "miles", "cents", "whole", "percent", "fraction"
+    "milliseconds",
+    "seconds",
+    "minutes",
+    "hours",
+    "metres",
+    "km",
+    "miles",
+    "cents",
+    "whole",
+    "percent",
+    "fraction",
 ]
 
 

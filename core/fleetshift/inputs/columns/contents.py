@@ -1,0 +1,98 @@
+"""What a column's values look like, judged on a sample."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from fleetshift.inputs.columns.fields import Content
+from fleetshift.inputs.columns.vocabulary import ideas_in
+from fleetshift.inputs.values.cells import Text, flags, trimmed
+from fleetshift.inputs.values.durations import counts, spelled_seconds
+from fleetshift.inputs.values.moments import DAY, clock_seconds, moments
+from fleetshift.inputs.values.numbers import degrees, numbers
+from fleetshift.inputs.values.points import points
+from fleetshift.inputs.values.statuses import meaning
+
+SAMPLE_SIZE = 200
+
+
+class Sample:
+    """A column's name, and values from all along it."""
+
+    def __init__(self, name: str, cells: Text) -> None:
+        self.name, self.ideas = name, ideas_in(name)
+        values = _spread(cells)
+        if len(values) < SAMPLE_SIZE / 10 < len(cells):
+            values = _spread(trimmed(cells).dropna())
+        self.values = values
+
+    def holds(self, content: Content) -> bool:
+        """Whether most values look like that. An empty column holds nothing."""
+        if self.values.empty:
+            return False
+        match content:
+            case "time":
+                return self.is_moment or self.is_clock
+            case "date":
+                return self._is_dated
+            case "coordinate":
+                return _mostly(degrees(self.values).notna())
+            case "point" | "line":
+                several = self.values.str.contains(r"(?i)linestring|[\]})]\s*,\s*[\[{(]|^0[01]0*2")
+                return _mostly(points(self.values)[0].notna() & (several == (content == "line")))
+            case "number":
+                return _mostly(numbers(self.values).notna())
+            case "length":
+                return _mostly(counts(self.values, None).notna() | spelled_seconds(self.values).notna())
+            case "flag":
+                return _mostly(flags(self.values).notna())
+            case "engine":
+                named = any(meaning(value, "combustion", "electric") for value in self.values.unique())
+                return named or ("electric" in self.ideas and self.holds("flag"))
+            case "code":
+                return "id" in self.ideas or _mostly(self.values.str.fullmatch(r"\S*\d\S*"))
+            case "text":
+                return _mostly(self.values.str.contains(r"\pL") & ~self.values.str.match(r"POINT ?\(|\{"))
+        return True
+
+    @cached_property
+    def seconds(self) -> np.ndarray:
+        """Each value as a time, under whichever order of day and month fits."""
+        read = moments(self.values)
+        return np.asarray(np.fmax(read.since_1970("day-first"), read.since_1970("month-first")))
+
+    @cached_property
+    def is_moment(self) -> bool:
+        """Dates with a time of day."""
+        spelled_out = self.values.str.contains(":").any() and len(self.values) < 5
+        return self._is_dated and bool(spelled_out or np.nanmax(self.seconds % DAY) > 0)
+
+    @cached_property
+    def is_clock(self) -> bool:
+        return _mostly(np.isfinite(clock_seconds(self.values))) and not (self.values == "0").all()
+
+    @property
+    def is_absolute(self) -> bool:
+        """Times that need no time zone."""
+        return self.is_moment and ("utc" in self.ideas or _mostly(moments(self.values).absolute))
+
+    @cached_property
+    def median_degrees(self) -> float | None:
+        """The median, if the values are as precise and as close together as a city's coordinates."""
+        if self.values.empty or not _mostly(self.values.str.fullmatch(r"-?\d{1,3}[.,]\d{3,}")):
+            return None
+        low, median, high = degrees(self.values).quantile([0.2, 0.5, 0.8])
+        return float(median) if abs(median) <= 180 and 0 < high - low < 0.5 else None
+
+    @property
+    def _is_dated(self) -> bool:
+        return not self.values.empty and _mostly(np.isfinite(self.seconds))
+
+
+def _spread(cells: Text) -> Text:
+    return trimmed(cells.iloc[:: len(cells) // SAMPLE_SIZE + 1]).dropna().reset_index(drop=True)
+
+
+def _mostly(fits: "pd.Series[bool] | np.ndarray") -> bool:
+    return bool(fits.mean() >= 0.5)

@@ -1,0 +1,151 @@
+"""Gives each field the column whose name and values fit it best."""
+
+from dataclasses import dataclass, field
+
+from fleetshift.inputs.columns.contents import Sample
+from fleetshift.inputs.columns.fields import FIELDS, Field
+from fleetshift.inputs.columns.vocabulary import UNKNOWN
+
+_HARMLESS = {
+    **{"total": -0.1, "trip": 0, "utc": 0, "vehicle": 0.2, "gross": 0.3},
+    **{"booking": 0.3, "reservation": 0.6, "planned": 1.5},
+}
+"""Ideas that any name may hold, and how much worse each makes it: the trip's start beats the booking's."""
+
+
+@dataclass
+class Recognition:
+    """Columns by field."""
+
+    chosen: dict[str, Sample] = field(default_factory=dict)
+    rivals: dict[str, Sample] = field(default_factory=dict)
+    """A column with other values that fits just as well as the chosen one."""
+    misfits: dict[str, Sample] = field(default_factory=dict)
+    """A column with the right name and the wrong values."""
+    guessed: list[str] = field(default_factory=list)
+    """Fields that were chosen by their values alone."""
+
+
+def recognise(kind: str, samples: list[Sample], given: dict[str, Sample | None]) -> Recognition:
+    """`given` holds the user's choices; None leaves a field out."""
+    found = Recognition({name: sample for name, sample in given.items() if sample})
+    free = [sample for sample in samples if sample not in given.values()]
+    for wanted in FIELDS[kind]:
+        if wanted.name in given or _is_needless(wanted, found.chosen):
+            continue
+        named = {sample: rank for sample in free if (rank := _name_rank(wanted, sample)) is not None}
+        fitting = {
+            each: (*rank, _time_rank(wanted, each))
+            for each, rank in named.items()
+            if each.holds(wanted.content)
+        }
+        if not fitting:
+            found.misfits |= {wanted.name: min(named, key=named.__getitem__)} if named else {}
+            continue
+        best, *others = sorted(fitting, key=fitting.__getitem__)
+        for other in others:
+            if fitting[other] == fitting[best] and not other.values.equals(best.values):
+                found.rivals[wanted.name] = other
+        found.chosen[wanted.name] = best
+        free.remove(best)
+    for name, sample in _by_values(kind, samples, free, found.chosen).items():
+        if name not in given:
+            found.chosen[name] = sample
+            found.guessed.append(name)
+    return found
+
+
+def _is_needless(wanted: Field, chosen: dict[str, Sample]) -> bool:
+    """A date column serves only a time column without dates, and one cell only where there are not two."""
+    if wanted.content == "date":
+        time = chosen.get(wanted.name.replace("date", "time"))
+        return time is None or time.is_moment
+    if wanted.content in ("point", "line"):
+        prefix = "end_" if wanted.content == "line" else wanted.name.removesuffix("position")
+        return {f"{prefix}lat", f"{prefix}lon"} <= chosen.keys()
+    return False
+
+
+def _name_rank(wanted: Field, sample: Sample) -> tuple[int, float] | None:
+    """Lower is better; None if the name means something else."""
+    allowed = dict.fromkeys([*wanted.also.split(), *wanted.units], 0.0) | _HARMLESS
+    for tier, names in enumerate(wanted.names.split(";")):
+        for name in names.split(","):
+            ideas = set(name.split())
+            lenient = len(ideas) > 1 or UNKNOWN in allowed
+            costs = allowed | ({UNKNOWN: 1.0} if lenient else {})
+            if ideas <= sample.ideas and sample.ideas - ideas <= costs.keys():
+                return tier, sum(costs[idea] for idea in sample.ideas - ideas)
+    return None
+
+
+def _time_rank(wanted: Field, sample: Sample) -> int:
+    """Of two time columns, the one that leaves less to assume wins."""
+    return -(sample.is_absolute + sample.is_moment) if wanted.content == "time" else 0
+
+
+def _by_values(
+    kind: str, samples: list[Sample], free: list[Sample], chosen: dict[str, Sample]
+) -> dict[str, Sample]:
+    """Times and coordinates under unknown names, where their number leaves only one reading."""
+    neutral = {
+        UNKNOWN,
+        "time",
+        "date",
+        "trip",
+        "utc",
+        "lat",
+        "lon",
+        "x",
+        "y",
+        "latlon",
+        "place",
+        "start",
+        "end",
+    }
+    if kind != "bookings":
+        neutral -= {"start", "end"}
+    free = [sample for sample in free if sample.ideas <= neutral]
+    found = _times(free, chosen) if kind == "bookings" else {}
+    times = chosen | found
+    sides = (
+        ["start_", "end_"]
+        if kind == "bookings"
+        else [""]
+        if kind in ("chargers", "stations", "fleet")
+        else []
+    )
+    if any(name.endswith(("lat", "lon", "position", "route")) for name in chosen) or not sides:
+        return found
+    if {"start_time", "end_time"} <= times.keys():
+        sides.sort(key=lambda side: samples.index(times[f"{side}time"]))
+    angles = [(sample, median) for sample in free if (median := sample.median_degrees) is not None]
+    if len(angles) == 2 * len(sides):
+        like_first = [sample for sample, median in angles if abs(median - angles[0][1]) < 0.2]
+        axes = [like_first, [sample for sample, _ in angles if sample not in like_first]]
+        if like_first[0].ideas & {"lon", "x"}:
+            axes.reverse()
+        if len(like_first) == len(sides):
+            for axis, columns in zip(("lat", "lon"), axes, strict=True):
+                found |= {side + axis: sample for side, sample in zip(sides, columns, strict=True)}
+    elif len(spots := [sample for sample in free if sample.holds("point")]) == len(sides):
+        found |= {f"{side}position": sample for side, sample in zip(sides, spots, strict=True)}
+    return found
+
+
+def _times(free: list[Sample], chosen: dict[str, Sample]) -> dict[str, Sample]:
+    """Of exactly two time columns, the earlier is the start."""
+    named = [chosen[name] for name in ("start_time", "end_time") if name in chosen]
+    if len(named) == 2 or not all(sample.is_moment for sample in named):
+        return {}
+    both = named + [sample for sample in free if sample.is_moment]
+    if len(both) != 2:
+        return {}
+    rows = min(len(sample.seconds) for sample in both)
+    first, second = (sample.seconds[:rows] for sample in both)
+    if (first > second).sum() > (first < second).sum():
+        both.reverse()
+    ordered = dict(zip(("start_time", "end_time"), both, strict=True))
+    if any(sample.ideas & {"start", "end"} - {name[:-5]} for name, sample in ordered.items()):
+        return {}
+    return {name: sample for name, sample in ordered.items() if chosen.get(name) is not sample}

@@ -1,0 +1,157 @@
+"""A table whose columns have been given to fields."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import pandas as pd
+
+from fleetshift.inputs.columns.contents import Sample
+from fleetshift.inputs.columns.fields import FIELDS, setting_key
+from fleetshift.inputs.columns.recognise import recognise
+from fleetshift.inputs.files.table import Table
+from fleetshift.inputs.report import FileReport, ReadingError
+from fleetshift.inputs.values.cells import Text, folded, trimmed, words
+from fleetshift.inputs.values.numbers import Numbers, decimal_mark, numbers, written_unit
+from fleetshift.settings.reading import Reading, Unit
+
+_WRITTEN_UNITS: dict[str, Unit] = {"km": "km", "m": "metres", "mi": "miles", "miles": "miles", "%": "percent"}
+
+
+class Recognised:
+    """Hands out a table's cells by field, and words what is decided or refused about it."""
+
+    def __init__(self, table: Table, kind: str, choices: Reading) -> None:
+        self.table, self.kind, self.choices = table, kind, choices
+        self.name, self.index = table.name, table.cells.index
+        self.notes = list(table.notes)
+        self.fields = {field.name: field for field in FIELDS[kind]}
+        self.samples = [Sample(str(name), cells) for name, cells in table.cells.items()]
+        self.followed: set[str] = set()
+        """The keys of `Reading.columns` that were followed here."""
+        self.found = recognise(kind, self.samples, self._given())
+        for field, rival in self.found.rivals.items():
+            self.note(
+                f"{self.described(field)}, not '{rival.name}'. To change that, give {self.option(field)}."
+            )
+        if self.found.guessed:
+            guesses = "; ".join(self.described(field) for field in self.found.guessed)
+            self.note(f"judged by the values, {guesses}. If that is wrong, give --column FIELD=NAME.")
+
+    def __contains__(self, field: str) -> bool:
+        return field in self.found.chosen
+
+    def sample(self, field: str) -> Sample:
+        return self.found.chosen[field]
+
+    def cells(self, field: str) -> Text:
+        """The field's cells, trimmed; all missing if it has no column."""
+        if field not in self:
+            return pd.Series(None, index=self.index, dtype="str")
+        return trimmed(self.table.cells[self.sample(field).name])
+
+    def words(self, field: str) -> Text:
+        return words(self.cells(field))
+
+    def numbers(self, field: str) -> Numbers:
+        cells = self.cells(field)
+        return self.counted(field, cells, numbers(cells, self.decimal_mark))
+
+    def counted(self, field: str, cells: Text, values: Numbers) -> Numbers:
+        """The values, after noting the cells that gave none."""
+        unread = cells[values.isna() & cells.notna()]
+        if len(unread):
+            self.note(
+                f"{len(unread):,} values of '{self.sample(field).name}' cannot be read, such as "
+                f"'{unread.iloc[0][:40]}' in row {unread.index[0]}."
+            )
+        return values
+
+    def chosen_unit(self, field: str) -> Unit | None:
+        return self.choices.units.get(setting_key(self.kind, field))
+
+    def stated_unit(self, field: str) -> Unit | None:
+        """The unit that the user, the column's name or its cells give."""
+        if chosen := self.chosen_unit(field):
+            return chosen
+        sample = self.sample(field)
+        written = written_unit(sample.values)
+        stated = {*sample.ideas, _WRITTEN_UNITS.get(written, "whole" if written else None)}
+        return next((unit for unit in self.fields[field].units if unit in stated), None)
+
+    @cached_property
+    def decimal_mark(self) -> str | None:
+        return decimal_mark(pd.concat([sample.values for sample in self.samples]))
+
+    def lacking(self, needs: Sequence[str]) -> list[str]:
+        """The needs that are not met. A need reads 'lat lon, position': those two fields, or that one."""
+        return [
+            need for need in needs if not any(all(f in self for f in way.split()) for way in need.split(","))
+        ]
+
+    def require(self, needs: Sequence[str]) -> None:
+        """Refuse a table that is empty, lacks a needed column or has two that could be it."""
+        if self.index.empty:
+            raise self.error("it has no rows below its header. Export it again.")
+        if lacking := self.lacking(needs):
+            raise self.error(
+                self._explain([f for need in lacking for f in need.split(",")[0].split() if f not in self])
+            )
+        for field, rival in self.found.rivals.items():
+            if self.fields[field].required and field != "vehicle_id":
+                both = f"'{self.sample(field).name}' and '{rival.name}'"
+                raise self.error(
+                    f"both {both} could be the {self._label(field)}. Choose with {self.option(field)}."
+                )
+
+    def note(self, text: str) -> None:
+        self.notes.append(f"{self.name}: {text}")
+
+    def error(self, text: str, setting: str = "columns") -> ReadingError:
+        return ReadingError(f"{self.name}: {text}", setting, self.report())
+
+    def option(self, field: str, flag: str = "--column", value: str = "NAME") -> str:
+        return f"{flag} {setting_key(self.kind, field)}={value}"
+
+    def described(self, field: str) -> str:
+        return f"'{self.sample(field).name}' is the {self._label(field)}"
+
+    def report(self) -> FileReport:
+        samples = {
+            each.name: tuple(value[:60] for value in each.values.unique()[:3]) for each in self.samples
+        }
+        chosen = {field: self.sample(field).name for field in self.fields if field in self}
+        return FileReport(self.kind, self.name, len(self.index), samples, chosen)
+
+    def _label(self, field: str) -> str:
+        return self.fields[field].label.lower()
+
+    def _given(self) -> dict[str, Sample | None]:
+        """A key without its kind, such as lat, serves every table that has that field and that column."""
+        by_name = {folded(each.name): each for each in self.samples} | {
+            each.name: each for each in self.samples
+        }
+        given: dict[str, Sample | None] = {}
+        for field in self.fields:
+            for key in (field, f"{self.kind}.{field}"):
+                name = self.choices.columns.get(key)
+                sample = by_name.get(name) or by_name.get(folded(name)) if name else None
+                if sample or (name == "" and (key != field or self.kind == "bookings")):
+                    given[field] = sample
+                    self.followed.add(key)
+        return given
+
+    def _explain(self, missing: list[str]) -> str:
+        names = [f"'{sample.name[:40]}'" for sample in self.samples]
+        listed = ", ".join(names[:30]) + (f" and {len(names) - 30} more" if len(names) > 30 else "")
+        found = [self._label(field) for field in self.fields if field in self]
+        text = f"to be read as {self.kind} it needs the {', '.join(map(self._label, missing))}. "
+        text += f"Found: {', '.join(found)}. " if found else ""
+        for field in missing:
+            if asked := self.choices.columns.get(setting_key(self.kind, field)):
+                text += f"There is no column '{asked}'. "
+            elif misfit := self.found.misfits.get(field):
+                holds = (
+                    f"holds values such as '{misfit.values[0][:40]}'" if len(misfit.values) else "is empty"
+                )
+                text += f"'{misfit.name}' {holds}, which gives no {self._label(field)}. "
+        return f"{text}Its columns are {listed}. Add what is missing, or name its column with {self.option(missing[0])}."

@@ -1,0 +1,1 @@
+"""From the bytes of any container to tables of text, or to shapes."""

@@ -1,0 +1,94 @@
+"""The tables or shapes in a set of files, whatever their format."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import PurePosixPath
+
+import pandas as pd
+
+from fleetshift.errors import InputError
+from fleetshift.inputs.files import shapes
+from fleetshift.inputs.files.delimited import delimited_table
+from fleetshift.inputs.files.parquet import parquet_table
+from fleetshift.inputs.files.records import is_json, record_tables
+from fleetshift.inputs.files.sheets import sheet_tables
+from fleetshift.inputs.files.table import Table
+from fleetshift.inputs.files.text import as_utf8
+from fleetshift.inputs.files.unpack import is_workbook, unpacked
+from fleetshift.inputs.projections import in_degrees
+from fleetshift.inputs.source import Upload
+from fleetshift.runtime.progress import Progress
+from fleetshift.settings.reading import Reading
+
+_NO_DATA = (".md", ".pdf", ".docx", ".html", ".png", ".jpg", ".qmd", ".sbn", ".sbx", ".qix", ".toml")
+_LAYERS = (shapes.GEOPACKAGE, shapes.SHAPEFILE)
+
+
+def tables_in(files: list[Upload], choices: Reading, notes: list[str], progress: Progress) -> Iterator[Table]:
+    """Every table. The list is emptied on the way, so that a large file's bytes can be freed."""
+    layers = []
+    while files:
+        outer = files.pop(0)
+        name, members = outer.name, unpacked(outer)
+        del outer
+        for file in members:
+            suffix = PurePosixPath(file.name).suffix.lower()
+            if file.data.startswith(_LAYERS) or suffix in shapes.SHAPEFILE_PARTS:
+                layers.append(file)
+            elif suffix in _NO_DATA and file.name != name:
+                notes.append(f"{file.name} holds no table and was left out.")
+            else:
+                yield from _tables(file, choices, notes, progress)
+    for file in layers:
+        if file.data.startswith(_LAYERS):
+            yield _feature_table(file.name, shapes.layer_features(file, layers))
+
+
+def features_in(files: Iterable[Upload], choices: Reading, notes: list[str]) -> list[shapes.Feature]:
+    """Every shape."""
+    members = [member for file in files for member in unpacked(file)]
+    features = []
+    for file in members:
+        suffix = PurePosixPath(file.name).suffix.lower()
+        if file.data.startswith(_LAYERS):
+            features += shapes.layer_features(file, members)
+        elif suffix not in (*shapes.SHAPEFILE_PARTS, *_NO_DATA) and not is_workbook(file.data):
+            text = as_utf8(file, choices.encoding, notes)
+            if is_json(text):
+                features += shapes.geojson_features(file.name, text)
+            elif shapes.is_kml(text):
+                features += shapes.kml_features(file.name, text)
+    return features
+
+
+def _tables(file: Upload, choices: Reading, notes: list[str], progress: Progress) -> Iterator[Table]:
+    if file.data.startswith(b"PAR1"):
+        yield parquet_table(file)
+    elif is_workbook(file.data):
+        yield from (_parted(table, progress) for table in sheet_tables(file, choices.sheet))
+    else:
+        text = as_utf8(file, choices.encoding, notes)
+        if is_json(text):
+            yield from record_tables(file.name, text, progress)
+        elif shapes.is_kml(text):
+            yield _feature_table(file.name, shapes.kml_features(file.name, text))
+        elif text.lstrip()[:15].lower().startswith((b"<?xml", b"<!doctype", b"<html")):
+            raise InputError(f"{file.name} is a web page or XML, not a table. Export it as CSV or xlsx.")
+        else:
+            yield _parted(delimited_table(file.name, text, progress), progress)
+
+
+def _parted(table: Table, progress: Progress) -> Table:
+    """A spreadsheet that expects another separator puts each whole line of a CSV into its first column."""
+    if len(table.cells.columns) != 1 or not any(mark in table.cells.columns[0] for mark in ",;"):
+        return table
+    lines = [table.cells.columns[0], *table.cells.iloc[:, 0].dropna()]
+    return delimited_table(table.name, "\n".join([*lines, ""]).encode(), progress)
+
+
+def _feature_table(name: str, features: list[shapes.Feature]) -> Table:
+    rows = [
+        {**feature.properties, "geometry": in_degrees(feature.geometry, feature.crs, name).wkt}
+        for feature in features
+    ]
+    cells = pd.DataFrame(rows, dtype=object).astype("str")
+    return Table(name, cells.set_axis(cells.index + 1))

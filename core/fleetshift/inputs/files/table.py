@@ -1,0 +1,134 @@
+"""A table of text, and how it is found in a grid of cells among titles, units and totals."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from fleetshift.errors import InputError
+from fleetshift.inputs.columns.vocabulary import UNKNOWN, ideas_in
+from fleetshift.inputs.values.cells import BLANKS, folded
+
+HEAD_ROWS = 60
+_VALUE = re.compile(r"[-+(\[]?\d[\d\s.,:/TZ+)\]-]*(?:[AP]M)?|.*\d\.\d{3}.*")
+_TOTAL = re.compile(r"(grand )?(totals?|totale|totaal|sum|summe|gesamt\w*|suma|somme|razem)\b.{0,12}")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Cells as text under unique column names. The index is the row number that a spreadsheet would show."""
+
+    name: str
+    cells: pd.DataFrame
+    notes: list[str] = field(default_factory=list)
+    sheet: str | None = None
+
+
+def header_strength(row: Sequence[str]) -> int:
+    """How many cells read as column names; none if the row holds data."""
+    cells = [cell.strip(BLANKS) for cell in row]
+    if _value_count(cells) >= max(2, sum(map(bool, cells)) / 4):
+        return 0
+    return sum(bool(ideas_in(cell) - {UNKNOWN}) for cell in cells if len(cell) < 80)
+
+
+def find_header(head: list[list[str]]) -> tuple[int, list[str]]:
+    """The number of rows before the data, and the column names. A file without a header gets numbers."""
+    head = [[cell.strip(BLANKS) for cell in row] for row in head]
+    filled = [sum(map(bool, row)) for row in head]
+    wide = [at for at, count in enumerate(filled) if count >= 0.6 * max(filled)]
+    first_data = next((at for at in wide if _value_count(head[at]) >= max(2, filled[at] / 4)), len(head))
+    above = [
+        at for at in range(first_data) if filled[at] >= max(filled) / 4 and filled[at] > (max(filled) > 1)
+    ]
+    named = [at for at in above if at in wide or header_strength(head[at]) >= 2]
+    if not named:
+        return first_data, [""] * len(head[0])
+    at = max(named, key=lambda at: header_strength(head[at]))
+    names = head[at]
+    if at and filled[at - 1] > 1 and len(set(filter(None, names))) < filled[at]:
+        groups = pd.Series(head[at - 1], dtype="str").replace("", None).ffill().fillna("")
+        names = [f"{group} {name}".strip() for group, name in zip(groups, names, strict=True)]
+    if at + 1 < len(head) and _is_units_row(head[at + 1]):
+        at += 1
+        units = [unit.strip("[]()-: ") for unit in head[at]]
+        names = [f"{name} [{unit}]" if unit else name for name, unit in zip(names, units, strict=True)]
+    return at + 1, names
+
+
+def table_from_grid(name: str, grid: pd.DataFrame, sheet: str | None = None) -> Table:
+    """The table in a grid of text whose index holds row numbers."""
+    grid = grid.drop(_blank_rows(grid)) if len(grid.columns) else grid
+    if grid.empty:
+        raise InputError(f"{name} is empty. Export it again.")
+    skipped, names = find_header(grid.head(HEAD_ROWS).fillna("").to_numpy().tolist())
+    cells = grid.iloc[skipped:].set_axis(unique_names(names), axis="columns")
+    notes = []
+    repeats = _repeated_headers(
+        name, cells, [row.tolist() for _, row in grid.iloc[:skipped].fillna("").iterrows()]
+    )
+    footers = [
+        number for number, row in cells.tail(3).iterrows() if _is_footer(row.dropna().tolist(), len(cells))
+    ]
+    if footers:
+        notes.append(f"{name}: row {footers[0]} is a total or a closing line, and was left out.")
+    return Table(name, cells.drop([*repeats, *footers]) if repeats or footers else cells, notes, sheet)
+
+
+def unique_names(names: Sequence[str]) -> list[str]:
+    """Blank names become 'column 3', and a repeated name gets '(2)'."""
+    unique: dict[str, None] = {}
+    for place, name in enumerate(names, 1):
+        name = " ".join(name.split()) or f"column {place}"
+        numbered = (f"{name} ({count})" for count in range(2, len(names) + 2))
+        unique[next(each for each in numbered if each not in unique) if name in unique else name] = None
+    return list(unique)
+
+
+def _value_count(row: Sequence[str]) -> int:
+    return sum(bool(_VALUE.fullmatch(cell[:200])) for cell in row)
+
+
+def _is_units_row(row: list[str]) -> bool:
+    unit = (
+        r"[\[(].*[\])]|[-:\s]*|[%°€$£#]|deg\w*|km|m|mi|s|sec|min|h|kwh?|eur|utc|local|text|[ymdhs:./ -]{5,}"
+    )
+    return all(re.fullmatch(unit, cell.lower()) for cell in row)
+
+
+def _blank_rows(grid: pd.DataFrame) -> pd.Index:
+    for column in grid.columns:
+        grid = grid[grid[column].str.strip(BLANKS).fillna("") == ""]
+    return grid.index
+
+
+def _repeated_headers(name: str, cells: pd.DataFrame, above: list[list[str]]) -> list[int]:
+    """Rows that repeat the header or title, as in files that were joined end to end."""
+
+    def plain(row: Sequence[str]) -> list[str]:
+        return [folded(cell.strip(BLANKS + '"')) for cell in row]
+
+    known = [plain(row) for row in above]
+    words = {cell.strip(BLANKS).lower() for row in above for cell in row} - {""}
+    suspect = pd.Series(False, cells.index)
+    for column in cells.columns[:2]:
+        suspect |= cells[column].str.strip(BLANKS).str.lower().isin(words)
+    repeats = []
+    for number, row in zip(cells.index[suspect], cells[suspect].fillna("").to_numpy().tolist(), strict=True):
+        if plain(row) in known:
+            repeats.append(number)
+        elif any((Counter(filter(None, plain(row))) & Counter(header)).total() >= 3 for header in known):
+            raise InputError(
+                f"{name}: row {number} starts a second table with other columns. Save each table as its own file."
+            )
+    return repeats
+
+
+def _is_footer(row: list[str], rows: int) -> bool:
+    first = folded(next((cell for cell in row if cell.strip()), ""))
+    closing = len(row) == 1 and re.match(r"```|#|\(?\d+ (rows|records|zeilen)", first)
+    return rows > 1 and bool(
+        closing or (_TOTAL.fullmatch(first) and not any(map(str.isalpha, "".join(row[1:]))))
+    )

@@ -1,0 +1,116 @@
+"""One reading of a set of files, and what is learnt along the way."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
+
+from fleetshift.errors import InputError
+from fleetshift.inputs.columns.fields import FIELDS, setting_key
+from fleetshift.inputs.columns.recognised import Recognised
+from fleetshift.inputs.files.contents import tables_in
+from fleetshift.inputs.files.unpack import load
+from fleetshift.inputs.report import FileReport, ReadingError
+from fleetshift.inputs.source import Source, Upload
+from fleetshift.inputs.values.cells import folded
+from fleetshift.runtime.progress import Progress
+from fleetshift.settings.reading import Reading
+
+
+class Intake:
+    """Opens files as tables, and gathers the notes, the reports and the digest."""
+
+    def __init__(self, choices: Reading, progress: Progress) -> None:
+        _check_keys(choices)
+        self.choices, self.progress = choices, progress
+        self.notes: list[str] = []
+        self.reports: list[FileReport] = []
+        self.digest = hashlib.sha256(choices.model_dump_json().encode())
+        self._followed: set[str] = set()
+        self._sheets: set[str] = set()
+
+    def load(self, source: Source, kind: str) -> list[Upload]:
+        self.progress.check()
+        files = load(source)
+        for file in files:
+            self.digest.update(f"{kind} {len(file.data)} ".encode())
+            self.digest.update(file.data)
+        return files
+
+    def tables(self, files: list[Upload], kind: str, needs: Sequence[str]) -> Iterator[Recognised]:
+        """Each table that meets the needs. If none does, the one that comes closest is refused."""
+        name, any_fit = files[0].name, False
+        closest: Recognised | None = None
+        for table in tables_in(files, self.choices, self.notes, self.progress):
+            self._sheets |= {table.sheet} if table.sheet else set()
+            columns = Recognised(table, kind, self.choices)
+            del table
+            if columns.lacking(needs) or columns.index.empty:
+                self.notes += [f"{columns.name} holds no {kind} and was left out."] * (kind == "bookings")
+                closest = max(closest or columns, columns, key=lambda each: len(each.found.chosen))
+            else:
+                any_fit = True
+                yield columns
+            del columns
+        if not any_fit:
+            if closest is None:
+                raise InputError(f"{name} holds no table. Export the {kind} as CSV or xlsx.")
+            yield closest
+
+    def table(self, files: list[Upload], kind: str, needs: Sequence[str]) -> Recognised:
+        """The table that fits best: by its name, as among the sheets of a workbook, and then by its columns."""
+        tables = list(self.tables(files, kind, needs))
+        best = max(
+            tables,
+            key=lambda each: (
+                kind[:5] in folded(each.name).split("/")[-1].split("(")[-1],
+                len(each.found.chosen),
+            ),
+        )
+        if len(tables) > 1:
+            best.note(f"taken for the {kind}, of {len(tables)} tables. To choose a sheet, give --sheet.")
+        return best
+
+    def record(self, columns: Recognised) -> None:
+        """Keep what was decided about a table that has been read."""
+        self.notes += columns.notes
+        self.reports.append(columns.report())
+        self._followed |= columns.followed
+
+    def check_choices_were_followed(self) -> None:
+        """A column or sheet that the user named and that no file has is a slip, not something to pass over."""
+        for key, name in self.choices.columns.items():
+            kind, _, field = key.rpartition(".")
+            kinds = (
+                [kind] if kind else [each for each in FIELDS if any(f.name == field for f in FIELDS[each])]
+            )
+            report = next((report for report in self.reports if report.kind in kinds), None)
+            if name and report and key not in self._followed:
+                listed = ", ".join(f"'{column}'" for column in report.samples)
+                message = f"{report.name} has no column '{name}' for {key}. Give --column one of {listed}."
+                raise ReadingError(message, "columns", report)
+        sheet = self.choices.sheet
+        if sheet and self._sheets and folded(sheet) not in map(folded, self._sheets):
+            listed = ", ".join(f"'{each}'" for each in sorted(self._sheets))
+            raise ReadingError(
+                f"No workbook has a table in a sheet '{sheet}'. Give --sheet one of {listed}.", "sheet"
+            )
+
+
+def _check_keys(choices: Reading) -> None:
+    fields = {setting_key(kind, field.name): field for kind in FIELDS for field in FIELDS[kind]}
+    known = {
+        *fields,
+        *(field.name for field in fields.values()),
+        *(f"bookings.{f.name}" for f in FIELDS["bookings"]),
+    }
+    for key in choices.columns.keys() - known:
+        close = get_close_matches(key, fields, 4) or [field.name for field in FIELDS["bookings"]]
+        raise ReadingError(f"There is no field '{key}'. Give --column a field such as {', '.join(close)}.")
+    for key, unit in choices.units.items():
+        if key not in fields or not fields[key].units:
+            listed = ", ".join(name for name, field in fields.items() if field.units)
+            raise ReadingError(f"'{key}' is no field with a unit. Give --unit one of {listed}.", "units")
+        if unit not in fields[key].units:
+            raise ReadingError(
+                f"{key} cannot be in {unit}. Give --unit one of {', '.join(fields[key].units)}.", "units"
+            )

@@ -1,0 +1,144 @@
+"""Times from a table's columns, as seconds since 1970 in UTC."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+import numpy as np
+import pandas as pd
+
+from fleetshift.inputs.columns.recognised import Recognised
+from fleetshift.inputs.positions import Flags, Floats
+from fleetshift.inputs.values.calendar import possible_orders
+from fleetshift.inputs.values.moments import DAY, Moments, clock_seconds, moments
+from fleetshift.settings.reading import DateOrder
+
+_QUARTER_HOUR = 900
+
+
+@dataclass(frozen=True, eq=False)
+class Instants:
+    """Both readings of each time. They differ only in the hour that the clocks repeat in autumn."""
+
+    first: Floats
+    second: Floats
+
+    @property
+    def repeated(self) -> Flags:
+        return np.asarray(self.second > self.first)
+
+
+def written_times(columns: Recognised, field: str, date_field: str | None = None) -> Moments:
+    """The field's times, with the dates of `date_field` if it has none of its own."""
+    sample = columns.sample(field)
+    if sample.is_moment:
+        return moments(columns.cells(field))
+    if sample.is_clock and date_field and date_field in columns:
+        return moments(columns.cells(date_field)).at_clock(clock_seconds(columns.cells(field)))
+    example = f"values such as '{sample.values[0][:40]}'" if len(sample.values) else "nothing"
+    remedy = (
+        f", or name the date column with {columns.option(date_field)}"
+        if date_field and sample.is_clock
+        else ""
+    )
+    raise columns.error(
+        f"'{sample.name}' holds {example}, not a date with a time of day. Export both{remedy}."
+    )
+
+
+def date_order(
+    columns: Recognised, times: list[Moments], likely: DateOrder | None = None
+) -> DateOrder | None:
+    """The order of day and month that the whole table shows; None where it makes no difference.
+
+    `likely` is the order of the other files, which settles a table that cannot tell.
+    """
+    dates = [day for each in times for day in each.dates]
+    open_dates = [day for day in dates if day.readings and not day.is_plain]
+    if not open_dates:
+        return None
+    orders = [columns.choices.date_order] if columns.choices.date_order else possible_orders(dates)
+    order = likely if likely in orders else orders[0]
+    if len(orders) > 1 and likely not in orders:
+        first, second = orders[:2]
+        example = next(
+            day.readings for day in open_dates if day.readings.get(first) != day.readings.get(second)
+        )
+        ways = " or ".join(
+            f"{example[way].day} {example[way]:%B %Y}" for way in (first, second) if way in example
+        )
+        raise columns.error(
+            f"its dates do not show whether the day or the month comes first (one is {ways}). "
+            f"Give --date-order {first} or --date-order {second}.",
+            "date_order",
+        )
+    assert order is not None
+    misfits = [day.readings for day in open_dates if order not in day.readings]
+    if len(misfits) > len(open_dates) / 5:
+        other, day = next(iter(misfits[0].items()))
+        raise columns.error(
+            f"some dates cannot be {order}, such as {day.day} {day:%B %Y} written {other}. "
+            "Correct --date-order, or export the dates in one order.",
+            "date_order",
+        )
+    _check_not_half_converted(columns, times, order)
+    columns.note(f"dates were read {order}. To change that, give --date-order.")
+    return order
+
+
+def instants(times: Moments, order: DateOrder | None, timezone: str, *, in_utc: bool) -> Instants:
+    """A local time that the clocks skip in spring becomes the hour after."""
+    seconds = times.since_1970(order or "day-first")
+    local = ~times.absolute & np.isfinite(seconds)
+    if in_utc or not local.any():
+        return Instants(seconds, seconds)
+    codes, quarters = pd.factorize(np.where(local, seconds / _QUARTER_HOUR, 0).astype(np.int64))
+    wall = pd.DatetimeIndex((quarters * _QUARTER_HOUR).astype("datetime64[s]"))
+    readings = []
+    for summer in (True, False):
+        zoned = wall.tz_localize(
+            timezone, ambiguous=np.full(len(wall), summer), nonexistent=timedelta(hours=1)
+        )
+        readings.append((wall - zoned.tz_convert(None)).total_seconds().to_numpy())
+    ahead, behind = np.maximum(*readings), np.minimum(*readings)
+    first = seconds - ahead[codes] * local
+    return Instants(first, seconds - behind[codes] * local if (ahead > behind).any() else first)
+
+
+def is_utc(columns: Recognised, field: str) -> bool:
+    """Whether the user or the column's name says that times without an offset are UTC."""
+    return columns.choices.clock == "utc" if columns.choices.clock else "utc" in columns.sample(field).ideas
+
+
+def zoned(seconds: Floats, timezone: str, index: pd.Index) -> "pd.Series[pd.Timestamp]":
+    known = np.isfinite(seconds)
+    stamps = np.where(known, np.round(seconds * 1e6), 0).astype(np.int64).view("datetime64[us]")
+    stamps[~known] = np.datetime64("NaT")
+    return pd.Series(stamps, index=index).dt.tz_localize("UTC").dt.tz_convert(timezone)
+
+
+def column_of_times(
+    columns: Recognised, field: str, timezone: str, likely: DateOrder | None, *, in_utc: bool
+) -> "pd.Series[pd.Timestamp]":
+    """One column on its own, in the city's zone."""
+    times = written_times(columns, field, "date" if "date" in columns.fields else None)
+    seconds = instants(times, date_order(columns, [times], likely), timezone, in_utc=in_utc).first
+    columns.counted(field, columns.cells(field), pd.Series(seconds, columns.index))
+    return zoned(seconds, timezone, columns.index)
+
+
+def _check_not_half_converted(columns: Recognised, times: list[Moments], order: DateOrder) -> None:
+    """A spreadsheet that expects the other order turns the days up to the 12th into months, and leaves the rest."""
+    dates = [day for each in times for day in each.dates if order in day.readings]
+    left = [day.readings[order] for day in dates if not day.is_plain]
+    turned = [day.readings[order] for day in dates if day.is_plain]
+    if not turned or min(day.day for day in left) <= 12 or max(day.day for day in turned) > 12:
+        return
+    turned_back = [day.replace(month=day.day, day=day.month) for day in turned]
+    if (
+        np.ptp(np.array(left + turned) - left[0]) - np.ptp(np.array(left + turned_back) - left[0])
+    ).total_seconds() > 27 * DAY:
+        raise columns.error(
+            "a spreadsheet has exchanged day and month in the dates up to the 12th, and left the others as text. "
+            "Give the export as it was before the spreadsheet saved it.",
+            "date_order",
+        )

@@ -1,0 +1,71 @@
+"""A plan of ours, read back after the crew, and perhaps a spreadsheet, have had it."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from fleetshift.inputs.columns.recognised import Recognised
+from fleetshift.inputs.kinds.clocks import instants, zoned
+from fleetshift.inputs.kinds.places import in_the_city, positions
+from fleetshift.inputs.kinds.vehicles import known_ids
+from fleetshift.inputs.positions import Position, usable
+from fleetshift.inputs.values.calendar import possible_orders
+from fleetshift.inputs.values.cells import Text, flags, folded, trimmed, words
+from fleetshift.inputs.values.moments import moments
+from fleetshift.inputs.values.numbers import numbers
+
+PLAN_NEEDS = ("vehicle_id", "start_lat start_lon", "end_lat end_lon")
+_TEXTS = [
+    "task",
+    "from_address",
+    "from_zone",
+    "from_cell",
+    "to_address",
+    "to_zone",
+    "to_cell",
+    "reason",
+    "navigation_url",
+]
+_NUMBERS = ["worker", "stop", "distance_km", "minutes", "extra_revenue", "cost", "profit"]
+_FINISHED = r"complete|finished|fertig|termin"
+
+
+def read_earlier_plan(columns: Recognised, city: Position, timezone: str, vehicles: Text) -> pd.DataFrame:
+    """The plan's columns, and `done` from a column of that name. A plan without tasks is read as such."""
+    by_name = {re.sub(r"\W+", "_", folded(sample.name)): sample.name for sample in columns.samples}
+    if not (columns.index.empty and "vehicle_id" in by_name):
+        columns.require(PLAN_NEEDS)
+
+    def cells(name: str) -> Text:
+        return trimmed(columns.table.cells[by_name[name]]) if name in by_name else columns.cells(name)
+
+    table = pd.DataFrame({"start_time": _start_times(cells("start_time"), timezone)})
+    table["vehicle_id"] = known_ids(columns, vehicles) if len(table) else cells("vehicle_id")
+    for side, prefix in (("from", "start_"), ("to", "end_")):
+        lat, lon = positions(columns, prefix)
+        if len(table):
+            lat, lon = in_the_city(columns.name, lat, lon, city, columns.notes)
+        table[f"{side}_lat"], table[f"{side}_lon"] = lat, lon
+    for name in _TEXTS:
+        table[name] = words(cells(name)).fillna("relocate" if name == "task" else "")
+    for name in _NUMBERS:
+        table[name] = numbers(cells(name), columns.decimal_mark)
+    done = columns.cells("done")
+    table["done"] = (flags(done) == 1) | done.str.lower().str.match(_FINISHED)
+    good = (
+        table["vehicle_id"].notna()
+        & usable(table["from_lat"], table["from_lon"])
+        & usable(table["to_lat"], table["to_lon"])
+    )
+    if not good.all():
+        columns.note(f"{(~good).sum():,} rows lack a vehicle or a position and were left out.")
+    return table[good].reset_index(drop=True)
+
+
+def _start_times(cells: Text, timezone: str) -> "pd.Series[pd.Timestamp]":
+    """Unknown where a spreadsheet has left day and month open, since the plan is of use without them."""
+    times = moments(cells)
+    order, *others = possible_orders(times.dates)
+    seconds = np.full(len(cells), np.nan) if others else instants(times, order, timezone, in_utc=False).first
+    return zoned(seconds, timezone, cells.index)

@@ -1,0 +1,123 @@
+"""One or several booking exports, joined into a screened history."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from fleetshift.errors import InputError
+from fleetshift.inputs import limits
+from fleetshift.inputs.bookings import Bookings
+from fleetshift.inputs.columns.recognised import Recognised
+from fleetshift.inputs.intake import Intake
+from fleetshift.inputs.kinds.trips import needs, read_trips
+from fleetshift.inputs.positions import busiest_place
+from fleetshift.inputs.reasons import WORDING, Reason
+from fleetshift.inputs.report import ReadingError
+from fleetshift.inputs.source import Source
+from fleetshift.inputs.times import timezone_at
+from fleetshift.inputs.values.cells import matched
+from fleetshift.settings.reading import DateOrder
+
+
+def read_history(
+    intake: Intake, sources: Sequence[Source], stations: pd.DataFrame | None
+) -> tuple[Bookings, DateOrder | None]:
+    """The rows of all exports, and the order in which they write dates."""
+    if not sources:
+        raise InputError("No bookings were given. Give at least one booking export.")
+    parts, order = _parts(intake, sources, stations)
+    names = list(dict.fromkeys(name for name, _ in parts))
+    frames = [frame for _, frame in parts]
+    _restore_zeros(frames, intake)
+    rows = pd.concat(frames, ignore_index=True)
+    files = np.repeat([names.index(name) for name, _ in parts], [len(frame) for frame in frames])
+    rows["file"] = pd.Categorical.from_codes(files, pd.Index(names))
+    del parts, frames
+    for name in rows.columns.intersection(["electric", "priority"]):
+        rows[name] = rows[name].fillna(False).astype(bool)
+    city = busiest_place(rows["start_lat"].to_numpy(), rows["start_lon"].to_numpy())
+    assert city is not None
+    bookings = Bookings.from_table(rows, intake.choices.timezone or timezone_at(*city))
+    return bookings, order
+
+
+def check_history(intake: Intake, bookings: Bookings) -> None:
+    """Refuse a history without a rental, and point out what is odd about the others."""
+    report = next(report for report in intake.reports if report.kind == "bookings")
+    reasons, rows = bookings.set_aside["reason"].value_counts(), len(bookings.rows)
+    listed = "; ".join(f"{reason}: {count:,}" for reason, count in reasons.items())
+    if bookings.table.empty:
+        message = f"{report.name}: no row is a usable rental ({listed}). Check the columns with --column."
+        raise ReadingError(message, "columns", report)
+    if (
+        reasons.get(WORDING[Reason.OVERLAP], 0) > max(rows / 3, 20)
+        and bookings.rows["vehicle_id"].nunique() < 30
+    ):
+        raise ReadingError(
+            f"{report.name}: '{report.chosen.get('vehicle_id')}' cannot be the vehicle, since each of its values "
+            "has many trips at once. Give --column vehicle_id=NAME, or --column vehicle_id= to do without.",
+            "columns",
+            report,
+        )
+    if reasons.sum() - reasons.get(WORDING[Reason.DUPLICATE], 0) > rows / 4:
+        intake.notes.append(
+            f"Over a quarter of the rows were set aside ({listed}). Check that this is right."
+        )
+    if bookings.outage_days:
+        days = ", ".join(day.isoformat() for day in bookings.outage_days[:10])
+        more = f" and {len(bookings.outage_days) - 10} more" if len(bookings.outage_days) > 10 else ""
+        intake.notes.append(f"Bookings are missing on {days}{more}. An outage does not count as low demand.")
+    if bookings.timezone.startswith("Etc/") and not intake.choices.timezone:
+        intake.notes.append("The bookings lie at sea. Check their coordinates, or give --timezone.")
+
+
+def _parts(
+    intake: Intake, sources: Sequence[Source], stations: pd.DataFrame | None
+) -> tuple[list[tuple[str, pd.DataFrame]], DateOrder | None]:
+    """Each table's rows. One whose dates cannot tell day from month waits for the others to show the order."""
+    parts: dict[int, tuple[str, pd.DataFrame]] = {}
+    waiting: dict[int, Recognised] = {}
+    order: DateOrder | None = None
+
+    def read(place: int, columns: Recognised) -> None:
+        nonlocal order
+        limits.check_rows(columns.name, len(columns.index) + sum(len(frame) for _, frame in parts.values()))
+        frame, shown = read_trips(columns, stations, order, intake.progress)
+        parts[place], order = (columns.name, frame), shown or order
+        intake.record(columns)
+
+    for source in sources:
+        for columns in intake.tables(
+            intake.load(source, "bookings"), "bookings", needs(with_stations=stations is not None)
+        ):
+            place = len(parts) + len(waiting)
+            try:
+                read(place, columns)
+            except ReadingError as error:
+                if error.setting != "date_order":
+                    raise
+                waiting[place] = columns
+            del columns
+    for place, columns in waiting.items():
+        read(place, columns)
+    pa.default_memory_pool().release_unused()
+    return [parts[place] for place in sorted(parts)], order
+
+
+def _restore_zeros(frames: list[pd.DataFrame], intake: Intake) -> None:
+    """An export that went through a spreadsheet has lost the leading zeros that the others keep."""
+    if len(frames) == 1:
+        return
+    ids = [pd.Series(frame["vehicle_id"].unique(), dtype="str") for frame in frames]
+    padded = [each[each.str.fullmatch(r"0\d+")] for each in ids]
+    known = pd.concat([each for each, zeros in zip(ids, padded, strict=True) if len(zeros)] or padded)
+    for frame, zeros in zip(frames, padded, strict=True):
+        if len(known) and zeros.empty:
+            restored = matched(frame["vehicle_id"], known).fillna(frame["vehicle_id"])
+            if not restored.equals(frame["vehicle_id"]):
+                intake.notes.append(
+                    "Vehicle ids that had lost their leading zeros in one export were matched."
+                )
+                frame["vehicle_id"] = restored

@@ -1,0 +1,131 @@
+"""Positions from a table's columns: in degrees, the right way round, and in the right city."""
+
+import numpy as np
+import pandas as pd
+
+from fleetshift.errors import InputError
+from fleetshift.inputs.columns.recognised import Recognised
+from fleetshift.inputs.positions import CITY_RADIUS_KM, Floats, Position, busiest_place, rough_km, usable
+from fleetshift.inputs.projections import are_metres, crs_for, unprojected
+from fleetshift.inputs.times import namesake, timezone_at
+from fleetshift.inputs.values.cells import Text, identifiers, matched
+from fleetshift.inputs.values.numbers import degrees
+from fleetshift.inputs.values.points import points
+
+POSITION = "lat lon, position"
+"""The need for a position; see `Recognised.lacking`."""
+
+_NAMESAKE_KM = 50
+
+
+def positions(columns: Recognised, prefix: str = "", city: Position | None = None) -> tuple[Floats, Floats]:
+    """Latitudes and longitudes as written, NaN where there are none. `city` helps to place projected ones."""
+    if f"{prefix}lat" in columns and f"{prefix}lon" in columns:
+        lat, lon = (
+            columns.counted(field, cells, degrees(cells))
+            for field in (f"{prefix}lat", f"{prefix}lon")
+            for cells in [columns.cells(field)]
+        )
+    elif f"{prefix}position" in columns:
+        lat, lon = points(columns.cells(f"{prefix}position"))
+    else:
+        lat, lon = points(columns.cells("route"), last=prefix == "end_")
+    y, x = lat.to_numpy(float), lon.to_numpy(float)
+    if are_metres(x, y):
+        return unprojected(
+            x, y, crs_for(x, y, city, columns.choices.crs, columns.name, columns.notes), columns.name
+        )
+    some = np.concatenate([y[:5000], x[:5000]])
+    some = some[np.isfinite(some) & (some != 0)]
+    if len(some) > 4 and (some == np.round(some)).all():
+        raise columns.error(
+            "its positions are whole numbers, like the rows and columns of a grid, and not degrees. "
+            "Export latitude and longitude with at least four decimals."
+        )
+    return y, x
+
+
+def stations_of(columns: Recognised, fields: list[str], stations: pd.DataFrame) -> Text:
+    """The id in the station list of each row's station, by whichever of ids and names matches best."""
+    ids = stations["station_id"]
+    by_name = dict(zip(stations["name"], ids, strict=True))
+    attempts = []
+    for cells in (identifiers(columns.cells(field)) for field in fields if field in columns):
+        attempts += [matched(cells, ids), matched(cells, stations["name"]).map(by_name).astype("str")]
+    attempts.sort(key=lambda attempt: -attempt.count())
+    found = pd.Series(None, index=columns.index, dtype="str")
+    for attempt in attempts:
+        if attempt.count() > attempts[0].count() / 2:
+            found = found.fillna(attempt)
+    return found
+
+
+def filled_from_stations(
+    lat: Floats, lon: Floats, ids: Text, stations: pd.DataFrame
+) -> tuple[Floats, Floats]:
+    """Rows without a position of their own take their station's."""
+    row = pd.Index(stations["station_id"]).get_indexer(pd.Index(ids))
+    fill = (row >= 0) & ~usable(lat, lon)
+    return np.where(fill, stations["lat"].to_numpy()[row], lat), np.where(
+        fill, stations["lon"].to_numpy()[row], lon
+    )
+
+
+def are_swapped(columns: Recognised, lat: Floats, lon: Floats) -> bool:
+    """Whether the bookings lie in a likelier place with latitude and longitude exchanged."""
+    if columns.choices.swap_coordinates is not None:
+        return columns.choices.swap_coordinates
+    step = len(lat) // 50_000 + 1
+    lat, lon = lat[::step], lon[::step]
+    here = busiest_place(lat, lon)
+    if here is None or usable(lon, lat).sum() > 2 * usable(lat, lon).sum():
+        return bool(usable(lon, lat).any())
+    if abs(here[1]) > 90 or rough_km(*here, *here[::-1]) < 1:
+        return False
+    zone, mirrored = timezone_at(*here), timezone_at(*here[::-1])
+    if not _is_inhabited(mirrored, here[1]) or columns.choices.timezone == zone:
+        return False
+    if not _is_inhabited(zone, here[0]) or columns.choices.timezone == mirrored:
+        return True
+    city = namesake(zone)
+    at_a_city = city is not None and rough_km(*here, city.lat, city.lon) < _NAMESAKE_KM
+    if at_a_city or zone.startswith("Europe/") or not mirrored.startswith("Europe/"):
+        return False
+    raise columns.error(
+        f"the bookings lie around latitude {here[0]:.2f}, longitude {here[1]:.2f} ({zone}), but with the two "
+        f"exchanged they would lie in {mirrored}. Give --swap-coordinates or --no-swap-coordinates.",
+        "swap_coordinates",
+    )
+
+
+def in_the_city(
+    name: str, lat: Floats, lon: Floats, city: Position, notes: list[str]
+) -> tuple[Floats, Floats]:
+    """The positions, exchanged if that is what brings them to the bookings. Refuses a file that misses them."""
+    as_written, exchanged = near(lat, lon, city).sum(), near(lon, lat, city).sum()
+    if exchanged > as_written:
+        notes.append(f"{name}: latitude and longitude were the wrong way round, and were exchanged.")
+        return lon, lat
+    if not as_written:
+        raise misses_the_bookings(name, busiest_place(lat, lon), city)
+    return lat, lon
+
+
+def near(lat: Floats, lon: Floats, city: Position) -> np.ndarray:
+    good = usable(lat, lon)
+    return np.asarray(
+        good & (rough_km(np.where(good, lat, 0), np.where(good, lon, 0), *city) <= CITY_RADIUS_KM)
+    )
+
+
+def misses_the_bookings(name: str, place: Position | None, city: Position) -> InputError:
+    if place is None:
+        return InputError(f"{name} holds no usable position. Give latitude and longitude in degrees.")
+    return InputError(
+        f"{name} misses the bookings: it lies around {place[0]:.3f}, {place[1]:.3f}, and they lie around "
+        f"{city[0]:.3f}, {city[1]:.3f}. Give the file for the same city, or leave it out."
+    )
+
+
+def _is_inhabited(zone: str, lat: float) -> bool:
+    return -56 < lat < 70.5 and not zone.startswith(("Etc/", "Antarctica/"))

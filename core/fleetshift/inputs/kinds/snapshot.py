@@ -1,0 +1,119 @@
+"""A fleet snapshot: where each car stands now, and whether it may be moved."""
+
+import numpy as np
+import pandas as pd
+
+from fleetshift.inputs.bookings import Bookings
+from fleetshift.inputs.columns.recognised import Recognised
+from fleetshift.inputs.kinds import trip_labels, units
+from fleetshift.inputs.kinds.clocks import column_of_times, zoned
+from fleetshift.inputs.kinds.places import POSITION, filled_from_stations, in_the_city, positions, stations_of
+from fleetshift.inputs.kinds.sites import addresses
+from fleetshift.inputs.kinds.vehicles import known_ids
+from fleetshift.inputs.positions import Position, in_region
+from fleetshift.inputs.values.cells import Text, flags, per_value
+from fleetshift.inputs.values.numbers import Numbers
+from fleetshift.inputs.values.statuses import meaning
+from fleetshift.settings.reading import DateOrder
+
+FLEET_NEEDS = ("vehicle_id", f"{POSITION}, station")
+
+
+def read_fleet(
+    columns: Recognised,
+    bookings: Bookings,
+    city: Position,
+    stations: pd.DataFrame | None,
+    order: DateOrder | None,
+) -> pd.DataFrame:
+    """One row for each car. `order` is how the bookings write dates."""
+    columns.require(FLEET_NEEDS if stations is not None else ("vehicle_id", POSITION))
+    lat, lon = positions(columns, city=city)
+    if stations is not None and "station" in columns:
+        lat, lon = filled_from_stations(lat, lon, stations_of(columns, ["station"], stations), stations)
+    lat, lon = in_the_city(columns.name, lat, lon, city, columns.notes)
+    placed = pd.Series(in_region(lat, lon, city), columns.index)
+    if not placed.all():
+        columns.note(f"{(~placed).sum():,} cars have no position in the city and are not planned.")
+    status = columns.words("status")
+    state = per_value(status, lambda value: meaning(value, "unavailable", "charging", "available"), "str")
+    plugged_in = (flags(columns.cells("plugged_in")) == 1) | (state == "charging")
+    electric, level = _energy(columns, plugged_in)
+    hindrance = _hindrance(columns, status, state).fillna(
+        pd.Series("no position", columns.index).mask(placed)
+    )
+    table = pd.DataFrame(
+        {
+            "vehicle_id": known_ids(columns, bookings.rows["vehicle_id"]),
+            "lat": np.where(placed, lat, np.nan),
+            "lon": np.where(placed, lon, np.nan),
+            "electric": electric,
+            "level": level,
+            "plugged_in": plugged_in,
+            "idle_since": _idle_since(columns, bookings.timezone, order),
+            "address": addresses(columns),
+            "available": hindrance.isna(),
+            "status": hindrance.fillna(status).fillna(""),
+        }
+    )
+    return _one_row_a_car(columns, table)
+
+
+def _energy(columns: Recognised, plugged_in: "pd.Series[bool]") -> tuple["pd.Series[bool]", Numbers]:
+    """Where no column says which cars are electric, those are that have a battery level alone, or a plug."""
+    battery, level = units.percent(columns, "battery"), units.percent(columns, "level")
+    electric = trip_labels.electric(columns)
+    if "electric" not in columns and "battery" not in columns and level.notna().any():
+        columns.note(
+            f"no column says which cars are electric. If one does, give {columns.option('electric')}."
+        )
+    is_electric = (electric == 1) | (electric.isna() & (plugged_in | (battery.notna() & ~(level > 0))))
+    return is_electric, battery.where(is_electric).fillna(level).fillna(battery)
+
+
+def _hindrance(columns: Recognised, status: Text, state: Text) -> Text:
+    """Why a car may not be moved; missing if it may. A status that is not understood keeps a car where it is."""
+    unknown = status[state.isna() & status.notna() & (flags(status) != 1)]
+    barred = status.where(state == "unavailable").fillna(unknown)
+    if len(unknown):
+        listed = ", ".join(f"'{value}'" for value in unknown.unique()[:6])
+        if barred.notna().all():
+            raise columns.error(
+                f"no value of '{columns.sample('status').name}' ({listed}) is known to mean available. Write "
+                f"'available' for the cars that may be moved, or leave the column out with {columns.option('status', value='')}."
+            )
+        columns.note(
+            f"{len(unknown):,} cars are not planned, as their status does not say available: {listed}."
+        )
+    for field, value, text in (
+        ("disabled", 1, "disabled"),
+        ("reserved", 1, "reserved"),
+        ("available", 0, "not available"),
+    ):
+        barred = barred.mask(barred.isna() & (flags(columns.cells(field)) == value), text)
+    return barred
+
+
+def _idle_since(columns: Recognised, timezone: str, order: DateOrder | None) -> "pd.Series[pd.Timestamp]":
+    if "idle_since" not in columns or not columns.sample("idle_since").is_moment:
+        return zoned(np.full(len(columns.index), np.nan), timezone, columns.index)
+    return column_of_times(
+        columns, "idle_since", timezone, order, in_utc="utc" in columns.sample("idle_since").ideas
+    )
+
+
+def _one_row_a_car(columns: Recognised, table: pd.DataFrame) -> pd.DataFrame:
+    nameless = table["vehicle_id"].isna()
+    earlier = table.duplicated("vehicle_id", keep="last") & ~nameless
+    if earlier.sum() > max(len(table) / 2, 20):
+        raise columns.error(
+            f"most values of '{columns.sample('vehicle_id').name}' come more than once, but a snapshot has one row "
+            f"for each car. Export the cars at one moment, or name their column with {columns.option('vehicle_id')}."
+        )
+    if nameless.any():
+        columns.note(
+            f"{nameless.sum():,} rows name no vehicle and were left out (the first is row {nameless.idxmax()})."
+        )
+    if earlier.any():
+        columns.note(f"{earlier.sum():,} cars are listed again further down, where the last entry counts.")
+    return table[~nameless & ~earlier].reset_index(drop=True)

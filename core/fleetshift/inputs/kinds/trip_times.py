@@ -1,0 +1,117 @@
+"""When each trip of an export starts and ends."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fleetshift.inputs.columns.recognised import Recognised
+from fleetshift.inputs.kinds import units
+from fleetshift.inputs.kinds.clocks import Instants, date_order, instants, is_utc, written_times
+from fleetshift.inputs.positions import Floats
+from fleetshift.inputs.screening import COARSE_SECONDS, clock_step_seconds
+from fleetshift.inputs.values.moments import DAY
+from fleetshift.settings.reading import DateOrder
+
+_GOURBAN = {"state", "vehicle_id", "start_time", "end_time", "start_lng", "trip_distance", "price_net"}
+"""The columns of goUrban's export, whose times are UTC without saying so."""
+
+
+class TripTimes(NamedTuple):
+    """Seconds since 1970 in UTC, NaN where unknown."""
+
+    start: Floats
+    end: Floats
+    order: DateOrder | None
+
+
+def trip_times(
+    columns: Recognised, timezone: str, straight_km: Floats, likely: DateOrder | None
+) -> TripTimes:
+    """`likely` is the date order of the other files."""
+    written = {"start_time": written_times(columns, "start_time", "start_date")}
+    if "end_time" in columns:
+        written["end_time"] = written_times(
+            columns, "end_time", "end_date" if "end_date" in columns else "start_date"
+        )
+    order = date_order(columns, list(written.values()), likely)
+    in_utc = _is_gourban(columns)
+    starts, *ends = (
+        instants(times, order, timezone, in_utc=in_utc or is_utc(columns, field))
+        for field, times in written.items()
+    )
+    if ends and not columns.sample("end_time").is_moment and "end_date" not in columns:
+        overnight = DAY * (ends[0].second < starts.first)
+        next_day = written["end_time"].later_by(overnight)
+        ends = [instants(next_day, order, timezone, in_utc=in_utc or is_utc(columns, "end_time"))]
+    step = clock_step_seconds(starts.first)
+    start = _by_file_order(starts)
+    if not ends:
+        start = np.where(np.isnan(start), starts.first, start)
+        end = start + _length(columns, None, straight_km)
+    else:
+        repeated = starts.repeated | ends[0].repeated
+        needed = "duration" in columns and (
+            step >= COARSE_SECONDS or repeated.any() or np.isnan(ends[0].first).any()
+        )
+        rough = ends[0].first - starts.first + step
+        length = _length(columns, rough, straight_km) if needed else np.full(len(start), np.nan)
+        start, end = _settled(starts, start, ends[0], length)
+        use_length = (length > 0) & (np.isnan(end) | (step >= COARSE_SECONDS))
+        end = np.where(use_length, start + length, end)
+        if repeated.any():
+            columns.note(
+                f"{repeated.sum():,} rows fall in the hour that the clocks repeat; each got its likelier time."
+            )
+    if step >= COARSE_SECONDS:
+        columns.note(f"times are rounded to {step // 60} minutes.")
+    for field, seconds in zip(written, (start, end), strict=False):
+        if np.isnan(seconds).any():
+            columns.counted(field, columns.cells(field), pd.Series(seconds, columns.index))
+    return TripTimes(start, end, order)
+
+
+def _is_gourban(columns: Recognised) -> bool:
+    names = {sample.name.lower().replace(" ", "_") for sample in columns.samples}
+    if columns.choices.clock is None and names >= _GOURBAN:
+        columns.note("this is a goUrban export, whose times are UTC. To change that, give --clock local.")
+        return True
+    return False
+
+
+def _length(columns: Recognised, rental_seconds: Floats | None, straight_km: Floats) -> Floats:
+    """The duration, or else the time driven plus the time parked."""
+    if "duration" in columns:
+        return units.seconds(columns, "duration", rental_seconds, straight_km)
+    driven = units.seconds(columns, "driving_minutes", None, straight_km)
+    if "parking_minutes" not in columns:
+        return driven
+    return np.asarray(driven + np.nan_to_num(units.seconds(columns, "parking_minutes", None, straight_km)))
+
+
+def _by_file_order(starts: Instants) -> Floats:
+    """In a file sorted by start, the clock steps back once in the repeated hour. NaN where that does not show."""
+    start = np.where(starts.repeated, np.nan, starts.first)
+    repeated = np.flatnonzero(starts.repeated)
+    if len(repeated) and (np.diff(start) < 0).sum() > (np.diff(start) > 0).sum():
+        repeated = repeated[::-1]
+    nights = starts.first[repeated] // (100 * DAY)
+    for rows in (repeated[nights == night] for night in np.unique(nights)):
+        back = np.flatnonzero(np.diff(starts.first[rows]) < 0)
+        if len(back) == 1 and np.ptp(rows) < len(rows):
+            start[rows] = np.where(np.arange(len(rows)) > back[0], starts.second[rows], starts.first[rows])
+    return start
+
+
+def _settled(starts: Instants, known_start: Floats, ends: Instants, length: Floats) -> tuple[Floats, Floats]:
+    """Of the readings that remain, each row takes the one nearest its stated length, or else the shortest."""
+    open_start = np.isnan(known_start)
+    start, end = np.where(open_start, starts.first, known_start), ends.first.copy()
+    rows = np.flatnonzero((open_start & starts.repeated) | ends.repeated)
+    later_start = np.where(open_start[rows], starts.second[rows], start[rows])
+    begin = np.array([start[rows], start[rows], later_start, later_start])
+    finish = np.array([ends.first[rows], ends.second[rows]] * 2)
+    misfit = np.where(finish >= begin, np.abs(finish - begin - np.nan_to_num(length[rows])), np.inf)
+    best = misfit.argmin(axis=0), np.arange(len(rows))
+    start[rows], end[rows] = begin[best], finish[best]
+    return start, end

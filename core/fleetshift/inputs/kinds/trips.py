@@ -1,0 +1,131 @@
+"""One table of a booking export, as rows with Fleetshift's columns."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetshift.inputs.columns.recognised import Recognised
+from fleetshift.inputs.kinds import trip_labels, units
+from fleetshift.inputs.kinds.clocks import zoned
+from fleetshift.inputs.kinds.places import are_swapped, filled_from_stations, near, positions, stations_of
+from fleetshift.inputs.kinds.trip_times import trip_times
+from fleetshift.inputs.kinds.vehicles import vehicle_ids
+from fleetshift.inputs.positions import Floats, busiest_place, rough_km, usable
+from fleetshift.inputs.reasons import Reason
+from fleetshift.inputs.times import timezone_at
+from fleetshift.inputs.values.cells import identifiers
+from fleetshift.runtime.progress import Progress
+from fleetshift.settings.reading import DateOrder
+
+SIDES = ("start", "end")
+_TIMES = ("start_time", "end_time, duration, driving_minutes")
+_OWN_PLACES = tuple(f"{side}_lat {side}_lon, {side}_position, route" for side in SIDES)
+
+
+def needs(*, with_stations: bool) -> list[str]:
+    """What a table must have to be bookings."""
+    by_station = ", {0}_station, {0}_station_name, {0}_address" * with_stations
+    return [*_TIMES, *(own + by_station.format(side) for side, own in zip(SIDES, _OWN_PLACES, strict=True))]
+
+
+def read_trips(
+    columns: Recognised, stations: pd.DataFrame | None, likely: DateOrder | None, progress: Progress
+) -> tuple[pd.DataFrame, DateOrder | None]:
+    """Every row of the table, with times in UTC, and the date order that it showed."""
+    _require(columns, stations)
+    rows = _places(columns, stations)
+    city = busiest_place(rows["start_lat"], rows["start_lon"])
+    if city is None:
+        raise columns.error(
+            "no row has a usable start position. Give latitude and longitude in degrees"
+            + (", or a station list with the same ids or names." if stations is not None else ".")
+        )
+    progress.check()
+    timezone = columns.choices.timezone or timezone_at(*city)
+    straight_km = _straight_km(rows)
+    start, end, order = trip_times(columns, timezone, straight_km, likely)
+    progress.check()
+    stated = trip_labels.stated_reasons(columns)
+    end[stated == Reason.NOT_FINISHED] = np.nan
+    rows |= {"start_time": zoned(start, "UTC", columns.index), "end_time": zoned(end, "UTC", columns.index)}
+    rows |= {"stated": stated, "row": columns.index.to_numpy(np.int32)}
+    rows |= _details(columns, end - start, straight_km, timezone)
+    progress.check()
+    frame = pd.DataFrame(rows, index=columns.index, copy=False)
+    return frame.assign(vehicle_id=vehicle_ids(columns, frame)), order
+
+
+def _require(columns: Recognised, stations: pd.DataFrame | None) -> None:
+    by_station = [field for field in ("start_station", "start_station_name") if field in columns]
+    if stations is None and by_station and columns.lacking(_OWN_PLACES) and not columns.lacking(_TIMES):
+        found = ", ".join(f"'{sample.name}'" for sample in map(columns.sample, ["start_time", *by_station]))
+        raise columns.error(
+            f"it has times and stations ({found}) but no coordinates for where trips start and end. Give a "
+            "station list with each station's id or name, latitude and longitude (--stations FILE), or export "
+            "start_lat, start_lon, end_lat and end_lon."
+        )
+    columns.require(needs(with_stations=stations is not None))
+
+
+def _places(columns: Recognised, stations: pd.DataFrame | None) -> dict[str, Any]:
+    rows: dict[str, Any] = {}
+    for side in SIDES:
+        lat, lon = positions(columns, f"{side}_")
+        fields = [f"{side}_station", f"{side}_station_name"]
+        if any(field in columns for field in fields):
+            rows[f"{side}_station"] = identifiers(columns.cells(fields[0])).fillna(columns.words(fields[1]))
+        elif np.isnan(lat).all():
+            fields = [f"{side}_address"]
+        if stations is not None and any(field in columns for field in fields):
+            listed = stations_of(columns, fields, stations)
+            lat, lon = filled_from_stations(lat, lon, listed, stations)
+            rows[f"{side}_station"] = listed.fillna(rows.get(f"{side}_station", columns.words(fields[0])))
+        rows[f"{side}_lat"], rows[f"{side}_lon"] = lat, lon
+    swapped = list(SIDES) if are_swapped(columns, rows["start_lat"], rows["start_lon"]) else []
+    if _ends_mirror_starts(rows):
+        swapped = ["start"] if swapped else ["end"]
+    for side in swapped:
+        rows[f"{side}_lat"], rows[f"{side}_lon"] = rows[f"{side}_lon"], rows[f"{side}_lat"]
+    if swapped:
+        columns.note(
+            f"latitude and longitude of the {' and '.join(swapped)} were exchanged. See --swap-coordinates."
+        )
+    return rows
+
+
+def _ends_mirror_starts(rows: dict[str, Any]) -> bool:
+    step = len(rows["start_lat"]) // 5000 + 1
+    start_lat, start_lon, lat, lon = (
+        rows[f"{side}_{axis}"][::step] for side in SIDES for axis in ("lat", "lon")
+    )
+    city = busiest_place(start_lat, start_lon)
+    return city is not None and near(lon, lat, city).sum() > 2 * near(lat, lon, city).sum()
+
+
+def _straight_km(rows: dict[str, Any]) -> Floats:
+    ends = [rows[f"{side}_{axis}"] for side in SIDES for axis in ("lat", "lon")]
+    good = usable(*ends[:2]) & usable(*ends[2:])
+    with np.errstate(all="ignore"):
+        return np.where(good, rough_km(*ends), np.nan)
+
+
+def _details(columns: Recognised, length: Floats, straight_km: Floats, timezone: str) -> dict[str, Any]:
+    rows: dict[str, Any] = {}
+    if "revenue" in columns:
+        rows["revenue"] = units.money(columns, "revenue", length, timezone)
+    if "distance_km" in columns:
+        rows["distance_km"] = units.kilometres(columns, "distance_km", straight_km, timezone)
+    for field in filter(columns.__contains__, ("driving_minutes", "parking_minutes")):
+        rows[field] = units.seconds(columns, field, length + 60, straight_km) / 60
+    for field in filter(columns.__contains__, ("start_address", "end_address", "booking_id")):
+        rows[field] = columns.words(field)
+    for field in filter(columns.__contains__, ("start_level", "end_level")):
+        rows[field] = units.percent(columns, field)
+        if columns.sample(field).ideas & {"battery", "charge"} and "fuel" not in columns.sample(field).ideas:
+            rows["electric"] = rows[field].notna() | rows.get("electric", False)
+    if "electric" in columns:
+        rows["electric"] = trip_labels.electric(columns) == 1
+    if "priority" in columns:
+        rows["priority"] = trip_labels.priority(columns)
+    return rows
