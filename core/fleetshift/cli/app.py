@@ -38,7 +38,7 @@ def _program(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """Relocation, incentive and fleet planning from a booking export. Without a command, opens the dashboard."""
+    """Plan relocations, offers and fleet size from a booking export. With no command, open the dashboard."""
 
 
 def build_app() -> typer.Typer:

@@ -7,11 +7,10 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
-from fleetshift.errors import InputError
 from fleetshift.geography.distance import Floats, Plane
-from fleetshift.geography.hexagons import CELL_KM2, cell_centres, cell_numbers, cell_outlines
+from fleetshift.geography.hexagons import cell_centres, cell_numbers, cell_outlines
+from fleetshift.inputs.limits import HEXAGON_KM2, MAX_HEXAGONS, check_limit
 
-MOST_CELLS = 60_000
 SUPPORT_METRES = 550
 SMALLEST_HOLE_M2 = 300_000
 NARROWEST_GAP_METRES, WIDEST_GAP_METRES = 600, 2000
@@ -27,7 +26,7 @@ def infer_area(lat: ArrayLike, lon: ArrayLike, plane: Plane) -> shapely.MultiPol
     cells = np.array([h3.int_to_str(number) for number in used.tolist()])
     centres = plane.points(*cell_centres(cells.tolist()))
     regular = _in_regular_use(centres, visits.astype(float))
-    refuse_oversized(regular.sum() * CELL_KM2)
+    refuse_oversized(regular.sum() * HEXAGON_KM2)
     covered = plane.flatten(shapely.union_all(cell_outlines(cells[regular].tolist())))
     reach = _usual_gap_metres(centres[regular]) / 2
     closed = covered.buffer(reach + 15, quad_segs=4).buffer(-reach, quad_segs=4).simplify(10)
@@ -43,11 +42,8 @@ def polygons_of(shape: BaseGeometry) -> shapely.MultiPolygon:
 
 def refuse_oversized(km2: float) -> None:
     """Stop before an area's hexagons are listed if there would be too many."""
-    if km2 / CELL_KM2 > MOST_CELLS:
-        raise InputError(
-            f"The area covers {km2:,.0f} km², about {km2 / CELL_KM2:,.0f} hexagons; the limit is "
-            f"{MOST_CELLS:,}. Give the operating area of one city with --area."
-        )
+    remedy = "Give the operating area of one city with --area."
+    check_limit(f"An area of {km2:,.0f} km²", km2 / HEXAGON_KM2, MAX_HEXAGONS, "hexagons", remedy)
 
 
 def _in_regular_use(centres: Floats, visits: Floats) -> np.typing.NDArray[np.bool_]:

@@ -16,7 +16,6 @@ from fleetshift.geography.distance import Floats
 Rows = NDArray[np.intp]
 
 RESOLUTION = 9
-CELL_KM2 = 0.105
 
 
 def cell_numbers(lat: ArrayLike, lon: ArrayLike) -> NDArray[np.int64]:

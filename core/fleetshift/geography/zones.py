@@ -8,9 +8,10 @@ import shapely
 
 from fleetshift.geography.area import polygons_of
 from fleetshift.geography.distance import Floats, Plane
-from fleetshift.geography.hexagons import CELL_KM2, RESOLUTION, Rows
+from fleetshift.geography.hexagons import RESOLUTION, Rows
 from fleetshift.geography.p_median import p_median
 from fleetshift.geography.travel import Travel
+from fleetshift.inputs.limits import HEXAGON_KM2
 
 USUAL_ZONE_KM2 = 8
 FEWEST_BOOKINGS_PER_ZONE = 100
@@ -61,7 +62,7 @@ def nearest_shapes(shapes: np.typing.NDArray[np.object_], lat: Floats, lon: Floa
 
 def _suggested_inner_zones(cells: pd.DataFrame) -> int:
     """Zones of about the field trial's size, and none so thin that its averages are noise."""
-    by_size = round((cells["bookings"] > 0).sum() * CELL_KM2 / USUAL_ZONE_KM2)
+    by_size = round((cells["bookings"] > 0).sum() * HEXAGON_KM2 / USUAL_ZONE_KM2)
     by_bookings = cells["bookings"].sum() // FEWEST_BOOKINGS_PER_ZONE
     return int(np.clip(min(max(by_size, 6), by_bookings), 1, MOST_SUGGESTED))
 

@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 
 from fleetshift.errors import InputError
 from fleetshift.history.city import City
+from fleetshift.runtime.wording import counted
 from fleetshift.settings import Settings
 
 AT_CHARGER_METRES = 30
@@ -109,6 +110,5 @@ def _position_notes(city: City, to_check: int) -> tuple[str, ...]:
             "shift. Add the latest bookings or a fleet snapshot."
         )
     if to_check:
-        cars = "1 car is" if to_check == 1 else f"{to_check:,} cars are"
-        notes.append(f"{cars} presumed out of service and listed to check, not planned.")
+        notes.append(f"Presumed out of service, and listed to check instead: {counted(to_check, 'car')}.")
     return tuple(notes)

@@ -39,13 +39,15 @@ def daily_measures(city: City, settings: Settings) -> pd.DataFrame:
     daily = daily.fillna(0)
     margin = pd.Timedelta(days=settings.service.out_of_service_days)
     seen = rentals.groupby("vehicle_id")["start_time"].agg(["min", "max"])
+    starts = (rentals["start_time"] - city.first).dt.total_seconds().to_numpy() / 60
+    ends = starts + rentals["minutes"].to_numpy()
     cars, rented_minutes = [], []
     for day in daily.index:
         start = clock_time(day, 0, city.timezone)
         end = min(start + pd.Timedelta(hours=24), city.last)
         cars.append(((seen["min"] - margin <= end) & (seen["max"] + margin >= start)).sum() or np.nan)
-        overlap = rentals["end_time"].fillna(end).clip(upper=end) - rentals["start_time"].clip(lower=start)
-        rented_minutes.append(overlap.dt.total_seconds().clip(lower=0).sum() / 60)
+        opens, closes = ((moment - city.first).total_seconds() / 60 for moment in (start, end))
+        rented_minutes.append((np.fmin(ends, closes) - np.maximum(starts, opens)).clip(0).sum())
     daily["cars"] = cars
     daily["utilisation"] = rented_minutes / (daily["cars"] * daily["hours"] * 60)
     daily["idle_minutes"] = waits["minutes"].groupby(waits["until"].dt.date).median()
@@ -142,4 +144,4 @@ def _counted(
 
 
 def _hour_of_week(times: "pd.Series[pd.Timestamp]") -> Rows:
-    return (times.dt.day_of_week * 24 + times.dt.hour).to_numpy(np.intp)
+    return np.asarray(times.dt.day_of_week * 24 + times.dt.hour, dtype=np.intp)

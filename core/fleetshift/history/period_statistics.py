@@ -75,7 +75,7 @@ def _past_starts(city: City, period: Period) -> tuple[list[pd.Timestamp], bool]:
     """When the period began on past days. A history that never saw it whole lends its first hours."""
     starts = [clock_time(day, period.start_hour, city.timezone) for day in city.days]
     length = timedelta(hours=period.hours)
-    starts = [start for start in starts if city.first.floor("h", True) <= start <= city.last - length]
+    starts = [start for start in starts if city.first <= start <= city.last - length]
     alike = [start for start in starts if period.day_type in (None, day_type(start.date()))]
     if len(alike) >= FEWEST_DAYS_OF_A_TYPE:
         return alike, False

@@ -45,7 +45,7 @@ class EarlierPlan:
     @property
     def notes(self) -> list[str]:
         counts = {
-            "Tasks of the earlier plan still to be done tonight, counted as done and not repeated": self.under_way,
+            "Tasks of the earlier plan that are still under way, and not repeated here": self.under_way,
             "Tasks left unfinished on an earlier night, weighed again for this plan": self.left_over,
         }
         return [f"{text}: {len(tasks)}." for text, tasks in counts.items() if len(tasks)]

@@ -11,6 +11,7 @@ import pandas as pd
 from fleetshift.exports.atomic import write_atomically
 from fleetshift.exports.tables import with_iso_times
 from fleetshift.night.downloads import plan_bytes
+from fleetshift.runtime.wording import counted
 from fleetshift.settings import Settings
 
 
@@ -68,7 +69,7 @@ class Plan:
 
     @property
     def service_value(self) -> float:
-        """What the settings say that recharging, refuelling and unplugging are worth. Not part of `profit`."""
+        """The set worth of the recharging, refuelling and unplugging. Not part of `profit`."""
         return round(float(self.details["service_value"].sum()), 2)
 
     @property
@@ -79,8 +80,9 @@ class Plan:
         outcome = "should earn" if self.profit >= 0 else "should lose"
         service = f", and do service worth {self.service_value:,.0f} {currency}" if self.service_value else ""
         return (
-            f"{_counted(self.moves, 'task')} for {_counted(self.workers, 'worker')} {outcome} about "
-            f"{abs(self.profit):,.0f} {currency} after costs (profit between {low:,.0f} and {high:,.0f}){service}."
+            f"{counted(self.moves, 'task')} for {counted(self.workers, 'worker')} {outcome} about "
+            f"{abs(self.profit):,.0f} {currency} after costs "
+            f"(profit between {low:,.0f} and {high:,.0f}){service}."
         )
 
     def summary(self) -> dict[str, Any]:
@@ -109,10 +111,6 @@ class Plan:
     def write(self, path: str | PathLike[str]) -> None:
         """Save the tasks as .xlsx, .geojson, .html (a sheet per worker) or, under any other name, CSV."""
         write_atomically(path, plan_bytes(self.tasks, Path(path).suffix.lower().lstrip(".")))
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
 def _records(table: pd.DataFrame) -> Any:

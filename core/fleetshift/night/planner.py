@@ -22,7 +22,7 @@ from fleetshift.settings import Settings
 
 
 def default_shift_start(inputs: Inputs) -> pd.Timestamp:
-    """The last 22:00 before the final booking begins. A history too short to hold one is planned from its end."""
+    """The last 22:00 before the final booking begins, or that beginning if the history holds no 22:00."""
     starts = inputs.bookings.table["start_time"]
     if starts.empty:
         raise InputError("None of the rows is a usable rental. `fleetshift inspect` tells why.")

@@ -24,7 +24,7 @@ class Errands:
         self._spots = night.city.cells[["spot_lat", "spot_lon"]].to_numpy()
 
     def relocation(self, car: int, cell: int, why: str) -> Candidate | None:
-        """Bring a car to a cell's spot, unplugging or refuelling it if due. None if it would not get there."""
+        """Bring a car to a cell's spot, unplugging or refuelling it if due. None if it cannot get there."""
         lat, lon = self._spots[cell]
         need = self._cars["need"][car]
         if need == RECHARGE or self._km(car, lat, lon) > self._cars["range_km"][car]:

@@ -8,6 +8,7 @@ import pandas as pd
 from fleetshift.history.city import City
 from fleetshift.night.planner import plan_night
 from fleetshift.runtime.progress import Progress
+from fleetshift.runtime.wording import counted
 from fleetshift.settings import Settings
 
 MOST_POINTS = 13
@@ -32,7 +33,7 @@ class WorkersCurve:
             return "Not even one worker pays tonight."
         if best == self.table["workers"].max():
             return f"More workers still pay at {best}, the most that were tried."
-        return f"Beyond {best} worker{'' if best == 1 else 's'}, one more no longer pays."
+        return f"Beyond {counted(best, 'worker')}, one more no longer pays."
 
 
 def workers_curve(

@@ -41,7 +41,7 @@ def schedule(night: Night, proposal: Proposal, progress: Progress) -> Schedule:
     tasks = tasks[in_range & ((worth(tasks) > 0) | (tasks["urgency"] > 0))].reset_index(drop=True)
     load = workload(tasks, night)
     settle = _Settling(night, tasks, load, proposal.appraise)
-    starts = [best_rate_next(load), nearest_next(load)]
+    starts = [_suggested(proposal, load) or best_rate_next(load), nearest_next(load)]
     start = max(starts, key=load.score)
     if not night.routed or not any(start):
         return settle(start)
@@ -52,6 +52,12 @@ def schedule(night: Night, proposal: Proposal, progress: Progress) -> Schedule:
     except (ChildCrashed, ChildOverran) as error:
         return replace(settle(start), notes=(f"The routes are simple ones, not optimised. {error}",))
     return max(map(settle, [found, *starts]), key=lambda option: option.load.score(option.routes))
+
+
+def _suggested(proposal: Proposal, load: Workload) -> Routes:
+    """The method's own routes, if it has any."""
+    first = {car: row for row, car in reversed(list(enumerate(load.car.tolist())))}
+    return [_paying([first[car] for car in cars if car in first], load) for cars in proposal.routes]
 
 
 def _search(load: Workload, start: Routes, seed: int, progress: Progress) -> Routes:

@@ -24,8 +24,8 @@ def search_routes(
     start: list[list[int]],
     seed: int,
 ) -> list[list[int]]:
-    """Improve on the routes `start`. The arrays are those of `Workload`, taken apart so that the child process
-    need not import pandas; `crew` is its workers, shift, wage_per_tick and day_ticket."""
+    """Improve on the routes `start`. The arrays are those of `Workload`, taken apart so that the child
+    process need not import pandas; `crew` is its workers, shift, wage_per_tick and day_ticket."""
     workers, shift, wage_per_tick, day_ticket = crew
     scale = LARGEST_PRIZE / max(prizes.max(), wage_per_tick * shift, day_ticket)
     durations = np.column_stack([reach, np.zeros(len(reach), dtype=np.int64)])

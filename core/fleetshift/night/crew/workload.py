@@ -1,5 +1,6 @@
 """The candidates as the crew sees them: minutes, costs and worth, and the way from each to the next."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from fleetshift.geography.distance import Floats, straight_km
 from fleetshift.night.situation import Night
 from fleetshift.night.tasks import RECHARGE, REFUEL, UNPLUG, Urgency
+from fleetshift.settings.operations import Crew, Service
 
 Routes = list[list[int]]
 """For each worker, rows of the candidates in working order."""
@@ -52,7 +54,7 @@ class Workload:
 
     @property
     def prizes(self) -> Floats:
-        """`worth`, with a bonus that puts urgent tasks ahead of any others, for searches that need one number."""
+        """`worth`, with a bonus that puts urgent tasks ahead of any others."""
         detour = self.wage_per_tick * self.reach.max(initial=0) * 2 + self.day_ticket
         wanted = detour + 2 * np.abs(self.worth).max(initial=0) + 1
         return np.asarray(self.worth + wanted * np.array([0, 1, 10])[self.urgency])
@@ -60,20 +62,27 @@ class Workload:
 
 def priced(tasks: pd.DataFrame, night: Night) -> pd.DataFrame:
     """Add from_lat, from_lon, distance_km, work_ticks, work_cost and service_value to candidates."""
-    settings, service = night.settings, night.settings.service
+    settings = night.settings
     lat, lon = (night.cars[axis].to_numpy()[tasks["car"]] for axis in ("lat", "lon"))
     km, driving = night.city.travel(settings).legs(lat, lon, tasks["to_lat"], tasks["to_lon"])
-    names = tasks["task"].tolist()
-    does = np.array([[kind in name for name in names] for kind in (RECHARGE, REFUEL, UNPLUG)], dtype=float).T
-    servicing = does @ [service.recharge_minutes, service.refuel_minutes, service.unplug_minutes]
-    ticks, km = _ticks(driving + settings.crew.handling_minutes + servicing), km.round(3)
+    minutes, value = servicing(tasks["task"].tolist(), settings.service)
+    work, km = ticks(driving + settings.crew.handling_minutes + minutes), km.round(3)
     return tasks.assign(
         from_lat=lat,
         from_lon=lon,
         distance_km=km,
-        work_ticks=ticks,
-        work_cost=km * settings.costs.per_km + ticks * wage_per_tick(night),
-        service_value=does @ [service.recharge_value, service.refuel_value, service.unplug_value],
+        work_ticks=work,
+        work_cost=km * settings.costs.per_km + work * wage_per_tick(night),
+        service_value=value,
+    )
+
+
+def servicing(names: Sequence[str], service: Service) -> tuple[Floats, Floats]:
+    """The extra minutes and the set value of the service in tasks of these names."""
+    does = np.array([[kind in name for name in names] for kind in (RECHARGE, REFUEL, UNPLUG)], dtype=float).T
+    return (
+        does @ [service.recharge_minutes, service.refuel_minutes, service.unplug_minutes],
+        does @ [service.recharge_value, service.refuel_value, service.unplug_value],
     )
 
 
@@ -92,21 +101,33 @@ def wage_per_tick(night: Night) -> float:
 def workload(tasks: pd.DataFrame, night: Night) -> Workload:
     """From `priced` candidates."""
     crew = night.settings.crew
-    cars = tasks["from_lat"].to_numpy(), tasks["from_lon"].to_numpy()
-    between_km = straight_km(tasks[["to_lat"]], tasks[["to_lon"]], *cars)
-    first_km = np.zeros(len(tasks)) if crew.depot is None else straight_km(*crew.depot, *cars)
+    ends = (tasks[name].to_numpy() for name in ("to_lat", "to_lon", "from_lat", "from_lon"))
+    to_lat, to_lon, from_lat, from_lon = ends
     return Workload(
         car=tasks["car"].to_numpy(),
         urgency=tasks["urgency"].to_numpy(),
         work=tasks["work_ticks"].to_numpy(),
-        reach=_ticks(np.vstack([between_km, first_km]) / crew.between_cars_kmh * 60),
+        reach=reach_ticks(to_lat, to_lon, from_lat, from_lon, crew),
         worth=worth(tasks),
         workers=crew.workers,
-        shift=int(crew.shift_hours * 60 * TICKS_PER_MINUTE + 1e-6),
+        shift=shift_ticks(crew),
         wage_per_tick=wage_per_tick(night),
         day_ticket=night.settings.costs.day_ticket,
     )
 
 
-def _ticks(minutes: Floats) -> NDArray[np.int64]:
+def reach_ticks(
+    end_lat: Floats, end_lon: Floats, car_lat: Floats, car_lon: Floats, crew: Crew
+) -> NDArray[np.int64]:
+    """See `Workload.reach`."""
+    between_km = straight_km(end_lat[:, None], end_lon[:, None], car_lat, car_lon)
+    first_km = np.zeros(len(car_lat)) if crew.depot is None else straight_km(*crew.depot, car_lat, car_lon)
+    return ticks(np.vstack([between_km, first_km]) / crew.between_cars_kmh * 60)
+
+
+def shift_ticks(crew: Crew) -> int:
+    return int(crew.shift_hours * 60 * TICKS_PER_MINUTE + 1e-6)
+
+
+def ticks(minutes: Floats) -> NDArray[np.int64]:
     return np.ceil(minutes * TICKS_PER_MINUTE - 1e-9).astype(np.int64)

@@ -18,8 +18,8 @@ from fleetshift.night.weikl.transport import Moves, TransportProblem, solve_tran
 from fleetshift.runtime.progress import Progress
 
 BASIS = (
-    "Extra revenue is the difference in a car's average daily sales between the two places. It is optimistic, "
-    "since it counts trips that another car would have served anyway."
+    "Extra revenue is the difference in a car's average daily sales between the two places. It is "
+    "optimistic, since it counts trips that another car would have served anyway."
 )
 
 
@@ -66,7 +66,7 @@ def transport_problem(night: Night, zones: pd.DataFrame) -> TransportProblem:
 
 
 def _usual_hours(hours: Floats, deviation: Moves) -> float:
-    """The mean length of a move: from each surplus car to the nearest zone that is short, approach included."""
+    """The mean length of a move from a surplus car to the nearest zone that is short, approach included."""
     if not (deviation > 0).any() or not (deviation < 0).any():
         return np.inf
     nearest = hours[:, deviation > 0].min(axis=1)

@@ -10,8 +10,8 @@ from fleetshift.history.categories import SHORT, SURPLUS, in_use, tertile_edges
 def target_stock(zones: pd.DataFrame, cars: int) -> Floats:
     """Share out `cars` over zones that have bookings, stock, balance and category.
 
-    Each zone starts from its bookings or its share of the cars by bookings, whichever is more. A short zone is
-    then raised, and a surplus zone lowered, until its balance reaches that of the nearest middling zone.
+    Each zone starts from its bookings or its share of the cars by bookings, whichever is more. A short zone
+    is then raised, and a surplus zone lowered, until its balance reaches that of the nearest middling zone.
     """
     bookings = zones["bookings"].to_numpy(float)
     if not bookings.any():
