@@ -1,4 +1,4 @@
-"""Driving distances and times: along streets where a network covers both ends, else from the straight line."""
+"""Driving distances and times: along streets where a network covers both ends, else as the crow flies."""
 
 from dataclasses import dataclass
 

@@ -30,7 +30,7 @@ class Fleet:
 
 
 def parked_fleet(city: City, settings: Settings, snapshot: pd.DataFrame | None = None) -> Fleet:
-    """The fleet as the `snapshot` has it, else as the inputs' snapshot has it, else as the history leaves it."""
+    """The fleet as `snapshot` or else the inputs' snapshot has it, or as the history leaves it."""
     snapshot = city.inputs.fleet if snapshot is None else snapshot
     if snapshot is None:
         return city.cached(_from_history, settings.service.out_of_service_days)
@@ -106,8 +106,8 @@ def _position_notes(city: City, to_check: int) -> tuple[str, ...]:
     age = city.until - city.bookings.movements["start_time"].iloc[-1]
     if age > STALE_AFTER:
         notes.append(
-            f"Positions may be stale: the last booking began {age.total_seconds() / 3600:,.0f} hours before the "
-            "shift. Add the latest bookings or a fleet snapshot."
+            f"Positions may be stale: the last booking began {age.total_seconds() / 3600:,.0f} hours "
+            "before the shift. Add the latest bookings or a fleet snapshot."
         )
     if to_check:
         notes.append(f"Presumed out of service, and listed to check instead: {counted(to_check, 'car')}.")

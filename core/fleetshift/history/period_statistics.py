@@ -22,14 +22,14 @@ from fleetshift.settings import Settings
 
 FEWEST_DAYS_OF_A_TYPE = 2
 PRIOR_CARS = 5
-"""A place's averages lean toward those of its surroundings with the weight of this many cars."""
+"""A hexagon's averages lean toward those of its surroundings with the weight of this many cars."""
 DAY = pd.Timedelta(hours=24)
 PER_CAR = ["sales", "driving_minutes", "parking_minutes", "airport_trips"]
 
 
 @dataclass(frozen=True, eq=False)
 class PeriodStatistics:
-    """`zones` and `cells` follow the city's, with bookings, stock, idle_minutes and the columns of `PER_CAR`."""
+    """`zones` and `cells` follow the city's, with bookings, stock, idle_minutes and those of `PER_CAR`."""
 
     zones: pd.DataFrame
     cells: pd.DataFrame
@@ -59,8 +59,10 @@ def _statistics(
     zones, cells = (table[["bookings", "stock"]] / len(starts) for table in (zone_totals, totals))
     for name, exposure in [("idle_minutes", "waits_ended"), *((name, "car_days") for name in PER_CAR)]:
         overall = totals[name].sum() / max(totals[exposure].sum(), 1)
-        zones[name] = _shrunk(zone_totals, name, exposure, overall)
-        nearby = _shrunk(nearby_totals, name, exposure, zones[name].to_numpy()[city.cells["zone"]])
+        seen = zone_totals[exposure]
+        zones[name] = (zone_totals[name] / seen).where(seen > 0, zone_totals[name] + overall)
+        in_zone = _shrunk(zone_totals, name, exposure, overall)[city.cells["zone"]]
+        nearby = _shrunk(nearby_totals, name, exposure, in_zone)
         cells[name] = _shrunk(totals, name, exposure, nearby)
     mean, mean_square = totals[["sales", "squared_sales"]].sum() / max(totals["car_days"].sum(), 1)
     sales_error = np.sqrt(max(mean_square - mean**2, 0) / (totals["car_days"].to_numpy() + PRIOR_CARS))
