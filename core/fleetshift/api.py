@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from fleetshift.day.stations.plan import StationPlan
     from fleetshift.history.city import City
     from fleetshift.night.plan import Plan
+    from fleetshift.simulation.backtest import Backtest
+    from fleetshift.simulation.whatif.result import WhatIf
 
 FilePath = str | PathLike[str]
 DEFAULTS = Settings()
@@ -48,6 +50,11 @@ def demo(folder: FilePath) -> list[Path]:
     from fleetshift.synthetic.demo import write_demo
 
     return write_demo(folder)
+
+
+def inspect(files: AnyFiles, settings: Settings = DEFAULTS, *, progress: Progress | None = None) -> Inputs:
+    """The files as checked tables, with what was set aside and what the reader decided."""
+    return _read(files, settings, progress)
 
 
 def plan(
@@ -87,6 +94,66 @@ def stations(
 
     city, progress = _city(files, settings, progress)
     return plan_stations(city, settings, day=day, studies=studies, progress=progress)
+
+
+def backtest(
+    files: AnyFiles,
+    settings: Settings = DEFAULTS,
+    *,
+    methods: Sequence[str] | None = None,
+    scheduler: str | None = None,
+    keep_in: FilePath | None = None,
+    progress: Progress | None = None,
+) -> "Backtest":
+    """Check the simulator on held-out days, and compare `methods` with doing nothing.
+
+    The methods are rule_of_thumb, weikl and marginal. `scheduler` is the address of a Dask cluster to
+    compute on. With a folder to `keep_in`, an interrupted run resumes.
+    """
+    from fleetshift.simulation.backtest import run_backtest
+    from fleetshift.simulation.runner import Runner
+
+    runner = Runner(scheduler, keep_in)
+    runner.check()
+    city, progress = _city(files, settings, progress)
+    return run_backtest(city, settings, methods=methods, runner=runner, progress=progress)
+
+
+def whatif(
+    files: AnyFiles,
+    settings: Settings = DEFAULTS,
+    *,
+    fleet_sizes: Sequence[int] | None = None,
+    staff: Sequence[int] | None = None,
+    days: int = 50,
+    demand_factor: float = 1.0,
+    price_factor: float = 1.0,
+    wage_factor: float = 1.0,
+    scheduler: str | None = None,
+    keep_in: FilePath | None = None,
+    progress: Progress | None = None,
+) -> "WhatIf":
+    """Simulate each fleet size with each number of workers, by default seven by five around today's.
+
+    The factors multiply today's values. `scheduler` and `keep_in` are as for `backtest`.
+    """
+    from fleetshift.simulation.runner import Runner
+    from fleetshift.simulation.whatif.scenario import Factors
+    from fleetshift.simulation.whatif.sweep import sweep
+
+    runner, factors = Runner(scheduler, keep_in), Factors(demand_factor, price_factor, wage_factor)
+    runner.check()
+    city, progress = _city(files, settings, progress)
+    return sweep(
+        city,
+        settings,
+        fleet_sizes=fleet_sizes,
+        staff=staff,
+        days=days,
+        factors=factors,
+        runner=runner,
+        progress=progress,
+    )
 
 
 def _read(files: AnyFiles, settings: Settings, progress: Progress | None) -> Inputs:

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
@@ -46,6 +46,19 @@ def _given(
     column: Annotated[
         list[str] | None, Option(metavar="FIELD=NAME", help="Name a column; repeatable.")
     ] = None,
+    unit: Annotated[
+        list[str] | None, Option(metavar="FIELD=UNIT", help="Such as duration=seconds or revenue=cents.")
+    ] = None,
+    date_order: Annotated[
+        Literal["day-first", "month-first", "year-first"] | None, Option(help="How to read 01/02/25.")
+    ] = None,
+    clock: Annotated[Literal["local", "utc"] | None, Option(help="For times without an offset.")] = None,
+    swap_coordinates: Annotated[
+        bool | None, Option(help="Exchange latitude and longitude, or do not.")
+    ] = None,
+    sheet: Annotated[str | None, Option(help="The sheet to read from a workbook.")] = None,
+    encoding: Annotated[str | None, Option(help="For text that is not Unicode, such as cp1250.")] = None,
+    crs: Annotated[str | None, Option(help="For positions in metres, such as EPSG:25832.")] = None,
     settings: Annotated[Path | None, file_option("Prices, costs and other settings, as TOML.")] = None,
     seed: Annotated[int | None, Option(help="The same input and seed give the same result.")] = None,
     as_json: Json = False,
@@ -55,7 +68,17 @@ def _given(
     from fleetshift.settings import Settings
 
     stored = Settings() if settings is None else read_settings(settings)
-    reading = stated(timezone=timezone, columns={**stored.reading.columns, **_named_columns(column or [])})
+    reading = stated(
+        timezone=timezone,
+        columns=stored.reading.columns | _by_field("--column", column, "vehicle_id=Plate"),
+        units=stored.reading.units | _by_field("--unit", unit, "duration=seconds"),
+        date_order=date_order,
+        clock=clock,
+        swap_coordinates=swap_coordinates,
+        sheet=sheet,
+        encoding=encoding,
+        crs=crs,
+    )
     files = Files(
         bookings, area=area, chargers=chargers, stations=stations, streets=streets, searches=searches
     )
@@ -67,13 +90,11 @@ def stated(**options: Any) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def _named_columns(choices: list[str]) -> dict[str, str]:
-    for choice in choices:
+def _by_field(option: str, choices: list[str] | None, example: str) -> dict[str, str]:
+    for choice in choices or ():
         if "=" not in choice:
-            raise InputError(
-                f"--column {choice} lacks '='. Write it as FIELD=NAME, such as vehicle_id=Plate."
-            )
-    return {field.strip(): name for field, name in (choice.split("=", 1) for choice in choices)}
+            raise InputError(f"{option} {choice} lacks '='. Write it like {option} {example}.")
+    return {field.strip(): value for field, value in (choice.split("=", 1) for choice in choices or ())}
 
 
 def on_bookings(command: Callable[..., None]) -> Callable[..., None]:

@@ -124,12 +124,14 @@ class Bookings:
         table = self.table
         minutes = (table["end_time"] - table["start_time"]).dt.total_seconds().median() / 60
         centre = [round(float(table[name].median()), 6) for name in ("start_lat", "start_lon")]
+        # A trip to an unlisted station cannot be used, but is part of the period all the same.
+        happened = self._verdicts["reason"].isin([Reason.KEPT, Reason.UNKNOWN_STATION])
         return {
             "rows": len(self.rows),
             "bookings": len(table),
             "vehicles": int(table["vehicle_id"].nunique()) if self.has_vehicle_ids else None,
-            "first_start": _iso(table["start_time"].min()),
-            "last_end": _iso(table["end_time"].max()),
+            "first_start": _iso(self.rows["start_time"][happened].min()),
+            "last_end": _iso(self.rows["end_time"][happened].max()),
             "timezone": self.timezone,
             "centre": None if table.empty else centre,
             "median_minutes": None if pd.isna(minutes) else round(float(minutes), 2),

@@ -1,8 +1,10 @@
 """One reading of a set of files, and what is learnt along the way."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from difflib import get_close_matches
+
+import pandas as pd
 
 from fleetshift.errors import InputError
 from fleetshift.inputs.columns.fields import FIELDS, setting_key
@@ -11,9 +13,10 @@ from fleetshift.inputs.files.contents import tables_in
 from fleetshift.inputs.files.unpack import load
 from fleetshift.inputs.report import FileReport, ReadingError
 from fleetshift.inputs.source import Source, Upload
+from fleetshift.inputs.times import checked_timezone
 from fleetshift.inputs.values.cells import folded
 from fleetshift.runtime.progress import Progress
-from fleetshift.settings.reading import Reading
+from fleetshift.settings.reading import DateOrder, Reading
 
 
 class Intake:
@@ -21,10 +24,14 @@ class Intake:
 
     def __init__(self, choices: Reading, progress: Progress) -> None:
         _check_keys(choices)
+        if choices.timezone:
+            choices = choices.model_copy(update={"timezone": checked_timezone(choices.timezone)})
         self.choices, self.progress = choices, progress
         self.notes: list[str] = []
         self.reports: list[FileReport] = []
         self.digest = hashlib.sha256(choices.model_dump_json().encode())
+        self.date_order: DateOrder | None = None
+        """The order that the tables so far have shown."""
         self._followed: set[str] = set()
         self._sheets: set[str] = set()
 
@@ -43,6 +50,7 @@ class Intake:
         for table in tables_in(files, self.choices, self.notes, self.progress):
             self._sheets |= {table.sheet} if table.sheet else set()
             columns = Recognised(table, kind, self.choices)
+            columns.date_order = self.date_order
             del table
             if columns.lacking(needs) or columns.index.empty:
                 self.notes += [f"{columns.name} holds no {kind} and was left out."] * (kind == "bookings")
@@ -70,11 +78,27 @@ class Intake:
             best.note(f"taken for the {kind}, of {len(tables)} tables. To choose a sheet, give --sheet.")
         return best
 
+    def read(
+        self,
+        source: Source | None,
+        kind: str,
+        needs: Sequence[str],
+        reader: Callable[[Recognised], pd.DataFrame],
+    ) -> pd.DataFrame | None:
+        """What `reader` makes of the source's table, if there is a source."""
+        if source is None:
+            return None
+        columns = self.table(self.load(source, kind), kind, needs)
+        table = reader(columns)
+        self.record(columns)
+        return table
+
     def record(self, columns: Recognised) -> None:
         """Keep what was decided about a table that has been read."""
         self.notes += columns.notes
         self.reports.append(columns.report())
         self._followed |= columns.followed
+        self.date_order = columns.date_order
 
     def check_choices_were_followed(self) -> None:
         """A column or sheet that the user named and that no file has is a slip, not something to pass over."""
@@ -83,13 +107,15 @@ class Intake:
             kinds = (
                 [kind] if kind else [each for each in FIELDS if any(f.name == field for f in FIELDS[each])]
             )
+            kinds = ["bookings"] if "bookings" in kinds else kinds
             report = next((report for report in self.reports if report.kind in kinds), None)
             if name and report and key not in self._followed:
                 listed = ", ".join(f"'{column}'" for column in report.samples)
                 message = f"{report.name} has no column '{name}' for {key}. Give --column one of {listed}."
                 raise ReadingError(message, "columns", report)
         sheet = self.choices.sheet
-        if sheet and self._sheets and folded(sheet) not in map(folded, self._sheets):
+        whole_reading = any(report.kind == "bookings" for report in self.reports)
+        if sheet and self._sheets and whole_reading and folded(sheet) not in map(folded, self._sheets):
             listed = ", ".join(f"'{each}'" for each in sorted(self._sheets))
             raise ReadingError(
                 f"No workbook has a table in a sheet '{sheet}'. Give --sheet one of {listed}.", "sheet"

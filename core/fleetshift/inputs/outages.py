@@ -1,10 +1,13 @@
-"""Finds the days on which the service or its logging was down."""
+"""Finds the times at which the service or its logging was down."""
 
 from datetime import date
 
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from fleetshift.inputs.positions import Flags
 
 SILENT_HOURS = 3
 MISSING_SHARE = 0.25
@@ -44,6 +47,26 @@ def outage_days(starts: "pd.Series[pd.Timestamp]") -> tuple[date, ...]:
         ):
             found.append(days[day].item())
     return tuple(found)
+
+
+def logging_bursts(start: NDArray[np.datetime64], rentals: Flags) -> Flags:
+    """Rentals in the first hours after a long silence, if an hour holds ten times what it normally does.
+
+    When logging resumes, every vehicle that moved in the meantime seems to make a trip at once.
+    """
+    found = np.zeros(len(start), bool)
+    hours = start[rentals].astype("datetime64[h]").astype(np.int64)
+    if len(hours) == 0:
+        return found
+    hours -= hours.min()
+    counts = np.bincount(hours, minlength=(hours.max() // 24 + 1) * 24)
+    by_day = counts.reshape(-1, 24)
+    normal = np.tile(np.median(by_day[by_day.any(axis=1)], axis=0), len(by_day))
+    active = np.flatnonzero(counts)
+    resumed = active[1:][np.diff(active) > 12]
+    just_resumed = np.isin(np.arange(len(counts)), resumed[:, None] + np.arange(SILENT_HOURS))
+    found[rentals] = (just_resumed & (counts > np.maximum(10 * normal, 100)))[hours]
+    return found
 
 
 def _long_silences(counts: np.ndarray) -> np.ndarray:

@@ -20,6 +20,7 @@ class Reason(IntEnum):
     TOO_LONG = 11
     NO_MOVEMENT = 12
     OVERLAP = 13
+    LOGGING_BURST = 14
 
 
 WORDING = {
@@ -36,6 +37,7 @@ WORDING = {
     Reason.TOO_LONG: "longer than 14 days",
     Reason.NO_MOVEMENT: "never moved",
     Reason.OVERLAP: "overlaps the next rental",
+    Reason.LOGGING_BURST: "burst from a logging fault",
 }
 
 NO_CAR_TAKEN = (Reason.CANCELLED, Reason.DUPLICATE, Reason.NO_START_TIME, Reason.STRAY_DATE)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from fleetshift.inputs.outages import logging_bursts
 from fleetshift.inputs.positions import Flags, Floats, Position, busiest_place, in_region, rough_km, usable
 from fleetshift.inputs.reasons import NO_CAR_TAKEN, Reason
 
@@ -55,6 +56,7 @@ def screen(rows: pd.DataFrame, centre: Position | None, *, keep_under_way: bool)
     set_aside(end - start > LONGEST_RENTAL, Reason.TOO_LONG)
     set_aside((stated == Reason.NO_MOVEMENT) | _never_moved(rows, end - start), Reason.NO_MOVEMENT)
     set_aside(end > next_start + np.timedelta64(max(step, 60), "s"), Reason.OVERLAP)
+    set_aside(logging_bursts(start, reason == Reason.KEPT), Reason.LOGGING_BURST)
     return pd.DataFrame({"reason": reason, **located, "next_start": next_start})
 
 

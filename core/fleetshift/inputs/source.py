@@ -1,5 +1,6 @@
 """A file to read, whether it lies on disk or was uploaded."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 
@@ -13,3 +14,8 @@ class Upload:
 
 
 Source = str | PathLike[str] | Upload
+Sources = Source | Sequence[Source]
+
+
+def listed(sources: Sources) -> list[Source]:
+    return [sources] if isinstance(sources, str | PathLike | Upload) else list(sources)

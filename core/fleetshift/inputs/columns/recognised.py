@@ -12,7 +12,7 @@ from fleetshift.inputs.files.table import Table
 from fleetshift.inputs.report import FileReport, ReadingError
 from fleetshift.inputs.values.cells import Text, folded, trimmed, words
 from fleetshift.inputs.values.numbers import Numbers, decimal_mark, numbers, written_unit
-from fleetshift.settings.reading import Reading, Unit
+from fleetshift.settings.reading import DateOrder, Reading, Unit
 
 _WRITTEN_UNITS: dict[str, Unit] = {"km": "km", "m": "metres", "mi": "miles", "miles": "miles", "%": "percent"}
 
@@ -28,6 +28,8 @@ class Recognised:
         self.samples = [Sample(str(name), cells) for name, cells in table.cells.items()]
         self.followed: set[str] = set()
         """The keys of `Reading.columns` that were followed here."""
+        self.date_order: DateOrder | None = None
+        """The order that this table's dates have shown, or else those of the tables before it."""
         self.found = recognise(kind, self.samples, self._given())
         for field, rival in self.found.rivals.items():
             self.note(

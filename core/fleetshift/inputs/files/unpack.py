@@ -52,6 +52,18 @@ def load(source: Source) -> list[Upload]:
     return files
 
 
+def as_upload(source: Source) -> Upload:
+    """One file that reads as the source does. Several files become a zip."""
+    files = load(source)
+    if isinstance(source, Upload) or len(files) == 1:
+        return files[0]
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for file in files:
+            archive.writestr(zipfile.ZipInfo(file.name), file.data)
+    return Upload(f"{Path(source).stem}.zip", packed.getvalue())
+
+
 def unpacked(file: Upload) -> Iterator[Upload]:
     """The plain files inside, one at a time; or the file itself. A workbook counts as plain."""
     spent = 0

@@ -45,19 +45,15 @@ def written_times(columns: Recognised, field: str, date_field: str | None = None
     )
 
 
-def date_order(
-    columns: Recognised, times: list[Moments], likely: DateOrder | None = None
-) -> DateOrder | None:
-    """The order of day and month that the whole table shows; None where it makes no difference.
-
-    `likely` is the order of the other files, which settles a table that cannot tell.
-    """
+def date_order(columns: Recognised, times: list[Moments]) -> DateOrder:
+    """The order of day and month that the whole table shows. If it cannot tell, the tables before it may."""
+    likely = columns.date_order
     dates = [day for each in times for day in each.dates]
     open_dates = [day for day in dates if day.readings and not day.is_plain]
     if not open_dates:
-        return None
+        return "day-first"
     orders = [columns.choices.date_order] if columns.choices.date_order else possible_orders(dates)
-    order = likely if likely in orders else orders[0]
+    order = likely if likely and likely in orders else orders[0]
     if len(orders) > 1 and likely not in orders:
         first, second = orders[:2]
         example = next(
@@ -71,7 +67,6 @@ def date_order(
             f"Give --date-order {first} or --date-order {second}.",
             "date_order",
         )
-    assert order is not None
     misfits = [day.readings for day in open_dates if order not in day.readings]
     if len(misfits) > len(open_dates) / 5:
         other, day = next(iter(misfits[0].items()))
@@ -82,12 +77,13 @@ def date_order(
         )
     _check_not_half_converted(columns, times, order)
     columns.note(f"dates were read {order}. To change that, give --date-order.")
+    columns.date_order = order
     return order
 
 
-def instants(times: Moments, order: DateOrder | None, timezone: str, *, in_utc: bool) -> Instants:
+def instants(times: Moments, order: DateOrder, timezone: str, *, in_utc: bool) -> Instants:
     """A local time that the clocks skip in spring becomes the hour after."""
-    seconds = times.since_1970(order or "day-first")
+    seconds = times.since_1970(order)
     local = ~times.absolute & np.isfinite(seconds)
     if in_utc or not local.any():
         return Instants(seconds, seconds)
@@ -117,11 +113,11 @@ def zoned(seconds: Floats, timezone: str, index: pd.Index) -> "pd.Series[pd.Time
 
 
 def column_of_times(
-    columns: Recognised, field: str, timezone: str, likely: DateOrder | None, *, in_utc: bool
+    columns: Recognised, field: str, timezone: str, *, in_utc: bool
 ) -> "pd.Series[pd.Timestamp]":
     """One column on its own, in the city's zone."""
     times = written_times(columns, field, "date" if "date" in columns.fields else None)
-    seconds = instants(times, date_order(columns, [times], likely), timezone, in_utc=in_utc).first
+    seconds = instants(times, date_order(columns, [times]), timezone, in_utc=in_utc).first
     columns.counted(field, columns.cells(field), pd.Series(seconds, columns.index))
     return zoned(seconds, timezone, columns.index)
 

@@ -18,16 +18,13 @@ from fleetshift.inputs.report import ReadingError
 from fleetshift.inputs.source import Source
 from fleetshift.inputs.times import timezone_at
 from fleetshift.inputs.values.cells import matched
-from fleetshift.settings.reading import DateOrder
 
 
-def read_history(
-    intake: Intake, sources: Sequence[Source], stations: pd.DataFrame | None
-) -> tuple[Bookings, DateOrder | None]:
-    """The rows of all exports, and the order in which they write dates."""
+def read_history(intake: Intake, sources: Sequence[Source], stations: pd.DataFrame | None) -> Bookings:
+    """The rows of all exports."""
     if not sources:
         raise InputError("No bookings were given. Give at least one booking export.")
-    parts, order = _parts(intake, sources, stations)
+    parts = _parts(intake, sources, stations)
     names = list(dict.fromkeys(name for name, _ in parts))
     frames = [frame for _, frame in parts]
     _restore_zeros(frames, intake)
@@ -39,8 +36,7 @@ def read_history(
         rows[name] = rows[name].fillna(False).astype(bool)
     city = busiest_place(rows["start_lat"].to_numpy(), rows["start_lon"].to_numpy())
     assert city is not None
-    bookings = Bookings.from_table(rows, intake.choices.timezone or timezone_at(*city))
-    return bookings, order
+    return Bookings.from_table(rows, intake.choices.timezone or timezone_at(*city))
 
 
 def check_history(intake: Intake, bookings: Bookings) -> None:
@@ -75,17 +71,15 @@ def check_history(intake: Intake, bookings: Bookings) -> None:
 
 def _parts(
     intake: Intake, sources: Sequence[Source], stations: pd.DataFrame | None
-) -> tuple[list[tuple[str, pd.DataFrame]], DateOrder | None]:
+) -> list[tuple[str, pd.DataFrame]]:
     """Each table's rows. One whose dates cannot tell day from month waits for the others to show the order."""
     parts: dict[int, tuple[str, pd.DataFrame]] = {}
     waiting: dict[int, Recognised] = {}
-    order: DateOrder | None = None
 
     def read(place: int, columns: Recognised) -> None:
-        nonlocal order
         limits.check_rows(columns.name, len(columns.index) + sum(len(frame) for _, frame in parts.values()))
-        frame, shown = read_trips(columns, stations, order, intake.progress)
-        parts[place], order = (columns.name, frame), shown or order
+        columns.date_order = intake.date_order
+        parts[place] = columns.name, read_trips(columns, stations, intake.progress)
         intake.record(columns)
 
     for source in sources:
@@ -103,7 +97,7 @@ def _parts(
     for place, columns in waiting.items():
         read(place, columns)
     pa.default_memory_pool().release_unused()
-    return [parts[place] for place in sorted(parts)], order
+    return [parts[place] for place in sorted(parts)]
 
 
 def _restore_zeros(frames: list[pd.DataFrame], intake: Intake) -> None:

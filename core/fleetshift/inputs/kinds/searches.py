@@ -6,18 +6,15 @@ from fleetshift.inputs.columns.recognised import Recognised
 from fleetshift.inputs.kinds.clocks import column_of_times, is_utc
 from fleetshift.inputs.kinds.places import POSITION, in_the_city, positions
 from fleetshift.inputs.positions import Position, in_region
-from fleetshift.settings.reading import DateOrder
 
 SEARCH_NEEDS = ("time", POSITION)
 
 
-def read_searches(
-    columns: Recognised, city: Position, timezone: str, order: DateOrder | None
-) -> pd.DataFrame:
+def read_searches(columns: Recognised, city: Position, timezone: str) -> pd.DataFrame:
     """The searches in and around the city, by time."""
     columns.require(SEARCH_NEEDS)
     lat, lon = in_the_city(columns.name, *positions(columns, city=city), city, columns.notes)
-    time = column_of_times(columns, "time", timezone, order, in_utc=is_utc(columns, "time"))
+    time = column_of_times(columns, "time", timezone, in_utc=is_utc(columns, "time"))
     good = time.notna() & in_region(lat, lon, city)
     if not good.all():
         columns.note(f"{(~good).sum():,} searches have no time or lie outside the city, and were left out.")

@@ -14,7 +14,6 @@ from fleetshift.inputs.positions import Position, in_region
 from fleetshift.inputs.values.cells import Text, flags, per_value
 from fleetshift.inputs.values.numbers import Numbers
 from fleetshift.inputs.values.statuses import meaning
-from fleetshift.settings.reading import DateOrder
 
 FLEET_NEEDS = ("vehicle_id", f"{POSITION}, station")
 
@@ -24,9 +23,8 @@ def read_fleet(
     bookings: Bookings,
     city: Position,
     stations: pd.DataFrame | None,
-    order: DateOrder | None,
 ) -> pd.DataFrame:
-    """One row for each car. `order` is how the bookings write dates."""
+    """One row for each car."""
     columns.require(FLEET_NEEDS if stations is not None else ("vehicle_id", POSITION))
     lat, lon = positions(columns, city=city)
     if stations is not None and "station" in columns:
@@ -50,7 +48,7 @@ def read_fleet(
             "electric": electric,
             "level": level,
             "plugged_in": plugged_in,
-            "idle_since": _idle_since(columns, bookings.timezone, order),
+            "idle_since": _idle_since(columns, bookings.timezone),
             "address": addresses(columns),
             "available": hindrance.isna(),
             "status": hindrance.fillna(status).fillna(""),
@@ -94,11 +92,11 @@ def _hindrance(columns: Recognised, status: Text, state: Text) -> Text:
     return barred
 
 
-def _idle_since(columns: Recognised, timezone: str, order: DateOrder | None) -> "pd.Series[pd.Timestamp]":
+def _idle_since(columns: Recognised, timezone: str) -> "pd.Series[pd.Timestamp]":
     if "idle_since" not in columns or not columns.sample("idle_since").is_moment:
         return zoned(np.full(len(columns.index), np.nan), timezone, columns.index)
     return column_of_times(
-        columns, "idle_since", timezone, order, in_utc="utc" in columns.sample("idle_since").ideas
+        columns, "idle_since", timezone, in_utc="utc" in columns.sample("idle_since").ideas
     )
 
 

@@ -17,9 +17,11 @@ from fleetshift.inputs.values.cells import flags, identifiers
 _NODE_NEEDS, _EDGE_NEEDS = ("node_id", POSITION), ("source", "target")
 
 
-def read_streets(intake: Intake, source: Source, city: Position) -> Streets:
+def read_streets(intake: Intake, sources: list[Source], city: Position) -> Streets:
     """The nodes that have a position, and the shortest edge from each to each."""
-    files = [member for file in intake.load(source, "streets") for member in unpacked(file)]
+    files = [
+        member for source in sources for file in intake.load(source, "streets") for member in unpacked(file)
+    ]
     graph = next(filter(is_graphml, files), None)
     if graph:
         node_table, edge_table, crs = graphml_tables(graph, intake.progress)

@@ -1,7 +1,5 @@
 """When each trip of an export starts and ends."""
 
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
 
@@ -11,30 +9,19 @@ from fleetshift.inputs.kinds.clocks import Instants, date_order, instants, is_ut
 from fleetshift.inputs.positions import Floats
 from fleetshift.inputs.screening import COARSE_SECONDS, clock_step_seconds
 from fleetshift.inputs.values.moments import DAY
-from fleetshift.settings.reading import DateOrder
 
 _GOURBAN = {"state", "vehicle_id", "start_time", "end_time", "start_lng", "trip_distance", "price_net"}
 """The columns of goUrban's export, whose times are UTC without saying so."""
 
 
-class TripTimes(NamedTuple):
-    """Seconds since 1970 in UTC, NaN where unknown."""
-
-    start: Floats
-    end: Floats
-    order: DateOrder | None
-
-
-def trip_times(
-    columns: Recognised, timezone: str, straight_km: Floats, likely: DateOrder | None
-) -> TripTimes:
-    """`likely` is the date order of the other files."""
+def trip_times(columns: Recognised, timezone: str, straight_km: Floats) -> tuple[Floats, Floats]:
+    """Start and end in seconds since 1970 in UTC, NaN where unknown."""
     written = {"start_time": written_times(columns, "start_time", "start_date")}
     if "end_time" in columns:
         written["end_time"] = written_times(
             columns, "end_time", "end_date" if "end_date" in columns else "start_date"
         )
-    order = date_order(columns, list(written.values()), likely)
+    order = date_order(columns, list(written.values()))
     in_utc = _is_gourban(columns)
     starts, *ends = (
         instants(times, order, timezone, in_utc=in_utc or is_utc(columns, field))
@@ -68,7 +55,7 @@ def trip_times(
     for field, seconds in zip(written, (start, end), strict=False):
         if np.isnan(seconds).any():
             columns.counted(field, columns.cells(field), pd.Series(seconds, columns.index))
-    return TripTimes(start, end, order)
+    return start, end
 
 
 def _is_gourban(columns: Recognised) -> bool:

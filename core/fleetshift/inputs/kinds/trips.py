@@ -16,7 +16,6 @@ from fleetshift.inputs.reasons import Reason
 from fleetshift.inputs.times import timezone_at
 from fleetshift.inputs.values.cells import identifiers
 from fleetshift.runtime.progress import Progress
-from fleetshift.settings.reading import DateOrder
 
 SIDES = ("start", "end")
 _TIMES = ("start_time", "end_time, duration, driving_minutes")
@@ -29,10 +28,8 @@ def needs(*, with_stations: bool) -> list[str]:
     return [*_TIMES, *(own + by_station.format(side) for side, own in zip(SIDES, _OWN_PLACES, strict=True))]
 
 
-def read_trips(
-    columns: Recognised, stations: pd.DataFrame | None, likely: DateOrder | None, progress: Progress
-) -> tuple[pd.DataFrame, DateOrder | None]:
-    """Every row of the table, with times in UTC, and the date order that it showed."""
+def read_trips(columns: Recognised, stations: pd.DataFrame | None, progress: Progress) -> pd.DataFrame:
+    """Every row of the table, with times in UTC."""
     _require(columns, stations)
     rows = _places(columns, stations)
     city = busiest_place(rows["start_lat"], rows["start_lon"])
@@ -44,7 +41,7 @@ def read_trips(
     progress.check()
     timezone = columns.choices.timezone or timezone_at(*city)
     straight_km = _straight_km(rows)
-    start, end, order = trip_times(columns, timezone, straight_km, likely)
+    start, end = trip_times(columns, timezone, straight_km)
     progress.check()
     stated = trip_labels.stated_reasons(columns)
     end[stated == Reason.NOT_FINISHED] = np.nan
@@ -53,7 +50,7 @@ def read_trips(
     rows |= _details(columns, end - start, straight_km, timezone)
     progress.check()
     frame = pd.DataFrame(rows, index=columns.index, copy=False)
-    return frame.assign(vehicle_id=vehicle_ids(columns, frame)), order
+    return frame.assign(vehicle_id=vehicle_ids(columns, frame))
 
 
 def _require(columns: Recognised, stations: pd.DataFrame | None) -> None:

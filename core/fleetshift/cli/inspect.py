@@ -1,0 +1,48 @@
+"""`fleetshift inspect`"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from fleetshift.cli.options import Given, file_option, on_bookings
+from fleetshift.cli.output import show, shown_progress
+
+if TYPE_CHECKING:
+    from fleetshift.inputs.model import Inputs
+
+
+@on_bookings
+def command(
+    given: Given,
+    fleet: Annotated[Path | None, file_option("A fleet snapshot to check as well.")] = None,
+    previous: Annotated[Path | None, file_option("An earlier plan to check as well.")] = None,
+    set_aside: Annotated[
+        Path | None, file_option("Where to write the rows set aside: .csv or .xlsx.")
+    ] = None,
+) -> None:
+    """Read the files, and report what was kept, what was set aside and why."""
+    from fleetshift import api
+    from fleetshift.exports.tables import write_table
+
+    with shown_progress() as progress:
+        inputs = api.inspect(
+            replace(given.files, fleet=fleet, previous=previous), given.settings, progress=progress
+        )
+    if set_aside:
+        write_table(inputs.bookings.set_aside, set_aside)
+    show(inputs, given.as_json, _details(inputs))
+
+
+def _details(inputs: "Inputs") -> Iterator[str]:
+    summary = inputs.bookings.summary()
+    lat, lon = summary["centre"]
+    yield f"Around {lat:.3f}, {lon:.3f} ({summary['timezone']}); the median rental takes {summary['median_minutes']:.0f} minutes."
+    for reason, rows in summary["set_aside"].items():
+        yield f"  set aside, {reason}: {rows:,}"
+    for file in inputs.files:
+        yield f"\n{file.name}: {file.rows:,} rows of {file.kind}"
+        yield from (f"  {field} = {column}" for field, column in file.chosen.items())
+    if inputs.notes:
+        yield "\nNotes"
+        yield from (f"  {note}" for note in inputs.notes)
