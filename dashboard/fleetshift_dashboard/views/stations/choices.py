@@ -1,0 +1,106 @@
+"""What the manager sets: the day, the strategy, cars, staff, shifts and priority trips."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import streamlit as st
+
+from fleetshift.day.booking_day import bookings_by_day, typical_day
+from fleetshift.day.jockeys.policies import POLICIES
+from fleetshift.day.stations.sites import station_sites
+from fleetshift.settings.stations import parse_shifts, shifts_text
+from fleetshift_dashboard import controls, formats, state
+from fleetshift_dashboard.views.stations.wording import STRATEGIES, station_names
+
+STRATEGY_HELP = (
+    "With reserved trips you know the day's bookings and may decline some. Walk-ups come unannounced and "
+    "are turned away at an empty or a full station; staff then follow the best plan or a simple rule."
+)
+CLUSTERINGS = {
+    "k-medoids": "Shortest walks, at real parking spots (k-medoids)",
+    "k-means": "The middle of each district (k-means)",
+    "dbscan": "Only the busiest spots (DBSCAN)",
+}
+
+
+@dataclass
+class _Memory:
+    day: date | None = None
+
+
+def show() -> date:
+    """Draw the controls, and return the chosen day."""
+    with st.container(border=True):
+        strategy, when, cars, staff, shifts = st.columns([2.5, 1.3, 1.3, 1.2, 1.6])
+        with strategy:
+            controls.choice("stations.strategy", "Plan for", STRATEGIES, help=STRATEGY_HELP)
+        with when:
+            day = _day()
+        with cars:
+            chosen_for_us = controls.value("stations.strategy") == "serve-all"
+            controls.number("stations.cars", "Cars", placeholder="Auto", disabled=chosen_for_us)
+        with staff:
+            controls.number("stations.staff", "Workers")
+        with shifts:
+            binding = controls.bound(
+                "stations.shifts", shifts_text(controls.value("stations.shifts")), parse_shifts
+            )
+            binding["help"] = "One or several, such as 7-9, 16:30-19."
+            st.text_input("Shifts", **binding)
+        if controls.value("stations.strategy") == "priority":
+            _priority()
+        elif controls.value("stations.strategy") in POLICIES:
+            controls.toggle(
+                "stations.thresholds", "Never take the last car or fill the last space", help=None
+            )
+        with st.expander("Stations and assumptions"):
+            _assumptions()
+    return day
+
+
+def _day() -> date:
+    city, memory = state.city(), state.remembered(_Memory)
+    days = list(city.cached(bookings_by_day))
+    st.session_state["stations-day"] = day = memory.day or typical_day(city)
+
+    def store() -> None:
+        memory.day = st.session_state["stations-day"]
+
+    st.date_input(
+        "Day",
+        min_value=days[0],
+        max_value=days[-1],
+        key="stations-day",
+        on_change=store,
+        format="YYYY-MM-DD",
+        help="The bookings of this day are planned. At first it is a typical weekday.",
+    )
+    return day
+
+
+def _priority() -> None:
+    sites = station_sites(state.city(), state.settings())
+    names = dict(zip(sites["station_id"], station_names(sites), strict=True))
+    left, right = st.columns(2)
+    with left:
+        controls.several("stations.priority_stations", "Priority for trips from or to", names)
+    with right:
+        named = bool(controls.value("stations.priority_stations"))
+        label = "Or for a random share of trips"
+        controls.slider("stations.priority_share", label, 0, 1, 0.05, format="percent", disabled=named)
+
+
+def _assumptions() -> None:
+    first, second, third = st.columns(3)
+    with first:
+        if state.city().inputs.stations is None:
+            controls.number("stations.count", "Stations")
+            controls.choice("stations.clustering", "Where to site them", CLUSTERINGS)
+        else:
+            st.caption("The stations and their capacities are those of your station list.")
+    with second:
+        controls.number("stations.capacity", "Spaces per station", placeholder="Auto")
+        controls.number("stations.staffed_stations", "Stations that staff look after")
+    with third:
+        controls.number("stations.refusal_penalty", f"Cost of turning a walk-up away ({formats.currency()})")
+        controls.number("stations.search_seconds", "Longest search (seconds)", 5)
