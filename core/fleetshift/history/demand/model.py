@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fleetshift.geography.distance import Floats
-from fleetshift.geography.hexagons import CELL_KM2, Rows
+from fleetshift.geography.hexagons import Rows
 from fleetshift.history.demand.trips import Trips
 from fleetshift.history.demand.walking import Walking
+from fleetshift.inputs.limits import HEXAGON_KM2
 
-CELL_RADIUS_METRES = float(np.sqrt(CELL_KM2 / np.pi) * 1000)
+CELL_RADIUS_METRES = float(np.sqrt(HEXAGON_KM2 / np.pi) * 1000)
 """The radius of a disc as large as a hexagon."""
 
 

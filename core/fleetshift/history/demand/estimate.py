@@ -1,0 +1,133 @@
+"""Estimates true demand from a history, which holds only the customers who found a car."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from fleetshift.geography.distance import Floats
+from fleetshift.history.city import City
+from fleetshift.history.demand import uncertainty
+from fleetshift.history.demand.evidence import gather_evidence
+from fleetshift.history.demand.fit import USUAL_SHAPE, fit_demand
+from fleetshift.history.demand.likelihood import Likelihood
+from fleetshift.history.demand.model import Demand, Doubt
+from fleetshift.history.demand.rates import Prior, Rates
+from fleetshift.history.demand.result import DemandEstimate
+from fleetshift.history.demand.sightings import Sightings
+from fleetshift.history.demand.trip_pools import pool_trips
+from fleetshift.history.demand.walking import Walking
+from fleetshift.runtime.progress import Progress
+from fleetshift.settings import Settings
+
+REACH_IN_WALKS, SHORTEST_REACH_METRES = 3, 1000.0
+WEAK_BOOKINGS, WEAK_LOST_SHARE = 3, 0.75
+"""A hexagon is weakly estimated with fewer bookings by its customers, or if more of them found no car."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Fitted:
+    """The part of an estimate that no price affects."""
+
+    rates: Floats
+    found_share: Floats
+    """[slot, cell]: the chance of finding a car."""
+    walking: Walking
+    doubt: Doubt
+    lost_share_range: tuple[float, float] | None = None
+    trust: float = 0
+
+
+@dataclass(frozen=True)
+class _Uncompared:
+    """Carries a `Progress` into a cached function without becoming part of the key."""
+
+    progress: Progress = field(compare=False)
+
+
+def estimate_demand(city: City, settings: Settings, progress: Progress | None = None) -> DemandEstimate:
+    """Requests by hexagon, hour and day type. The result is kept with the city, and needs no seed."""
+    relevant = Settings(
+        customers=settings.customers, prices=settings.prices, driving=settings.driving
+    ).changed(
+        zones={"airport": settings.zones.airport},
+        service={"out_of_service_days": settings.service.out_of_service_days},
+    )
+    return city.cached(_estimate, relevant, _Uncompared(progress or Progress()))
+
+
+def _estimate(city: City, settings: Settings, channel: _Uncompared) -> DemandEstimate:
+    seen = city.cached(Sightings.of)
+    fitted = city.cached(_fit, settings.customers.walk_metres, settings.service.out_of_service_days, channel)
+    rates, lost = (seen.filled_in(fitted.rates * share) for share in (1, 1 - fitted.found_share))
+    days = float(seen.hours.sum() / 24)
+    x, y, lat, lon = (city.cells[name].to_numpy() for name in ("x", "y", "lat", "lon"))
+    demand = Demand(x, y, lat, lon, rates, fitted.walking, pool_trips(city, settings), doubt=fitted.doubt)
+    cells = _cell_table(city, seen, fitted)
+    known = fitted.lost_share_range is not None
+    return DemandEstimate(
+        demand=demand,
+        lost_rates=lost,
+        cells=cells,
+        days=days,
+        bookings_per_day=float(seen.bookings.sum() / days),
+        lost_share=float(cells["lost_per_day"].sum() / cells["requests_per_day"].sum()) if known else None,
+        lost_share_range=fitted.lost_share_range,
+        walk_source="history" if fitted.trust > 0.9 else "both" if fitted.trust > 0.1 else "settings",
+        notes=(*seen.notes, *(_walking_notes(fitted, settings) if known else ())),
+    )
+
+
+def _fit(city: City, walk_metres: float, out_of_service_days: float, channel: _Uncompared) -> _Fitted:
+    seen, progress = city.cached(Sightings.of), channel.progress
+    ends = np.bincount(city.rentals["end_cell"] + 1, minlength=len(city.cells) + 1)[1:]
+    prior = Prior.from_trip_ends(city.cells[["x", "y"]].to_numpy(), ends.astype(float), city.neighbourhoods)
+    if not seen.tells_where_cars_stood:
+        return _bookings_as_demand(seen, prior, walk_metres)
+    reach = max(REACH_IN_WALKS * walk_metres, SHORTEST_REACH_METRES)
+    evidence = gather_evidence(city, seen.clock_hours, reach, out_of_service_days, progress.part(0, 0.7))
+    likelihood = Likelihood(evidence, prior, seen.searches)
+    fit = fit_demand(likelihood, walk_metres, progress.part(0.7, 1))
+    found_share = likelihood.exposure(fit.walking) / np.maximum(seen.hours, 1e-9)[:, None]
+    return _Fitted(
+        rates=fit.rates.table,
+        found_share=found_share.clip(max=1),
+        walking=fit.walking,
+        doubt=uncertainty.doubt_about(fit, likelihood, seen.whole_days),
+        lost_share_range=uncertainty.lost_share_range(fit, likelihood, seen.unseen_cars),
+        trust=fit.trust,
+    )
+
+
+def _bookings_as_demand(seen: Sightings, prior: Prior, walk_metres: float) -> _Fitted:
+    """The smoothed bookings, as if everybody had found a car."""
+    exposure, rates = np.broadcast_to(seen.hours[:, None], seen.bookings.shape), Rates.first_guess(prior)
+    for _ in range(10):
+        rates = rates.refitted(seen.bookings, exposure, prior)
+    table = rates.table * seen.bookings.sum() / (rates.table * exposure).sum()
+    walking, errors = Walking.around(walk_metres, USUAL_SHAPE), uncertainty.point_errors(seen.hours @ table)
+    doubt = Doubt((walking,), np.ones((1, len(errors))), errors, uncertainty.level_error(seen.whole_days))
+    return _Fitted(table, np.ones_like(table), walking, doubt)
+
+
+def _cell_table(city: City, seen: Sightings, fitted: _Fitted) -> pd.DataFrame:
+    days = seen.hours.sum() / 24
+    requests, served = seen.hours @ fitted.rates, seen.hours @ (fitted.rates * fitted.found_share)
+    lost = np.maximum(requests - served, 0) if fitted.lost_share_range else np.full(len(served), np.nan)
+    return city.cells[["cell", "zone", "lat", "lon"]].assign(
+        zone=city.zones["zone"].to_numpy()[city.cells["zone"]],
+        bookings_per_day=seen.bookings.sum(axis=0) / days,
+        requests_per_day=requests / days,
+        lost_per_day=lost / days,
+        lost_share=lost / requests,
+        weak=(served < WEAK_BOOKINGS) | (lost > WEAK_LOST_SHARE * requests),
+    )
+
+
+def _walking_notes(fitted: _Fitted, settings: Settings) -> list[str]:
+    if fitted.trust >= 0.5:
+        return []
+    return [
+        "These bookings do not show how far customers walk, so the estimate leans on the setting of "
+        f"{settings.customers.walk_metres:,.0f} m. If customers walk less, more are lost."
+    ]
