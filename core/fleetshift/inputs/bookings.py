@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fleetshift.inputs.outages import outage_days
-from fleetshift.inputs.positions import Position
+from fleetshift.inputs.positions import Flags, Position
 from fleetshift.inputs.reasons import NO_CAR_TAKEN, WORDING, Reason
 from fleetshift.inputs.screening import screen, utc
 from fleetshift.inputs.times import local_time
@@ -68,7 +68,7 @@ class Bookings:
     @cached_property
     def table(self) -> pd.DataFrame:
         """The rentals by start time: the columns of `CORE`, and those of `OPTIONAL` that are known."""
-        return _rows_where(self.rows[self._columns], self._verdicts["reason"] == Reason.KEPT)
+        return _rows_where(self.rows[self._columns], self._counted_as(Reason.KEPT))
 
     @cached_property
     def movements(self) -> pd.DataFrame:
@@ -78,31 +78,31 @@ class Bookings:
         the car's next row starts; only a car's last row can lack an end.
         """
         verdicts = self._verdicts
-        rows = self.rows[self._columns].assign(rental=verdicts["reason"] == Reason.KEPT)
+        rows = self.rows[self._columns].assign(rental=self._counted_as(Reason.KEPT))
         next_start = verdicts["next_start"].dt.tz_localize("UTC").dt.tz_convert(self.timezone)
         cut_short = next_start.notna() & ~(rows["end_time"] <= next_start)
         end = rows["end_time"].mask(cut_short, next_start)
         rows["end_time"] = end.mask(end < rows["start_time"], rows["start_time"])
-        end_known = verdicts["end_located"] & (verdicts["reason"] != Reason.OVERLAP)
+        end_known = verdicts["end_located"] & ~self._counted_as(Reason.OVERLAP)
         for side, known in (("start", verdicts["start_located"]), ("end", end_known)):
             if not known.all():
                 for name in (f"{side}_lat", f"{side}_lon"):
                     rows[name] = rows[name].where(known)
-        return _rows_where(rows, ~verdicts["reason"].isin(NO_CAR_TAKEN))
+        return _rows_where(rows, ~self._counted_as(*NO_CAR_TAKEN))
 
     @cached_property
     def set_aside(self) -> pd.DataFrame:
         """The rows that are not rentals, each with its `reason` and, if read from one, its file and row."""
-        reason = self._verdicts["reason"]
+        aside = ~self._counted_as(Reason.KEPT)
         columns = [name for name in PROVENANCE if name in self.rows] + self._columns
-        rows = _rows_where(self.rows[columns], reason != Reason.KEPT)
-        rows.insert(0, "reason", pd.array(reason[reason != Reason.KEPT].map(WORDING), dtype="str"))
-        return rows
+        rows = _rows_where(self.rows[columns], aside)
+        reasons = self._verdicts["reason"][aside].map(WORDING).astype("str").reset_index(drop=True)
+        return pd.concat([reasons, rows], axis="columns")
 
     @cached_property
     def outage_days(self) -> tuple[date, ...]:
         """Local days on which the service or its logging was down. They are no days of low demand."""
-        return outage_days(self.rows["start_time"][~self._verdicts["reason"].isin(NO_CAR_TAKEN)])
+        return outage_days(self.rows["start_time"][~self._counted_as(*NO_CAR_TAKEN)])
 
     @property
     def has_vehicle_ids(self) -> bool:
@@ -122,10 +122,12 @@ class Bookings:
     def summary(self) -> dict[str, Any]:
         """What was read, in plain types."""
         table = self.table
-        minutes = (table["end_time"] - table["start_time"]).dt.total_seconds().median() / 60
+        minutes = pd.Series(
+            (utc(table["end_time"]) - utc(table["start_time"])) / np.timedelta64(1, "m")
+        ).median()
         centre = [round(float(table[name].median()), 6) for name in ("start_lat", "start_lon")]
         # A trip to an unlisted station cannot be used, but is part of the period all the same.
-        happened = self._verdicts["reason"].isin([Reason.KEPT, Reason.UNKNOWN_STATION])
+        happened = self._counted_as(Reason.KEPT, Reason.UNKNOWN_STATION)
         return {
             "rows": len(self.rows),
             "bookings": len(table),
@@ -144,6 +146,11 @@ class Bookings:
     @cached_property
     def _verdicts(self) -> pd.DataFrame:
         return screen(self.rows, self.centre, keep_under_way=self.known_until is not None)
+
+    def _counted_as(self, *reasons: Reason) -> Flags:
+        return np.asarray(
+            np.logical_or.reduce([self._verdicts["reason"].to_numpy() == int(each) for each in reasons])
+        )
 
     @property
     def _columns(self) -> list[str]:
@@ -167,7 +174,7 @@ def _without_empty_columns(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.drop(columns=[name for name in OPTIONAL if name in rows and rows[name].isna().all()])
 
 
-def _rows_where(rows: pd.DataFrame, wanted: "pd.Series[bool]") -> pd.DataFrame:
+def _rows_where(rows: pd.DataFrame, wanted: Flags) -> pd.DataFrame:
     return rows if wanted.all() else rows[wanted].reset_index(drop=True)
 
 

@@ -17,7 +17,8 @@ _ALREADY_DEGREES = ("CRS84", "EPSG::4326", "EPSG:4326")
 
 
 def are_metres(x: Floats, y: Floats) -> bool:
-    sizes = np.maximum(np.abs(x), np.abs(y))
+    step = len(x) // 10_000 + 1
+    sizes = np.maximum(np.abs(x[::step]), np.abs(y[::step]))
     return bool((sizes > 1000).sum() > (sizes <= 1000).sum())
 
 

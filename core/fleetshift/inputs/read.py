@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 import pandas as pd
 import shapely
 
@@ -18,7 +17,7 @@ from fleetshift.inputs.kinds.sites import SITE_NEEDS, read_chargers, read_statio
 from fleetshift.inputs.kinds.snapshot import FLEET_NEEDS, read_fleet
 from fleetshift.inputs.kinds.streets import read_streets
 from fleetshift.inputs.model import Inputs
-from fleetshift.inputs.positions import CITY_RADIUS_KM, Floats, Position, busiest_place, rough_km, usable
+from fleetshift.inputs.positions import CITY_RADIUS_KM, Floats, Position, busiest_place, rough_km, some_usable
 from fleetshift.inputs.report import ReadingError
 from fleetshift.inputs.source import Source, Sources, listed
 from fleetshift.inputs.times import timezone_at
@@ -26,7 +25,6 @@ from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 
 _DEFAULTS = Settings()
-_STARTS_TO_TEST = 50_000
 
 
 def read_inputs(
@@ -129,10 +127,7 @@ def _in_its_area(
 
 
 def _some_starts(history: Bookings) -> tuple[Floats, Floats]:
-    lat, lon = history.rows["start_lat"].to_numpy(), history.rows["start_lon"].to_numpy()
-    good = np.flatnonzero(usable(lat, lon))
-    some = good[:: len(good) // _STARTS_TO_TEST + 1]
-    return lat[some], lon[some]
+    return some_usable(history.rows["start_lat"].to_numpy(), history.rows["start_lon"].to_numpy())
 
 
 def _busiest(starts: tuple[Floats, Floats]) -> Position:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fleetshift.inputs.columns.fields import Content
 from fleetshift.inputs.columns.vocabulary import ideas_in
-from fleetshift.inputs.values.cells import Text, flags, trimmed
+from fleetshift.inputs.values.cells import Column, Text, flags, trimmed
 from fleetshift.inputs.values.durations import counts, spelled_seconds
 from fleetshift.inputs.values.moments import DAY, clock_seconds, moments
 from fleetshift.inputs.values.numbers import degrees, numbers
@@ -20,7 +20,7 @@ SAMPLE_SIZE = 200
 class Sample:
     """A column's name, and values from all along it."""
 
-    def __init__(self, name: str, cells: Text) -> None:
+    def __init__(self, name: str, cells: Column) -> None:
         self.name, self.ideas = name, ideas_in(name)
         values = _spread(cells)
         if len(values) < SAMPLE_SIZE / 10 < len(cells):
@@ -90,7 +90,7 @@ class Sample:
         return not self.values.empty and _mostly(np.isfinite(self.seconds))
 
 
-def _spread(cells: Text) -> Text:
+def _spread(cells: Column) -> Text:
     return trimmed(cells.iloc[:: len(cells) // SAMPLE_SIZE + 1]).dropna().reset_index(drop=True)
 
 

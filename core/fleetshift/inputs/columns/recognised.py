@@ -10,7 +10,7 @@ from fleetshift.inputs.columns.fields import FIELDS, setting_key
 from fleetshift.inputs.columns.recognise import recognise
 from fleetshift.inputs.files.table import Table
 from fleetshift.inputs.report import FileReport, ReadingError
-from fleetshift.inputs.values.cells import Text, folded, trimmed, words
+from fleetshift.inputs.values.cells import Column, Text, folded, trimmed, words
 from fleetshift.inputs.values.numbers import Numbers, decimal_mark, numbers, written_unit
 from fleetshift.settings.reading import DateOrder, Reading, Unit
 
@@ -45,23 +45,24 @@ class Recognised:
     def sample(self, field: str) -> Sample:
         return self.found.chosen[field]
 
-    def cells(self, field: str) -> Text:
-        """The field's cells, trimmed; all missing if it has no column."""
+    def raw(self, field: str) -> Column:
+        """The field's column as the table holds it; all missing if it has none."""
         if field not in self:
             return pd.Series(None, index=self.index, dtype="str")
-        return trimmed(self.table.cells[self.sample(field).name])
+        return self.table.cells[self.sample(field).name]
+
+    def cells(self, field: str) -> Text:
+        return trimmed(self.raw(field))
 
     def words(self, field: str) -> Text:
-        return words(self.cells(field))
+        return words(self.raw(field))
 
     def numbers(self, field: str) -> Numbers:
-        cells = self.cells(field)
-        return self.counted(field, cells, numbers(cells, self.decimal_mark))
+        return self.counted(field, numbers(self.cells(field), self.decimal_mark))
 
-    def counted(self, field: str, cells: Text, values: Numbers) -> Numbers:
+    def counted(self, field: str, values: Numbers) -> Numbers:
         """The values, after noting the cells that gave none."""
-        unread = cells[values.isna() & cells.notna()]
-        if len(unread):
+        if values.hasnans and len(unread := trimmed(self.raw(field)[values.isna()]).dropna()):
             self.note(
                 f"{len(unread):,} values of '{self.sample(field).name}' cannot be read, such as "
                 f"'{unread.iloc[0][:40]}' in row {unread.index[0]}."

@@ -15,48 +15,79 @@ from pyarrow import csv as arrow_csv
 
 from fleetshift.errors import InputError
 from fleetshift.inputs import limits
-from fleetshift.inputs.files.table import HEAD_ROWS, Table, header_strength, table_from_grid
+from fleetshift.inputs.files.clean_csv import clean_cells
+from fleetshift.inputs.files.table import (
+    HEAD_ROWS,
+    Table,
+    find_header,
+    header_strength,
+    table_from_cells,
+    table_from_grid,
+)
 from fleetshift.runtime.progress import Progress
 
 _SEPARATORS = "\t;|,"
-_BLOCK_BYTES = 2**23
+_BLOCK_BYTES = 2**22
 
 
 def delimited_table(name: str, data: bytes, progress: Progress) -> Table:
     """The table in UTF-8 text. Rows with missing cells are padded; rows with surplus cells are blanked."""
-    lines = max(data.count(b"\n"), data.count(b"\r") if b"\n" not in data[:_BLOCK_BYTES] else 0)
+    lines = _line_ends(data)
     limits.check_rows(name, lines - 1)
     head = data[: 2**18].decode(errors="ignore").replace("\0", "")
-    separator = max(_SEPARATORS, key=lambda each: _fit(_rows(head, each)))
-    if _fit(_rows(head, separator)) == (0, 0) and _fit(_rows(head, " "))[0] >= 3:
-        separator = " "
+    separator = _separator(head)
     rows = _rows(head, separator)
     if not rows:
         raise InputError(f"{name} is empty. Export it again.")
     if f'{separator} "' in head:
         data = re.sub(f'(?<={re.escape(separator)}) +"'.encode(), b'"', data)
+    width = _width(name, rows)
+    cut_short = not data.endswith((b"\n", b"\r"))
+    if {len(row) for row in rows} == {width} and _rows(head.partition("\n")[0], separator) == rows[:1]:
+        skipped, names = find_header(rows)
+        cells = clean_cells(name, data, separator, rows[1:], progress) if skipped == 1 else None
+        if cells is not None and len(cells) == lines + cut_short - 1:
+            return table_from_cells(name, cells.set_axis(pd.RangeIndex(2, len(cells) + 2)), names)
+    grid, odd_rows = _grid(name, data, separator, width, progress)
+    if b'"' in data and len(grid) + len(odd_rows) < lines:
+        _check_quotes(name, grid, odd_rows, separator)
+    grid, unreadable = _with_odd_rows(grid, odd_rows, separator, cut_short=cut_short)
+    table = table_from_grid(name, grid)
+    unreadable = table.cells.index.intersection(unreadable)
+    if len(unreadable):
+        table.cells.loc[unreadable] = None
+        table.notes.append(
+            f"{name}: {len(unreadable):,} rows are cut short or have more cells than the header, and cannot be "
+            f"read (the first is row {unreadable[0]})."
+        )
+    return table
+
+
+def _line_ends(data: bytes) -> int:
+    end = ord("\n" if b"\n" in data else "\r")
+    blocks = np.array_split(np.frombuffer(data, np.uint8), len(data) // 2**18 + 1)
+    return int(sum(np.count_nonzero(block == end) for block in blocks))
+
+
+def _separator(head: str) -> str:
+    fits = {separator: _fit(_rows(head, separator)) for separator in _SEPARATORS}
+    best = max(fits, key=fits.__getitem__)
+    return " " if fits[best] == (0, 0) and _fit(_rows(head, " "))[0] >= 3 else best
+
+
+def _width(name: str, rows: list[list[str]]) -> int:
+    """The number of columns, judged by the first rows."""
     header = max(rows, key=header_strength)
     usual = Counter(map(len, rows)).most_common(1)[0][0]
-    width = max(usual, len(header)) if header_strength(header) > 1 else usual
-    limits.check_limit(name, width, limits.MAX_COLUMNS, "columns", "Export fewer.")
-    if header_strength(header) > 1 and sum(any(row[len(header) :]) for row in rows) >= len(rows) / 2:
+    limits.check_limit(name, max(usual, len(header)), limits.MAX_COLUMNS, "columns", "Export fewer.")
+    if header_strength(header) < 2:
+        return usual
+    if sum(any(row[len(header) :]) for row in rows) >= len(rows) / 2:
         raise InputError(
             f"{name}: the header names {len(header)} columns but the rows have {usual} cells. If numbers have "
             "decimal commas, export it with semicolons between the cells, or as xlsx."
         )
-    grid, odd_rows = _grid(name, data, separator, width, progress)
-    if b'"' in data and len(grid) + len(odd_rows) < lines:
-        _check_quotes(name, grid, odd_rows, separator)
-    grid, overfull = _with_odd_rows(grid, odd_rows, separator, cut_short=not data.endswith((b"\n", b"\r")))
-    table = table_from_grid(name, grid)
-    overfull = table.cells.index.intersection(overfull)
-    if len(overfull):
-        table.cells.loc[overfull] = None
-        table.notes.append(
-            f"{name}: {len(overfull):,} rows are cut short or have more cells than the header, and cannot be "
-            f"read (the first is row {overfull[0]})."
-        )
-    return table
+    return max(usual, len(header))
 
 
 def _rows(text: str, separator: str) -> list[list[str]]:

@@ -13,7 +13,7 @@ from fleetshift.inputs.source import Upload
 
 
 def parquet_table(file: Upload) -> Table:
-    """The columns as text, so that they take the same way as those of any other file."""
+    """Columns other than times and decimals become text, and take the same way as those of any file."""
     from pyarrow import parquet
 
     try:
@@ -50,11 +50,12 @@ def _text(column: Any) -> Any:
         ]
     elif isinstance(column.type, pa.BaseExtensionType):
         values = [None if item is None else str(item) for item in column.to_pylist()]
+    elif pa.types.is_timestamp(column.type):
+        return column.cast(pa.timestamp("us", column.type.tz and "UTC"), safe=False)
+    elif pa.types.is_float64(column.type):
+        return column
     else:
-        zoned = pa.types.is_timestamp(column.type) and column.type.tz
-        text = (column.cast(pa.timestamp(column.type.unit, "UTC")) if zoned else column).cast(
-            pa.large_string()
-        )
+        text = column.cast(pa.large_string())
         text.validate(full=True)
         return text
     return pa.array([value or None for value in values], pa.large_string())

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fleetshift.errors import InputError
 from fleetshift.inputs.columns.vocabulary import UNKNOWN, ideas_in
-from fleetshift.inputs.values.cells import BLANKS, folded
+from fleetshift.inputs.values.cells import BLANKS, folded, is_parsed, trimmed
 
 HEAD_ROWS = 60
 _VALUE = re.compile(r"[-+(\[]?\d[\d\s.,:/TZ+)\]-]*(?:[AP]M)?|.*\d\.\d{3}.*")
@@ -18,7 +18,10 @@ _TOTAL = re.compile(r"(grand )?(totals?|totale|totaal|sum|summe|gesamt\w*|suma|s
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Cells as text under unique column names. The index is the row number that a spreadsheet would show."""
+    """Cells under unique column names. The index is the row number that a spreadsheet would show.
+
+    Cells are text, except that a column of decimals or times may be parsed already.
+    """
 
     name: str
     cells: pd.DataFrame
@@ -60,21 +63,24 @@ def find_header(head: list[list[str]]) -> tuple[int, list[str]]:
 
 def table_from_grid(name: str, grid: pd.DataFrame, sheet: str | None = None) -> Table:
     """The table in a grid of text whose index holds row numbers."""
-    grid = grid.drop(_blank_rows(grid)) if len(grid.columns) else grid
+    grid = _without(grid, _blank_rows(grid))
     if grid.empty:
         raise InputError(f"{name} is empty. Export it again.")
-    skipped, names = find_header(grid.head(HEAD_ROWS).fillna("").to_numpy().tolist())
-    cells = grid.iloc[skipped:].set_axis(unique_names(names), axis="columns")
-    notes = []
-    repeats = _repeated_headers(
-        name, cells, [row.tolist() for _, row in grid.iloc[:skipped].fillna("").iterrows()]
+    head = grid.head(HEAD_ROWS).fillna("").to_numpy().tolist()
+    skipped, names = find_header(head)
+    cells = grid.iloc[skipped:]
+    return table_from_cells(
+        name, _without(cells, _repeated_headers(name, cells, head[:skipped])), names, sheet
     )
-    footers = [
-        number for number, row in cells.tail(3).iterrows() if _is_footer(row.dropna().tolist(), len(cells))
-    ]
-    if footers:
-        notes.append(f"{name}: row {footers[0]} is a total or a closing line, and was left out.")
-    return Table(name, cells.drop([*repeats, *footers]) if repeats or footers else cells, notes, sheet)
+
+
+def table_from_cells(name: str, cells: pd.DataFrame, names: list[str], sheet: str | None = None) -> Table:
+    """The table of the rows below a header, without empty rows and totals."""
+    cells = _without(cells, _blank_rows(cells)).set_axis(unique_names(names), axis="columns")
+    last = pd.DataFrame({column: trimmed(values) for column, values in cells.tail(3).items()})
+    footers = last.index[[_is_footer(row.dropna().tolist(), len(cells)) for _, row in last.iterrows()]]
+    notes = [f"{name}: row {number} is a total or a closing line, and was left out." for number in footers]
+    return Table(name, _without(cells, footers), notes, sheet)
 
 
 def unique_names(names: Sequence[str]) -> list[str]:
@@ -98,10 +104,18 @@ def _is_units_row(row: list[str]) -> bool:
     return all(re.fullmatch(unit, cell.lower()) for cell in row)
 
 
+def _without(cells: pd.DataFrame, rows: "pd.Index | list[int]") -> pd.DataFrame:
+    return cells.drop(rows) if len(rows) else cells
+
+
 def _blank_rows(grid: pd.DataFrame) -> pd.Index:
-    for column in grid.columns:
-        grid = grid[grid[column].str.strip(BLANKS).fillna("") == ""]
-    return grid.index
+    rows = grid.index
+    for _, cells in sorted(grid.items(), key=lambda item: not is_parsed(item[1])):
+        if rows.empty:
+            break
+        cells = cells if len(rows) == len(cells) else cells.loc[rows]
+        rows = rows[cells.isna() if is_parsed(cells) else cells.isna() | (cells.str.strip(BLANKS) == "")]
+    return rows
 
 
 def _repeated_headers(name: str, cells: pd.DataFrame, above: list[list[str]]) -> list[int]:

@@ -31,9 +31,9 @@ def written_times(columns: Recognised, field: str, date_field: str | None = None
     """The field's times, with the dates of `date_field` if it has none of its own."""
     sample = columns.sample(field)
     if sample.is_moment:
-        return moments(columns.cells(field))
+        return moments(columns.raw(field))
     if sample.is_clock and date_field and date_field in columns:
-        return moments(columns.cells(date_field)).at_clock(clock_seconds(columns.cells(field)))
+        return moments(columns.raw(date_field)).at_clock(clock_seconds(columns.cells(field)))
     example = f"values such as '{sample.values[0][:40]}'" if len(sample.values) else "nothing"
     remedy = (
         f", or name the date column with {columns.option(date_field)}"
@@ -84,20 +84,40 @@ def date_order(columns: Recognised, times: list[Moments]) -> DateOrder:
 def instants(times: Moments, order: DateOrder, timezone: str, *, in_utc: bool) -> Instants:
     """A local time that the clocks skip in spring becomes the hour after."""
     seconds = times.since_1970(order)
-    local = ~times.absolute & np.isfinite(seconds)
-    if in_utc or not local.any():
+    if in_utc or times.absolute.all() or np.isnan(seconds).all():
         return Instants(seconds, seconds)
-    codes, quarters = pd.factorize(np.where(local, seconds / _QUARTER_HOUR, 0).astype(np.int64))
-    wall = pd.DatetimeIndex((quarters * _QUARTER_HOUR).astype("datetime64[s]"))
-    readings = []
-    for summer in (True, False):
-        zoned = wall.tz_localize(
-            timezone, ambiguous=np.full(len(wall), summer), nonexistent=timedelta(hours=1)
-        )
-        readings.append((wall - zoned.tz_convert(None)).total_seconds().to_numpy())
-    ahead, behind = np.maximum(*readings), np.minimum(*readings)
-    first = seconds - ahead[codes] * local
-    return Instants(first, seconds - behind[codes] * local if (ahead > behind).any() else first)
+    changes, ahead, behind = _offsets(np.nanmin(seconds), np.nanmax(seconds), timezone)
+    period = np.searchsorted(changes, seconds, side="right") if len(changes) else 0
+
+    def in_utc_by(offsets: Floats) -> Floats:
+        shifted = np.asarray(seconds - offsets[period])
+        return np.where(times.absolute, seconds, shifted) if times.absolute.any() else shifted
+
+    first = in_utc_by(ahead)
+    return Instants(first, in_utc_by(behind) if (ahead > behind).any() else first)
+
+
+def _offsets(earliest: float, latest: float, timezone: str) -> tuple[Floats, Floats, Floats]:
+    """The local times at which the offset from UTC changes, and its larger and smaller value in each period."""
+
+    def at(local: Floats) -> Floats:
+        wall = pd.DatetimeIndex(local.astype(np.int64).astype("datetime64[s]"))
+        readings = [
+            wall
+            - wall.tz_localize(
+                timezone, ambiguous=np.full(len(wall), summer), nonexistent=timedelta(hours=1)
+            ).tz_convert(None)
+            for summer in (True, False)
+        ]
+        return np.sort([reading.total_seconds() for reading in readings], axis=0)
+
+    noons = (np.arange(earliest // DAY - 1, latest // DAY + 2) + 0.5) * DAY
+    eves = noons[:-1][np.diff(at(noons)[0]) != 0]
+    probes = np.append(noons[0], eves[:, None] + np.arange(0, DAY + 1, _QUARTER_HOUR))
+    offsets = at(probes)
+    changed = np.flatnonzero(np.diff(offsets).any(axis=0)) + 1
+    smaller, larger = offsets[:, [0, *changed]]
+    return probes[changed], larger, smaller
 
 
 def is_utc(columns: Recognised, field: str) -> bool:
@@ -106,10 +126,12 @@ def is_utc(columns: Recognised, field: str) -> bool:
 
 
 def zoned(seconds: Floats, timezone: str, index: pd.Index) -> "pd.Series[pd.Timestamp]":
-    known = np.isfinite(seconds)
-    stamps = np.where(known, np.round(seconds * 1e6), 0).astype(np.int64).view("datetime64[us]")
-    stamps[~known] = np.datetime64("NaT")
-    return pd.Series(stamps, index=index).dt.tz_localize("UTC").dt.tz_convert(timezone)
+    micro = seconds * 1e6
+    micro[np.isnan(micro)] = np.iinfo(np.int64).min  # NaT
+    stamps = pd.DatetimeIndex(
+        micro.round(out=micro).astype(np.int64), dtype="datetime64[us, UTC]", copy=False
+    )
+    return pd.Series(stamps.tz_convert(timezone), index=index, copy=False)
 
 
 def column_of_times(
@@ -118,7 +140,7 @@ def column_of_times(
     """One column on its own, in the city's zone."""
     times = written_times(columns, field, "date" if "date" in columns.fields else None)
     seconds = instants(times, date_order(columns, [times]), timezone, in_utc=in_utc).first
-    columns.counted(field, columns.cells(field), pd.Series(seconds, columns.index))
+    columns.counted(field, pd.Series(seconds, columns.index))
     return zoned(seconds, timezone, columns.index)
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from fleetshift.errors import InputError
 from fleetshift.inputs.columns.recognised import Recognised
-from fleetshift.inputs.positions import CITY_RADIUS_KM, Floats, Position, busiest_place, rough_km, usable
+from fleetshift.inputs.positions import Floats, Position, busiest_place, is_near, rough_km, usable
 from fleetshift.inputs.projections import are_metres, crs_for, unprojected
 from fleetshift.inputs.times import namesake, timezone_at
 from fleetshift.inputs.values.cells import Text, identifiers, matched
@@ -21,15 +21,14 @@ _NAMESAKE_KM = 50
 def positions(columns: Recognised, prefix: str = "", city: Position | None = None) -> tuple[Floats, Floats]:
     """Latitudes and longitudes as written, NaN where there are none. `city` helps to place projected ones."""
     if f"{prefix}lat" in columns and f"{prefix}lon" in columns:
-        lat, lon = (
-            columns.counted(field, cells, degrees(cells))
-            for field in (f"{prefix}lat", f"{prefix}lon")
-            for cells in [columns.cells(field)]
-        )
+        fields = f"{prefix}lat", f"{prefix}lon"
+        lat, lon = (columns.counted(field, degrees(columns.raw(field))) for field in fields)
     elif f"{prefix}position" in columns:
         lat, lon = points(columns.cells(f"{prefix}position"))
-    else:
+    elif "route" in columns:
         lat, lon = points(columns.cells("route"), last=prefix == "end_")
+    else:
+        return np.full(len(columns.index), np.nan), np.full(len(columns.index), np.nan)
     y, x = lat.to_numpy(float), lon.to_numpy(float)
     if are_metres(x, y):
         return unprojected(
@@ -50,7 +49,7 @@ def stations_of(columns: Recognised, fields: list[str], stations: pd.DataFrame) 
     ids = stations["station_id"]
     by_name = dict(zip(stations["name"], ids, strict=True))
     attempts = []
-    for cells in (identifiers(columns.cells(field)) for field in fields if field in columns):
+    for cells in (identifiers(columns.raw(field)) for field in fields if field in columns):
         attempts += [matched(cells, ids), matched(cells, stations["name"]).map(by_name).astype("str")]
     attempts.sort(key=lambda attempt: -attempt.count())
     found = pd.Series(None, index=columns.index, dtype="str")
@@ -102,20 +101,13 @@ def in_the_city(
     name: str, lat: Floats, lon: Floats, city: Position, notes: list[str]
 ) -> tuple[Floats, Floats]:
     """The positions, exchanged if that is what brings them to the bookings. Refuses a file that misses them."""
-    as_written, exchanged = near(lat, lon, city).sum(), near(lon, lat, city).sum()
+    as_written, exchanged = is_near(lat, lon, city).sum(), is_near(lon, lat, city).sum()
     if exchanged > as_written:
         notes.append(f"{name}: latitude and longitude were the wrong way round, and were exchanged.")
         return lon, lat
     if not as_written:
         raise misses_the_bookings(name, busiest_place(lat, lon), city)
     return lat, lon
-
-
-def near(lat: Floats, lon: Floats, city: Position) -> np.ndarray:
-    good = usable(lat, lon)
-    return np.asarray(
-        good & (rough_km(np.where(good, lat, 0), np.where(good, lon, 0), *city) <= CITY_RADIUS_KM)
-    )
 
 
 def misses_the_bookings(name: str, place: Position | None, city: Position) -> InputError:

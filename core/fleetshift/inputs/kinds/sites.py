@@ -32,9 +32,7 @@ def read_stations(columns: Recognised) -> pd.DataFrame:
     columns.require(SITE_NEEDS)
     lat, lon = positions(columns)
     name = columns.words("name")
-    ids = (
-        identifiers(columns.cells("station_id")).fillna(name).fillna(columns.index.to_series().astype("str"))
-    )
+    ids = identifiers(columns.raw("station_id")).fillna(name).fillna(columns.index.to_series().astype("str"))
     capacity = columns.numbers("capacity")
     table = pd.DataFrame(
         {
@@ -58,7 +56,7 @@ def read_stations(columns: Recognised) -> pd.DataFrame:
 
 def addresses(columns: Recognised) -> Text:
     """Street and house number on one line; empty where unknown."""
-    street, number = columns.words("address"), identifiers(columns.cells("house_number"))
+    street, number = columns.words("address"), identifiers(columns.raw("house_number"))
     return (street + " " + number).fillna(street).fillna("").str.replace(r"\s+", " ", regex=True)
 
 

@@ -48,15 +48,13 @@ def read_streets(intake: Intake, sources: list[Source], city: Position) -> Stree
 def _nodes(columns: Recognised, city: Position) -> pd.DataFrame:
     columns.require(_NODE_NEEDS)
     lat, lon = in_the_city(columns.name, *positions(columns, city=city), city, columns.notes)
-    nodes = pd.DataFrame({"lat": lat, "lon": lon}, index=pd.Index(identifiers(columns.cells("node_id"))))
+    nodes = pd.DataFrame({"lat": lat, "lon": lon}, index=pd.Index(identifiers(columns.raw("node_id"))))
     return nodes[usable(lat, lon) & ~nodes.index.duplicated() & nodes.index.notna()]
 
 
 def _edges(columns: Recognised, nodes: pd.DataFrame) -> pd.DataFrame:
     columns.require(_EDGE_NEEDS)
-    source, target = (
-        nodes.index.get_indexer(pd.Index(identifiers(columns.cells(end)))) for end in _EDGE_NEEDS
-    )
+    source, target = (nodes.index.get_indexer(pd.Index(identifiers(columns.raw(end)))) for end in _EDGE_NEEDS)
     joined = (source >= 0) & (target >= 0)
     if joined.mean() < 0.5:
         raise columns.error(f"most edges name nodes that are not listed. Check {columns.option('source')}.")

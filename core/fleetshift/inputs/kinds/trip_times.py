@@ -16,46 +16,51 @@ _GOURBAN = {"state", "vehicle_id", "start_time", "end_time", "start_lng", "trip_
 
 def trip_times(columns: Recognised, timezone: str, straight_km: Floats) -> tuple[Floats, Floats]:
     """Start and end in seconds since 1970 in UTC, NaN where unknown."""
+    starts, ends = _as_written(columns, timezone)
+    step = clock_step_seconds(starts.first)
+    rounded = step >= COARSE_SECONDS
+    if rounded:
+        columns.note(f"times are rounded to {step // 60} minutes.")
+    columns.counted("start_time", pd.Series(starts.first, columns.index, copy=False))
+    if ends is None:
+        start = _by_file_order(starts)
+        start = np.where(np.isnan(start), starts.first, start)
+        return start, start + _length(columns, None, straight_km)
+    start, end = starts.first, ends.first
+    columns.counted("end_time", pd.Series(end, columns.index, copy=False))
+    repeated = starts.repeated | ends.repeated
+    length = None
+    if "duration" in columns and (rounded or repeated.any() or np.isnan(end).any()):
+        length = _length(columns, end - start + step, straight_km)
+    if repeated.any():
+        start, end = _settled(starts, ends, length)
+        columns.note(
+            f"{repeated.sum():,} rows fall in the hour that the clocks repeat; each got its likelier time."
+        )
+    if length is not None:
+        end = np.where((length > 0) & (np.isnan(end) | rounded), start + length, end)
+    return start, end
+
+
+def _as_written(columns: Recognised, timezone: str) -> tuple[Instants, Instants | None]:
     written = {"start_time": written_times(columns, "start_time", "start_date")}
     if "end_time" in columns:
         written["end_time"] = written_times(
             columns, "end_time", "end_date" if "end_date" in columns else "start_date"
         )
     order = date_order(columns, list(written.values()))
-    in_utc = _is_gourban(columns)
-    starts, *ends = (
-        instants(times, order, timezone, in_utc=in_utc or is_utc(columns, field))
-        for field, times in written.items()
-    )
-    if ends and not columns.sample("end_time").is_moment and "end_date" not in columns:
-        overnight = DAY * (ends[0].second < starts.first)
-        next_day = written["end_time"].later_by(overnight)
-        ends = [instants(next_day, order, timezone, in_utc=in_utc or is_utc(columns, "end_time"))]
-    step = clock_step_seconds(starts.first)
-    start = _by_file_order(starts)
-    if not ends:
-        start = np.where(np.isnan(start), starts.first, start)
-        end = start + _length(columns, None, straight_km)
-    else:
-        repeated = starts.repeated | ends[0].repeated
-        needed = "duration" in columns and (
-            step >= COARSE_SECONDS or repeated.any() or np.isnan(ends[0].first).any()
-        )
-        rough = ends[0].first - starts.first + step
-        length = _length(columns, rough, straight_km) if needed else np.full(len(start), np.nan)
-        start, end = _settled(starts, start, ends[0], length)
-        use_length = (length > 0) & (np.isnan(end) | (step >= COARSE_SECONDS))
-        end = np.where(use_length, start + length, end)
-        if repeated.any():
-            columns.note(
-                f"{repeated.sum():,} rows fall in the hour that the clocks repeat; each got its likelier time."
-            )
-    if step >= COARSE_SECONDS:
-        columns.note(f"times are rounded to {step // 60} minutes.")
-    for field, seconds in zip(written, (start, end), strict=False):
-        if np.isnan(seconds).any():
-            columns.counted(field, columns.cells(field), pd.Series(seconds, columns.index))
-    return start, end
+    all_utc = _is_gourban(columns)
+
+    def placed(field: str) -> Instants:
+        return instants(written[field], order, timezone, in_utc=all_utc or is_utc(columns, field))
+
+    starts = placed("start_time")
+    if "end_time" not in columns:
+        return starts, None
+    if not columns.sample("end_time").is_moment and "end_date" not in columns:
+        past_midnight = placed("end_time").second < starts.first
+        written["end_time"] = written["end_time"].later_by(np.where(past_midnight, DAY, 0))
+    return starts, placed("end_time")
 
 
 def _is_gourban(columns: Recognised) -> bool:
@@ -90,15 +95,17 @@ def _by_file_order(starts: Instants) -> Floats:
     return start
 
 
-def _settled(starts: Instants, known_start: Floats, ends: Instants, length: Floats) -> tuple[Floats, Floats]:
+def _settled(starts: Instants, ends: Instants, length: Floats | None) -> tuple[Floats, Floats]:
     """Of the readings that remain, each row takes the one nearest its stated length, or else the shortest."""
+    known_start = _by_file_order(starts)
     open_start = np.isnan(known_start)
     start, end = np.where(open_start, starts.first, known_start), ends.first.copy()
     rows = np.flatnonzero((open_start & starts.repeated) | ends.repeated)
     later_start = np.where(open_start[rows], starts.second[rows], start[rows])
     begin = np.array([start[rows], start[rows], later_start, later_start])
     finish = np.array([ends.first[rows], ends.second[rows]] * 2)
-    misfit = np.where(finish >= begin, np.abs(finish - begin - np.nan_to_num(length[rows])), np.inf)
+    stated = 0 if length is None else np.nan_to_num(length[rows])
+    misfit = np.where(finish >= begin, np.abs(finish - begin - stated), np.inf)
     best = misfit.argmin(axis=0), np.arange(len(rows))
     start[rows], end[rows] = begin[best], finish[best]
     return start, end

@@ -8,10 +8,10 @@ import pandas as pd
 from fleetshift.inputs.columns.recognised import Recognised
 from fleetshift.inputs.kinds import trip_labels, units
 from fleetshift.inputs.kinds.clocks import zoned
-from fleetshift.inputs.kinds.places import are_swapped, filled_from_stations, near, positions, stations_of
+from fleetshift.inputs.kinds.places import are_swapped, filled_from_stations, positions, stations_of
 from fleetshift.inputs.kinds.trip_times import trip_times
 from fleetshift.inputs.kinds.vehicles import vehicle_ids
-from fleetshift.inputs.positions import Floats, busiest_place, rough_km, usable
+from fleetshift.inputs.positions import Floats, busiest_place, is_near, rough_km, usable
 from fleetshift.inputs.reasons import Reason
 from fleetshift.inputs.times import timezone_at
 from fleetshift.inputs.values.cells import identifiers
@@ -19,6 +19,8 @@ from fleetshift.runtime.progress import Progress
 
 SIDES = ("start", "end")
 _TIMES = ("start_time", "end_time, duration, driving_minutes")
+_MEASURED = ("duration", "driving_minutes", "parking_minutes", "distance_km")
+"""Fields whose unit may have to be found from the length of the trips."""
 _OWN_PLACES = tuple(f"{side}_lat {side}_lon, {side}_position, route" for side in SIDES)
 
 
@@ -40,11 +42,11 @@ def read_trips(columns: Recognised, stations: pd.DataFrame | None, progress: Pro
         )
     progress.check()
     timezone = columns.choices.timezone or timezone_at(*city)
-    straight_km = _straight_km(rows)
+    straight_km = _straight_km(rows) if any(field in columns for field in _MEASURED) else np.empty(0)
     start, end = trip_times(columns, timezone, straight_km)
     progress.check()
     stated = trip_labels.stated_reasons(columns)
-    end[stated == Reason.NOT_FINISHED] = np.nan
+    end = np.where(stated == Reason.NOT_FINISHED, np.nan, end) if stated.any() else end
     rows |= {"start_time": zoned(start, "UTC", columns.index), "end_time": zoned(end, "UTC", columns.index)}
     rows |= {"stated": stated, "row": columns.index.to_numpy(np.int32)}
     rows |= _details(columns, end - start, straight_km, timezone)
@@ -71,7 +73,7 @@ def _places(columns: Recognised, stations: pd.DataFrame | None) -> dict[str, Any
         lat, lon = positions(columns, f"{side}_")
         fields = [f"{side}_station", f"{side}_station_name"]
         if any(field in columns for field in fields):
-            rows[f"{side}_station"] = identifiers(columns.cells(fields[0])).fillna(columns.words(fields[1]))
+            rows[f"{side}_station"] = identifiers(columns.raw(fields[0])).fillna(columns.words(fields[1]))
         elif np.isnan(lat).all():
             fields = [f"{side}_address"]
         if stations is not None and any(field in columns for field in fields):
@@ -97,7 +99,7 @@ def _ends_mirror_starts(rows: dict[str, Any]) -> bool:
         rows[f"{side}_{axis}"][::step] for side in SIDES for axis in ("lat", "lon")
     )
     city = busiest_place(start_lat, start_lon)
-    return city is not None and near(lon, lat, city).sum() > 2 * near(lat, lon, city).sum()
+    return city is not None and is_near(lon, lat, city).sum() > 2 * is_near(lat, lon, city).sum()
 
 
 def _straight_km(rows: dict[str, Any]) -> Floats:

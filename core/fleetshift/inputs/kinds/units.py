@@ -27,7 +27,7 @@ def seconds(columns: Recognised, field: str, rental_seconds: Floats | None, stra
     spelled = spelled_seconds(cells)
     if spelled.count() > cells.count() / 2:
         return spelled.to_numpy()
-    values = columns.counted(field, cells, counts(cells, columns.decimal_mark)).to_numpy()
+    values = columns.counted(field, counts(cells, columns.decimal_mark)).to_numpy()
     unit = columns.stated_unit(field)
     if unit is None and not (values > 0).any():
         return values

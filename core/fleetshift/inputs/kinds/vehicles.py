@@ -34,7 +34,7 @@ def own_ids(columns: Recognised) -> Text:
             f"a spreadsheet has rounded the ids in '{sample.name}' to values such as {rounded.iloc[0]}, so the "
             "vehicles cannot be told apart. Give the file as it was before, or save it as xlsx."
         )
-    return identifiers(columns.cells("vehicle_id"))
+    return identifiers(columns.raw("vehicle_id"))
 
 
 def known_ids(columns: Recognised, known: Text) -> Text:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import pandas as pd
+import pyarrow as pa
 
 from fleetshift.inputs.formulas import unguarded
 
@@ -13,9 +14,9 @@ Text: TypeAlias = "pd.Series[str]"
 Column: TypeAlias = "pd.Series[Any]"
 
 BLANKS = " \t\r\n\x00\x1a\xa0\u2007\u202f\u200b\u3000\ufeff"
-_NOTHING = ["", "-", "--", "–", "\\N", "NA", "N/A", "n/a", "#N/A", "#NV", "NaT", "<NA>", "undefined"]
-_NOTHING += [form for word in ("NaN", "None", "Null") for form in (word, word.lower(), word.upper())]
-_NOTHING += ["#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#WERT!"]
+NOTHING = ["", "-", "--", "–", "\\N", "NA", "N/A", "n/a", "#N/A", "#NV", "NaT", "<NA>", "undefined"]
+NOTHING += [form for word in ("NaN", "None", "Null") for form in (word, word.lower(), word.upper())]
+NOTHING += ["#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#WERT!"]
 _PLAIN_LETTERS = str.maketrans({"ł": "l", "ø": "o", "æ": "ae", "œ": "oe", "đ": "d", "\u0131": "i"})
 _YES = (
     "1 1.0 true t yes y x ✓ ✔ ok done ja j wahr erledigt oui o vrai fait si s sim vero verdadero verdadeiro "
@@ -31,10 +32,18 @@ def folded(text: str) -> str:
     return " ".join("".join(letter for letter in letters if not unicodedata.combining(letter)).split())
 
 
-def trimmed(cells: Text) -> Text:
-    """Without surrounding spaces, and missing where a cell says that it holds nothing."""
+def is_parsed(cells: Column) -> bool:
+    """Whether a table holds this column as decimals or times already, and not as text."""
+    return cells.dtype.kind in "fM"
+
+
+def trimmed(cells: Column) -> Text:
+    """As text without surrounding spaces, and missing where a cell says that it holds nothing."""
+    if is_parsed(cells):
+        text: Text = pa.array(cells).cast(pa.large_string()).to_pandas().set_axis(cells.index)
+        return text.str.replace(r"\.0+(Z?)$", r"\1", regex=True)
     cells = cells.str.strip(BLANKS)
-    nothing = cells.isin(_NOTHING)
+    nothing = cells.isin(NOTHING)
     return cells.mask(nothing) if nothing.any() else cells
 
 
@@ -45,21 +54,35 @@ def per_value(cells: Column, convert: Callable[[Any], Any], dtype: Any) -> Colum
     return pd.Series(converted.take(codes, allow_fill=True), index=cells.index)
 
 
-def words(cells: Text) -> Text:
+def words(cells: Column) -> Text:
     """Text as it was meant, without what spreadsheets and operating systems add."""
-    codes, values = pd.factorize(cells)
-    text = unguarded(pd.Series(values, dtype="str")).str.replace(r'^="(.*)"$', r"\1", regex=True)
-    if not text.str.isascii().all():
-        text = text.str.normalize("NFC").str.replace("\xa0", " ")
-    return pd.Series(text.array.take(codes, allow_fill=True), index=cells.index)
+    return _by_distinct(cells, _as_meant)
 
 
-def identifiers(cells: Text) -> Text:
+def identifiers(cells: Column) -> Text:
     """Like `words`; and 12.0 is 12 where a column of whole numbers went through floating point."""
-    first = cells.head(1000).dropna()
-    if first.str.fullmatch(r"\d+[.,]0+").any() and first.str.fullmatch(r"\d+([.,]0+)?").all():
-        cells = cells.str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True)
-    return words(cells)
+
+    def as_meant(text: Text) -> Text:
+        if text.dropna().str.fullmatch(r"\d+([.,]0+)?").all():
+            text = text.str.replace(r"[.,]0+$", "", regex=True)
+        return _as_meant(text)
+
+    return _by_distinct(cells, as_meant)
+
+
+def _by_distinct(cells: Column, convert: Callable[[Text], Text]) -> Text:
+    written = trimmed(cells) if is_parsed(cells) else cells
+    codes, values = pd.factorize(written)
+    distinct = pd.Series(values, dtype="str")
+    converted = convert(trimmed(distinct))
+    if converted.equals(distinct):
+        return written
+    return pd.Series(converted.array.take(codes, allow_fill=True), index=cells.index)
+
+
+def _as_meant(text: Text) -> Text:
+    text = unguarded(text).str.replace(r'^="(.*)"$', r"\1", regex=True)
+    return text if text.dropna().str.isascii().all() else text.str.normalize("NFC").str.replace("\xa0", " ")
 
 
 def flags(cells: Text) -> "pd.Series[float]":

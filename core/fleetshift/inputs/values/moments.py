@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from fleetshift.inputs.values.calendar import WrittenDate, written_date
-from fleetshift.inputs.values.cells import Text
+from fleetshift.inputs.values.cells import Column, Text, trimmed
 from fleetshift.inputs.values.numbers import numbers
 from fleetshift.settings.reading import DateOrder
 
@@ -48,7 +48,8 @@ class Moments:
             seconds = (
                 seconds + np.array([*(_midnight(day, order) for day in self.dates), 0])[self.date_of_cell]
             )
-        return np.where((seconds >= _EARLIEST) & (seconds < _LATEST), seconds, np.nan)
+        impossible = (seconds < _EARLIEST) | (seconds >= _LATEST)
+        return np.where(impossible, np.nan, seconds) if impossible.any() else seconds
 
     def later_by(self, seconds: NDArray[np.float64]) -> "Moments":
         return replace(self, seconds=self.seconds + seconds)
@@ -58,16 +59,18 @@ class Moments:
         return self.later_by(seconds - self.seconds % DAY)
 
 
-def moments(cells: Text) -> Moments:
+def moments(cells: Column) -> Moments:
     """Read each cell by its own spelling, so that a column may mix them."""
+    if cells.dtype.kind == "M":
+        stamps = cells if cells.dt.tz is None else cells.dt.tz_convert(None)
+        return Moments(epoch_seconds(stamps.to_numpy()), np.full(len(cells), cells.dt.tz is not None))
+    cells = trimmed(cells)
     for zone in (None, "UTC"):
         try:
             pa.array(cells.head(100)).cast(pa.timestamp("ns", zone))
-            stamps = pa.array(cells).cast(pa.timestamp("ns", zone)).cast(pa.int64())
+            return moments(pa.array(cells).cast(pa.timestamp("ns", zone)).to_pandas())
         except pa.ArrowInvalid:
             continue
-        micro = pc.divide(stamps, 1000).to_numpy(zero_copy_only=False)
-        return Moments(micro / 1e6, np.full(len(cells), zone is not None))
     if not cells.head(1000).str.contains(":", regex=False).any():
         for pattern, spelling in _RESPELLINGS:
             dated = cells.str.fullmatch(r"\d\d?\.\d\d?\.\d\d")
@@ -83,6 +86,13 @@ def moments(cells: Text) -> Moments:
     seconds[spelled], date_of_cell[spelled] = np.nan_to_num(clock, nan=0, posinf=np.nan), codes
     absolute[spelled] = np.array([day.minutes_east is not None for day in dates], bool)[codes]
     return Moments(seconds, absolute, dates, date_of_cell)
+
+
+def epoch_seconds(times: NDArray[np.datetime64]) -> NDArray[np.float64]:
+    """Seconds since 1970; NaN for NaT."""
+    seconds = times.astype("datetime64[us]", copy=False).view(np.int64) / 1e6
+    seconds[np.isnat(times)] = np.nan
+    return seconds
 
 
 def clock_seconds(cells: Text) -> NDArray[np.float64]:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from fleetshift.inputs.values.cells import Text, per_value
+from fleetshift.inputs.values.cells import Column, Text, per_value, trimmed
 
 Numbers: TypeAlias = "pd.Series[float]"
 
@@ -38,8 +38,11 @@ def numbers(cells: Text, file_mark: str | None = None) -> Numbers:
     return per_value(cells, lambda value: _number(value, mark), float) if plain is None else plain
 
 
-def degrees(cells: Text) -> Numbers:
+def degrees(cells: Column) -> Numbers:
     """Coordinates, which never have a thousands separator but may have minutes, seconds and N, S, E or W."""
+    if cells.dtype.kind == "f":
+        return cells.mask(np.isinf(cells)) if np.isinf(cells).any() else cells
+    cells = trimmed(cells)
     plain = _plain(cells, ".")
     if plain is not None:
         return plain
