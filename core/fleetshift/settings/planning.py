@@ -44,6 +44,8 @@ class Planning(Section):
     """Length of that period."""
     history_days: int = Field(default=56, ge=1)
     """Only this many of the latest days shape zones and estimates."""
+    value_hours: int = Field(default=36, ge=12, le=96)
+    """marginal: a move is worth what the fleet gains in this many hours from the start of the shift."""
     min_shortage_share: float = Field(default=0.25, ge=0, le=1)
     """weikl: the share of the shortage to remove even at a loss."""
     extra_moves: int = Field(default=1, ge=0)

@@ -29,7 +29,7 @@ def demo_city() -> GeneratedCity:
 
 def write_demo(folder: str | PathLike[str]) -> list[Path]:
     """Write the demo city's files into a folder and return their paths. No other data is overwritten."""
-    files = {Path(folder, name): data for name, data in _demo_files(demo_city()).items()}
+    files = {Path(folder, name): data for name, data in demo_files().items()}
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
         taken = [path.name for path, data in files.items() if path.exists() and path.read_bytes() != data]
@@ -44,7 +44,10 @@ def write_demo(folder: str | PathLike[str]) -> list[Path]:
     return list(files)
 
 
-def _demo_files(city: GeneratedCity) -> dict[str, bytes]:
+@cache
+def demo_files() -> dict[str, bytes]:
+    """The contents of the demo city's files, by name."""
+    city = demo_city()
     inputs = city.inputs
     assert inputs.chargers is not None and inputs.fleet is not None
     about = (

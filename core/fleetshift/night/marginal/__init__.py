@@ -1,0 +1,1 @@
+"""Moves valued by what the whole fleet gains from them."""

@@ -1,0 +1,75 @@
+"""Tonight's forecast, and what it says about any set of moves."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+
+from fleetshift.geography.distance import Floats
+from fleetshift.geography.hexagons import Rows
+from fleetshift.history.city import City
+from fleetshift.history.demand.model import Demand
+from fleetshift.history.periods import day_type
+from fleetshift.night.marginal.forecast import Forecast, forecast
+from fleetshift.night.marginal.margins import Margins, after_moves, rivalry, staying_chances
+from fleetshift.night.marginal.outlook import COARSE, FINE, Detail, Outlook, Slot
+from fleetshift.night.situation import Night
+
+MOST_CELLS_IN_FULL_DETAIL = 4000
+
+
+@dataclass(frozen=True, eq=False)
+class Valuation:
+    """All moves count as made halfway through the shift, when `step` begins."""
+
+    demand: Demand
+    baseline: Forecast
+    """Without any move."""
+    step: int
+    rivalry: csr_array
+
+    @classmethod
+    def of(cls, night: Night, demand: Demand) -> "Valuation":
+        """The demand's points are the city's cells."""
+        city, hours = night.city, night.settings.planning.value_hours
+        first = night.at + pd.Timedelta(minutes=30)
+        slots = tuple((day_type(time), time.hour) for time in pd.date_range(first, periods=hours, freq="h"))
+        detail = FINE if night.routed else COARSE
+        if len(city.cells) > MOST_CELLS_IN_FULL_DETAIL:
+            detail = detail._replace(stands=1)
+        halfway = min(night.settings.crew.shift_hours, hours) / 2
+        outlook = city.cached(_outlook, demand, slots, detail, halfway)
+        cars = np.bincount(night.cars["cell"], minlength=len(city.cells))
+        baseline = forecast(outlook, cars, len(night.away))
+        return cls(demand, baseline, outlook.step_at(halfway), city.cached(_rivalry, demand))
+
+    @cached_property
+    def stays(self) -> Floats:
+        """For a car in each cell, the chance that it is still there when the crew comes."""
+        return staying_chances(self.baseline, self.step)
+
+    def after(self, origins: Rows, destinations: Rows) -> Forecast:
+        """The forecast with cars moved between these cells."""
+        return after_moves(self.baseline, self.step, origins, destinations, self.stays)
+
+    def margins(self, forecast: Forecast) -> Margins:
+        return Margins.of(forecast, self.step, self.rivalry)
+
+    def missed(self, until_hours: float) -> Floats:
+        """Without moves, the customers who would walk to each cell and find no car, from `step` on."""
+        outlook = self.baseline.outlook
+        counted = np.clip((until_hours - outlook.edges[:-1]) / np.diff(outlook.edges), 0, 1)
+        lost = counted[self.step :] @ (outlook.requests - self.baseline.served)[self.step :]
+        return outlook.walks.per_place(outlook.walks.willing * np.maximum(lost, 0))
+
+
+def _outlook(
+    city: City, demand: Demand, slots: tuple[Slot, ...], detail: Detail, cut_hours: float
+) -> Outlook:
+    return Outlook.of(demand, slots, detail, cut_hours)
+
+
+def _rivalry(city: City, demand: Demand) -> csr_array:
+    return rivalry(demand)
