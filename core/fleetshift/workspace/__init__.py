@@ -1,0 +1,1 @@
+"""What is kept between visits: an operator's files, choices, zones and issued plans."""

@@ -1,0 +1,45 @@
+"""Plans that went out to the crew, and what they mean for the next one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class IssuedPlan:
+    at: pd.Timestamp
+    """When its shift starts. A workspace holds one plan for each start."""
+    hours: float
+    """The length of its shift."""
+    tasks: pd.DataFrame
+    """The columns of the plan file, and `done`."""
+
+    def hours_left(self, moment: pd.Timestamp) -> float:
+        """How much of the shift remains at a moment."""
+        return min(max(self.hours - (moment - self.at).total_seconds() / 3600, 0), self.hours)
+
+
+LONGEST_MEMORY = pd.Timedelta(days=3)
+"""A weekend. Customers have long since undone or finished the work of an older plan."""
+
+
+def earlier_tasks(plans: Sequence[IssuedPlan], at: pd.Timestamp) -> pd.DataFrame | None:
+    """What a plan for a shift starting `at` takes as `previous`.
+
+    That is the last plan issued, with its unfinished tasks. Of a plan whose shift is still running, or that
+    a later one cut short, only the tasks ticked off count: the rest was planned anew.
+    """
+    earlier = sorted(
+        (plan for plan in plans if at - LONGEST_MEMORY <= plan.at < at), key=lambda plan: plan.at
+    )
+    parts, following = [], at
+    for plan in reversed(earlier):
+        if plan.hours_left(following):
+            parts.append(plan.tasks[plan.tasks["done"]])
+        elif parts:
+            break
+        else:
+            parts.append(plan.tasks)
+        following = plan.at
+    return pd.concat(parts[::-1], ignore_index=True) if parts else None

@@ -1,0 +1,69 @@
+"""From a set-up to the city that the pages show."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from fleetshift.errors import InputError
+from fleetshift.geography.distance import straight_km
+from fleetshift.history.city import City, build_city
+from fleetshift.inputs.model import Inputs
+from fleetshift.night.planner import default_shift_start
+from fleetshift.runtime.progress import Progress
+from fleetshift.workspace.setup import Setup
+
+SAME_CITY_KM = 25
+
+
+@dataclass(frozen=True, eq=False)
+class Loaded:
+    """A set-up's files, read and laid out. Both cities have the same zones."""
+
+    inputs: Inputs
+    city: City
+    """The whole history, without the fleet snapshot and the earlier plan, which belong to one shift."""
+    last_night: City
+    """The history as known when the last shift started."""
+
+
+def load(setup: Setup, progress: Progress | None = None) -> Loaded:
+    """Zones that are not fixed yet are drawn as `fleetshift plan` draws them, so both give the same plan."""
+    progress = progress or Progress()
+    inputs, settings = setup.read(progress.part(0, 0.5)), setup.settings
+    last_night = build_city(
+        inputs,
+        settings,
+        until=default_shift_start(inputs),
+        zones=setup.zones,
+        progress=progress.part(0.5, 0.8),
+    )
+    history = replace(inputs, fleet=None, previous=None)
+    city = build_city(history, settings, zones=last_night.zones, progress=progress.part(0.8, 1))
+    return Loaded(inputs, city, last_night)
+
+
+def city_at(loaded: Loaded, setup: Setup, moment: pd.Timestamp, progress: Progress | None = None) -> City:
+    """The history as known at any moment, in the same zones."""
+    if moment == loaded.last_night.until:
+        return loaded.last_night
+    return build_city(loaded.inputs, setup.settings, until=moment, zones=loaded.city.zones, progress=progress)
+
+
+def take_in(arrival: Setup, setup: Setup, progress: Progress | None = None) -> Setup:
+    """New bookings of the same city extend the history. Others start a set-up of their own.
+
+    They are first read as the earlier exports were, with the same column choices and stations.
+    """
+    if "bookings" not in setup.files:
+        return arrival
+    extended = setup.extended_by(arrival)
+    familiar = {"bookings": arrival.files["bookings"]}
+    if "stations" in extended.files:
+        familiar["stations"] = extended.files["stations"]
+    try:
+        rentals = Setup(familiar, extended.settings).read(progress).bookings.table
+    except InputError:
+        rentals = arrival.read(progress).bookings.table
+    centre = rentals["start_lat"].median(), rentals["start_lon"].median()
+    zones = load(setup, progress).city.zones if setup.zones is None else setup.zones
+    return extended if straight_km(*centre, zones["lat"], zones["lon"]).min() <= SAME_CITY_KM else arrival

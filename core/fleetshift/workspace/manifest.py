@@ -1,0 +1,72 @@
+"""workspace.json: the one file that says what a workspace holds. All others are named by their content."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import AwareDatetime, BaseModel, ConfigDict, StringConstraints
+
+from fleetshift.errors import InputError
+
+FORMAT = 1
+Digest = Annotated[str, StringConstraints(pattern="^[0-9a-f]{64}$")]
+"""The SHA-256 of a file's bytes, which is its name in the folder `files`."""
+Kind = Literal["bookings", "area", "chargers", "stations", "fleet", "streets", "searches", "previous"]
+
+
+class Entry(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class FileEntry(Entry):
+    kind: Kind
+    name: str
+    """The name under which it was uploaded. It is only ever shown."""
+    digest: Digest
+
+
+class PlanEntry(Entry):
+    at: AwareDatetime
+    """When its shift starts."""
+    hours: float
+    digest: Digest
+    done: list[str] = []
+    """The cars whose tasks are ticked off."""
+
+
+class Manifest(Entry):
+    format: int = FORMAT
+    revision: int = 0
+    """Counts the saves of the set-up. Issuing a plan or ticking a task does not change it."""
+    files: list[FileEntry] = []
+    settings: dict[str, Any] = {}
+    """Those that differ from the defaults, as in a settings file."""
+    zones: Digest | None = None
+    plans: list[PlanEntry] = []
+
+    @property
+    def digests(self) -> set[str | None]:
+        return {self.zones, *(file.digest for file in self.files), *(plan.digest for plan in self.plans)}
+
+
+def read_manifest(path: Path) -> Manifest:
+    """A missing file is an empty workspace."""
+    if not path.exists():
+        return Manifest()
+    try:
+        stored = json.loads(path.read_bytes())
+        if stored["format"] == FORMAT:
+            return Manifest.model_validate(stored)
+    except (ValueError, KeyError, TypeError):
+        raise damaged(path) from None
+    raise InputError(
+        f"{path} has format {stored['format']}; this Fleetshift reads format {FORMAT}. "
+        "Update Fleetshift, or choose another folder with --workspace."
+    )
+
+
+def damaged(path: Path) -> InputError:
+    return InputError(
+        f"{path} is missing or damaged. Restore the workspace from a backup, "
+        "or choose another folder with --workspace."
+    )

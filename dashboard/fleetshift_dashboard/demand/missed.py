@@ -1,0 +1,31 @@
+"""The layer of missed demand: where customers wanted a car and found none."""
+
+import pandas as pd
+
+from fleetshift.history.demand.estimate import estimate_demand
+from fleetshift.history.periods import Period
+from fleetshift_dashboard import colours, formats, jobs, page, state
+from fleetshift_dashboard.demand import place_map
+
+
+def show(period: Period) -> int | None:
+    """Returns the row of the zone that is clicked."""
+    city, settings = state.city(), state.settings()
+    estimate = jobs.run(
+        "missed-demand",
+        lambda job: estimate_demand(city, settings, job),
+        key=settings,
+        doing="Estimating missed demand",
+    ).value
+    if estimate is None:
+        return None
+    clicked = None
+    if estimate.lost_share is not None:
+        missed = pd.Series(estimate.lost_in(period))
+        title = "Customers a day who found no car, estimated"
+        clicked = place_map.hexagons(
+            city, missed, title, colours.SHORTAGE, formats.rate, estimate.cells["weak"]
+        )
+    page.section("Missed demand over the whole day")
+    page.notes([estimate.headline, *estimate.notes])
+    return clicked

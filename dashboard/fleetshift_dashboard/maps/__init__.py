@@ -1,0 +1,1 @@
+"""Maps: `layers` makes what they show, and `canvas` draws it with a legend."""

@@ -1,0 +1,218 @@
+"""What maps are made of. Colours come from `colours`; tips are plain text, in which a new line may stand."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import repeat
+from typing import Any, Literal
+from urllib.parse import quote
+
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import ArrayLike
+
+from fleetshift.history.city import City
+from fleetshift_dashboard import colours
+
+Each = str | Iterable[str]
+"""One text for all rows, or one for each."""
+Spec = dict[str, Any]
+"""A deck.gl layer as JSON."""
+
+ARROW_HEAD = (
+    '<svg xmlns="http://www.w3.org/2000/svg" width="64" height="64"><path d="M64 32L4 4l14 28L4 60z"/></svg>'
+)
+OUTLINE_TOLERANCE_DEGREES = 1e-4
+DECIMALS = 5
+
+
+@dataclass(frozen=True)
+class Key:
+    """An entry of the legend."""
+
+    text: str
+    colour: str | None = None
+    """Without one, the text heads the entries that follow."""
+    shape: Literal["square", "dot", "line", "dashes"] = "square"
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    specs: list[Spec]
+    keys: Sequence[Key] = ()
+    extent: np.typing.NDArray[np.float64] = field(default_factory=lambda: np.zeros((0, 2)))
+    """The longitudes and latitudes that the map must show."""
+
+    def unfitted(self) -> "Layer":
+        """The same layer, of which the view may leave parts out."""
+        return Layer(self.specs, self.keys)
+
+
+def zones(city: City, fill: Each = colours.CLEAR, tips: Each = "", keys: Sequence[Key] = ()) -> Layer:
+    """The zones' outlines, which are the ground of every map. Clicking one gives its row of `city.zones`."""
+    outlines = shapely.simplify(city.zones.geometry.to_numpy(), OUTLINE_TOLERANCE_DEGREES)
+    rows = [
+        {"row": row, "rings": _rings(part), "colour": colours.rgba(shade), "tip": _text(tip)}
+        for row, (outline, shade, tip) in enumerate(zip(outlines, _each(fill), _each(tips), strict=False))
+        for part in shapely.get_parts(outline)
+        if isinstance(part, shapely.Polygon) and not part.is_empty
+    ]
+    spec = _spec(
+        "PolygonLayer",
+        rows,
+        getPolygon="@@=rings",
+        getFillColor="@@=colour",
+        getLineColor=colours.rgba(colours.NEUTRAL, 0.85),
+        getLineWidth=1,
+        lineWidthUnits="pixels",
+    )
+    return Layer([spec], keys)
+
+
+def whole_area(city: City, fill: Each, tips: Each = "", keys: Sequence[Key] = ()) -> Layer:
+    """Like `zones`, but the view holds them all, however far apart they lie."""
+    return replace(zones(city, fill, tips, keys), extent=np.reshape(city.area.bounds, (2, 2)))
+
+
+def zone_names(city: City) -> Layer:
+    return labels(
+        city.zones["lat"], city.zones["lon"], city.zones["zone"], colours.faded(colours.staff(), 0.7)
+    )
+
+
+def hexagons(cells: pd.DataFrame, fill: Each, tips: Each = "", keys: Sequence[Key] = ()) -> Layer:
+    """Rows of `city.cells`. `shading.shade` gives `fill` and `keys` for a measure."""
+    rows = [
+        {"row": row, "cell": cell, "colour": colours.rgba(shade), "tip": _text(tip)}
+        for row, cell, shade, tip in zip(
+            cells.index.tolist(), cells["cell"], _each(fill), _each(tips), strict=False
+        )
+    ]
+    options = {"extruded": False, "stroked": False, "coverage": 0.94}
+    return Layer(
+        [_spec("H3HexagonLayer", rows, getHexagon="@@=cell", getFillColor="@@=colour", **options)], keys
+    )
+
+
+def points(
+    lat: ArrayLike,
+    lon: ArrayLike,
+    fill: Each,
+    tips: Each = "",
+    keys: Sequence[Key] = (),
+    radius: ArrayLike = 5,
+) -> Layer:
+    """Dots, with a `radius` in pixels."""
+    places = _places(lat, lon)
+    sizes = np.broadcast_to(np.round(np.asarray(radius, dtype=float), 1), len(places)).tolist()
+    rows = [
+        {"row": row, "at": place, "colour": colours.rgba(shade), "size": size, "tip": _text(tip)}
+        for row, (place, shade, size, tip) in enumerate(
+            zip(places.tolist(), _each(fill), sizes, _each(tips), strict=False)
+        )
+        if np.isfinite(place).all()
+    ]
+    spec = _spec(
+        "ScatterplotLayer",
+        rows,
+        getPosition="@@=at",
+        getFillColor="@@=colour",
+        getRadius="@@=size",
+        radiusUnits="pixels",
+        stroked=max(sizes, default=0) > 2,
+        getLineColor=colours.rgba(colours.paper()),
+        getLineWidth=1,
+        lineWidthUnits="pixels",
+    )
+    return Layer([spec], keys, places)
+
+
+def arrows(
+    legs: pd.DataFrame, colour: Each, tips: Each = "", keys: Sequence[Key] = (), width: ArrayLike = 2.5
+) -> Layer:
+    """Arrows along `legs`, which has from_lat, from_lon, to_lat and to_lon. `width` is in pixels."""
+    rows, extent = _legs(legs, colour, tips, width)
+    heads = _spec(
+        "IconLayer",
+        [{**row, "size": 8 + 2 * row["size"]} for row in rows],
+        iconAtlas=f"data:image/svg+xml,{quote(ARROW_HEAD)}",
+        iconMapping={"head": {"x": 0, "y": 0, "width": 64, "height": 64, "anchorX": 46, "mask": True}},
+        getIcon="@@='head'",
+        getPosition="@@=path[1]",
+        getAngle="@@=angle",
+        getSize="@@=size",
+        getColor="@@=colour",
+    )
+    return Layer([_paths(rows), heads], keys, extent)
+
+
+def dashes(legs: pd.DataFrame, colour: Each, tips: Each = "", keys: Sequence[Key] = ()) -> Layer:
+    """Thin dashed lines along `legs`, for ways that are made without a car."""
+    rows, extent = _legs(legs, colour, tips, 1.5)
+    dashed = {"extensions": [{"@@type": "PathStyleExtension", "dash": True}], "getDashArray": [5, 5]}
+    return Layer([_paths(rows) | dashed], keys, extent)
+
+
+def labels(lat: ArrayLike, lon: ArrayLike, texts: Iterable[object], colour: str, size: int = 12) -> Layer:
+    rows = [
+        {"at": place, "text": _text(text)}
+        for place, text in zip(_places(lat, lon).tolist(), texts, strict=True)
+    ]
+    spec = _spec(
+        "TextLayer",
+        rows,
+        getPosition="@@=at",
+        getText="@@=text",
+        getColor=colours.rgba(colour),
+        getSize=size,
+        characterSet="auto",
+        fontFamily="Arial, sans-serif",
+        fontWeight=700,
+        fontSettings={"fontSize": 2 * size},
+    )
+    return Layer([spec])
+
+
+def _legs(
+    legs: pd.DataFrame, colour: Each, tips: Each, width: ArrayLike
+) -> tuple[list[Spec], np.typing.NDArray[np.float64]]:
+    start, end = (_places(legs[f"{side}_lat"], legs[f"{side}_lon"]) for side in ("from", "to"))
+    east, north = (end - start).T
+    angles = np.degrees(np.arctan2(north, east * np.cos(np.radians(start[:, 1])))).round().tolist()
+    sizes = np.broadcast_to(np.round(np.asarray(width, dtype=float), 1), len(legs)).tolist()
+    paths = np.stack([start, end], axis=1).tolist()
+    rows = [
+        {"path": path, "angle": angle, "size": size, "colour": colours.rgba(shade), "tip": _text(tip)}
+        for path, angle, size, shade, tip in zip(
+            paths, angles, sizes, _each(colour), _each(tips), strict=False
+        )
+        if path[0] != path[1] and np.isfinite(angle)
+    ]
+    return rows, np.concatenate([start, end])
+
+
+def _paths(rows: list[Spec]) -> Spec:
+    return _spec(
+        "PathLayer", rows, getPath="@@=path", getColor="@@=colour", getWidth="@@=size", widthUnits="pixels"
+    )
+
+
+def _spec(kind: str, rows: list[Spec], **options: Any) -> Spec:
+    return {"@@type": kind, "data": rows, "pickable": any(row.get("tip") for row in rows), **options}
+
+
+def _places(lat: ArrayLike, lon: ArrayLike) -> np.typing.NDArray[np.float64]:
+    return np.column_stack([np.asarray(lon, dtype=float), np.asarray(lat, dtype=float)]).round(DECIMALS)
+
+
+def _rings(polygon: shapely.Polygon) -> list[Any]:
+    return [shapely.get_coordinates(ring).round(DECIMALS).tolist() for ring in shapely.get_rings(polygon)]
+
+
+def _each(texts: Each) -> Iterable[str]:
+    return repeat(texts) if isinstance(texts, str) else texts
+
+
+def _text(text: object) -> str:
+    """deck.gl would take text that begins with @@ for an expression."""
+    return f"\u2060{text}" if str(text).startswith("@@") else str(text)

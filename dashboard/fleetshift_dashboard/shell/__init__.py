@@ -1,0 +1,1 @@
+"""What surrounds the pages: the server, signing in, loading and saving data, and the sidebar."""

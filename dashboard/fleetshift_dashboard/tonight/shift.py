@@ -1,0 +1,82 @@
+"""What the manager has decided about this shift, beyond the settings, and the plan that follows from it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from fleetshift.history.categories import categories
+from fleetshift.history.city import City
+from fleetshift.history.period_statistics import PeriodStatistics
+from fleetshift.history.periods import next_target
+from fleetshift.night.plan import Plan
+from fleetshift.night.planner import plan_night
+from fleetshift.night.required_moves import Pin
+from fleetshift.runtime.progress import Progress
+from fleetshift.settings import Settings
+from fleetshift.workspace.issued_plans import earlier_tasks
+from fleetshift.workspace.loading import city_at
+from fleetshift_dashboard import jobs, state
+from fleetshift_dashboard.shell import saving
+
+
+@dataclass
+class Choices:
+    at: pd.Timestamp | None = None
+    """When the shift starts, if not at the history's last 22:00."""
+    pinned: dict[str, Pin] = field(default_factory=dict)
+    dropped: list[str] = field(default_factory=list)
+    snapshot: pd.DataFrame | None = None
+    """Where the cars stood when the rest of a shift was planned anew."""
+    hours_left: float | None = None
+    """What remained of that shift."""
+
+    def start_at(self, moment: pd.Timestamp | None) -> None:
+        """Another start is another shift, to which pins and drops do not carry over."""
+        vars(self).update(vars(Choices(moment)))
+
+
+@dataclass(frozen=True, eq=False)
+class Shift:
+    """A plan, with what it was made from."""
+
+    plan: Plan
+    city: City
+    statistics: PeriodStatistics
+    situation: dict[str, Any]
+    """The further arguments of `plan_night`."""
+
+
+def choices() -> Choices:
+    return state.remembered(Choices)
+
+
+def start() -> pd.Timestamp:
+    return choices().at or state.loaded().last_night.until
+
+
+def planned() -> jobs.Outcome[Shift]:
+    """The plan for the tab's settings and choices, made anew whenever one of them changes."""
+    loaded, setup, chosen, at = state.loaded(), state.tab().setup, choices(), start()
+    settings = _shift_settings()
+    previous = None if "previous" in setup.files else earlier_tasks(saving.issued_plans(), at)
+    pinned, dropped = tuple(chosen.pinned.values()), tuple(chosen.dropped)
+    situation: dict[str, Any] = {
+        "fleet": chosen.snapshot,
+        "previous": previous,
+        "pinned": pinned,
+        "dropped": dropped,
+    }
+
+    def work(progress: Progress) -> Shift:
+        city = city_at(loaded, setup, at, progress.part(0, 0.1))
+        plan = plan_night(city, settings, **situation, progress=progress.part(0.1, 1))
+        return Shift(plan, city, categories(city, next_target(at, settings.planning)[0], settings), situation)
+
+    tables = [None if table is None else table.to_csv() for table in (chosen.snapshot, previous)]
+    return jobs.run("plan", work, key=(settings, at, pinned, dropped, tables), doing="Planning tonight")
+
+
+def _shift_settings() -> Settings:
+    hours = choices().hours_left
+    return state.settings() if hours is None else state.settings().changed(crew={"shift_hours": hours})

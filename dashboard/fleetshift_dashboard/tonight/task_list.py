@@ -1,0 +1,74 @@
+"""The tasks with their reasons, each of which can be pinned or dropped."""
+
+from collections.abc import Callable
+from html import escape
+
+import pandas as pd
+import streamlit as st
+
+from fleetshift.night.required_moves import Pin
+from fleetshift_dashboard import formats, screen
+from fleetshift_dashboard.tonight import shift, wording
+from fleetshift_dashboard.tonight.wording import Task
+
+TASKS_PER_PAGE = 10
+
+
+def show(tasks: pd.DataFrame, name: str, actions: Callable[[Task], None]) -> None:
+    """A page of tasks, each with the widgets that `actions` draws."""
+    pages = -(-len(tasks) // TASKS_PER_PAGE)
+    listing = st.container(gap="xsmall")
+    number = st.pagination(pages, key=f"{name}-page-of-{pages}") if pages > 1 else 1
+    for task in wording.rows(tasks.iloc[(number - 1) * TASKS_PER_PAGE : number * TASKS_PER_PAGE]):
+        narrow = screen.is_narrow()
+        with listing.container(border=True, horizontal=not narrow, wrap=narrow, vertical_alignment="center"):
+            st.html(_card(task))
+            with st.container(
+                horizontal=True, width="content", vertical_alignment="center", gap="xsmall", wrap=False
+            ):
+                actions(task)
+
+
+def pin_or_drop(task: Task) -> None:
+    car, chosen = task["vehicle_id"], shift.choices()
+    is_pinned = car in chosen.pinned
+
+    def pin() -> None:
+        if not chosen.pinned.pop(car, None):
+            chosen.pinned[car] = Pin(car, task["to_lat"], task["to_lon"])
+
+    def drop() -> None:
+        chosen.pinned.pop(car, None)
+        chosen.dropped = sorted({*chosen.dropped, car})
+
+    st.button(
+        "Pinned" if is_pinned else "Pin",
+        key=f"pin-{car}",
+        on_click=pin,
+        icon=":material/keep:",
+        type="primary" if is_pinned else "secondary",
+    )
+    st.button("Drop", key=f"drop-{car}", on_click=drop, icon=":material/close:")
+
+
+def pinned_and_dropped() -> None:
+    """What was pinned and dropped, and the way back."""
+    chosen = shift.choices()
+    for title, cars, undo in (
+        ("Pinned", chosen.pinned, "Unpin all"),
+        ("Dropped", chosen.dropped, "Bring back"),
+    ):
+        if cars:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.text(f"{title}: {', '.join(cars)}")
+                st.button(undo, on_click=cars.clear, type="tertiary", icon=":material/undo:")
+
+
+def _card(task: Task) -> str:
+    when = f"Worker {task['worker']}, stop {task['stop']} · {task['start_time']:%H:%M}"
+    worth = f"{formats.duration(task['minutes'])} · profit {formats.money(task['profit'], signed=True)}"
+    return (
+        f'<div class="task"><i class="dot" style="background:{wording.colour(task)}"></i> '
+        f"<b>{wording.action(task)} {escape(task['vehicle_id'])}</b> &nbsp;{escape(wording.way(task))}"
+        f'<div class="quiet">{when} · {escape(worth)} · {escape(wording.reason(task))}</div></div>'
+    )

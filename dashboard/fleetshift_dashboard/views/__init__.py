@@ -1,0 +1,1 @@
+"""The pages. A view reads the state, calls the library and draws."""

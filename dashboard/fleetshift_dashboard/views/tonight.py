@@ -1,0 +1,145 @@
+"""Tonight: which cars the crew should move, to where and in what order."""
+
+from collections.abc import Callable
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from fleetshift.night.downloads import plan_bytes
+from fleetshift.night.plan import Plan
+from fleetshift_dashboard import formats, page, screen
+from fleetshift_dashboard.page import Figure
+from fleetshift_dashboard.tonight import crew_charts, issued, route_map, shift, shift_controls, task_list
+from fleetshift_dashboard.tonight.shift import Shift
+
+MAP_SHARE = 0.73
+EVERYONE = 0
+
+
+def show() -> None:
+    page.heading("Tonight", f"The crew's tasks for the shift from {formats.moment(shift.start())}")
+    top = st.container()
+    map_column, control_column = st.columns([MAP_SHARE, 1 - MAP_SHARE])
+    with control_column:
+        shift_controls.show()
+    with top:
+        outcome = shift.planned()
+        if outcome.value is None:
+            return
+        plan = outcome.value.plan
+        page.answer(plan.headline)
+        _figures(plan)
+        _handover(plan, ready=plan.moves > 0 and not outcome.stale)
+    with map_column:
+        tasks = _chosen_tasks(plan)
+        route_map.show(outcome.value, tasks, MAP_SHARE)
+    _details(outcome.value, tasks)
+
+
+def _figures(plan: Plan) -> None:
+    service = f"service worth {formats.money(plan.service_value)} not counted" if plan.service_value else ""
+    crew = f"{plan.workers} of {formats.counted(plan.settings.crew.workers, 'worker')}"
+    page.figures(
+        [
+            Figure(
+                "Tasks",
+                formats.number(plan.moves),
+                note=f"{crew}, {formats.counted(plan.cars, 'car')} parked",
+            ),
+            Figure(
+                "Extra revenue",
+                formats.money(plan.extra_revenue),
+                "estimated",
+                formats.money_range(*plan.revenue_range),
+                formats.literal(plan.basis),
+            ),
+            Figure("Cost", formats.money(plan.cost), note="Wages, kilometres, day tickets"),
+            Figure(
+                "Profit",
+                formats.money(plan.profit),
+                "estimated",
+                formats.money_range(*plan.profit_range),
+                formats.literal(f"Extra revenue less cost, with its 95% range{service and '; '}{service}."),
+            ),
+        ]
+    )
+
+
+def _handover(plan: Plan, ready: bool) -> None:
+    """A plan that is out of date cannot be downloaded."""
+    stem = f"plan-{plan.at:%Y-%m-%d}"
+    forms = {"csv": "Download plan (CSV)", "xlsx": "Excel", "html": "Worker sheets", "geojson": "GeoJSON"}
+    with st.container(horizontal=True, gap="xsmall"):
+        for form, label in forms.items():
+            make = partial(plan_bytes, plan.tasks, form)
+            page.download(label, f"{stem}.{form}", make, primary=form == "csv", disabled=not ready)
+        if ready:
+            if not screen.is_narrow():
+                st.space("stretch")
+            issued.issue_button(plan)
+
+
+def _chosen_tasks(plan: Plan) -> pd.DataFrame:
+    workers = [EVERYONE, *plan.tasks["worker"].unique().tolist()]
+    if st.session_state.get("worker") not in workers:
+        st.session_state["worker"] = EVERYONE
+    worker = st.pills(
+        "Show the route of",
+        workers,
+        format_func=lambda number: str(number or "All workers"),
+        required=True,
+        key="worker",
+        label_visibility="collapsed",
+    )
+    return plan.tasks[plan.tasks["worker"] == worker] if worker else plan.tasks
+
+
+def _details(planned: Shift, tasks: pd.DataFrame) -> None:
+    plan = planned.plan
+    if plan.moves:
+        page.section("Timeline")
+        crew_charts.timeline(plan)
+    parts: dict[str, Callable[[], None]] = {
+        "Tasks": partial(_tasks, plan, tasks),
+        "Crew size": partial(crew_charts.profit_against_workers, planned),
+        issued.TAB: issued.show,
+        "Cars to check": partial(_cars_to_check, plan),
+    }
+    page.tabs(parts, issued.TABS_KEY)
+    page.section("About this plan")
+    page.notes([plan.basis, *plan.notes])
+
+
+def _tasks(plan: Plan, tasks: pd.DataFrame) -> None:
+    _unfit(plan)
+    task_list.pinned_and_dropped()
+    if plan.moves:
+        st.caption("Pin a task to keep it whatever else changes. Drop it to leave that car alone.")
+    task_list.show(tasks, "planned", task_list.pin_or_drop)
+
+
+def _unfit(plan: Plan) -> None:
+    if len(plan.unfit):
+        count = formats.counted(len(plan.unfit), "required move")
+        st.warning(f"No room in the shift for {count}. Add workers or hours.", icon=":material/warning:")
+        columns = {"vehicle_id": "Car", "from_zone": "From", "to_zone": "To", "reason": "Required because"}
+        st.dataframe(plan.unfit[list(columns)].rename(columns=columns), hide_index=True)
+
+
+def _cars_to_check(plan: Plan) -> None:
+    cars = plan.to_check
+    if cars.empty:
+        st.caption("No car is presumed out of service.")
+        return
+    st.caption(f"{formats.counted(len(cars), 'car')} presumed out of service, and so left out of the plan.")
+    shown = cars.assign(last_seen=cars["last_seen"].map(formats.moment, na_action="ignore"))
+    columns = {
+        "vehicle_id": "Car",
+        "last_seen": "Last seen",
+        "reason": "Why",
+        "lat": "Latitude",
+        "lon": "Longitude",
+    }
+    st.dataframe(shown[list(columns)].rename(columns=columns), hide_index=True)
+    page.table_downloads("Cars to check", "cars-to-check", cars)
