@@ -1,5 +1,6 @@
 """What is decided for a day, and what the solver can say about it."""
 
+import math
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, Literal
@@ -80,7 +81,7 @@ class Itineraries:
 
 def within_gap(profit: float, bound: float, gap: float) -> bool:
     """Whether `bound` proves that no schedule beats `profit` by more than the share `gap` of it."""
-    return bound - profit <= gap * abs(profit) + ROUNDING
+    return bound - profit <= gap * min(abs(profit), abs(bound)) + ROUNDING and math.isfinite(profit)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,9 +102,8 @@ class DaySolution(Schedule):
     def headline(self) -> str:
         """The outcome in one sentence."""
         if self.profit is None:
-            return (
-                f"No schedule {'exists' if self.status is Status.INFEASIBLE else 'was found'}: {self.reason}"
-            )
+            verdict = "exists" if self.status is Status.INFEASIBLE else "was found"
+            return f"No schedule {verdict}. {self.reason}"
         if self.status is Status.OPTIMAL:
             quality = "no schedule does better by more than 0.01%"
         elif self.bound is None:

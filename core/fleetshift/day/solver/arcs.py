@@ -2,99 +2,82 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from enum import IntEnum
 
 import numpy as np
 
 from fleetshift.day.problem import NOWHERE, DayProblem, Flags, Floats, Integers, Travel
 
 
-class Kind(IntEnum):
-    """What a column of the model counts."""
-
-    TRIP = 0  # A customer takes a car.
-    DRIVE = 1  # A worker takes a car.
-    RIDE = 2  # A worker is a passenger on a drive.
-    TRANSFER = 3  # A worker travels without a car.
-    CAR_START = 4
-    STAFF_START = 5
-    PARK = 6
-    WAIT = 7
-
-
 @dataclass(frozen=True, eq=False)
 class Arcs:
-    """A table of arcs. `owner` is the entry in `problem.options` of a trip, and `NOWHERE` otherwise."""
+    """A table of arcs. One unit of flow on an arc carries `cars` cars and `staff` staff, and earns `profit`.
 
-    kind: Integers
+    A trip carries a car alone and has its entry in `problem.options` as `option`. A drive carries a car
+    and its crew, a transfer one worker.
+    """
+
     origin: Integers
     depart: Integers
     destination: Integers
     arrive: Integers
-    owner: Integers
+    cars: Integers
+    staff: Integers
+    option: Integers
     profit: Floats
 
     def __len__(self) -> int:
-        return len(self.kind)
+        return len(self.origin)
 
     def __getitem__(self, which: Flags | Integers) -> "Arcs":
         return Arcs(*(getattr(self, field.name)[which] for field in fields(self)))
 
     @staticmethod
     def joined(tables: Sequence["Arcs"]) -> "Arcs":
-        return Arcs(
-            *(np.concatenate([getattr(table, field.name) for table in tables]) for field in fields(Arcs))
-        )
-
-    def of(self, *kinds: Kind) -> Flags:
-        return np.isin(self.kind, kinds)
+        """The tables one after another."""
+        names = [field.name for field in fields(Arcs)]
+        return Arcs(*(np.concatenate([getattr(table, name) for table in tables]) for name in names))
 
 
-def all_arcs(problem: DayProblem) -> Arcs:
-    """Every trip, and every move that lies inside a shift."""
-    tables = [_trips(problem)]
-    if problem.staff.most and problem.drive and problem.transfer:
-        tables += [
-            _moves(problem, Kind.DRIVE, problem.drive),
-            _moves(problem, Kind.TRANSFER, problem.transfer),
-        ]
-        if problem.seats > 1 and problem.staff.most > 1:
-            free = Travel(problem.drive.steps, np.zeros_like(problem.drive.cost))
-            tables.append(_moves(problem, Kind.RIDE, free))
-    return Arcs.joined(tables)
-
-
-def shift_end(problem: DayProblem) -> Integers:
-    """By step of departure, the last step at which a move may arrive."""
-    latest = np.arange(problem.steps + 1)
-    for first, last in problem.shifts:
-        latest[first:last] = np.maximum(latest[first:last], last)
-    return latest
-
-
-def _trips(problem: DayProblem) -> Arcs:
+def trip_arcs(problem: DayProblem) -> Arcs:
+    """An arc per option. Serving a request earns its revenue and spares its penalty."""
     options = problem.options
     return Arcs(
-        kind=np.full(len(options.request), Kind.TRIP),
         origin=options.origin,
         depart=options.depart,
         destination=options.destination,
         arrive=options.arrive,
-        owner=np.arange(len(options.request)),
+        cars=np.ones_like(options.request),
+        staff=np.zeros_like(options.request),
+        option=np.arange(len(options.request)),
         profit=options.revenue + problem.requests.penalty[options.request],
     )
 
 
-def _moves(problem: DayProblem, kind: Kind, travel: Travel) -> Arcs:
-    room = shift_end(problem) - np.arange(problem.steps + 1)
-    elsewhere = ~np.eye(len(problem.locations), dtype=bool)
-    depart, origin, destination = np.nonzero((travel.steps <= room[:, None, None]) & elsewhere)
+def move_arcs(problem: DayProblem, travel: Travel, routes: Flags, *, cars: int, staff: int) -> Arcs:
+    """An arc for each of `routes` (by origin and destination) at each step at which it fits into a shift."""
+    depart, origin, destination = np.nonzero(
+        (travel.steps <= steps_left_in_shift(problem)[:, None, None]) & routes
+    )
     return Arcs(
-        kind=np.full(len(depart), kind),
         origin=origin,
         depart=depart,
         destination=destination,
         arrive=depart + travel.steps[origin, destination],
-        owner=np.full(len(depart), NOWHERE),
+        cars=np.full(len(depart), cars),
+        staff=np.full(len(depart), staff),
+        option=np.full(len(depart), NOWHERE),
         profit=-travel.cost[origin, destination],
     )
+
+
+def steps_left_in_shift(problem: DayProblem) -> Integers:
+    """By step of departure, the length of the longest move that may start then."""
+    left = np.zeros(problem.steps + 1, dtype=np.int64)
+    for first, last in problem.shifts:
+        left[first:last] = np.maximum(left[first:last], np.arange(last - first, 0, -1))
+    return left
+
+
+def crew_sizes(problem: DayProblem) -> range:
+    """How many staff may sit in one car."""
+    return range(1, min(problem.seats, problem.staff.most) + 1)

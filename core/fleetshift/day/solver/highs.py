@@ -1,31 +1,83 @@
 """Programmes handed to HiGHS."""
 
-import highspy
+import math
+
 import numpy as np
+from highspy import Highs, HighsModelStatus, MatrixFormat, ObjSense
 
-from fleetshift.day.solver.model import Model
+from fleetshift.day.problem import Floats
+from fleetshift.day.solver.programme import Programme
+from fleetshift.errors import FleetshiftError
+
+NO_SOLUTION = (HighsModelStatus.kInfeasible, HighsModelStatus.kUnboundedOrInfeasible)
 
 
-def loaded(model: Model, whole: bool) -> highspy.Highs:
-    highs = highspy.Highs()
+class SimplexFailed(FleetshiftError):
+    """HiGHS could neither solve a linear programme nor prove that it has no solution."""
+
+
+def loaded(programme: Programme, *, whole: bool) -> Highs:
+    """A silent, single-threaded HiGHS that holds the programme, with or without its whole numbers."""
+    highs, matrix, size = Highs(), programme.matrix, len(programme.most)
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
-    m = model.matrix
     highs.passModel(
-        m.shape[1],
-        m.shape[0],
-        m.nnz,
-        1,
-        -1,
-        model.offset,
-        model.arcs.profit,
-        np.zeros(m.shape[1]),
-        model.most,
-        model.low,
-        model.high,
-        m.indptr.astype(np.int32),
-        m.indices.astype(np.int32),
-        m.data,
-        np.full(m.shape[1], int(whole), np.int32),
+        size,
+        len(programme.supply),
+        matrix.nnz,
+        int(MatrixFormat.kColwise),
+        int(ObjSense.kMaximize),
+        programme.offset,
+        programme.profit,
+        np.zeros(size),
+        programme.most,
+        programme.supply,
+        programme.supply,
+        matrix.indptr.astype(np.int32),
+        matrix.indices.astype(np.int32),
+        matrix.data,
+        np.full(size, whole, dtype=np.int32),
     )
     return highs
+
+
+class Simplex:
+    """A linear programme that is solved again and again, each time from its last basis and with no presolve."""
+
+    def __init__(self, programme: Programme) -> None:
+        self._highs = loaded(programme, whole=False)
+        self._highs.setOptionValue("presolve", "off")
+        self._highs.setOptionValue("solver", "simplex")
+        self._highs.setOptionValue("simplex_scale_strategy", 0)
+
+    def solve(self) -> float:
+        """The optimum, or minus infinity if there is no solution."""
+        for _ in range(2):
+            self._highs.run()
+            status = self._highs.getModelStatus()
+            if status == HighsModelStatus.kOptimal:
+                return self._highs.getObjectiveValue()
+            if status in NO_SOLUTION:
+                return -math.inf
+            self._highs.clearSolver()
+        raise SimplexFailed("The solver lost its precision. Bring the amounts of money closer together.")
+
+    @property
+    def flow(self) -> Floats:
+        return np.array(self._highs.getSolution().col_value)
+
+    @property
+    def prices(self) -> Floats:
+        return np.array(self._highs.getSolution().row_dual)
+
+    def limit(self, column: int, least: float, most: float) -> None:
+        """Change a column's bounds."""
+        self._highs.changeColBounds(column, least, most)
+
+    def add(self, columns: Programme) -> None:
+        """Append the columns of another part of the same programme."""
+        matrix, size = columns.matrix, len(columns.most)
+        starts, rows = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+        self._highs.addCols(
+            size, columns.profit, np.zeros(size), columns.most, matrix.nnz, starts, rows, matrix.data
+        )

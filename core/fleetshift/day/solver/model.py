@@ -1,143 +1,180 @@
-"""The integer programme of a day problem: two flows, of cars and of staff, tied together by drives."""
+"""The model of a day: a flow of cars and a flow of staff, tied together by the drives.
+
+With x_a the flow on arc a, which carries c_a cars and s_a staff and earns p_a:
+
+    maximise    sum of p_a x_a, less all penalties and the cost of the cars and staff placed
+    subject to  sum of x_a over the options of r + refused_r = 1                 for each request r
+                sum of c_a x_a out of n + parked_n  = sum of c_a x_a into n + parked_(n-1)    for each node n
+                sum of s_a x_a out of n + waiting_n = sum of s_a x_a into n + waiting_(n-1)   for each node n
+                parked_n <= capacity, and all variables whole and bounded
+
+A node is a location during a run of steps. At a location's first node, the start takes the place of n-1.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse import csc_array
 
 from fleetshift.day.problem import NOWHERE, DayProblem, Flags, Floats, Integers, Pool
-from fleetshift.day.solver.arcs import Arcs, Kind
+from fleetshift.day.solver.arcs import Arcs
+from fleetshift.day.solver.programme import Programme
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Where the cars or the staff are in a programme.
+
+    `nodes` are rows. A freely placed pool has a column of `starts` per location, and one for the `unused`.
+    """
+
+    nodes: Integers
+    starts: Integers
+    unused: Integers
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Maximise `offset + arcs.profit @ x` over whole `0 <= x <= most` with `low <= matrix @ x <= high`."""
+    """A programme whose first columns are `arcs`. `row_steps` tells roughly when each row applies."""
 
+    problem: DayProblem
+    programme: Programme
     arcs: Arcs
-    most: Floats
-    matrix: csc_array
-    low: Floats
-    high: Floats
-    offset: float
+    cars: Network
+    staff: Network
+    row_steps: Floats
 
-    def profit(self, flow: Floats) -> float:
-        return self.offset + float(self.arcs.profit @ flow)
+    def by_column(self, by_arc: ArrayLike) -> Floats:
+        """A figure of the arcs, followed by zeros for the other columns."""
+        return np.pad(np.asarray(by_arc, dtype=float), (0, len(self.programme.most) - len(self.arcs)))
+
+    @property
+    def moves(self) -> Flags:
+        """The columns of drives and transfers."""
+        return self.by_column(self.arcs.staff) > 0
+
+    @property
+    def choices(self) -> Flags:
+        """The columns that a search may leave out: moves, and options that have an alternative."""
+        trips = self.arcs.option != NOWHERE
+        owner = self.problem.options.request[self.arcs.option[trips]]
+        choices = ~trips
+        choices[trips] = np.bincount(owner)[owner] > 1
+        return self.by_column(choices) > 0
 
 
 class _Builder:
-    def __init__(self, arcs: Arcs, most: Floats) -> None:
-        self.arcs, self.most = [arcs], [most]
-        self.low: list[Floats] = []
-        self.high: list[Floats] = []
+    def __init__(self) -> None:
+        self.profit: list[Floats] = []
+        self.most: list[Floats] = []
+        self.supply: list[Floats] = []
+        self.row_steps: list[Floats] = []
         self.entries: list[tuple[Integers, Integers, Floats]] = []
 
-    def add_columns(self, arcs: Arcs, most: Floats) -> Integers:
-        first = sum(map(len, self.most))
-        self.arcs.append(arcs)
-        self.most.append(most)
-        return first + np.arange(len(arcs))
+    def add_columns(self, most: ArrayLike, profit: Floats | float = 0.0) -> Integers:
+        first, limits = sum(map(len, self.most)), np.asarray(most, dtype=float)
+        self.most.append(limits)
+        self.profit.append(np.full(len(limits), profit, dtype=float))
+        return first + np.arange(len(limits))
 
-    def add_rows(self, low: Floats, high: Floats) -> Integers:
-        first = sum(map(len, self.low))
-        self.low.append(low)
-        self.high.append(high)
-        return first + np.arange(len(low))
+    def add_rows(self, supply: ArrayLike, steps: ArrayLike) -> Integers:
+        first, amounts = sum(map(len, self.supply)), np.asarray(supply, dtype=float)
+        self.supply.append(amounts)
+        self.row_steps.append(np.asarray(steps, dtype=float))
+        return first + np.arange(len(amounts))
 
-    def put(self, rows: Integers, columns: Integers, value: float) -> None:
-        self.entries.append(
-            (np.broadcast_to(rows, columns.shape), columns, np.full(len(columns), float(value)))
-        )
+    def put(self, rows: Integers, columns: Integers, values: Integers | int) -> None:
+        size = len(columns)
+        self.entries.append((np.broadcast_to(rows, size), columns, np.full(size, values, dtype=float)))
 
-    def model(self, offset: float) -> Model:
+    def programme(self, offset: float) -> Programme:
         rows, columns, values = map(np.concatenate, zip(*self.entries, strict=True))
-        low, most = np.concatenate(self.low), np.concatenate(self.most)
-        matrix = csc_array((values, (rows, columns)), shape=(len(low), len(most)))
-        return Model(Arcs.joined(self.arcs), most, matrix, low, np.concatenate(self.high), offset)
+        supply, most = np.concatenate(self.supply), np.concatenate(self.most)
+        places = rows.astype(np.int32), columns.astype(np.int32)
+        matrix = csc_array((values, places), shape=(len(supply), len(most)))
+        return Programme(np.concatenate(self.profit), most, matrix, supply, offset)
 
 
 def build_model(problem: DayProblem, arcs: Arcs) -> Model:
-    """The model in which only `arcs` may be used. They are its first columns, in their order."""
-    builder = _Builder(arcs, np.where(arcs.of(Kind.TRIP), 1.0, problem.staff.most))
+    """The model in which cars and staff travel on `arcs`."""
+    builder = _Builder()
+    crews = problem.staff.most // np.maximum(arcs.staff, 1)
+    builder.add_columns(np.where(arcs.staff > 0, crews, 1), arcs.profit)
     _serve_once(builder, problem, arcs)
-    spaces = np.minimum(problem.capacity, problem.most_cars)
-    _conserve(
-        builder,
-        problem,
-        arcs,
-        arcs.of(Kind.TRIP, Kind.DRIVE),
-        problem.vehicles,
-        spaces,
-        Kind.CAR_START,
-        Kind.PARK,
-    )
-    if problem.staff.most:
-        room = np.full(len(problem.locations), float(problem.staff.most))
-        _conserve(
-            builder, problem, arcs, ~arcs.of(Kind.TRIP), problem.staff, room, Kind.STAFF_START, Kind.WAIT
-        )
-        _seat_passengers(builder, problem, arcs)
+    cars = _conserve(builder, problem, arcs, of_cars=True)
+    staff = _conserve(builder, problem, arcs, of_cars=False)
     fixed = sum(pool.cost * pool.most for pool in (problem.vehicles, problem.staff) if pool.at is not None)
-    return builder.model(-fixed - float(problem.requests.penalty.sum()))
+    programme = builder.programme(-fixed - float(problem.requests.penalty.sum()))
+    return Model(problem, programme, arcs, cars, staff, np.concatenate(builder.row_steps))
 
 
 def _serve_once(builder: _Builder, problem: DayProblem, arcs: Arcs) -> None:
-    trips = np.flatnonzero(arcs.of(Kind.TRIP))
-    required = problem.requests.required
-    rows = builder.add_rows(np.where(required, 1.0, -np.inf), np.ones(len(required)))
-    builder.put(rows[problem.options.request[arcs.owner[trips]]], trips, 1)
-
-
-def _conserve(
-    builder: _Builder,
-    problem: DayProblem,
-    arcs: Arcs,
-    used: Flags,
-    pool: Pool,
-    room: Floats,
-    start: Kind,
-    stay: Kind,
-) -> None:
-    n, width = len(problem.locations), problem.steps + 1
-    supply = np.zeros((n, width))
-    if pool.at is not None:
-        supply[:, 0] = pool.at
-    rows = builder.add_rows(supply.ravel(), supply.ravel()).reshape(n, width)
-    leaving, arriving = (
-        np.flatnonzero(used & (arcs.origin != NOWHERE)),
-        np.flatnonzero(used & (arcs.destination != NOWHERE)),
+    """A request's options and its refusal add up to one. A sole option that may be refused needs no row."""
+    trips = np.flatnonzero(arcs.option != NOWHERE)
+    owner, required = problem.options.request[arcs.option[trips]], problem.requests.required
+    options = np.bincount(owner, minlength=len(required))
+    requests = np.flatnonzero(required | (options > 1))
+    midway = np.where(
+        arcs.origin == NOWHERE, arcs.arrive, (arcs.depart + np.maximum(arcs.depart, arcs.arrive)) / 2
     )
-    builder.put(rows[arcs.origin[leaving], arcs.depart[leaving]], leaving, 1)
-    builder.put(rows[arcs.destination[arriving], arcs.arrive[arriving]], arriving, -1)
-    place, step = np.divmod(np.arange(n * width), width)
-    stays = builder.add_columns(
-        Arcs(
-            np.full(n * width, stay),
-            place,
-            step,
-            place,
-            step + 1,
-            np.full(n * width, NOWHERE),
-            np.zeros(n * width),
-        ),
-        room[place],
-    ).reshape(n, width)
-    builder.put(rows.ravel(), stays.ravel(), 1)
-    builder.put(rows[:, 1:].ravel(), stays[:, :-1].ravel(), -1)
-    if pool.at is None:
-        none = np.full(n, NOWHERE)
-        starts = builder.add_columns(
-            Arcs(np.full(n, start), none, none, np.arange(n), np.zeros(n, int), none, np.full(n, -pool.cost)),
-            np.minimum(room, pool.most),
-        )
-        builder.put(rows[:, 0], starts, -1)
-        builder.put(builder.add_rows(np.array([float(pool.least)]), np.array([float(pool.most)])), starts, 1)
+    steps = np.bincount(owner, midway[trips], len(required)) / np.maximum(options, 1)
+    rows = builder.add_rows(np.ones(len(requests)), steps[requests])
+    listed = np.isin(owner, requests)
+    builder.put(rows[np.searchsorted(requests, owner[listed])], trips[listed], 1)
+    refusable = rows[~required[requests]]
+    builder.put(refusable, builder.add_columns(np.ones(len(refusable))), 1)
 
 
-def _seat_passengers(builder: _Builder, problem: DayProblem, arcs: Arcs) -> None:
-    rides, drives = np.flatnonzero(arcs.of(Kind.RIDE)), np.flatnonzero(arcs.of(Kind.DRIVE))
-    rows = builder.add_rows(np.full(len(rides), -np.inf), np.zeros(len(rides)))
-    builder.put(rows, rides, 1)
-    n = len(problem.locations)
-    key = (arcs.depart * n + arcs.origin) * n + arcs.destination
-    _, ride, drive = np.intersect1d(key[rides], key[drives], return_indices=True)
-    builder.put(rows[ride], drives[drive], 1 - min(problem.seats, problem.staff.most))
+def _conserve(builder: _Builder, problem: DayProblem, arcs: Arcs, *, of_cars: bool) -> Network:
+    """At each node, what leaves or stays equals what arrives or was there."""
+    places, width = np.arange(len(problem.locations)), problem.steps + 1
+    pool, carried = (problem.vehicles, arcs.cars) if of_cars else (problem.staff, arcs.staff)
+    most = problem.most_cars if of_cars else pool.most
+    room = np.minimum(problem.capacity, most) if of_cars else np.full(len(places), float(most))
+
+    leaving = np.flatnonzero((carried > 0) & (arcs.origin != NOWHERE))
+    arriving = np.flatnonzero((carried > 0) & (arcs.destination != NOWHERE))
+    departures = arcs.origin[leaving] * width + arcs.depart[leaving]
+    arrivals = arcs.destination[arriving] * width + arcs.arrive[arriving]
+    opens = _node_openings(departures, arrivals, room < most, width)
+    node_of = np.cumsum(opens) - 1
+    place, step = np.divmod(np.flatnonzero(opens), width)
+
+    supply = np.zeros(len(place))
+    supply[step == 0] = 0 if pool.at is None else pool.at
+    nodes = builder.add_rows(supply, step)
+    builder.put(nodes[node_of[departures]], leaving, carried[leaving])
+    builder.put(nodes[node_of[arrivals]], arriving, -carried[arriving])
+    stays, later = builder.add_columns(room[place]), np.flatnonzero(step > 0)
+    builder.put(nodes, stays, 1)
+    builder.put(nodes[later], stays[later - 1], -1)
+    return Network(nodes, *_place_freely(builder, pool, nodes[step == 0], room))
+
+
+def _place_freely(
+    builder: _Builder, pool: Pool, first_nodes: Integers, room: Floats
+) -> tuple[Integers, Integers]:
+    """The starts and the unused add up to the pool. Returns their columns: none, if the start is fixed."""
+    if pool.at is not None:
+        return first_nodes[:0], first_nodes[:0]
+    starts = builder.add_columns(np.minimum(room, pool.most), -pool.cost)
+    unused = builder.add_columns([pool.most - pool.least])
+    builder.put(first_nodes, starts, -1)
+    builder.put(builder.add_rows([pool.most], [0]), np.append(starts, unused), 1)
+    return starts, unused
+
+
+def _node_openings(departures: Integers, arrivals: Integers, limited: Flags, width: int) -> Flags:
+    """Which cells of the grid of locations by steps open a node; the others join the node before them.
+
+    Stock runs out only through departures and overflows only through arrivals. So it need only be counted
+    before an arrival that follows a departure and, where space is `limited`, the other way round.
+    """
+    leaves, comes, opens = np.zeros((3, len(limited) * width), dtype=bool)
+    leaves[departures], comes[arrivals], opens[::width] = True, True, True
+    events = np.flatnonzero(leaves | comes | opens)
+    before, after = events[:-1], events[1:]
+    opens[after] |= leaves[before] & comes[after]
+    opens[after] |= limited[after // width] & comes[before] & leaves[after]
+    return np.asarray(opens)

@@ -1,40 +1,85 @@
-"""From a flow on the model's arcs to a schedule."""
+"""From a flow in the model to a schedule."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
-from fleetshift.day.problem import DayProblem, Floats, Integers, Pool
+from fleetshift.day.problem import NOWHERE, DayProblem, Floats, Integers, Pool
 from fleetshift.day.solution import Move, Schedule
-from fleetshift.day.solver.arcs import Arcs, Kind
+from fleetshift.day.solver.arcs import Arcs
+from fleetshift.day.solver.model import Model
+from fleetshift.day.solver.pruning import TIE
 
 
-def schedule_of(problem: DayProblem, arcs: Arcs, flow: Floats) -> Schedule:
-    """The decisions that a whole-numbered `flow` on `arcs` stands for."""
-    used = flow > 0.5
-    arcs, counts = arcs[used], np.rint(flow[used]).astype(np.int64)
-    chosen = arcs.owner[arcs.of(Kind.TRIP)]
+class _Party(NamedTuple):
+    """One car with its crew, or one worker on a transfer."""
+
+    depart: int
+    origin: int
+    destination: int
+    arrive: int
+    cars: int
+    staff: int
+
+
+def schedule_of(model: Model, flow: Floats) -> Schedule:
+    """The decisions that a whole-numbered `flow` stands for."""
+    problem, counts = model.problem, flow.astype(np.int64)
+    used = model.arcs[np.repeat(np.arange(len(model.arcs)), counts[: len(model.arcs)])]
+    chosen = used.option[used.option != NOWHERE]
     requests = problem.options.request[chosen]
     positions = chosen - problem.options.first_of(requests)
+    served = zip(requests.tolist(), positions.tolist(), strict=True)
     return Schedule(
-        vehicles=_start(problem, problem.vehicles, arcs, counts * arcs.of(Kind.CAR_START)),
-        staff=_start(problem, problem.staff, arcs, counts * arcs.of(Kind.STAFF_START)),
-        served={problem.requests.ids[r]: int(p) for r, p in zip(requests, positions, strict=True)},
-        moves=_moves(problem, arcs, counts),
+        vehicles=_start(problem, problem.vehicles, counts[model.cars.starts]),
+        staff=_start(problem, problem.staff, counts[model.staff.starts]),
+        served={problem.requests.ids[request]: position for request, position in served},
+        moves=_moves(problem, _through_journeys(problem, used[used.option == NOWHERE])),
     )
 
 
-def _start(problem: DayProblem, pool: Pool, arcs: Arcs, placed: Integers) -> dict[str, int]:
-    places, counts = (arcs.destination, placed) if pool.at is None else (np.arange(len(pool.at)), pool.at)
-    return {problem.locations[place]: int(n) for place, n in zip(places, counts, strict=True) if n}
+def _start(problem: DayProblem, pool: Pool, placed: Integers) -> dict[str, int]:
+    counts = placed if pool.at is None else pool.at
+    return {problem.locations[place]: int(counts[place]) for place in np.flatnonzero(counts)}
 
 
-def _moves(problem: DayProblem, arcs: Arcs, counts: Integers) -> tuple[Move, ...]:
-    cars: Counter[tuple[int, str, str, bool]] = Counter()
-    staff: Counter[tuple[int, str, str, bool]] = Counter()
-    for arc in np.flatnonzero(arcs.of(Kind.DRIVE, Kind.RIDE, Kind.TRANSFER)):
-        origin, destination = problem.locations[arcs.origin[arc]], problem.locations[arcs.destination[arc]]
-        party = (int(arcs.depart[arc]), origin, destination, bool(arcs.kind[arc] == Kind.TRANSFER))
-        staff[party] += int(counts[arc])
-        cars[party] += int(counts[arc]) if arcs.kind[arc] == Kind.DRIVE else 0
-    return tuple(Move(party[1], party[2], party[0], cars[party], staff[party]) for party in sorted(staff))
+def _through_journeys(problem: DayProblem, moves: Arcs) -> list[_Party]:
+    """The moves, with legs that follow each other at once joined where a direct move does just the same."""
+    columns = (moves.depart, moves.origin, moves.destination, moves.arrive, moves.cars, moves.staff)
+    arrived: dict[tuple[int, ...], list[_Party]] = defaultdict(list)
+    for leg in sorted(map(_Party._make, np.column_stack(columns).tolist())):
+        before = arrived[leg.origin, leg.depart, leg.cars, leg.staff]
+        first = next((first for first in before if _direct_is_same(problem, first, leg)), None)
+        if first:
+            before.remove(first)
+            leg = leg._replace(depart=first.depart, origin=first.origin)
+        arrived[leg.destination, leg.arrive, leg.cars, leg.staff].append(leg)
+    return [party for parties in arrived.values() for party in parties]
+
+
+def _direct_is_same(problem: DayProblem, first: _Party, second: _Party) -> bool:
+    travel = problem.drive if first.cars else problem.transfer
+    assert travel
+    start, via, end = first.origin, first.destination, second.destination
+    saving = travel.cost[start, via] + travel.cost[via, end] - travel.cost[start, end]
+    on_shift = any(begin <= first.depart and second.arrive <= finish for begin, finish in problem.shifts)
+    on_time = first.depart + travel.steps[start, end] == second.arrive
+    return bool(start != end and on_shift and on_time and abs(saving) <= TIE)
+
+
+def _moves(problem: DayProblem, parties: list[_Party]) -> tuple[Move, ...]:
+    """One move for all the parties that leave together in the same way."""
+    count: Counter[tuple[int, int, int, int]] = Counter()
+    staff = count.copy()
+    for party in parties:
+        together = party.depart, party.origin, party.destination, party.cars
+        count[together] += 1
+        staff[together] += party.staff
+    names = problem.locations
+    return tuple(
+        Move(
+            names[origin], names[destination], depart, cars * count[depart, origin, destination, cars], aboard
+        )
+        for (depart, origin, destination, cars), aboard in sorted(staff.items())
+    )

@@ -1,27 +1,88 @@
-"""The search that runs in a child process."""
+"""The search that runs in a child process: relax, then dive and prove side by side."""
 
-import highspy
+import math
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+
 import numpy as np
 
 from fleetshift.day.problem import DayProblem
-from fleetshift.day.solver.arcs import all_arcs
-from fleetshift.day.solver.highs import loaded
-from fleetshift.day.solver.model import build_model
-from fleetshift.day.solver.schedule import schedule_of
-from fleetshift.runtime.child_loop import send
+from fleetshift.day.solver.arcs import Arcs
+from fleetshift.day.solver.findings import Bound, Finding, Lingering
+from fleetshift.day.solver.model import Model, build_model
+from fleetshift.day.solver.neighbourhoods import Neighbourhoods
+from fleetshift.day.solver.proof import prove
+from fleetshift.day.solver.pruning import useful_arcs
+from fleetshift.day.solver.regret import Ranking, rank_columns
+from fleetshift.day.solver.relaxation import relax
+from fleetshift.day.solver.standing import Standing
+
+MANY_MOVES = 200_000
+LEAST_PATIENCE_SECONDS = 0.3
+STOPPING_SECONDS = 0.1
 
 
-def search(problem: DayProblem, seconds: float, gap: float) -> None:
-    model = build_model(problem, all_arcs(problem))
-    highs = loaded(model, True)
-    highs.setOptionValue("time_limit", seconds)
-    highs.setOptionValue("mip_rel_gap", gap)
-    highs.cbMipImprovingSolution.subscribe(
-        lambda e: send(schedule_of(problem, model.arcs, np.array(e.data_out.mip_solution)))
-    )
-    highs.run()
-    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
-        send(-np.inf)
-    elif highs.getSolution().value_valid:
-        send(schedule_of(problem, model.arcs, np.array(highs.getSolution().col_value)))
-        send(highs.getInfo().mip_dual_bound)
+def search(
+    problem: DayProblem,
+    known: float,
+    gap: float,
+    threads: int,
+    seconds: float,
+    tell: Callable[[Finding], None],
+) -> None:
+    """Tell of ever better schedules and bounds until they are within `gap`, or `seconds` have passed."""
+    deadline = time.monotonic() + seconds
+    arcs = useful_arcs(problem)
+    if np.count_nonzero(arcs.staff) > MANY_MOVES:
+        _serve_without_moves(problem, arcs, tell)
+    model = build_model(problem, arcs)
+    standing = Standing(model, gap, tell, known)
+    ranking = _ranked(model, standing)
+    if ranking is None:
+        return
+    pool = ThreadPoolExecutor(threads)
+    workers = [pool.submit(_work, model, ranking, standing, number, threads) for number in range(threads)]
+    pool.shutdown(wait=False)
+    while time.monotonic() < deadline and not standing.over.wait(min(deadline - time.monotonic(), 1)):
+        tell(Bound(standing.bound))  # Keeps the parent's progress moving.
+    standing.over.set()
+    done, running = wait(workers, STOPPING_SECONDS)
+    for worker in done:
+        worker.result()
+    if running:
+        tell(Lingering())
+
+
+def _ranked(model: Model, standing: Standing) -> Ranking | None:
+    """The relaxation's ranking of the columns, or None if the relaxation settles the problem."""
+    relaxation = relax(model, standing.prove)
+    if relaxation is None:
+        standing.prove(-math.inf)
+        return None
+    standing.offer(relaxation.flow)
+    return None if standing.over.is_set() else rank_columns(model, relaxation)
+
+
+def _serve_without_moves(problem: DayProblem, arcs: Arcs, tell: Callable[[Finding], None]) -> None:
+    """A quick schedule in which the staff rest, in case the full relaxation takes all the time there is."""
+    model = build_model(problem, arcs[arcs.staff == 0])
+    standing = Standing(model, 0.01, lambda finding: None if isinstance(finding, Bound) else tell(finding))
+    ranking = _ranked(model, standing)
+    if ranking:
+        Neighbourhoods(model, ranking, standing, 0).search_next()
+
+
+def _work(model: Model, ranking: Ranking, standing: Standing, number: int, threads: int) -> None:
+    """Dive until the search is over. The first thread turns to the proof whenever diving stalls."""
+    try:
+        neighbourhoods, resumed = Neighbourhoods(model, ranking, standing, number), time.monotonic()
+        while not standing.over.is_set():
+            neighbourhoods.search_next()
+            now, busy_until = time.monotonic(), max(standing.improved, resumed)
+            stalled = now - busy_until > max(LEAST_PATIENCE_SECONDS, (busy_until - standing.began) / 2)
+            if number == 0 and stalled and not standing.over.is_set():
+                prove(ranking, standing, math.inf if threads > 1 else 4 * (now - standing.began))
+                resumed = time.monotonic()
+    finally:
+        standing.over.set()

@@ -1,0 +1,50 @@
+"""An integer programme in the one form that all parts of the solver share."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from fleetshift.day.problem import Flags, Floats, Integers
+
+
+@dataclass(frozen=True, eq=False)
+class Programme:
+    """Maximise `offset + profit @ x` over whole `0 <= x <= most` with `matrix @ x == supply`."""
+
+    profit: Floats
+    most: Floats
+    matrix: csc_array
+    supply: Floats
+    offset: float
+
+    def value(self, flow: Floats) -> float:
+        """The objective at `flow`."""
+        return self.offset + float(self.profit @ flow)
+
+    def allows(self, flow: Floats) -> bool:
+        """Whether a whole-numbered `flow` keeps every row and bound."""
+        within_bounds = ((flow >= 0) & (flow <= self.most)).all()
+        return bool(within_bounds) and np.array_equal(self.matrix @ flow, self.supply)
+
+    def priced(self, prices: Floats) -> "Programme":
+        """The same programme with `prices` charged on its rows, which turns profits into reduced profits.
+
+        No solution changes its value. With good prices the simplex method starts almost at its goal.
+        """
+        reduced = self.profit - self.matrix.T @ prices
+        return replace(self, profit=reduced, offset=self.offset + float(self.supply @ prices))
+
+    @property
+    def ceiling(self) -> float:
+        """The objective if the rows are ignored: a proven bound under any prices, and tight under the best."""
+        return self.offset + float(np.maximum(self.profit, 0) @ self.most)
+
+    @property
+    def floor(self) -> float:
+        """The least that any solution is worth. Prices that push the ceiling below it prove that none exists."""
+        return self.offset + float(np.minimum(self.profit, 0) @ self.most)
+
+    def part(self, used: Flags | Integers) -> "Programme":
+        """The programme over the `used` columns alone."""
+        return replace(self, profit=self.profit[used], most=self.most[used], matrix=self.matrix[:, used])

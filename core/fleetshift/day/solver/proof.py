@@ -1,0 +1,54 @@
+"""The proof of a bound, by HiGHS's branch and cut on every column that could still matter."""
+
+import math
+
+from highspy import HighsModelStatus, HighsSolution
+from highspy.highs import HighsCallbackEvent
+
+from fleetshift.day.solver.highs import NO_SOLUTION, loaded
+from fleetshift.day.solver.regret import Ranking
+from fleetshift.day.solver.standing import Standing
+
+WORTH_RESTARTING = 0.7
+"""Start again once better solutions have cut the distance to the ceiling to this share."""
+
+SOUND_ENDINGS = (HighsModelStatus.kOptimal, HighsModelStatus.kInterrupt, HighsModelStatus.kTimeLimit)
+
+
+def prove(ranking: Ranking, standing: Standing, seconds: float) -> None:
+    """Lower the standing's bound, and offer it what solutions turn up, for at most about `seconds`."""
+    start, ceiling = standing.flow, ranking.priced.ceiling
+    profit = -math.inf if start is None else ranking.priced.value(start)
+    used = ranking.promising(profit) if start is None else ranking.promising(profit) | (start > 0)
+    highs = loaded(ranking.priced.part(used), whole=True)
+    highs.setOptionValue("mip_rel_gap", 0.99 * standing.gap)
+    highs.setOptionValue("mip_abs_gap", 1e-7)
+    highs.setOptionValue("time_limit", seconds)
+    if start is None:
+        highs.setOptionValue("presolve", "off")  # Presolve has been known to call feasible models infeasible.
+    else:
+        solution = HighsSolution()
+        solution.col_value = start[used]
+        highs.setSolution(solution)
+
+    def note(bound: float) -> None:
+        if math.isfinite(bound) and bound >= standing.profit - 1e-5:
+            standing.prove(max(bound, standing.profit))
+
+    def check_in(event: HighsCallbackEvent) -> None:
+        note(event.data_out.mip_dual_bound)
+
+        outdated = ceiling - standing.profit < WORTH_RESTARTING * (ceiling - profit)
+        event.interrupt(outdated or standing.over.is_set())
+
+    highs.cbMipImprovingSolution.subscribe(lambda event: standing.offer(event.data_out.mip_solution, used))
+    highs.cbMipInterrupt.subscribe(check_in)
+    highs.run()
+    if highs.getSolution().value_valid:
+        standing.offer(highs.getSolution().col_value, used)
+    if highs.getModelStatus() in SOUND_ENDINGS:
+        note(highs.getInfo().mip_dual_bound)
+    elif highs.getModelStatus() in NO_SOLUTION and standing.flow is None:
+        standing.prove(-math.inf)
+    if highs.getModelStatus() == HighsModelStatus.kOptimal:
+        standing.over.set()
