@@ -1,0 +1,47 @@
+"""`fleetshift plan` as a whole process, beside a process that only loads the same file with pandas."""
+
+import json
+import tempfile
+from pathlib import Path
+
+from benchmarks.harness import print_table, run_python, shared
+from benchmarks.reading import write_large_export
+
+LOAD_ONLY = "import sys, pandas; pandas.read_csv(sys.argv[1])"
+
+
+def measure(case: str, target: str, bookings: Path, folder: Path, *options: object, runs: int) -> tuple:
+    plan = run_python(
+        "-m", "fleetshift", "plan", bookings, "--out", folder / "plan.csv", "--json", *options, runs=runs
+    )
+    baseline = run_python("-c", LOAD_ONLY, bookings, runs=runs)
+    return (
+        case,
+        json.loads(plan.output)["moves"],
+        plan.seconds,
+        round(plan.peak_mib),
+        target,
+        baseline.seconds,
+    )
+
+
+def main() -> None:
+    munich = shared("data/munich/bookings.csv")
+    night = "--chargers", shared("data/munich/chargers.csv"), "--at", "2019-07-04T22:00"
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        large = folder / "large.csv"
+        write_large_export(large)
+        rows = [
+            measure("Munich, weikl", "8 s", munich, folder, *night, "--method", "weikl", runs=3),
+            measure("Munich, marginal", "15 s", munich, folder, *night, "--method", "marginal", runs=3),
+            measure("2 million bookings, 5,000 cars", "60 s, 2,048 MiB", large, folder, runs=1),
+            measure("The same with 40 workers", "90 s", large, folder, "--workers", 40, runs=1),
+        ]
+    helped = run_python("-m", "fleetshift", "--help", runs=5)
+    rows.append(("--help", "", helped.seconds, round(helped.peak_mib), "0.5 s", run_python("-c", "").seconds))
+    print_table("Whole processes", ["Case", "Tasks", "Seconds", "Peak MiB", "Target", "Baseline, s"], rows)
+
+
+if __name__ == "__main__":
+    main()
