@@ -1,0 +1,37 @@
+"""The day of the history that a page solves. It is the same on every page."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import streamlit as st
+
+from fleetshift.day.booking_day import bookings_by_day, typical_day
+from fleetshift_dashboard import state
+
+
+@dataclass
+class _Memory:
+    day: date | None = None
+
+
+def pick_day(label: str, **options: Any) -> date:
+    """Draw the box, and return its day. Further options go to the widget."""
+    city, memory = state.city(), state.remembered(_Memory)
+    days = city.cached(bookings_by_day).index
+    st.session_state["day"] = day = memory.day or typical_day(city)
+
+    def store() -> None:
+        memory.day = st.session_state["day"]
+
+    st.date_input(
+        label,
+        min_value=days[0],
+        max_value=days[-1],
+        key="day",
+        on_change=store,
+        format="YYYY-MM-DD",
+        help="The bookings of this day are solved. At first it is a typical weekday.",
+        **options,
+    )
+    return day
