@@ -62,7 +62,9 @@ def _estimate(city: City, settings: Settings, channel: _Uncompared) -> DemandEst
     rates, lost = (seen.filled_in(fitted.rates * share) for share in (1, 1 - fitted.found_share))
     days = float(seen.hours.sum() / 24)
     x, y, lat, lon = (city.cells[name].to_numpy() for name in ("x", "y", "lat", "lon"))
-    demand = Demand(x, y, lat, lon, rates, fitted.walking, pool_trips(city, settings), doubt=fitted.doubt)
+    demand = Demand(
+        x, y, lat, lon, rates, fitted.walking, pool_trips(city, seen.rentals, settings), doubt=fitted.doubt
+    )
     cells = _cell_table(city, seen, fitted)
     known = fitted.lost_share_range is not None
     return DemandEstimate(
@@ -80,12 +82,14 @@ def _estimate(city: City, settings: Settings, channel: _Uncompared) -> DemandEst
 
 def _fit(city: City, walk_metres: float, out_of_service_days: float, channel: _Uncompared) -> _Fitted:
     seen, progress = city.cached(Sightings.of), channel.progress
-    ends = np.bincount(city.rentals["end_cell"] + 1, minlength=len(city.cells) + 1)[1:]
+    ends = np.bincount(city.rentals["end_cell"].to_numpy()[seen.rentals] + 1, minlength=len(city.cells) + 1)[
+        1:
+    ]
     prior = Prior.from_trip_ends(city.cells[["x", "y"]].to_numpy(), ends.astype(float), city.neighbourhoods)
     if not seen.tells_where_cars_stood:
         return _bookings_as_demand(seen, prior, walk_metres)
     reach = max(REACH_IN_WALKS * walk_metres, SHORTEST_REACH_METRES)
-    evidence = gather_evidence(city, seen.clock_hours, reach, out_of_service_days, progress.part(0, 0.7))
+    evidence = gather_evidence(city, seen, reach, out_of_service_days, progress.part(0, 0.7))
     likelihood = Likelihood(evidence, prior, seen.searches)
     fit = fit_demand(likelihood, walk_metres, progress.part(0.7, 1))
     found_share = likelihood.exposure(fit.walking) / np.maximum(seen.hours, 1e-9)[:, None]

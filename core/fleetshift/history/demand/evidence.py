@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
@@ -16,10 +15,10 @@ from fleetshift.geography.hexagons import Rows
 from fleetshift.history.city import City
 from fleetshift.history.demand.catchments import RAY_ANGLE, RAYS, crowds, ray_lengths
 from fleetshift.history.demand.cell_raster import CellRaster
+from fleetshift.history.demand.sightings import SLOTS, Sightings, slots_of
 from fleetshift.history.demand.stands import hours_since, list_stands, occupied_spots
-from fleetshift.history.demand.survey import SLOTS, STEPS, Survey
+from fleetshift.history.demand.survey import STEPS, Survey
 from fleetshift.history.demand.walking import Walking
-from fleetshift.history.periods import day_types
 from fleetshift.runtime.progress import Progress
 
 RING_EDGES = np.array([0, 20, 42, 70, 110, STEPS])
@@ -66,20 +65,17 @@ class Evidence:
         return np.reshape(self.looks @ willing, (SLOTS, -1))
 
 
-def slots_of(times: "pd.Series[pd.Timestamp]") -> Rows:
-    return day_types(times) * 24 + times.dt.hour.to_numpy(np.intp)
-
-
 def gather_evidence(
-    city: City, hours: pd.DataFrame, reach_metres: float, out_of_service_days: float, progress: Progress
+    city: City, seen: Sightings, reach_metres: float, out_of_service_days: float, progress: Progress
 ) -> Evidence:
-    """Go through the `hours` of the history, as `observed_hours` lists them. A large one is sampled."""
+    """Go through the history hour by hour. A large one is sampled."""
+    hours = seen.clock_hours
     rng = np.random.default_rng(0)
     raster = CellRaster(city.cells[["x", "y"]].to_numpy())
     spots = occupied_spots(list_stands(city, out_of_service_days))
     slots, begins = slots_of(hours["start"]), hours_since(hours["start"], city.first)
     lengths = hours["share"].to_numpy()
-    taken, cells, sampled_share = _sampled_bookings(city, rng)
+    taken, cells, sampled_share = _sampled_bookings(city, seen.rentals, rng)
     bounds = np.searchsorted(taken[:, 2], [begins, begins + 1])
     survey, found = Survey(raster, len(hours), reach_metres, rng), []
     for hour, present in enumerate(_spots_by_hour(spots, begins)):
@@ -90,12 +86,11 @@ def gather_evidence(
         found.append((counts, cell + offset, steps, cells[rows] + offset, crowds(taken[rows], present)))
     counts, entry, steps, booked_entries, booked_crowds = map(np.concatenate, zip(*found, strict=True))
     firsts = np.concatenate([[0], np.cumsum(counts)]).astype(np.int32)
-    observed = np.bincount(slots, lengths, SLOTS)
     return Evidence(
         reach_metres=reach_metres,
         areas_m2=raster.areas_m2,
-        hours=observed,
-        looks=survey.looks(observed),
+        hours=seen.hours,
+        looks=survey.looks(seen.hours),
         uncrowded_hours=survey.uncrowded_hours,
         sampled_share=sampled_share,
         pieces=csr_array((steps, entry, firsts), shape=(len(counts), SLOTS * len(city.cells))),
@@ -104,9 +99,8 @@ def gather_evidence(
     )
 
 
-def _sampled_bookings(city: City, rng: np.random.Generator) -> tuple[Floats, Rows, float]:
+def _sampled_bookings(city: City, inside: Rows, rng: np.random.Generator) -> tuple[Floats, Rows, float]:
     """Rows of x, y and time, their cells, and the share of the area's bookings that they are."""
-    inside = np.flatnonzero(city.rentals["start_cell"] >= 0)
     rows = np.sort(rng.permutation(inside)[:MOST_BOOKINGS])
     rentals = city.rentals[["start_time", "start_lat", "start_lon", "start_cell"]].iloc[rows]
     points = city.plane.points(rentals["start_lat"], rentals["start_lon"])

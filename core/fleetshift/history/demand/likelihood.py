@@ -13,26 +13,11 @@ import numpy as np
 from fleetshift.geography.distance import Floats
 from fleetshift.history.demand.evidence import Evidence
 from fleetshift.history.demand.rates import Prior, Rates
+from fleetshift.history.demand.sightings import Searches
 from fleetshift.history.demand.walking import Walking
 
 NEVER_QUITE_NONE = 1e-3
 """The least share of the time for which a car counts as near, since sampled looks can miss one."""
-
-
-@dataclass(frozen=True, eq=False)
-class Searches:
-    """App searches, which show where and when cars were wanted, but not how many."""
-
-    counts: Floats
-    """[slot, cell]"""
-    hours: Floats
-    """Hours of each slot that they cover."""
-
-    def added_to(self, counts: Floats, exposure: Floats, rates: Rates) -> tuple[Floats, Floats]:
-        """They count as further sightings of demand, but together for no more than one per request."""
-        per_request = self.counts.sum() / (self.hours @ rates.table.sum(axis=1))
-        weight = 1 / max(per_request, 1)
-        return counts + weight * self.counts, exposure + weight * per_request * self.hours[:, None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +36,7 @@ class Likelihood:
             density = rates.table / evidence.areas_m2
             claims = (1 / np.maximum(catchments @ density.ravel(), 1e-100)) @ catchments
             seen = density * claims.reshape(density.shape), exposure
-            seen = self.searches.added_to(*seen, rates) if self.searches else seen
+            seen = _with_searches(self.searches, *seen, rates) if self.searches else seen
             rates = rates.refitted(*seen, self.prior)
             rates = rates.times(catchments.shape[0] / (rates.table * exposure).sum())
         return rates
@@ -64,3 +49,12 @@ class Likelihood:
         """That of the evidence, but never zero in an observed hour."""
         least = NEVER_QUITE_NONE * self.evidence.hours[:, None]
         return np.maximum(self.evidence.exposure(walking), least)
+
+
+def _with_searches(
+    searches: Searches, counts: Floats, exposure: Floats, rates: Rates
+) -> tuple[Floats, Floats]:
+    """Searches count as further sightings of demand, but together for no more than one per request."""
+    per_request = searches.counts.sum() / (searches.hours @ rates.table.sum(axis=1))
+    weight = 1 / max(per_request, 1)
+    return counts + weight * searches.counts, exposure + weight * per_request * searches.hours[:, None]

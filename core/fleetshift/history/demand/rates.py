@@ -19,11 +19,11 @@ TIDE_HOURS = (7.5, 12.5, 17.5, 22.5)
 """Where each tide's profile peaks before the fit moves it."""
 SURROUNDINGS_METRES = 450
 # How many bookings each prior counts for.
-ENDS_WEIGHT = 8.0
+ENDS_WEIGHT = 20.0
 CITY_WEIGHT = 2.0
-CELL_WEIGHT = 10.0
-REGION_WEIGHT = 5.0
-TIDE_WEIGHT = 5.0
+CELL_WEIGHT = 60.0
+REGION_WEIGHT = 2.0
+TIDE_WEIGHT = 40.0
 PROFILE_WEIGHT = 10.0
 
 

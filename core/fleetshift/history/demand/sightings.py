@@ -8,15 +8,25 @@ import pandas as pd
 from fleetshift.geography.distance import Floats
 from fleetshift.geography.hexagons import Rows
 from fleetshift.history.city import City
-from fleetshift.history.demand.evidence import slots_of
-from fleetshift.history.demand.likelihood import Searches
 from fleetshift.history.demand.stands import hours_since
-from fleetshift.history.demand.survey import SLOTS
 from fleetshift.history.measures import WHOLE_DAY_HOURS, observed_hours
 from fleetshift.history.periods import DAY_TYPE_NAMES, day_types
 
+SLOTS = 48
+"""A slot is a day type and an hour of the day."""
 FEWEST_BOOKINGS, FEWEST_SEARCHES = 100, 100
 MOST_UNSEEN_CARS = 0.6
+BURST_FACTOR, BURST_MARGIN = 4, 30
+
+
+@dataclass(frozen=True, eq=False)
+class Searches:
+    """App searches, which show where and when cars were wanted, but not how many."""
+
+    counts: Floats
+    """[slot, cell]"""
+    hours: Floats
+    """Hours of each slot that they cover."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,13 +34,15 @@ class Sightings:
     """What was seen inside the area during the observed hours."""
 
     clock_hours: pd.DataFrame
-    """The table of `observed_hours`."""
+    """The rows of `observed_hours` that are used."""
     hours: Floats
     """Hours observed in each slot."""
+    rentals: Rows
+    """The rows of `City.rentals` that are used."""
     bookings: Floats
-    """[slot, cell]"""
+    """Their number by [slot, cell]."""
     whole_days: pd.DataFrame
-    """bookings and day_type"""
+    """bookings and day_type, by date"""
     searches: Searches | None
     unseen_cars: float
     """The share of the fleet that was probably never booked, and so is missing from the history."""
@@ -39,17 +51,26 @@ class Sightings:
 
     @classmethod
     def of(cls, city: City) -> "Sightings":
-        clock = observed_hours(city)
+        clock, bursts = _usable_hours(city)
         hours = np.bincount(slots_of(clock["start"]), clock["share"], SLOTS)
-        cells = city.rentals["start_cell"].to_numpy()
-        bookings, per_hour = _count(city, clock, city.rentals["start_time"], cells)
+        cells, rows = (
+            city.rentals["start_cell"].to_numpy(),
+            clock_rows(city, clock, city.rentals["start_time"]),
+        )
+        bookings, per_hour = _count(city, clock, rows, cells)
         searches, unseen = _searches(city, clock), _unseen_cars(city.rentals["vehicle_id"])
         obstacle = _obstacle(city, bookings.sum(), unseen)
-        notes = [*filter(None, [obstacle]), *_span_notes(hours), *_area_notes(cells)]
-        if not obstacle:
-            notes += _fleet_and_search_notes(city, unseen, searches)
+        notes = [obstacle] if obstacle else _fleet_and_search_notes(city, unseen, searches)
         return cls(
-            clock, hours, bookings, _whole_days(clock, per_hour), searches, unseen, not obstacle, (*notes,)
+            clock_hours=clock,
+            hours=hours,
+            rentals=np.flatnonzero((rows >= 0) & (cells >= 0)),
+            bookings=bookings,
+            whole_days=_whole_days(clock, per_hour),
+            searches=searches,
+            unseen_cars=unseen,
+            tells_where_cars_stood=not obstacle,
+            notes=(*notes, *_span_notes(hours), *_left_out_notes(cells, bursts)),
         )
 
     def filled_in(self, table: Floats) -> Floats:
@@ -60,16 +81,33 @@ class Sightings:
         return np.where(observed, by_day_type, other)
 
 
-def _count(
-    city: City, clock: pd.DataFrame, times: "pd.Series[pd.Timestamp]", cells: Rows
-) -> tuple[Floats, Rows]:
-    """Events by [slot, cell], and by row of `clock`."""
+def slots_of(times: "pd.Series[pd.Timestamp]") -> Rows:
+    return day_types(times) * 24 + times.dt.hour.to_numpy(np.intp)
+
+
+def clock_rows(city: City, clock: pd.DataFrame, times: "pd.Series[pd.Timestamp]") -> Rows:
+    """The row in a table of hours that holds each time, or -1."""
     begins, moments = hours_since(clock["start"], city.first), hours_since(times, city.first)
-    row = np.searchsorted(begins, moments, side="right") - 1
-    counted = (cells >= 0) & (row >= 0) & (moments < begins[row] + 1) & (times <= city.last).to_numpy()
-    entries = slots_of(clock["start"])[row[counted]] * len(city.cells) + cells[counted]
+    rows = np.searchsorted(begins, moments, side="right") - 1
+    return np.where((moments < begins[rows] + 1) & (times <= city.last), rows, -1)
+
+
+def _usable_hours(city: City) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The observed hours without the bursts, and the bursts: a log catching up is no demand."""
+    clock = observed_hours(city)
+    rows = clock_rows(city, clock, city.rentals["start_time"])
+    clock = clock.assign(bookings=np.bincount(rows + 1, minlength=len(clock) + 1)[1:])
+    usual = clock["bookings"].groupby(slots_of(clock["start"])).transform("median")
+    burst = clock["bookings"] > np.maximum(BURST_FACTOR * usual + BURST_MARGIN, usual.max())
+    return clock[~burst], clock[burst]
+
+
+def _count(city: City, clock: pd.DataFrame, rows: Rows, cells: Rows) -> tuple[Floats, Rows]:
+    """Events in these rows of `clock` and these cells, by [slot, cell] and by row."""
+    counted = (cells >= 0) & (rows >= 0)
+    entries = slots_of(clock["start"])[rows[counted]] * len(city.cells) + cells[counted]
     table = np.bincount(entries, minlength=SLOTS * len(city.cells)).reshape(SLOTS, -1)
-    return table.astype(float), np.bincount(row[counted], minlength=len(clock))
+    return table.astype(float), np.bincount(rows[counted], minlength=len(clock))
 
 
 def _whole_days(clock: pd.DataFrame, bookings: Rows) -> pd.DataFrame:
@@ -84,7 +122,8 @@ def _searches(city: City, clock: pd.DataFrame) -> Searches | None:
     """The searches may cover only some days of the history."""
     if (searches := city.inputs.searches) is None:
         return None
-    counts, per_hour = _count(city, clock, searches["time"], city.locate(searches["lat"], searches["lon"]))
+    rows, cells = clock_rows(city, clock, searches["time"]), city.locate(searches["lat"], searches["lon"])
+    counts, per_hour = _count(city, clock, rows, cells)
     if counts.sum() < FEWEST_SEARCHES:
         return None
     covered = pd.Series(per_hour, clock.index).groupby(clock["start"].dt.date).transform("sum") > 0
@@ -128,9 +167,16 @@ def _span_notes(hours: Floats) -> list[str]:
     ]
 
 
-def _area_notes(start_cells: Rows) -> list[str]:
-    outside = int((start_cells < 0).sum())
-    return [f"Bookings that began outside the area are left out: {outside:,}."] if outside else []
+def _left_out_notes(start_cells: Rows, bursts: pd.DataFrame) -> list[str]:
+    notes = []
+    if outside := int((start_cells < 0).sum()):
+        notes.append(f"Bookings that began outside the area are left out: {outside:,}.")
+    if len(bursts):
+        notes.append(
+            f"{bursts['bookings'].sum():,} bookings in hours with over {BURST_FACTOR} times the usual number "
+            f"are left out, as when a log catches up. The first is {bursts['start'].iloc[0]:%Y-%m-%d %H:%M}."
+        )
+    return notes
 
 
 def _fleet_and_search_notes(city: City, unseen_cars: float, searches: Searches | None) -> list[str]:

@@ -18,8 +18,7 @@ def hours_since(times: "pd.Series[pd.Timestamp]", origin: pd.Timestamp) -> Float
 def list_stands(city: City, out_of_service_days: float) -> pd.DataFrame:
     """Columns: vehicle, x, y, since and until (hours after `city.first`), by vehicle and time.
 
-    - brought: staff put the car there, rather than a customer;
-    - removed: staff took it away, or it went out of service.
+    `removed` marks a stand that ends because staff took the car away or it went out of service.
 
     A car that is next taken elsewhere was moved at an unknown time, so the two places share the spell in
     proportion to their usual waits. A spell that is longer than `out_of_service_days`, and far longer than
@@ -45,8 +44,8 @@ def list_stands(city: City, out_of_service_days: float) -> pd.DataFrame:
     first = {"x": x, "y": y, "since": since, "until": np.where(split, leaves, until)}
     second = {"x": next_x, "y": next_y, "since": returns, "until": until}
     parts = [
-        pd.DataFrame(first).assign(brought=False, removed=split | (ended_by == "staff")),
-        pd.DataFrame(second).assign(brought=True, removed=False)[split & reappears],
+        pd.DataFrame(first).assign(removed=split | (ended_by == "staff")),
+        pd.DataFrame(second).assign(removed=False)[split & reappears],
     ]
     stands = pd.concat(parts).sort_index(kind="stable")
     return stands.assign(vehicle=spells["vehicle"].to_numpy()[stands.index]).reset_index(drop=True)

@@ -8,9 +8,8 @@ from scipy.spatial import KDTree
 from fleetshift.geography.distance import Floats
 from fleetshift.history.demand.catchments import crowds
 from fleetshift.history.demand.cell_raster import CellRaster
+from fleetshift.history.demand.sightings import SLOTS
 
-SLOTS = 48
-"""Two day types of 24 hours."""
 STEPS = 200
 """Distances are counted in this many steps up to the longest walk considered."""
 LOOKS_WANTED, MOST_LOOKS = 500_000, 2_500_000

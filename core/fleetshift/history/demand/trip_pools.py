@@ -19,9 +19,9 @@ FEWEST_IN_POOL = 25
 MOST_POOLS, MOST_TRIPS = 2000, 200_000
 
 
-def pool_trips(city: City, settings: Settings) -> Trips:
+def pool_trips(city: City, rentals: Rows, settings: Settings) -> Trips:
     """For each day type and part of the day, halve the map for as long as both halves have enough trips."""
-    trips = _sample_trips(city, settings)
+    trips = _sample_trips(city, rentals[-MOST_TRIPS:], settings)
     centres, origin = city.cells[["x", "y"]].to_numpy(), trips["origin"].to_numpy()
     fewest = max(FEWEST_IN_POOL, len(trips) // MOST_POOLS)
     pool_of = np.zeros((2, 24, len(centres)), dtype=np.intp)
@@ -41,9 +41,8 @@ def pool_trips(city: City, settings: Settings) -> Trips:
     return Trips(pool_of, np.concatenate(pools)[order], *(pooled[name].to_numpy() for name in columns))
 
 
-def _sample_trips(city: City, settings: Settings) -> pd.DataFrame:
-    """The latest rentals from inside the area. One that ends outside is taken to end at the area's edge."""
-    rows = np.flatnonzero(city.rentals["start_cell"] >= 0)[-MOST_TRIPS:]
+def _sample_trips(city: City, rows: Rows, settings: Settings) -> pd.DataFrame:
+    """These rows of `city.rentals`. One that ends outside is taken to end at the area's edge."""
     rentals = city.rentals.iloc[rows]
     lat, lon, end_point = (rentals[name].to_numpy(copy=True) for name in ("end_lat", "end_lon", "end_cell"))
     km = straight_km(rentals["start_lat"], rentals["start_lon"], lat, lon) * settings.driving.detour_factor
