@@ -31,10 +31,12 @@ def idle_spells(
     columns = ["start_time", "end_time", "start_lat", "start_lon", "end_lat", "end_lon", "rental"]
     trips = movements[columns].iloc[order].assign(vehicle=vehicle[order], began_earlier=False)
     trips = _with_arrivals_before_history(trips.reset_index(drop=True), movements["start_time"].min())
-    following = trips.shift(-1).where(trips["vehicle"].diff(-1) == 0)
+    following = (
+        trips[["start_time", "start_lat", "start_lon"]].shift(-1).where(trips["vehicle"].diff(-1) == 0)
+    )
 
     moved_km = straight_km(trips["end_lat"], trips["end_lon"], following["start_lat"], following["start_lon"])
-    rented = following["rental"].eq(True) & (moved_km <= SAME_PLACE_KM)
+    rented = trips["rental"].shift(-1, fill_value=False) & (moved_km <= SAME_PLACE_KM)
     cut_off = _next_break(trips["end_time"], [*outage_starts, last])
     ended = following["start_time"] <= cut_off
     spells = pd.DataFrame(
@@ -48,7 +50,8 @@ def idle_spells(
             "next_lat": following["start_lat"].where(ended),
             "next_lon": following["start_lon"].where(ended),
             "began_earlier": trips["began_earlier"],
-        }
+        },
+        copy=False,
     )
     wanted = spells["lat"].notna() & (spells["since"] <= last) & (spells["until"] >= first)
     return spells[wanted].reset_index(drop=True)
