@@ -14,7 +14,7 @@ def street_offers(acceptance=1.0):
 
 def everywhere(world, acceptance):
     offers = blank_offers(world.demand.x, world.demand.y, acceptance=acceptance, discount=0.3)
-    offers.later[:], offers.earlier[:], offers.keep[:] = np.inf, np.inf, np.inf
+    offers.later[:], offers.earlier[:] = np.inf, np.inf
     offers.pickup[..., ::2], offers.dropoff[..., ::3], offers.dropoff_cell[:] = np.inf, np.inf, 40
     return offers
 
@@ -71,12 +71,12 @@ def test_arriving_earlier_frees_the_car_for_the_next_customer():
     assert run(make_cars([0], [0]), requests, offers).trips["paid"].tolist() == [7.5, 10]
 
 
-@pytest.mark.parametrize(("keep", "pickup", "car"), [(0, 9, 0), (2.5, 9, 1), (2.4, 9, 0), (9, 2.4, 0)])
-def test_a_customer_is_steered_to_a_further_car_only_if_both_tables_cover_the_discount(keep, pickup, car):
+@pytest.mark.parametrize(("nearest", "largest", "paid"), [(0, 9, 10), (-900, 2.5, 7.5), (-900, 2.4, 0)])
+def test_a_further_car_is_offered_only_for_want_of_one_and_within_the_table(nearest, largest, paid):
     offers = street_offers()
-    offers.keep[0, 0, 0], offers.pickup[0, 0, 1] = keep, pickup
-    simulation = run(make_cars([0, 500], [0, 0]), requests_along_a_street((0, 0, 0, 30)), offers)
-    assert simulation.trips[["car", "paid"]].tolist() == [(car, 7.5 if car else 10)]
+    offers.pickup[0, 0, 1] = largest
+    simulation = run(make_cars([nearest, 500], [0, 0]), requests_along_a_street((0, 0, 0, 30)), offers)
+    assert simulation.trips["paid"].tolist() == [paid]
 
 
 @pytest.mark.parametrize(("metres", "paid"), [(650, 7.5), (651, 0)])

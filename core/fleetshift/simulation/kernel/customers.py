@@ -52,9 +52,9 @@ def serve_with_offers(fleet: Fleet, customers: Customers, row: int, offers: Offe
     trip, parked = customers.trips[row], fleet.parked
 
     number = nearest(parked, x, y, walk_metres, row, None)
-    if number == NOBODY or covers(offers.keep[slot][parked.members[number]["tag"]], discount):
+    if number == NOBODY:
         other = nearest(parked, x, y, walk_metres + offers.extra_walk_metres, row, offers.pickup[slot])
-        if other not in (NOBODY, number) and discount <= offers.pickup[slot][parked.members[other]["tag"]]:
+        if other != NOBODY and discount <= offers.pickup[slot][parked.members[other]["tag"]]:
             number, trip["offer"] = other, PICKUP
     if number == NOBODY:
         if not covers(offers.later[slot][cell_at(cells, x, y)], discount):

@@ -18,9 +18,7 @@ class OfferTables(NamedTuple):
     and infinity makes it whatever the fare. A customer who accepts offers at all, which has the
     probability `acceptance`, takes the first of these that applies:
 
-    1. `pickup`, by the car's cell: with no car in reach, or with the nearest car in a cell where
-       `keep` covers the discount, walk up to `extra_walk_metres` further to a car where `pickup` is
-       positive.
+    1. `pickup`, by the car's cell: with no car in reach, walk up to `extra_walk_metres` further.
     2. `later`, by the customer's cell: with no car in reach, wait `step_minutes` and look again.
     3. `dropoff`, by the destination's cell: end the trip at the cell `dropoff_cell` instead.
     4. `earlier`, by the destination's cell: end a trip of over one step `step_minutes` sooner.
@@ -31,7 +29,6 @@ class OfferTables(NamedTuple):
     later: Table
     earlier: Table
     pickup: Table
-    keep: Table
     dropoff: Table
     dropoff_cell: NDArray[np.int64]
     acceptance: float
@@ -57,7 +54,6 @@ def blank_offers(
         later=np.zeros(shape),
         earlier=np.zeros(shape),
         pickup=np.zeros(shape),
-        keep=np.zeros(shape),
         dropoff=np.zeros(shape),
         dropoff_cell=np.zeros(shape, np.int64),
         acceptance=float(acceptance),
