@@ -37,7 +37,10 @@ def command(
 def _details(inputs: "Inputs") -> Iterator[str]:
     summary = inputs.bookings.summary()
     lat, lon = summary["centre"]
-    yield f"Around {lat:.3f}, {lon:.3f} ({summary['timezone']}); the median rental takes {summary['median_minutes']:.0f} minutes."
+    yield (
+        f"Around {lat:.3f}, {lon:.3f} ({summary['timezone']}); the median rental takes "
+        f"{summary['median_minutes']:.0f} minutes."
+    )
     for reason, rows in summary["set_aside"].items():
         yield f"  set aside, {reason}: {rows:,}"
     for file in inputs.files:

@@ -52,7 +52,8 @@ def crs_for(
                 )
                 return crs
     raise ReadingError(
-        f"{name} has positions such as ({middle[1][0]:.0f}, {middle[0][0]:.0f}), which are not degrees. Export "
+        f"{name} has positions such as ({middle[1][0]:.0f}, {middle[0][0]:.0f}), which are not degrees. "
+        "Export "
         "latitude and longitude, or name the coordinate system, as in --crs EPSG:25832.",
         "crs",
     )

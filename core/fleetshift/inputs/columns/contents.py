@@ -9,7 +9,7 @@ from fleetshift.inputs.columns.fields import Content
 from fleetshift.inputs.columns.vocabulary import ideas_in
 from fleetshift.inputs.values.cells import Column, Text, flags, trimmed
 from fleetshift.inputs.values.durations import counts, spelled_seconds
-from fleetshift.inputs.values.moments import DAY, clock_seconds, moments
+from fleetshift.inputs.values.moments import DAY, Moments, clock_seconds, moments
 from fleetshift.inputs.values.numbers import degrees, numbers
 from fleetshift.inputs.values.points import points
 from fleetshift.inputs.values.statuses import meaning
@@ -59,7 +59,7 @@ class Sample:
     @cached_property
     def seconds(self) -> np.ndarray:
         """Each value as a time, under whichever order of day and month fits."""
-        read = moments(self.values)
+        read = self._moments
         return np.asarray(np.fmax(read.since_1970("day-first"), read.since_1970("month-first")))
 
     @cached_property
@@ -75,7 +75,7 @@ class Sample:
     @property
     def is_absolute(self) -> bool:
         """Times that need no time zone."""
-        return self.is_moment and ("utc" in self.ideas or _mostly(moments(self.values).absolute))
+        return self.is_moment and ("utc" in self.ideas or _mostly(self._moments.absolute))
 
     @cached_property
     def median_degrees(self) -> float | None:
@@ -84,6 +84,10 @@ class Sample:
             return None
         low, median, high = degrees(self.values).quantile([0.2, 0.5, 0.8])
         return float(median) if abs(median) <= 180 and 0 < high - low < 0.5 else None
+
+    @cached_property
+    def _moments(self) -> Moments:
+        return moments(self.values)
 
     @property
     def _is_dated(self) -> bool:

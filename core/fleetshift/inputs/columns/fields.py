@@ -69,9 +69,7 @@ def _surroundings(side: str) -> tuple[Field, ...]:
     if side == "end":
         levels += "; level, fuel level, battery, charge level, fuel percent"
     return (
-        Field(
-            f"{side}_station", f"{title} station id", "code", f"{side} station, {side} place id", "id place"
-        ),
+        Field(f"{side}_station", f"{title} station id", "code", f"{side} station, {side} place", "id place"),
         Field(f"{side}_station_name", f"{title} station name", "text", f"{side} station", "name place"),
         Field(
             f"{side}_address",

@@ -12,6 +12,9 @@ _HARMLESS = {
 }
 """Ideas that any name may hold, and how much worse each makes it: the trip's start beats the booking's."""
 
+_NEUTRAL = {UNKNOWN, "time", "date", "trip", "utc", "lat", "lon", "x", "y", "latlon", "place"}
+"""Ideas in a name that do not speak against taking the column for a time or a position."""
+
 
 @dataclass
 class Recognition:
@@ -88,49 +91,42 @@ def _by_values(
     kind: str, samples: list[Sample], free: list[Sample], chosen: dict[str, Sample]
 ) -> dict[str, Sample]:
     """Times and coordinates under unknown names, where their number leaves only one reading."""
-    neutral = {
-        UNKNOWN,
-        "time",
-        "date",
-        "trip",
-        "utc",
-        "lat",
-        "lon",
-        "x",
-        "y",
-        "latlon",
-        "place",
-        "start",
-        "end",
-    }
+    if kind in ("chargers", "stations", "fleet"):
+        return _places([sample for sample in free if sample.ideas <= _NEUTRAL], [""], chosen)
     if kind != "bookings":
-        neutral -= {"start", "end"}
-    free = [sample for sample in free if sample.ideas <= neutral]
-    found = _times(free, chosen) if kind == "bookings" else {}
-    times = chosen | found
-    sides = (
-        ["start_", "end_"]
-        if kind == "bookings"
-        else [""]
-        if kind in ("chargers", "stations", "fleet")
-        else []
-    )
-    if any(name.endswith(("lat", "lon", "position", "route")) for name in chosen) or not sides:
-        return found
+        return {}
+    free = [sample for sample in free if sample.ideas <= _NEUTRAL | {"start", "end"}]
+    found = _times(free, chosen)
+    sides, times = ["start_", "end_"], chosen | found
     if {"start_time", "end_time"} <= times.keys():
         sides.sort(key=lambda side: samples.index(times[f"{side}time"]))
-    angles = [(sample, median) for sample in free if (median := sample.median_degrees) is not None]
+    return found | _places(free, sides, chosen)
+
+
+def _places(free: list[Sample], sides: list[str], chosen: dict[str, Sample]) -> dict[str, Sample]:
+    """Columns go to the sides in their order; of a pair, the first is the latitude unless its name says no."""
+    sides = [
+        side for side in sides if not chosen.keys() & {f"{side}lat", f"{side}lon", f"{side}position", "route"}
+    ]
+    if not sides:
+        return {}
+    angles = {sample: median for sample in free if (median := sample.median_degrees) is not None}
     if len(angles) == 2 * len(sides):
-        like_first = [sample for sample, median in angles if abs(median - angles[0][1]) < 0.2]
-        axes = [like_first, [sample for sample, _ in angles if sample not in like_first]]
-        if like_first[0].ideas & {"lon", "x"}:
-            axes.reverse()
-        if len(like_first) == len(sides):
-            for axis, columns in zip(("lat", "lon"), axes, strict=True):
-                found |= {side + axis: sample for side, sample in zip(sides, columns, strict=True)}
-    elif len(spots := [sample for sample in free if sample.holds("point")]) == len(sides):
-        found |= {f"{side}position": sample for side, sample in zip(sides, spots, strict=True)}
-    return found
+        first = next(iter(angles))
+        like_first = [sample for sample, median in angles.items() if abs(median - angles[first]) < 0.2]
+        others = [sample for sample in angles if sample not in like_first]
+        axes = ("lon", "lat") if first.ideas & {"lon", "x"} else ("lat", "lon")
+        if len(like_first) == len(others):
+            pairs = zip(sides, zip(like_first, others, strict=True), strict=True)
+            return {
+                side + axis: sample for side, pair in pairs for axis, sample in zip(axes, pair, strict=True)
+            }
+    spots = [sample for sample in free if sample.holds("point")]
+    return (
+        {f"{side}position": spot for side, spot in zip(sides, spots, strict=True)}
+        if len(spots) == len(sides)
+        else {}
+    )
 
 
 def _times(free: list[Sample], chosen: dict[str, Sample]) -> dict[str, Sample]:

@@ -1,5 +1,6 @@
 """A table whose columns have been given to fields."""
 
+import re
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -126,7 +127,7 @@ class Recognised:
         return FileReport(self.kind, self.name, len(self.index), samples, chosen)
 
     def _label(self, field: str) -> str:
-        return self.fields[field].label.lower()
+        return re.split(r",| \(", self.fields[field].label.lower())[0]
 
     def _given(self) -> dict[str, Sample | None]:
         """A key without its kind, such as lat, serves every table that has that field and that column."""
@@ -157,4 +158,7 @@ class Recognised:
                     f"holds values such as '{misfit.values[0][:40]}'" if len(misfit.values) else "is empty"
                 )
                 text += f"'{misfit.name}' {holds}, which gives no {self._label(field)}. "
-        return f"{text}Its columns are {listed}. Add what is missing, or name its column with {self.option(missing[0])}."
+        remedy = f"Add what is missing, or name its column with {self.option(missing[0])}."
+        if self.kind == "bookings" and missing[0].endswith(("lat", "lon")):
+            remedy += " Trips between stations need a station list (--stations FILE) instead of coordinates."
+        return f"{text}Its columns are {listed}. {remedy}"

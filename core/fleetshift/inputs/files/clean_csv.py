@@ -49,7 +49,9 @@ def clean_cells(
         return None
     columns = dict(zip(types, pa.concat_tables(pieces).columns, strict=True))
     del pieces
-    return pd.DataFrame({place: columns.pop(place).combine_chunks().to_pandas() for place in types}, copy=False)
+    return pd.DataFrame(
+        {place: columns.pop(place).combine_chunks().to_pandas() for place in types}, copy=False
+    )
 
 
 def _type(cells: list[str]) -> Any:

@@ -72,7 +72,8 @@ def layer_features(file: Upload, beside: list[Upload]) -> list[Feature]:
             frames = {layer: pyogrio.read_dataframe(path, layer=layer, on_invalid="fix") for layer in layers}
         except (RuntimeError, *_BAD_SHAPE):
             raise InputError(
-                f"{file.name} is damaged or incomplete. Give a shapefile as one zip with its .shp, .shx, .dbf "
+                f"{file.name} is damaged or incomplete. Give a shapefile as one zip with its .shp, .shx, "
+                ".dbf "
                 "and .prj, or export it as GeoJSON."
             ) from None
     features = []

@@ -135,7 +135,8 @@ def _repeated_headers(name: str, cells: pd.DataFrame, above: list[list[str]]) ->
             repeats.append(number)
         elif any((Counter(filter(None, plain(row))) & Counter(header)).total() >= 3 for header in known):
             raise InputError(
-                f"{name}: row {number} starts a second table with other columns. Save each table as its own file."
+                f"{name}: row {number} starts a second table with other columns. Save each table as its "
+                "own file."
             )
     return repeats
 

@@ -22,7 +22,7 @@ _ALPHABETS = {
     "iso8859_2": _CENTRAL,
     "cp850": _WESTERN,
     "mac_roman": _WESTERN,
-    "cp1254": ("çğıİöşü",),  # noqa: RUF001
+    "cp1254": ("çğıİöşü",),
     "cp1257": ("ąčęėįšųūž", "āčēģīķļņšūž", "äöõüšž"),
 }
 """Code pages, commonest first, each with the accented letters of the languages that use it."""
@@ -92,7 +92,9 @@ def _code_page(data: bytes) -> str:
         return max(sum(letters.get(letter, 0) for letter in set(each)) for each in known) / accents.total()
 
     best = max(_ALPHABETS, key=lambda page: fit(page) + 0.05 * (page == "cp1252"))
-    words = re.findall(rb"[\x80-\xff]{3,}(?:[ \x80-\xff]*)", data[: 2**20])
+    if fit(best) > 0.8:
+        return best
+    words = re.findall(rb"[\x80-\xff]{3,}[ \x80-\xff]*", data[: 2**20])
     if sum(map(len, words)) < len(re.findall(rb"[\x80-\xff]", data[: 2**20])) / 2:
         return best
     from charset_normalizer import from_bytes

@@ -21,7 +21,8 @@ from fleetshift.inputs.values.cells import folded
 
 LEAST_SHARE_INSIDE = 0.01
 _FORBIDDEN = re.compile(
-    r"forbid|prohib|exclu(de|sion)|disallow|banned|blacklist|\b(no|not|non) ?(park|go\b|drop|stop|return|end|ride|allow)"
+    r"forbid|prohib|exclu(de|sion)|disallow|banned|blacklist|\b(no|not|non) ?(park|go\b|drop|stop|return"
+    r"|end|ride|allow)"
     r"|\b(npz|ngz|hole)\b|verbot|sperr(zone|geb|fl)|gesperrt|ausgeschl|ausschluss|kein\w* (park|abst|ruck)"
     r"|interdi|vietat|divieto|esclus|proib|verboden|uitgesloten|zakaz|forbud|forbjud|kiel(to|letty)"
 )
@@ -39,13 +40,21 @@ def read_area(intake: Intake, source: Source, starts: tuple[Floats, Floats], cit
     name = files[0].name
     features = features_in(files, intake.choices, intake.notes)
     shapes = [(shape, _is_forbidden(feature)) for shape, feature in _in_degrees(intake, name, features, city)]
-    allowed = [shape for shape, forbidden in shapes if not forbidden]
-    cut_out = [shape for shape, forbidden in shapes if forbidden]
+    allowed: list[MultiPolygon] = []
+    cut_out = []
+    for shape, forbidden in shapes:
+        if forbidden:
+            cut_out.append(
+                shape.difference(shapely.union_all([zone for zone in allowed if _is_exempt(zone, shape)]))
+            )
+        else:
+            allowed.append(shape)
     area = _polygons(shapely.union_all(allowed).difference(shapely.union_all(cut_out)))
     if area.is_empty:
         cause = "only polygons where parking is forbidden" if shapes else "no polygon"
         raise InputError(
-            f"{name} holds {cause}. Give the operating area as GeoJSON, KML, GeoPackage or a zipped shapefile, "
+            f"{name} holds {cause}. Give the operating area as GeoJSON, KML, GeoPackage or a zipped "
+            "shapefile, "
             "or leave it out to have it inferred from the bookings."
         )
     if cut_out:
@@ -74,6 +83,11 @@ def _in_degrees(
             shape = shapely.Polygon(shape)
         if not (polygons := _polygons(shapely.make_valid(shape, method="structure"))).is_empty:
             yield polygons, feature
+
+
+def _is_exempt(zone: MultiPolygon, ban: MultiPolygon) -> bool:
+    """A ban on everything around leaves the allowed zones that are listed before it, as GBFS has it."""
+    return zone.area < ban.area and zone.intersection(ban).area > 0.9 * zone.area
 
 
 def _polygons(shape: shapely.Geometry) -> MultiPolygon:

@@ -156,7 +156,8 @@ def _check_not_half_converted(columns: Recognised, times: list[Moments], order: 
         np.ptp(np.array(left + turned) - left[0]) - np.ptp(np.array(left + turned_back) - left[0])
     ).total_seconds() > 27 * DAY:
         raise columns.error(
-            "a spreadsheet has exchanged day and month in the dates up to the 12th, and left the others as text. "
+            "a spreadsheet has exchanged day and month in the dates up to the 12th, and left the others "
+            "as text. "
             "Give the export as it was before the spreadsheet saved it.",
             "date_order",
         )

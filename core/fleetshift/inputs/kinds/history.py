@@ -10,6 +10,7 @@ from fleetshift.errors import InputError
 from fleetshift.inputs import limits
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.columns.recognised import Recognised
+from fleetshift.inputs.files.table import unique_names
 from fleetshift.inputs.intake import Intake
 from fleetshift.inputs.kinds.trips import needs, read_trips
 from fleetshift.inputs.positions import busiest_place
@@ -25,11 +26,11 @@ def read_history(intake: Intake, sources: Sequence[Source], stations: pd.DataFra
     if not sources:
         raise InputError("No bookings were given. Give at least one booking export.")
     parts = _parts(intake, sources, stations)
-    names = list(dict.fromkeys(name for name, _ in parts))
+    names = unique_names([name for name, _ in parts])
     frames = [frame for _, frame in parts]
     _restore_zeros(frames, intake)
     rows = pd.concat(frames, ignore_index=True)
-    files = np.repeat([names.index(name) for name, _ in parts], [len(frame) for frame in frames])
+    files = np.repeat(np.arange(len(frames), dtype=np.int32), [len(frame) for frame in frames])
     rows["file"] = pd.Categorical.from_codes(files, pd.Index(names))
     del parts, frames
     for name in rows.columns.intersection(["electric", "priority"]):
@@ -52,7 +53,8 @@ def check_history(intake: Intake, bookings: Bookings) -> None:
         and bookings.rows["vehicle_id"].nunique() < 30
     ):
         raise ReadingError(
-            f"{report.name}: '{report.chosen.get('vehicle_id')}' cannot be the vehicle, since each of its values "
+            f"{report.name}: '{report.chosen.get('vehicle_id')}' cannot be the vehicle, since each of "
+            "its values "
             "has many trips at once. Give --column vehicle_id=NAME, or --column vehicle_id= to do without.",
             "columns",
             report,

@@ -49,7 +49,8 @@ def read_stations(columns: Recognised) -> pd.DataFrame:
     if (earlier := table.duplicated("station_id", keep="last")).any():
         listed = ", ".join(f"'{each}'" for each in table["station_id"][earlier].unique()[:8])
         columns.note(
-            f"{earlier.sum():,} stations are listed again further down, where the last entry counts: {listed}."
+            f"{earlier.sum():,} stations are listed again further down, where the last entry counts: "
+            f"{listed}."
         )
     return table[~earlier].reset_index(drop=True)
 
@@ -67,6 +68,7 @@ def located(columns: Recognised, table: pd.DataFrame) -> pd.DataFrame:
     )
     if not good.all():
         columns.note(
-            f"{(~good).sum():,} rows have no usable position and were left out (the first is row {table.index[~good][0]})."
+            f"{(~good).sum():,} rows have no usable position and were left out (the first is row "
+            f"{table.index[~good][0]})."
         )
     return table[good].reset_index(drop=True)

@@ -78,7 +78,8 @@ def _hindrance(columns: Recognised, status: Text, state: Text) -> Text:
         if barred.notna().all():
             raise columns.error(
                 f"no value of '{columns.sample('status').name}' ({listed}) is known to mean available. Write "
-                f"'available' for the cars that may be moved, or leave the column out with {columns.option('status', value='')}."
+                "'available' for the cars that may be moved, or leave the column out with "
+                f"{columns.option('status', value='')}."
             )
         columns.note(
             f"{len(unknown):,} cars are not planned, as their status does not say available: {listed}."
@@ -105,12 +106,15 @@ def _one_row_a_car(columns: Recognised, table: pd.DataFrame) -> pd.DataFrame:
     earlier = table.duplicated("vehicle_id", keep="last") & ~nameless
     if earlier.sum() > max(len(table) / 2, 20):
         raise columns.error(
-            f"most values of '{columns.sample('vehicle_id').name}' come more than once, but a snapshot has one row "
-            f"for each car. Export the cars at one moment, or name their column with {columns.option('vehicle_id')}."
+            f"most values of '{columns.sample('vehicle_id').name}' come more than once, but a snapshot "
+            "has one row "
+            "for each car. Export the cars at one moment, or name their column with "
+            f"{columns.option('vehicle_id')}."
         )
     if nameless.any():
         columns.note(
-            f"{nameless.sum():,} rows name no vehicle and were left out (the first is row {nameless.idxmax()})."
+            f"{nameless.sum():,} rows name no vehicle and were left out (the first is row "
+            f"{nameless.idxmax()})."
         )
     if earlier.any():
         columns.note(f"{earlier.sum():,} cars are listed again further down, where the last entry counts.")

@@ -35,8 +35,10 @@ def read_streets(intake: Intake, sources: list[Source], city: Position) -> Stree
         edge_columns = intake.table(files, "edges", _EDGE_NEEDS)
     if node_columns.lacking(_NODE_NEEDS) or edge_columns.lacking(_EDGE_NEEDS):
         raise (node_columns if node_columns.lacking(_NODE_NEEDS) else edge_columns).error(
-            "a street network is a GraphML file, or a folder or zip with a table of nodes (id, and lat and lon or "
-            "x and y) and a table of edges (from, to, length). Give one, or name the columns as in --column edges.source=NAME."
+            "a street network is a GraphML file, or a folder or zip with a table of nodes (id, and lat "
+            "and lon or "
+            "x and y) and a table of edges (from, to, length). Give one, or name the columns as in "
+            "--column edges.source=NAME."
         )
     nodes = _nodes(node_columns, city)
     edges = _edges(edge_columns, nodes)

@@ -61,7 +61,8 @@ def _require(columns: Recognised, stations: pd.DataFrame | None) -> None:
         found = ", ".join(f"'{sample.name}'" for sample in map(columns.sample, ["start_time", *by_station]))
         raise columns.error(
             f"it has times and stations ({found}) but no coordinates for where trips start and end. Give a "
-            "station list with each station's id or name, latitude and longitude (--stations FILE), or export "
+            "station list with each station's id or name, latitude and longitude (--stations FILE), or "
+            "export "
             "start_lat, start_lon, end_lat and end_lon."
         )
     columns.require(needs(with_stations=stations is not None))

@@ -89,7 +89,8 @@ def percent(columns: Recognised, field: str) -> Numbers:
     values = (values * 100).round(9) if unit == "fraction" else values
     if (impossible := (values < 0) | (values > 100)).any():
         columns.note(
-            f"{impossible.sum():,} values of '{columns.sample(field).name}' are not from 0 to 100 and count as unknown."
+            f"{impossible.sum():,} values of '{columns.sample(field).name}' are not from 0 to 100 and "
+            "count as unknown."
         )
     return pd.Series(values.mask(impossible))
 
@@ -119,7 +120,8 @@ def _note_unit(columns: Recognised, field: str, unit: Unit | None) -> None:
     read |= {"fraction": "was read as running from 0 to 1"}
     text = read.get(unit, f"was read in {unit}")
     columns.note(
-        f"'{columns.sample(field).name}' {text}. To change that, give {columns.option(field, '--unit', 'UNIT')}."
+        f"'{columns.sample(field).name}' {text}. To change that, give "
+        f"{columns.option(field, '--unit', 'UNIT')}."
     )
 
 

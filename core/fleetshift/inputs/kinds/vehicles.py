@@ -18,7 +18,8 @@ def vehicle_ids(columns: Recognised, trips: pd.DataFrame) -> Text:
         _find_by_following(columns, trips.head(_ROWS_TO_FOLLOW))
     if "vehicle_id" not in columns:
         columns.note(
-            "no column names the vehicle, which is enough for demand but not for idle times or a plan without "
+            "no column names the vehicle, which is enough for demand but not for idle times or a plan "
+            "without "
             f"a fleet snapshot. If one does, give {columns.option('vehicle_id')}."
         )
         return columns.cells("vehicle_id")
@@ -31,7 +32,8 @@ def own_ids(columns: Recognised) -> Text:
     rounded = sample.values[sample.values.str.fullmatch(r"\d[.,]\d{1,5}E\+[1-9]\d")]
     if len(rounded) > len(sample.values) / 2:
         raise columns.error(
-            f"a spreadsheet has rounded the ids in '{sample.name}' to values such as {rounded.iloc[0]}, so the "
+            f"a spreadsheet has rounded the ids in '{sample.name}' to values such as {rounded.iloc[0]}, "
+            "so the "
             "vehicles cannot be told apart. Give the file as it was before, or save it as xlsx."
         )
     return identifiers(columns.raw("vehicle_id"))

@@ -72,8 +72,8 @@ def moments(cells: Column) -> Moments:
         except pa.ArrowInvalid:
             continue
     if not cells.head(1000).str.contains(":", regex=False).any():
+        dated = cells.str.fullmatch(r"\d\d?\.\d\d?\.\d\d")
         for pattern, spelling in _RESPELLINGS:
-            dated = cells.str.fullmatch(r"\d\d?\.\d\d?\.\d\d")
             cells = cells.where(dated, cells.str.replace(pattern, spelling, regex=True))
     counted = cells.str.fullmatch(r"\d+(?:[.,]\d+)?(?:[eE]\+?\d+)?") & ~cells.str.fullmatch(r"(?:19|20)\d{6}")
     seconds, absolute = np.full(len(cells), np.nan), np.zeros(len(cells), bool)

@@ -15,7 +15,10 @@ Numbers: TypeAlias = "pd.Series[float]"
 _CURRENCY = r"[€$£¥]|eur|usd|gbp|chf|pln|sek|nok|dkk|czk|huf|cad|aud|zł|kr\.?|kč|ft"
 _UNIT = rf"{_CURRENCY}|%|°|km|m|mi|miles|ms|s|sec|min\.?|mins|minutes|h|std\.?"
 _DRESSED = re.compile(rf"(-?)(?:{_CURRENCY})?([+-]?[\d.,]*\d(?:e[+-]?\d+)?)(?:[.,]-?)?({_UNIT})?")
-_COMPASS = re.compile(r"([nsewo]?)(-?[\d.]+)°?(?:(?<=°)([\d.]+)['′](?:([\d.]+)(?:\"|''|′′))?)?([nsewo]?)")  # noqa: RUF001
+_COMPASS = re.compile(
+    r"([nsewo]?)(-?[\d.]+)°?(?:(?<=°)([\d.]+)['′](?:([\d.]+)(?:\"|''"
+    r"|′′))?)?([nsewo]?)"
+)  # noqa: RUF001
 _CLEARLY_DECIMAL = (
     r"[^\d.,]{{0,4}}(?:0{0}\d+|\d{{4,}}{0}\d+|[\d{1}]+{0}(?:\d\d?|\d{{4,}})|\d+{1}\d{{3}}{0}\d+)\D{{0,4}}"
 )
@@ -33,6 +36,8 @@ def numbers(cells: Text, file_mark: str | None = None) -> Numbers:
 
     1,234 is read by the decimal mark of its column, or else by `file_mark`, or else as a decimal.
     """
+    if file_mark != "," and (plain := _plain(cells, ".")) is not None:
+        return plain
     mark = decimal_mark(cells.head(5000)) or file_mark
     plain = _plain(cells, mark)
     return per_value(cells, lambda value: _number(value, mark), float) if plain is None else plain

@@ -1,5 +1,6 @@
 """Positions that are written in one cell: WKT, GeoJSON, an object with lat and lon, or a bare pair."""
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -36,12 +37,11 @@ def points(cells: Text, *, last: bool = False) -> tuple[Numbers, Numbers]:
     if binary.any():
         shapes = shapely.from_wkb(cells[binary].to_numpy(), on_invalid="ignore")
         cells = cells.mask(binary, pd.Series(shapely.to_wkt(shapes, -1), cells.index[binary], "str"))
-    found = pd.DataFrame(index=cells.index, columns=["lat", "lon"], dtype=float)
+    found = {axis: np.full(len(cells), np.nan) for axis in ("lat", "lon")}
     for patterns in _forms(last):
-        rest = cells[found["lat"].isna() & cells.notna()]
-        for pattern in patterns if len(rest) else ():
-            parts = pc.extract_regex(pa.array(rest), "(?is)" + pattern)
+        rest = np.isnan(found["lat"]) & cells.notna().to_numpy()
+        for pattern in patterns if rest.any() else ():
+            parts = pc.extract_regex(pa.array(cells[rest]), "(?is)" + pattern)
             for axis in parts.type.names:
-                text = pc.struct_field(parts, axis).to_pandas().astype("str").set_axis(rest.index)
-                found.loc[rest.index, axis] = degrees(text)
-    return found["lat"], found["lon"]
+                found[axis][rest] = degrees(pc.struct_field(parts, axis).to_pandas())
+    return pd.Series(found["lat"], cells.index), pd.Series(found["lon"], cells.index)

@@ -7,7 +7,8 @@ from fleetshift.inputs.values.cells import folded
 _PATTERNS = {
     "no movement": r"no ?move|not moved|ohne (fahrt|bewegung)",
     "cancelled": r"\bcancel|storn|\bann?ul|geannul|expir|abgelaufen|verfallen|abgebrochen|abort|caduc|scadut"
-    r"|verlopen|wygas|no ?show|fail|reject|declin|\bvoid|delet|timed? ?out|avbr|avbok|avbest|peru(t|ut)|zrusen",
+    r"|verlopen|wygas|no ?show|fail|reject|declin|\bvoid|delet|timed? ?out|avbr|avbok|avbest|peru(t|ut)"
+    r"|zrusen",
     "reserved": r"^(pre ?)?(reserv|gereserv|prenotat|z?a?rezerw|pending|planned|scheduled|upcoming)",
     "running": r"^(in )?(activ|actif|aktiv|attiv|aktyw|running|ongoing|progress|started|open$|laufend|lopend"
     r"|driving|paused|en cours|en curso|corso|w trakcie)",
