@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from fleetshift.history.city import City
     from fleetshift.night.plan import Plan
     from fleetshift.simulation.backtest import Backtest
+    from fleetshift.simulation.incentives.comparison import OfferComparison
     from fleetshift.simulation.whatif.result import WhatIf
 
 FilePath = str | PathLike[str]
@@ -153,6 +154,33 @@ def whatif(
         factors=factors,
         runner=runner,
         progress=progress,
+    )
+
+
+def offers(
+    files: AnyFiles,
+    settings: Settings = DEFAULTS,
+    *,
+    day: date | str | None = None,
+    sampled: bool = False,
+    sweep: bool = False,
+    scheduler: str | None = None,
+    keep_in: FilePath | None = None,
+    progress: Progress | None = None,
+) -> "OfferComparison":
+    """What each kind of discount gains, realistically and at best, and which to offer tomorrow.
+
+    Best cases are solved for one `day` of the history, or for one `sampled` from the days like it.
+    `sweep` adds other sizes of fleet and demand. `scheduler` and `keep_in` are as for `backtest`.
+    """
+    from fleetshift.simulation.incentives.comparison import compare_offers
+    from fleetshift.simulation.runner import Runner
+
+    runner = Runner(scheduler, keep_in)
+    runner.check()
+    city, progress = _city(files, settings, progress)
+    return compare_offers(
+        city, settings, day=day, sampled=sampled, sweep=sweep, runner=runner, progress=progress
     )
 
 

@@ -1,5 +1,7 @@
 """Small worlds and requests, written by hand or drawn at random."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
@@ -10,9 +12,16 @@ from fleetshift.history.demand.walking import Walking
 from fleetshift.settings import Settings
 from fleetshift.simulation.kernel.records import make_cars
 from fleetshift.simulation.world import World
+from fleetshift.synthetic.generate import generate_city
+from fleetshift.synthetic.recipe import Recipe
 
 PLANE = Plane(48.0, 11.0)
 MONDAY = pd.Timestamp("2025-03-03", tz="Europe/Berlin")
+
+
+@cache
+def small_city():
+    return generate_city(Recipe(seed=3, cars=80, days=10, radius_km=2.5, airport=False))
 
 
 def square_demand(rng, *, across=10, per_day=400):

@@ -1,4 +1,4 @@
-"""A 95% interval for a simulated figure that covers the doubt in the demand as well as the luck of the runs."""
+"""A 95% interval for a simulated figure, covering the doubt in the demand and the luck of the runs."""
 
 from dataclasses import dataclass
 
@@ -19,6 +19,10 @@ class Interval:
     mean: float
     low: float
     high: float
+
+    def columns(self, name: str) -> dict[str, float]:
+        """As the three columns of a table."""
+        return {name: self.mean, f"{name}_low": self.low, f"{name}_high": self.high}
 
 
 def interval(figures: ArrayLike) -> Interval:

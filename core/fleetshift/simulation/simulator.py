@@ -1,7 +1,7 @@
 """The simulator: requests meet a fleet, while a policy sends out the crew every night."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -129,14 +129,14 @@ def simulate(
     requests: Requests,
     *,
     days: int,
-    warm_up_days: int = 0,
+    warm_up_days: float = 0,
     nights: int | None = None,
     offers: OfferTables | None = None,
 ) -> Tally:
     """The totals of `days` under a policy, which works on the first `nights` of them, by default all.
 
     Give policies the same `requests`, from `draw_requests`, to compare them. The days follow a warm-up
-    without the crew, which is not counted.
+    without the crew, which is not counted, and each begins with its shift.
     """
     simulation = Simulation(world, requests, offers)
     simulation.run_until(simulation.minute + warm_up_days * MINUTES_PER_DAY)
@@ -145,10 +145,10 @@ def simulate(
         if nights is None or day < nights:
             simulation.assign(policy(simulation.evening()))
         simulation.run_until(simulation.minute + MINUTES_PER_DAY)
-    return simulation.tally() - before
+    return replace(simulation.tally() - before, days=days, car_days=days * len(world.cars))
 
 
-def draw_requests(world: World, days: int, rng: np.random.Generator) -> Requests:
+def draw_requests(world: World, days: float, rng: np.random.Generator) -> Requests:
     """Enough requests for a run of that many days, its warm-up included."""
     return world.demand.draw(world.day_types(days), rng)
 

@@ -11,11 +11,15 @@ from fleetshift.geography.distance import METRES_PER_DEGREE, Floats, Plane
 from fleetshift.geography.hexagons import Rows
 from fleetshift.history.city import City
 from fleetshift.history.demand.model import Demand
+from fleetshift.history.demand.stands import list_stands
 from fleetshift.history.fares import MINUTES_PER_DAY
-from fleetshift.history.fleet import parked_fleet
-from fleetshift.history.periods import day_type
+from fleetshift.history.fleet import Fleet, parked_fleet
+from fleetshift.history.idle_spells import vehicle_numbers
+from fleetshift.history.periods import SHIFT_START_HOUR, day_type
 from fleetshift.settings import Settings
 from fleetshift.simulation.kernel.records import Records, make_cars
+
+RENTED_STATUS = r"rented|rental|reserv|booked|in.?use|trip|vermietet"
 
 
 class Stations(NamedTuple):
@@ -33,7 +37,6 @@ class World:
     demand: Demand
     settings: Settings
     start: pd.Timestamp
-    """When a simulation begins, and the time of day at which every shift does."""
     plane: Plane
     cars: Records
     vehicle_ids: pd.Index
@@ -42,6 +45,11 @@ class World:
     @property
     def start_minute(self) -> float:
         return 60.0 * self.start.hour + self.start.minute + self.start.second / 60
+
+    @property
+    def days_until_shift(self) -> float:
+        """From the start to the usual beginning of a night shift."""
+        return (60 * SHIFT_START_HOUR - self.start_minute) / MINUTES_PER_DAY % 1
 
     def time(self, minute: float) -> pd.Timestamp:
         """What the city's clocks show at a simulated minute."""
@@ -67,14 +75,15 @@ class World:
 def build_world(
     city: City, demand: Demand, settings: Settings, *, fleet: pd.DataFrame | None = None
 ) -> World:
-    """The city at `city.until`, with the cars of `parked_fleet` or of the snapshot `fleet`."""
+    """The city at `city.until`, with the cars in service: those of a snapshot, or else of the history."""
     plane = _plane_of(demand)
-    known = parked_fleet(city, settings, fleet)
-    away = known.unavailable[~known.unavailable["vehicle_id"].isin(known.to_check["vehicle_id"])]
-    table = pd.concat([known.parked, away], ignore_index=True)
+    snapshot = city.inputs.fleet if fleet is None else fleet
+    known = parked_fleet(city, settings, snapshot)
+    parked = pd.concat([known.parked, _long_idle(known, city, settings)], ignore_index=True)
+    table = pd.concat([parked, _with_customers(known, snapshot)], ignore_index=True)
     world = World(demand, settings, city.until, plane, make_cars([], []), pd.Index(table["vehicle_id"]))
     idle_minutes = ((city.until - table["idle_since"]).dt.total_seconds() / 60).to_numpy(float, copy=True)
-    idle_minutes[: len(known.parked)] = np.fmax(idle_minutes[: len(known.parked)], 0)
+    idle_minutes[: len(parked)] = np.fmax(idle_minutes[: len(parked)], 0)
     cars = make_cars(
         *plane.xy(table["lat"], table["lon"]),
         idle_since=world.start_minute - idle_minutes,
@@ -82,8 +91,30 @@ def build_world(
         electric=table["electric"].to_numpy(bool),
         plugged_in=table["plugged_in"].to_numpy(bool),
     )
-    _bring_back(cars[len(known.parked) :], world, np.random.default_rng(settings.seed))
+    _bring_back(cars[len(parked) :], world, np.random.default_rng(settings.seed))
     return replace(world, cars=cars, stations=_stations(city.inputs.stations, plane))
+
+
+def _long_idle(known: Fleet, city: City, settings: Settings) -> pd.DataFrame:
+    """The cars that a plan lists to check, but that the estimate of demand takes to be still on offer."""
+    if known.to_check.empty:
+        return known.parked.iloc[:0]
+    stands = list_stands(city, settings.service.out_of_service_days)
+    observed_hours = (city.last - city.first).total_seconds() / 3600
+    standing = stands.loc[~stands["removed"] & (stands["until"] >= observed_hours - 1e-6), "vehicle"]
+    ids = city.bookings.movements["vehicle_id"]
+    on_offer = ids[np.isin(vehicle_numbers(ids), standing)]
+    cars = known.unavailable[known.unavailable["vehicle_id"].isin(known.to_check["vehicle_id"])]
+    return cars[cars["vehicle_id"].isin(on_offer) & cars["lat"].notna()]
+
+
+def _with_customers(known: Fleet, snapshot: pd.DataFrame | None) -> pd.DataFrame:
+    """The unavailable cars that will be back soon, unlike those that are out of service."""
+    ids = known.unavailable["vehicle_id"]
+    if snapshot is None or "status" not in snapshot:
+        return known.unavailable[~ids.isin(known.to_check["vehicle_id"])]
+    rented = snapshot["status"].str.contains(RENTED_STATUS, case=False)
+    return known.unavailable[ids.isin(snapshot.loc[rented, "vehicle_id"])]
 
 
 def _plane_of(demand: Demand) -> Plane:

@@ -111,8 +111,8 @@ class _StillWanted(Progress):
 
 
 def _work(wanted_version: str, name: str, data: bytes, job: object) -> Any:
-    if version("fleetshift") != wanted_version:
+    if (installed := version("fleetshift")) != wanted_version:
         raise InputError(
-            f"A Dask worker has Fleetshift {version('fleetshift')}, not {wanted_version}. Install the same there."
+            f"A Dask worker has Fleetshift {installed}, not {wanted_version}. Install the same there."
         )
     return run_job(Parcel(name, data), job, _StillWanted())

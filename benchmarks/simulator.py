@@ -1,0 +1,113 @@
+"""How fast the simulator is, how its cost grows, and how long a backtest takes."""
+
+import json
+import tempfile
+import time
+
+import numpy as np
+
+from benchmarks.harness import print_table, run_python, seconds, shared
+from fleetshift.history.city import build_city
+from fleetshift.history.demand.estimate import estimate_demand
+from fleetshift.history.demand.model import Requests
+from fleetshift.inputs.read import read_inputs
+from fleetshift.settings import Settings
+from fleetshift.simulation.runner import Runner
+from fleetshift.simulation.simulator import draw_requests
+from fleetshift.simulation.trials import Stage, Trial, run_trial
+from fleetshift.simulation.world import World, build_world
+
+CARS, WORKERS = 600, 6
+BACKTESTS = {
+    "Munich": ("munich/bookings.csv", None, "60 s"),
+    "Berlin": ("berlin/bookings.csv", "berlin/area.geojson", ""),
+}
+
+
+def bare_numpy(world: World, requests: Requests) -> None:
+    """The baseline: every request looks at every car. No crew, battery or stations."""
+    x, y, free = (world.cars[name].copy() for name in ("x", "y", "idle_since"))
+    for row, minute in enumerate(requests.minute):
+        m2 = np.where(free <= minute, (x - requests.x[row]) ** 2 + (y - requests.y[row]) ** 2, np.inf)
+        if m2[car := m2.argmin()] <= requests.walk_metres[row] ** 2:
+            x[car], y[car], free[car] = (
+                requests.end_x[row],
+                requests.end_y[row],
+                minute + requests.minutes[row],
+            )
+
+
+def throughput(stage: Stage) -> None:
+    """Whole trials through the runner: demand and requests drawn, the rule of thumb planned every night."""
+    trials = [Trial("rule_of_thumb", WORKERS, days=56, draw=draw, cars=CARS) for draw in range(80)]
+    list(Runner().run(run_trial, stage, trials[:8]))  # Starts the processes.
+    start = time.perf_counter()
+    requests = sum(result["requests"] for _, result in Runner().run(run_trial, stage, trials))
+    rate = requests / (time.perf_counter() - start)
+
+    rng = np.random.default_rng(0)
+    world = stage.world.with_fleet(CARS, rng)
+    week = draw_requests(world, 7, rng)
+    bare_rate = len(week) / seconds(lambda: bare_numpy(world, week))
+    print_table(
+        f"Munich's demand with {CARS} cars",
+        ["Simulator", "Million requests a second", "Target"],
+        [
+            [f"With walking and {WORKERS} workers, on all cores", rate / 1e6, "2"],
+            ["Baseline: bare numpy, on one core", bare_rate / 1e6, ""],
+        ],
+    )
+
+
+def growth(stage: Stage) -> None:
+    """More cars and requests in the same area. A search through all cars would grow with the cars."""
+    rows = []
+    for times in (1, 4, 16):
+        trial = Trial("nothing", 0, days=112 // times, draw=0, cars=CARS * times, demand_factor=times)
+        requests = run_trial(stage, trial)["requests"]
+        elapsed = seconds(lambda trial=trial: run_trial(stage, trial))
+        rng = np.random.default_rng(0)
+        world = stage.world.with_fleet(CARS * times, rng)
+        day = draw_requests(world, 1, rng)
+        bare = seconds(lambda world=world, day=day: bare_numpy(world, day))
+        rows.append(
+            [CARS * times, round(requests / trial.days), 1e6 * elapsed / requests, 1e6 * bare / len(day)]
+        )
+    print_table("Cost on one core", ["Cars", "Requests a day", "µs a request", "Baseline: bare numpy"], rows)
+
+
+def backtest(name: str, bookings: str, area: str | None, target: str) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        options = ["--keep-in", folder, *(["--area", shared(area)] if area else [])]
+        run = run_python("-m", "fleetshift", "backtest", shared(bookings), "--json", *options, runs=1)
+    result = json.loads(run.output)
+    print_table(
+        f"`backtest` on {name}: {run.seconds:.1f} s (target {target or 'none'}), {run.peak_mib:,.0f} MiB",
+        ["Method", "Gain a day", "95% range", "Served", "Idle hours", "Revenue per car and day"],
+        [
+            [
+                row["method"],
+                f"{row['gain']:+,.0f}",
+                f"{row['gain_low']:+,.0f} to {row['gain_high']:+,.0f}",
+                f"{row['served_share']:.1%}",
+                row["idle_hours"],
+                row["revenue_per_car_day"],
+            ]
+            for row in result["methods"]
+        ],
+    )
+    print(f"\n{result['verdict']}\nLead of the best method over the next: {result['lead']}")
+
+
+def main() -> None:
+    settings = Settings()
+    city = build_city(read_inputs(shared("munich/bookings.csv")), settings)
+    stage = Stage(build_world(city, estimate_demand(city, settings).demand, settings), city, settings)
+    throughput(stage)
+    growth(stage)
+    for name, case in BACKTESTS.items():
+        backtest(name, *case)
+
+
+if __name__ == "__main__":
+    main()

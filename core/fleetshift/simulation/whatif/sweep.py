@@ -1,0 +1,125 @@
+"""Simulate a grid of fleet sizes by staff levels."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import astuple
+from itertools import product
+from math import ceil
+
+import numpy as np
+
+from fleetshift.errors import InputError
+from fleetshift.history.city import City
+from fleetshift.history.demand.estimate import estimate_demand
+from fleetshift.runtime.progress import Progress
+from fleetshift.settings import Settings
+from fleetshift.simulation.runner import Runner
+from fleetshift.simulation.tally import Tally
+from fleetshift.simulation.trials import Stage, Trial, run_trial
+from fleetshift.simulation.whatif.grid import Grid
+from fleetshift.simulation.whatif.result import WhatIf
+from fleetshift.simulation.whatif.scenario import Factors, Mix, Weeks
+from fleetshift.simulation.world import World, build_world
+
+DEFAULT_DAYS = 50
+DAYS = range(28, 3651)
+FLEET_SIZES, STAFF = range(1, 100_001), range(201)
+DEFAULT_FLEET_SHARES = (0.55, 0.7, 0.85, 1.0, 1.15, 1.3, 1.45)
+SLIDER_DEMANDS = (0.5, 0.75, 1.25, 1.5)
+"""As `other_demands`, these let `WhatIf.under` take any demand from half to one and a half times today's."""
+WARM_UP_DAYS = 2
+TODAYS_FACTORS = Factors()
+
+
+def sweep(
+    city: City,
+    settings: Settings,
+    *,
+    fleet_sizes: Sequence[int] | None = None,
+    staff: Sequence[int] | None = None,
+    days: int = DEFAULT_DAYS,
+    factors: Factors = TODAYS_FACTORS,
+    other_demands: Sequence[float] = (),
+    world: World | None = None,
+    runner: Runner | None = None,
+    on_update: Callable[[WhatIf], None] | None = None,
+    progress: Progress | None = None,
+) -> WhatIf:
+    """Simulate each mix for `days`, rounded up to whole weeks, with a quick plan every night.
+
+    The default grid has seven fleet sizes and five staff levels around today's. `other_demands` are
+    further factors to simulate without a crew. `world` stands in for the estimated one. `on_update` gets
+    an interim answer whenever a mix is done, from today's on.
+    """
+    progress, runner = progress or Progress(), runner or Runner()
+    fleet_sizes = _checked(fleet_sizes, FLEET_SIZES, "fleet size", "--fleet-sizes 400,500")
+    staff = _checked(staff, STAFF, "number of workers", "--staff 0,4") or _default_staff(
+        settings.crew.workers
+    )
+    _checked([days], DAYS, "number of days", "--days 50")
+    world = world or build_world(
+        city, estimate_demand(city, settings, progress.part(0, 0.05)).demand, settings
+    )
+    if not len(world.cars):
+        raise InputError("No car is in service at the end of the history. Give today's cars with --fleet.")
+    today = Mix(len(world.cars), settings.crew.workers, 1.0)
+    fleet_sizes = fleet_sizes or tuple(sorted({round(share * today.fleet) for share in DEFAULT_FLEET_SHARES}))
+
+    def answer(weeks: dict[Mix, Weeks], complete: bool) -> WhatIf:
+        grid = Grid(
+            tuple(fleet_sizes), tuple(staff), float(factors.demand), tuple(other_demands), dict(weeks)
+        )
+        return WhatIf(settings, factors, complete, grid, today)
+
+    mixes, week_count = _mixes(answer({}, False)._grid, today), ceil(days / 7)
+    trials = {_trial(mix, week, settings): mix for mix in mixes for week in range(week_count)}
+    hired = settings.changed(costs={"wage_per_hour": 0, "day_ticket": 0})  # Paid for, whatever they do.
+    begun: dict[Mix, dict[int, Tally]] = defaultdict(dict)
+    done: dict[Mix, Weeks] = {}
+    with closing(
+        runner.run(run_trial, Stage(world, city, hired), list(trials), progress.part(0.05, 1))
+    ) as runs:
+        for trial, result in runs:
+            mix = trials[trial]
+            begun[mix][trial.draw] = Tally(**result)
+            if len(begun[mix]) == week_count:
+                done[mix] = np.array([astuple(begun[mix][week]) for week in range(week_count)], float)
+                if on_update and today in done:
+                    on_update(answer(done, False))
+    return answer(done, True)
+
+
+def _checked(values: Sequence[int] | None, allowed: range, name: str, example: str) -> tuple[int, ...]:
+    for value in () if values is None else values:
+        if value not in allowed:
+            raise InputError(
+                f"The {name} cannot be {value}. Give whole numbers from {allowed[0]} to {allowed[-1]:,}, "
+                f"as in {example}."
+            )
+    return () if values is None else tuple(sorted({int(value) for value in values}))
+
+
+def _default_staff(workers: int) -> tuple[int, ...]:
+    return tuple(sorted({min(max(workers, 2) * halves // 2, STAFF[-1]) for halves in range(5)}))
+
+
+def _mixes(grid: Grid, today: Mix) -> list[Mix]:
+    """Today's first, then the quick ones without a crew, then outwards from today's fleet."""
+    staff = {0, *grid.staff} if grid.other_demands else grid.staff
+    points = [Mix(*point, grid.demand_factor) for point in product(grid.fleet_sizes, staff)]
+    points.sort(key=lambda mix: (mix.staff > 0, abs(mix.fleet - today.fleet), mix))
+    others = [Mix(fleet, 0, float(factor)) for factor, fleet in product(grid.other_demands, grid.fleet_sizes)]
+    return list(dict.fromkeys([today, *points, *others]))
+
+
+def _trial(mix: Mix, week: int, settings: Settings) -> Trial:
+    return Trial(
+        settings.planning.method,
+        mix.staff,
+        days=7,
+        draw=week,
+        warm_up_days=WARM_UP_DAYS,
+        cars=mix.fleet,
+        demand_factor=mix.demand_factor,
+    )
