@@ -1,6 +1,8 @@
 """Estimates true demand from a history, which holds only the customers who found a car."""
 
-from dataclasses import dataclass, field
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -38,41 +40,35 @@ class _Fitted:
     trust: float = 0
 
 
-@dataclass(frozen=True)
-class _Uncompared:
-    """Carries a `Progress` into a cached function without becoming part of the key."""
-
-    progress: Progress = field(compare=False)
-
-
 def estimate_demand(city: City, settings: Settings, progress: Progress | None = None) -> DemandEstimate:
-    """Requests by hexagon, hour and day type. The result is kept with the city, and needs no seed."""
-    relevant = Settings(
-        customers=settings.customers, prices=settings.prices, driving=settings.driving
-    ).changed(
-        zones={"airport": settings.zones.airport},
-        service={"out_of_service_days": settings.service.out_of_service_days},
-    )
-    return city.cached(_estimate, relevant, _Uncompared(progress or Progress()))
+    """Requests by hexagon, hour and day type. The result is kept with the city, and no seed affects it."""
+    fit_key = (settings.customers.walk_metres, settings.service.out_of_service_days)
+    fitted = city.cached(_shelf, fit_key)
+    if not fitted:
+        fitted.append(_fit(city, *fit_key, progress or Progress()))
+    priced = city.cached(_shelf, (*fit_key, settings.prices, settings.driving, settings.zones.airport))
+    if not priced:
+        priced.append(_estimate(city, fitted[0], settings))
+    estimate: DemandEstimate = priced[0]
+    return estimate
 
 
-def _estimate(city: City, settings: Settings, channel: _Uncompared) -> DemandEstimate:
+def _shelf(city: City, key: Hashable) -> list[Any]:
+    """A place in the city's cache, for a result whose making takes more than its key."""
+    return []
+
+
+def _estimate(city: City, fitted: _Fitted, settings: Settings) -> DemandEstimate:
     seen = city.cached(Sightings.of)
-    fitted = city.cached(_fit, settings.customers.walk_metres, settings.service.out_of_service_days, channel)
     rates, lost = (seen.filled_in(fitted.rates * share) for share in (1, 1 - fitted.found_share))
-    days = float(seen.hours.sum() / 24)
     x, y, lat, lon = (city.cells[name].to_numpy() for name in ("x", "y", "lat", "lon"))
-    demand = Demand(
-        x, y, lat, lon, rates, fitted.walking, pool_trips(city, seen.rentals, settings), doubt=fitted.doubt
-    )
-    cells = _cell_table(city, seen, fitted)
+    trips, cells = pool_trips(city, seen, settings), _cell_table(city, seen, fitted)
     known = fitted.lost_share_range is not None
     return DemandEstimate(
-        demand=demand,
+        demand=Demand(x, y, lat, lon, rates, fitted.walking, trips, doubt=fitted.doubt),
         lost_rates=lost,
         cells=cells,
-        days=days,
-        bookings_per_day=float(seen.bookings.sum() / days),
+        hours=seen.hours.reshape(2, 24),
         lost_share=float(cells["lost_per_day"].sum() / cells["requests_per_day"].sum()) if known else None,
         lost_share_range=fitted.lost_share_range,
         walk_source="history" if fitted.trust > 0.9 else "both" if fitted.trust > 0.1 else "settings",
@@ -80,12 +76,10 @@ def _estimate(city: City, settings: Settings, channel: _Uncompared) -> DemandEst
     )
 
 
-def _fit(city: City, walk_metres: float, out_of_service_days: float, channel: _Uncompared) -> _Fitted:
-    seen, progress = city.cached(Sightings.of), channel.progress
-    ends = np.bincount(city.rentals["end_cell"].to_numpy()[seen.rentals] + 1, minlength=len(city.cells) + 1)[
-        1:
-    ]
-    prior = Prior.from_trip_ends(city.cells[["x", "y"]].to_numpy(), ends.astype(float), city.neighbourhoods)
+def _fit(city: City, walk_metres: float, out_of_service_days: float, progress: Progress) -> _Fitted:
+    seen, end_cells = city.cached(Sightings.of), city.rentals["end_cell"].to_numpy()
+    ends = np.bincount(end_cells[end_cells >= 0], minlength=len(city.cells)).astype(float)
+    prior = Prior.from_trip_ends(city.cells[["x", "y"]].to_numpy(), ends, city.neighbourhoods)
     if not seen.tells_where_cars_stood:
         return _bookings_as_demand(seen, prior, walk_metres)
     reach = max(REACH_IN_WALKS * walk_metres, SHORTEST_REACH_METRES)

@@ -75,7 +75,7 @@ def gather_evidence(
     spots = occupied_spots(list_stands(city, out_of_service_days))
     slots, begins = slots_of(hours["start"]), hours_since(hours["start"], city.first)
     lengths = hours["share"].to_numpy()
-    taken, cells, sampled_share = _sampled_bookings(city, seen.rentals, rng)
+    taken, cells = _sampled_bookings(city, seen, rng)
     bounds = np.searchsorted(taken[:, 2], [begins, begins + 1])
     survey, found = Survey(raster, len(hours), reach_metres, rng), []
     for hour, present in enumerate(_spots_by_hour(spots, begins)):
@@ -92,20 +92,19 @@ def gather_evidence(
         hours=seen.hours,
         looks=survey.looks(seen.hours),
         uncrowded_hours=survey.uncrowded_hours,
-        sampled_share=sampled_share,
+        sampled_share=len(counts) / len(seen.rentals),
         pieces=csr_array((steps, entry, firsts), shape=(len(counts), SLOTS * len(city.cells))),
         entries=booked_entries,
         crowds=booked_crowds,
     )
 
 
-def _sampled_bookings(city: City, inside: Rows, rng: np.random.Generator) -> tuple[Floats, Rows, float]:
-    """Rows of x, y and time, their cells, and the share of the area's bookings that they are."""
-    rows = np.sort(rng.permutation(inside)[:MOST_BOOKINGS])
-    rentals = city.rentals[["start_time", "start_lat", "start_lon", "start_cell"]].iloc[rows]
+def _sampled_bookings(city: City, seen: Sightings, rng: np.random.Generator) -> tuple[Floats, Rows]:
+    """Rows of x, y and time, and their cells."""
+    chosen = np.sort(rng.permutation(len(seen.rentals))[:MOST_BOOKINGS])
+    rentals = city.rentals[["start_time", "start_lat", "start_lon"]].iloc[seen.rentals[chosen]]
     points = city.plane.points(rentals["start_lat"], rentals["start_lon"])
-    taken = np.column_stack([points, hours_since(rentals["start_time"], city.first)])
-    return taken, rentals["start_cell"].to_numpy(), len(rows) / len(inside)
+    return np.column_stack([points, hours_since(rentals["start_time"], city.first)]), seen.start_cells[chosen]
 
 
 def _spots_by_hour(spots: Floats, begins: Floats) -> Iterator[Floats]:

@@ -21,6 +21,7 @@ SURROUNDINGS_METRES = 450
 # How many bookings each prior counts for.
 ENDS_WEIGHT = 20.0
 CITY_WEIGHT = 2.0
+NEIGHBOUR_WEIGHT = 20.0
 CELL_WEIGHT = 60.0
 REGION_WEIGHT = 2.0
 TIDE_WEIGHT = 40.0
@@ -33,6 +34,7 @@ class Prior:
 
     surroundings: csr_array
     """[cell, cell]: weights that fall from 1 with distance."""
+    neighbourhoods: csr_array
     visits: Floats
     """The trips that end in each hexagon, smoothed."""
 
@@ -43,7 +45,7 @@ class Prior:
         weights = np.exp(-((pairs["v"] / SURROUNDINGS_METRES) ** 2) / 2)
         nearby = (neighbourhoods @ ends + 0.5) / neighbourhoods.sum(axis=1)
         surroundings = csr_array((weights, (pairs["i"], pairs["j"])), shape=(len(ends), len(ends)))
-        return cls(surroundings, nearby * _shrunk(ends, nearby, ENDS_WEIGHT))
+        return cls(surroundings, neighbourhoods, nearby * _shrunk(ends, nearby, ENDS_WEIGHT))
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,10 +93,13 @@ def _places(counts: Floats, exposure: Floats, prior: Prior) -> Floats:
     def around(values: Floats) -> Floats:
         return np.asarray(prior.surroundings @ values.T).T
 
+    def beside(values: Floats) -> Floats:
+        return np.asarray(prior.neighbourhoods @ values.T).T
+
     places = prior.visits * ((counts.sum(axis=1) + 1e-9) / (exposure @ prior.visits + 1e-9))[:, None]
     places *= _shrunk(around(counts.sum(axis=0)), around((places * exposure).sum(axis=0)), CITY_WEIGHT)
     places *= _shrunk(around(counts), around(places * exposure), REGION_WEIGHT)
-    places *= _shrunk(counts.sum(axis=0), (places * exposure).sum(axis=0), CELL_WEIGHT)
+    places *= _shrunk(beside(counts), beside(places * exposure), NEIGHBOUR_WEIGHT)
     return places * _shrunk(counts, places * exposure, TIDE_WEIGHT)
 
 

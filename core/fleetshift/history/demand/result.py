@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fleetshift.geography.distance import Floats
 from fleetshift.history.demand.model import Demand
+from fleetshift.history.periods import Period
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,8 +23,8 @@ class DemandEstimate:
     """Per row of `City.cells`: cell, zone, lat, lon, bookings_per_day (of the cars that stood there),
     requests_per_day and lost_per_day (of the customers who stood there), lost_share, and `weak` where
     too few bookings or too rare a car back the estimate."""
-    days: float
-    bookings_per_day: float
+    hours: Floats
+    """How many were observed of each [day type, hour]."""
     lost_share: float | None
     """The share of requests that found no car. None if the history does not tell where cars stood."""
     lost_share_range: tuple[float, float] | None
@@ -30,6 +32,10 @@ class DemandEstimate:
     walk_source: str
     """What the walking limits come from: history, settings or both."""
     notes: tuple[str, ...]
+
+    @property
+    def bookings_per_day(self) -> float:
+        return float(self.cells["bookings_per_day"].sum())
 
     @property
     def requests_per_day(self) -> float:
@@ -52,6 +58,12 @@ class DemandEstimate:
             f"about {self.requests_per_day:,.0f} a day wanted one, and {self.bookings_per_day:,.0f} booked."
         )
 
+    def lost_in(self, period: Period) -> Floats:
+        """For each hexagon, the customers who find no car each time that the period comes round."""
+        days = self.hours.sum(axis=1) if period.day_type is None else np.eye(2)[period.day_type]
+        hours = (period.start_hour + np.arange(period.hours)) % 24
+        return np.asarray(days / days.sum() @ self.lost_rates[:, hours].sum(axis=1))
+
     def summary(self) -> dict[str, Any]:
         """The figures in plain types."""
         shares = self.lost_share_range
@@ -60,7 +72,7 @@ class DemandEstimate:
             "requests_per_day": round(self.requests_per_day, 1),
             "lost_share": None if self.lost_share is None else round(self.lost_share, 4),
             "lost_share_range": shares and [round(share, 4) for share in shares],
-            "days": round(self.days, 2),
+            "days": round(float(self.hours.sum() / 24), 2),
             "walk_metres": round(self.demand.walking.median_metres),
             "walk_source": self.walk_source,
             "cells": len(self.cells),

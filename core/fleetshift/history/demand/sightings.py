@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from fleetshift.errors import InputError
 from fleetshift.geography.distance import Floats
 from fleetshift.geography.hexagons import Rows
 from fleetshift.history.city import City
@@ -16,7 +17,6 @@ SLOTS = 48
 """A slot is a day type and an hour of the day."""
 FEWEST_BOOKINGS, FEWEST_SEARCHES = 100, 100
 MOST_UNSEEN_CARS = 0.6
-BURST_FACTOR, BURST_MARGIN = 4, 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +34,12 @@ class Sightings:
     """What was seen inside the area during the observed hours."""
 
     clock_hours: pd.DataFrame
-    """The rows of `observed_hours` that are used."""
+    """The table of `observed_hours`."""
     hours: Floats
     """Hours observed in each slot."""
     rentals: Rows
     """The rows of `City.rentals` that are used."""
+    start_cells: Rows
     bookings: Floats
     """Their number by [slot, cell]."""
     whole_days: pd.DataFrame
@@ -51,12 +52,12 @@ class Sightings:
 
     @classmethod
     def of(cls, city: City) -> "Sightings":
-        clock, bursts = _usable_hours(city)
+        clock, cells = observed_hours(city), _start_cells(city)
         hours = np.bincount(slots_of(clock["start"]), clock["share"], SLOTS)
-        cells, rows = (
-            city.rentals["start_cell"].to_numpy(),
-            clock_rows(city, clock, city.rentals["start_time"]),
-        )
+        rows = clock_rows(city, clock, city.rentals["start_time"])
+        used = np.flatnonzero((rows >= 0) & (cells >= 0))
+        if not len(used):
+            raise InputError("All bookings inside the area fall on days of outage. Add ordinary days.")
         bookings, per_hour = _count(city, clock, rows, cells)
         searches, unseen = _searches(city, clock), _unseen_cars(city.rentals["vehicle_id"])
         obstacle = _obstacle(city, bookings.sum(), unseen)
@@ -64,18 +65,19 @@ class Sightings:
         return cls(
             clock_hours=clock,
             hours=hours,
-            rentals=np.flatnonzero((rows >= 0) & (cells >= 0)),
+            rentals=used,
+            start_cells=cells[used],
             bookings=bookings,
             whole_days=_whole_days(clock, per_hour),
             searches=searches,
             unseen_cars=unseen,
             tells_where_cars_stood=not obstacle,
-            notes=(*notes, *_span_notes(hours), *_left_out_notes(cells, bursts)),
+            notes=(*notes, *_span_notes(hours), *_area_notes(cells)),
         )
 
     def filled_in(self, table: Floats) -> Floats:
         """[day type, hour, cell], in which an hour never observed copies the other day type or the mean."""
-        observed = (self.hours > 0).reshape(2, 24, 1)
+        observed = (self.hours >= 0.5).reshape(2, 24, 1)
         by_day_type = table.reshape(2, 24, -1)
         other = np.where(observed[::-1], by_day_type[::-1], self.hours @ table / self.hours.sum())
         return np.where(observed, by_day_type, other)
@@ -89,17 +91,17 @@ def clock_rows(city: City, clock: pd.DataFrame, times: "pd.Series[pd.Timestamp]"
     """The row in a table of hours that holds each time, or -1."""
     begins, moments = hours_since(clock["start"], city.first), hours_since(times, city.first)
     rows = np.searchsorted(begins, moments, side="right") - 1
-    return np.where((moments < begins[rows] + 1) & (times <= city.last), rows, -1)
+    return np.where((moments < np.append(begins, 0)[rows] + 1) & (times <= city.last), rows, -1)
 
 
-def _usable_hours(city: City) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The observed hours without the bursts, and the bursts: a log catching up is no demand."""
-    clock = observed_hours(city)
-    rows = clock_rows(city, clock, city.rentals["start_time"])
-    clock = clock.assign(bookings=np.bincount(rows + 1, minlength=len(clock) + 1)[1:])
-    usual = clock["bookings"].groupby(slots_of(clock["start"])).transform("median")
-    burst = clock["bookings"] > np.maximum(BURST_FACTOR * usual + BURST_MARGIN, usual.max())
-    return clock[~burst], clock[burst]
+def _start_cells(city: City) -> Rows:
+    """A booking outside an inferred area counts at its edge. Outside the operator's own area it is -1."""
+    cells = city.rentals["start_cell"].to_numpy(copy=True)
+    if city.inputs.area is None:
+        cells[cells < 0] = city.nearest_cell(
+            *city.rentals.loc[cells < 0, ["start_lat", "start_lon"]].T.values
+        )
+    return cells
 
 
 def _count(city: City, clock: pd.DataFrame, rows: Rows, cells: Rows) -> tuple[Floats, Rows]:
@@ -111,10 +113,8 @@ def _count(city: City, clock: pd.DataFrame, rows: Rows, cells: Rows) -> tuple[Fl
 
 
 def _whole_days(clock: pd.DataFrame, bookings: Rows) -> pd.DataFrame:
-    by_day = clock.assign(bookings=bookings, day_type=day_types(clock["start"])).groupby(
-        clock["start"].dt.date
-    )
-    days = by_day.agg({"share": "sum", "bookings": "sum", "day_type": "first"})
+    clock = clock.assign(bookings=bookings, day_type=day_types(clock["start"]))
+    days = clock.groupby(clock["start"].dt.date).agg({"share": "sum", "bookings": "sum", "day_type": "first"})
     return days[(days["share"] >= WHOLE_DAY_HOURS) & (days["bookings"] > 0)]
 
 
@@ -154,7 +154,7 @@ def _obstacle(city: City, bookings: float, unseen_cars: float) -> str | None:
 
 
 def _span_notes(hours: Floats) -> list[str]:
-    observed = hours.reshape(2, 24) > 0
+    observed = hours.reshape(2, 24) >= 0.5
     if not observed.any(axis=0).all():
         return [
             f"The history covers only {observed.any(axis=0).sum()} hours of the day. The others get the "
@@ -167,16 +167,9 @@ def _span_notes(hours: Floats) -> list[str]:
     ]
 
 
-def _left_out_notes(start_cells: Rows, bursts: pd.DataFrame) -> list[str]:
-    notes = []
-    if outside := int((start_cells < 0).sum()):
-        notes.append(f"Bookings that began outside the area are left out: {outside:,}.")
-    if len(bursts):
-        notes.append(
-            f"{bursts['bookings'].sum():,} bookings in hours with over {BURST_FACTOR} times the usual number "
-            f"are left out, as when a log catches up. The first is {bursts['start'].iloc[0]:%Y-%m-%d %H:%M}."
-        )
-    return notes
+def _area_notes(start_cells: Rows) -> list[str]:
+    outside = int((start_cells < 0).sum())
+    return [f"Bookings that began outside the area are left out: {outside:,}."] if outside else []
 
 
 def _fleet_and_search_notes(city: City, unseen_cars: float, searches: Searches | None) -> list[str]:

@@ -8,6 +8,7 @@ import pandas as pd
 from fleetshift.geography.distance import Floats, straight_km
 from fleetshift.geography.hexagons import Rows
 from fleetshift.history.city import City
+from fleetshift.history.demand.sightings import Sightings
 from fleetshift.history.demand.trips import Trips
 from fleetshift.history.fares import fare
 from fleetshift.history.periods import day_types
@@ -19,9 +20,9 @@ FEWEST_IN_POOL = 25
 MOST_POOLS, MOST_TRIPS = 2000, 200_000
 
 
-def pool_trips(city: City, rentals: Rows, settings: Settings) -> Trips:
+def pool_trips(city: City, seen: Sightings, settings: Settings) -> Trips:
     """For each day type and part of the day, halve the map for as long as both halves have enough trips."""
-    trips = _sample_trips(city, rentals[-MOST_TRIPS:], settings)
+    trips = _sample_trips(city, seen.rentals[-MOST_TRIPS:], seen.start_cells[-MOST_TRIPS:], settings)
     centres, origin = city.cells[["x", "y"]].to_numpy(), trips["origin"].to_numpy()
     fewest = max(FEWEST_IN_POOL, len(trips) // MOST_POOLS)
     pool_of = np.zeros((2, 24, len(centres)), dtype=np.intp)
@@ -41,7 +42,7 @@ def pool_trips(city: City, rentals: Rows, settings: Settings) -> Trips:
     return Trips(pool_of, np.concatenate(pools)[order], *(pooled[name].to_numpy() for name in columns))
 
 
-def _sample_trips(city: City, rows: Rows, settings: Settings) -> pd.DataFrame:
+def _sample_trips(city: City, rows: Rows, origins: Rows, settings: Settings) -> pd.DataFrame:
     """These rows of `city.rentals`. One that ends outside is taken to end at the area's edge."""
     rentals = city.rentals.iloc[rows]
     lat, lon, end_point = (rentals[name].to_numpy(copy=True) for name in ("end_lat", "end_lon", "end_cell"))
@@ -51,7 +52,7 @@ def _sample_trips(city: City, rows: Rows, settings: Settings) -> pd.DataFrame:
     lat[outside], lon[outside] = city.cells[["spot_lat", "spot_lon"]].to_numpy()[end_point[outside]].T
     trips = pd.DataFrame(
         {
-            "origin": rentals["start_cell"].to_numpy(),
+            "origin": origins,
             "day_type": day_types(rentals["start_time"]),
             "part": PART_OF_DAY[rentals["start_time"].dt.hour],
             "end_point": end_point,
