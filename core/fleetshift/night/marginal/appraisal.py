@@ -7,7 +7,6 @@ import pandas as pd
 
 from fleetshift.geography.distance import Floats
 from fleetshift.geography.hexagons import Rows
-from fleetshift.night.marginal.margins import Margins
 from fleetshift.night.marginal.valuation import Valuation
 from fleetshift.night.proposal import Appraisal
 from fleetshift.night.situation import Night
@@ -22,13 +21,11 @@ NORMAL_95 = 1.96
 class Appraiser:
     night: Night
     valuation: Valuation
-    margins: Margins
-    """Before any move."""
     _totals: dict[frozenset[tuple[int, int]], float] = field(default_factory=dict)
 
     def alone(self, tasks: pd.DataFrame) -> Floats:
         """The extra revenue of each task if it were the only one."""
-        gained, lost = self._gained_and_lost(*self._cells(tasks))
+        gained, lost = self.valuation.gained_and_lost(*self._cells(tasks))
         return gained - lost
 
     def __call__(self, tasks: pd.DataFrame) -> Appraisal:
@@ -37,32 +34,29 @@ class Appraiser:
         The quick form does without that forecast.
         """
         origins, destinations = self._cells(tasks)
-        gained, lost = self._gained_and_lost(origins, destinations)
+        gained, lost = self.valuation.gained_and_lost(origins, destinations)
         required = tasks["urgency"].to_numpy() == Urgency.REQUIRED
         revenue = np.where(required, gained - lost, tasks["extra_revenue"].to_numpy())
         if self.night.routed and gained.any():
             moves = frozenset(zip(tasks["car"].tolist(), destinations.tolist(), strict=True))
             if moves not in self._totals:
-                moved = self.valuation.after(origins, destinations)
-                self._totals[moves] = moved.revenue - self.valuation.baseline.revenue
-            revenue += (self._totals[moves] - revenue.sum()) * (gained + lost) / (gained + lost).sum()
+                self._totals[moves] = self.valuation.after(origins, destinations)[0]
+            unsure = np.abs(gained - lost - revenue) + 0.1 * (gained + lost)
+            revenue += (self._totals[moves] - revenue.sum()) * unsure / unsure.sum()
         margin = NORMAL_95 * self._standard_error(origins, destinations, float(revenue.sum()))
         return Appraisal(revenue, revenue.sum() - margin, revenue.sum() + margin)
 
     def _cells(self, tasks: pd.DataFrame) -> tuple[Rows, Rows]:
         return self.night.cars["cell"].to_numpy()[tasks["car"].to_numpy()], tasks["to_cell"].to_numpy()
 
-    def _gained_and_lost(self, origins: Rows, destinations: Rows) -> tuple[Floats, Floats]:
-        chance = self.valuation.stays[origins] * (origins != destinations)
-        return chance * self.margins.gain[destinations], chance * self.margins.loss[origins]
-
     def _standard_error(self, origins: Rows, destinations: Rows, total: float) -> float:
         """The model's own error, the doubt that all cells' rates share, and each cell's own doubt."""
-        gained, lost = self._gained_and_lost(origins, destinations)
+        gained, lost = self.valuation.gained_and_lost(origins, destinations)
         variance, demand = (MODEL_ERROR * gained.sum()) ** 2, self.valuation.demand
         if (doubt := demand.doubt) is not None:
             requests = demand.rates.sum(axis=(0, 1))
-            walking_error = np.std(doubt.factors @ requests) / max(requests.sum(), 1e-9)
+            missed = max(self.valuation.baseline.lost_share, 0.05) * max(requests.sum(), 1e-9)
+            walking_error = np.std(doubt.factors @ requests) / missed
             at_stake = np.bincount(destinations, gained, len(requests)) - np.bincount(
                 origins, lost, len(requests)
             )

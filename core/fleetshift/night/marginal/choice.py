@@ -4,14 +4,13 @@ from math import ceil
 from typing import NamedTuple
 
 from fleetshift.night.marginal.forecast import Forecast
-from fleetshift.night.marginal.margins import Margins
 from fleetshift.night.marginal.options import Options
 from fleetshift.night.marginal.tours import Tours
 from fleetshift.night.marginal.valuation import Valuation
 from fleetshift.night.situation import Night
 from fleetshift.runtime.progress import Progress
 
-PREMIUM_SHARES = (0.15, 0.0, 0.45)
+PREMIUM_SHARES = (0.2, 0.0, 0.5)
 """The prices tried for a worker's time, as shares of `Tours.best_rate`. The quick form uses the first."""
 REVISIONS = 2
 INERTIA = 0.04
@@ -27,11 +26,10 @@ class _Tried(NamedTuple):
     premium: float
 
 
-def choose_tours(
-    night: Night, options: Options, valuation: Valuation, margins: Margins, progress: Progress
-) -> Tours:
+def choose_tours(night: Night, options: Options, valuation: Valuation, progress: Progress) -> Tours:
     """The crew's tours and, in the full form, some spare ones after them."""
-    workers, empty = night.settings.crew.workers, Tours(night, options, margins, valuation.stays)
+    workers, margins = night.settings.crew.workers, valuation.margins
+    empty = Tours(night, options, margins, valuation.stays)
     if not options.work.size:
         return empty
     rate = empty.best_rate()
@@ -44,8 +42,8 @@ def choose_tours(
 
     def tried(tours: Tours, premium: float) -> _Tried:
         progress.check()
-        forecast = valuation.after(*tours.cells())
-        return _Tried(forecast.revenue - tours.outlay(tours.tours), tours, forecast, premium)
+        revenue, forecast = valuation.after(*tours.cells())
+        return _Tried(revenue - tours.outlay(tours.tours), tours, forecast, premium)
 
     if not night.routed:
         return drafted(PREMIUM_SHARES[0] * rate)
@@ -53,7 +51,7 @@ def choose_tours(
     best = latest = max(drafts, key=lambda draft: draft.profit)
     for done in range(REVISIONS):
         progress.report((done + 1) / (REVISIONS + 1), "Choosing moves")
-        tours = latest.tours.under(valuation.margins(latest.forecast))
+        tours = latest.tours.under(valuation.margins_in(latest.forecast))
         tours.fill(workers, latest.premium, progress)
         tours.revise(INERTIA * margins.gain.max())
         latest = tried(tours, latest.premium)

@@ -13,15 +13,13 @@ from fleetshift.history.demand.model import Demand
 from fleetshift.night.marginal.forecast import Forecast
 from fleetshift.night.marginal.walks import willing_to_walk
 
-RIVALRY_STRETCH = 1.5
-"""Two cars compete over a longer distance than one customer walks, since customers stand between them."""
-DECAY_LIMITS = (0.03, 1.0)
-EMPTYING = 0.6
+DECAY_LIMITS = (0.06, 1.0)
+EMPTYING = 0.4
 """Taking all cars of a neighbourhood closes this share of the gap between its loss and the city's highest."""
 SATURATION = 1.0
 """The percent by which all values fall when one percent of the fleet is moved."""
-CAUTION = 0.08
-"""The share of a gain that is not counted on when moves are chosen. The best-looking are partly luck."""
+LOSS_FACTOR = 1.15
+"""Neighbouring cells run empty together, which the forecast overlooks. Simulated losses are this much higher."""
 
 
 @dataclass(eq=False)
@@ -50,8 +48,8 @@ class Margins:
         loss = np.maximum(counts.total(counts.seen_by_a_car(chances) * np.roll(rise, 1)), gain)
         cars = counts.total(chances * counts.cars)
         gain_decay = np.clip(np.log(gain / second), *DECAY_LIMITS)
-        loss_rise = EMPTYING * (loss.max() - loss) / (rivalry @ cars + 1)
-        return cls(gain * (1 - CAUTION), loss, gain_decay, loss_rise, rivalry, float(cars.sum()) + 1)
+        loss_rise = EMPTYING * (np.maximum(np.quantile(gain, 0.95) - loss, 0)) / (rivalry @ cars + 1)
+        return cls(gain, LOSS_FACTOR * loss, gain_decay, loss_rise, rivalry, float(cars.sum()) + 1)
 
     def copy(self) -> "Margins":
         return replace(self, gain=self.gain.copy(), loss=self.loss.copy())
@@ -80,9 +78,9 @@ class Margins:
 def rivalry(demand: Demand) -> csr_array:
     """[point, point]: how far a car at one takes the place of a car at the other, from 1 down to 0."""
     tree = KDTree(np.column_stack([demand.x, demand.y]))
-    reach = RIVALRY_STRETCH * (np.quantile(demand.walking.limits_metres, 0.95) + demand.spread_metres)
+    reach = np.quantile(demand.walking.limits_metres, 0.95) + demand.spread_metres
     pairs = tree.sparse_distance_matrix(tree, reach, output_type="ndarray")
-    shares = willing_to_walk(demand, pairs["v"] / RIVALRY_STRETCH)
+    shares = willing_to_walk(demand, pairs["v"])
     return csr_array((shares / shares.max(), (pairs["i"], pairs["j"])), shape=(tree.n, tree.n))
 
 

@@ -21,19 +21,19 @@ def propose(night: Night, progress: Progress | None = None) -> Proposal:
     progress = progress.part(0.6, 1)
     progress.report(0, "Valuing moves")
     valuation = Valuation.of(night, demand)
-    appraiser = Appraiser(night, valuation, valuation.margins(valuation.baseline))
+    appraiser = Appraiser(night, valuation)
     errands = Errands(night)
     needy = by_priority(night.cars[night.cars["need"] != ""]).index
     service = candidates(task for car in needy if (task := errands.service(car)))
     service["extra_revenue"] = appraiser.alone(service)
     settled = pd.concat([night.required, service], ignore_index=True)
-    options = Options.of(night, settled, appraiser.margins)
-    tours = choose_tours(night, options, valuation, appraiser.margins, progress)
+    options = Options.of(night, settled, valuation.margins)
+    tours = choose_tours(night, options, valuation, progress)
 
     relocations = _relocations(night, valuation, options, tours, len(settled), errands)
     table = pd.concat([relocations, service], ignore_index=True)
     routes = [[int(options.car[move.car]) for move in tour] for tour in tours.tours]
-    notes = [_why_no_move(night, appraiser)] if relocations.empty else []
+    notes = [_why_no_move(night, valuation)] if relocations.empty else []
     hours = night.settings.planning.value_hours
     basis = (
         f"Extra revenue is an estimate of what the whole fleet gains in the {hours} hours from the start of "
@@ -69,8 +69,8 @@ def _why_here(missed: float, when: str) -> str:
     return f"about {customers} {'customer finds' if customers == 1 else 'customers find'} no car here {when}"
 
 
-def _why_no_move(night: Night, appraiser: Appraiser) -> str:
-    margins, currency = appraiser.margins, night.settings.prices.currency
+def _why_no_move(night: Night, valuation: Valuation) -> str:
+    margins, currency = valuation.margins, night.settings.prices.currency
     origins = night.cars["cell"].to_numpy()[night.cars["movable"].to_numpy()]
     if not len(origins) or not night.open_cells.any():
         return "No car may be moved, or every zone is closed to drop-offs."

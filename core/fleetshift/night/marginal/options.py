@@ -16,9 +16,9 @@ from fleetshift.night.tasks import RECHARGE, Urgency
 NEVER = 1e9
 """The ticks of a task that is not allowed."""
 REQUIRED_BONUS = 1e6
-LOOKS_PER_WORKER_HOUR = {True: 12, False: 5}
-"""How many cars, and how many cells, are considered in the full and in the quick form."""
-FEWEST_LOOKS, MOST_LOOKS = 120, 1500
+LOOKS_PER_WORKER_HOUR = 10
+"""How many cars, and how many cells, are considered."""
+FEWEST_LOOKS, MOST_LOOKS = 200, 1500
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class Options:
         """`errands` are the candidates whose destination is settled: required moves and service."""
         settings, cars, errands = night.settings, night.cars, priced(errands, night)
         worker_hours = settings.crew.workers * settings.crew.shift_hours
-        looks = int(np.clip(LOOKS_PER_WORKER_HOUR[night.routed] * worker_hours, FEWEST_LOOKS, MOST_LOOKS))
+        looks = int(np.clip(LOOKS_PER_WORKER_HOUR * worker_hours, FEWEST_LOOKS, MOST_LOOKS))
         free = cars["movable"].to_numpy() & (cars["need"].to_numpy() != RECHARGE)
         origin = cars["cell"].to_numpy()
         cheapest = _least_missed(np.flatnonzero(free), origin, cars["idle_hours"].to_numpy(), margins)[:looks]

@@ -19,7 +19,7 @@ from fleetshift.night.situation import Night
 from fleetshift.runtime.progress import Progress
 
 CARS_TRIED = 12
-FORESIGHT = 0.5
+FORESIGHT = 0.3
 """The weight of the move after next."""
 
 
@@ -125,13 +125,12 @@ class Tours:
         cars = self._likeliest(prospect - self._losses() - self._wage * reach)
         cars = np.append(cars, old.car) if old else cars
         ticks = options.work[cars] + reach[cars, None]
-        if place < len(tour):
-            ticks += options.reach[:START, tour[place].car] - reach[tour[place].car]
-        profit = self._worth(cars) - self._wage * ticks
-        profit -= margin
+        own = self._worth(cars) - self._wage * ticks
+        onward = options.reach[:START, tour[place].car] - reach[tour[place].car] if place < len(tour) else 0
+        profit = own - self._wage * onward - margin
         if old:
             profit[-1, old.stop] += margin
-        profit[ticks > self._shift - self._ticks(tour)] = 0
+        profit[(own <= 0) | (ticks + onward > self._shift - self._ticks(tour))] = 0
         if profit.max(initial=0) > 0:
             row, stop = divmod(int(profit.argmax()), profit.shape[1])
             tour.insert(place, Move(int(cars[row]), stop))

@@ -13,7 +13,7 @@ from fleetshift.history.city import City
 from fleetshift.history.demand.model import Demand
 from fleetshift.history.periods import day_type
 from fleetshift.night.marginal.forecast import Forecast, forecast
-from fleetshift.night.marginal.margins import Margins, after_moves, rivalry, staying_chances
+from fleetshift.night.marginal.margins import LOSS_FACTOR, Margins, after_moves, rivalry, staying_chances
 from fleetshift.night.marginal.outlook import COARSE, FINE, Detail, Outlook, Slot
 from fleetshift.night.situation import Night
 
@@ -50,12 +50,24 @@ class Valuation:
         """For a car in each cell, the chance that it is still there when the crew comes."""
         return staying_chances(self.baseline, self.step)
 
-    def after(self, origins: Rows, destinations: Rows) -> Forecast:
-        """The forecast with cars moved between these cells."""
-        return after_moves(self.baseline, self.step, origins, destinations, self.stays)
+    @cached_property
+    def margins(self) -> Margins:
+        """Before any move. Treat them as read-only."""
+        return self.margins_in(self.baseline)
 
-    def margins(self, forecast: Forecast) -> Margins:
+    def margins_in(self, forecast: Forecast) -> Margins:
         return Margins.of(forecast, self.step, self.rivalry)
+
+    def gained_and_lost(self, origins: Rows, destinations: Rows) -> tuple[Floats, Floats]:
+        """The revenue at either end of each move between cells, if it were the only one."""
+        chance = self.stays[origins] * (origins != destinations)
+        return chance * self.margins.gain[destinations], chance * self.margins.loss[origins]
+
+    def after(self, origins: Rows, destinations: Rows) -> tuple[float, Forecast]:
+        """The extra revenue from all these moves together, and the forecast behind it."""
+        moved = after_moves(self.baseline, self.step, origins, destinations, self.stays)
+        overlooked = self.gained_and_lost(origins, destinations)[1].sum() * (1 - 1 / LOSS_FACTOR)
+        return moved.revenue - self.baseline.revenue - float(overlooked), moved
 
     def missed(self, until_hours: float) -> Floats:
         """Without moves, the customers who would walk to each cell and find no car, from `step` on."""
