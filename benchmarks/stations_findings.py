@@ -19,7 +19,8 @@ from fleetshift.settings import Settings
 from fleetshift.settings.stations import Clustering, Strategy
 
 SEARCH_SECONDS = 30
-GAP = 1e-3
+GAP = 5e-3
+PATIENT = Settings().changed(stations={"search_seconds": 2 * SEARCH_SECONDS})
 
 
 def reference(name: str, staff: int, cars: int | None = None) -> DayProblem:
@@ -57,7 +58,7 @@ def cars_and_staff() -> None:
 
 def cheapest_mixes() -> None:
     rows = []
-    for staff in range(6):
+    for staff in (0, 1, 2, 3, 5):
         solution = solve(reference("serve-all", staff), time_limit=SEARCH_SECONDS, gap=GAP)
         used = [sum(pool.values()) for pool in (solution.staff, solution.vehicles)]
         rows.append((staff, *used, solution.profit and -solution.profit, solution.status.value))
@@ -66,10 +67,10 @@ def cheapest_mixes() -> None:
 
 def policies_against_the_bound() -> None:
     rows = []
-    for staff in (0, 2, 5, 10, 20, 30):
+    for staff in (0, 2, 5, 10, 30):
         problem = reference("jockey-2", staff)
         plans = [under_policy(problem, policy, thresholds=False) for policy in POLICIES]
-        best = solve(problem, time_limit=SEARCH_SECONDS, gap=GAP)
+        best = solve(problem, time_limit=SEARCH_SECONDS, gap=GAP, start=plans[-1].schedule)
         slowest = max(seconds(partial(follow_policy, problem, policy)) for policy in POLICIES)
         beaten = "no bound" if best.bound is None else any(plan.profit > best.bound + 1e-6 for plan in plans)
         refused = [f"{plan.refused} ({plan.moves})" for plan in plans]
@@ -95,7 +96,7 @@ def noisy_days() -> None:
 def with_our_defaults(name: str, city: City) -> None:
     rows = []
     for strategy in get_args(Strategy):
-        plan = plan_stations(city, Settings().changed(stations={"strategy": strategy})).summary()
+        plan = plan_stations(city, PATIENT.changed(stations={"strategy": strategy})).summary()
         unaided = plan["without_staff"] or {}
         figures = [plan.get(key) for key in ("cars", "staff", "moves", "refused", "profit", "bound")]
         rows.append((strategy, *figures, unaided.get("refused"), unaided.get("profit")))
@@ -111,7 +112,7 @@ def with_our_defaults(name: str, city: City) -> None:
         "Profit unaided",
     )
     print_table(f"{name} with the default settings", header, rows)
-    quick = Settings().changed(stations={"strategy": "look-ahead"})
+    quick = PATIENT.changed(stations={"strategy": "look-ahead"})
     for study in plan_stations(
         city, quick, studies=[name for name in STUDIES if name != "policies"]
     ).studies.values():

@@ -35,9 +35,9 @@ class Stations(Section):
     """Workers available to move cars."""
     shifts: Shifts = Field(default=((7, 19),), min_length=1)
     """The local hours at which each shift starts and ends. One that ends before it starts spans midnight."""
-    seats: int = Field(default=4, ge=1, le=9)
-    """Workers who can share a car when trips are reserved."""
-    staffed_stations: int = Field(default=15, ge=2, le=100)
+    seats: int = Field(default=1, ge=1, le=9)
+    """Workers who can share a car when trips are reserved. Passengers ride at no cost."""
+    staffed_stations: int = Field(default=10, ge=2, le=100)
     """Staff work among this many stations, those whose stock swings most. More take longer to plan."""
     priority_stations: tuple[str, ...] = ()
     """Trips from or to these stations have priority, like those marked in the export."""
@@ -51,7 +51,7 @@ class Stations(Section):
     """The largest share by which demand departs from the forecast when a plan's robustness is tried."""
     step_minutes: Literal[5, 10, 15, 20, 30] = 15
     """Length of a time step."""
-    search_seconds: float = Field(default=15, gt=0, le=86_400)
+    search_seconds: float = Field(default=20, gt=0, le=86_400)
     """The longest search for one best plan."""
 
     @model_validator(mode="after")

@@ -28,7 +28,7 @@ def frontier(day: StationDay, settings: Settings, progress: Progress) -> Study:
     plan: Outcome | None = None
     for number, staff in enumerate(levels):
         stage = progress.part(number / len(levels), (number + 1) / len(levels))
-        found = best_plan(with_staff(problem, staff), settings.stations.search_seconds, stage, [plan])
+        found = best_plan(with_staff(problem, staff), settings.stations.search_seconds, stage, plan)
         plan = found.outcome
         cars = plan.cars if plan else problem.vehicles.most
         rows.append({"staff": staff, "cars": cars, "at_least": _proven_cars(found)})
@@ -60,8 +60,10 @@ def _proven_cars(found: Found) -> float:
 def _headline(table: pd.DataFrame, settings: Settings) -> str:
     most, fewest, staff = table["cars"].iloc[0], table["cars"].iloc[-1], table["staff"].iloc[-1]
     start = f"Best case: serving every trip takes {counted(most, 'car')} without staff"
+    if fewest == most and table["at_least"].iloc[-1] == most:
+        return f"{start}, and just as many with {counted(staff, 'worker')}."
     if fewest == most:
-        return f"{start}, and no way was found for {counted(staff, 'worker')} to lower that."
+        return f"{start}; time ran out before a plan with fewer was found, so let the search run longer."
     replaced = (most - fewest) / staff
     saving = replaced * settings.costs.car_per_day
     return (

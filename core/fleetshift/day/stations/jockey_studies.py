@@ -41,7 +41,7 @@ def compare_policies(day: StationDay, settings: Settings, progress: Progress) ->
                 with_staff(problem, staff), policy, thresholds=wanted.thresholds
             )
     rules = [plans[policy, wanted.staff] for policy in POLICIES]
-    found = best_plan(problem, wanted.search_seconds, progress.part(0.2, 1), rules)
+    found = best_plan(problem, wanted.search_seconds, progress.part(0.2, 1), rules[-1])
     best = plans["jockeys", wanted.staff] = found.outcome or rules[-1]
     table = pd.DataFrame(
         [{"policy": name, "staff": staff, **_measures(plan)} for (name, staff), plan in plans.items()]

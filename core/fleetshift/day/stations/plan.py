@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from fleetshift.day.jockeys.policies import POLICIES
 from fleetshift.day.solution import Status
 from fleetshift.day.stations.outcome import Outcome
 from fleetshift.day.stations.search import Found
@@ -42,11 +43,20 @@ class StationPlan:
         return outcome.itineraries(self.day.clock, self.day.stations["name"]) if outcome else pd.DataFrame()
 
     @property
+    def drives(self) -> pd.DataFrame:
+        """origin, destination (rows of the stations) and the cars that staff drive that way, most first."""
+        row_of = self.day.stations["station_id"].tolist().index
+        moves = self.found.outcome.schedule.moves if self.found.outcome else ()
+        pairs = [(row_of(move.origin), row_of(move.destination)) for move in moves for _ in range(move.cars)]
+        table = pd.DataFrame(pairs, columns=["origin", "destination"], dtype=int)
+        return table.value_counts().rename("cars").reset_index()
+
+    @property
     def headline(self) -> str:
         """The answer in one sentence."""
         plan, when = self.found.outcome, f"{self.day.date:%A} {self.day.date.day} {self.day.date:%B %Y}"
         if plan is None and self.found.status is Status.INFEASIBLE:
-            return f"The priority trips of {when} cannot all be served: {self.found.reason}"
+            return f"The priority trips of {when} cannot all be served. {self.found.reason}"
         if plan is None:
             return f"No plan for {when} was found in the time allowed; let the search run longer."
         label = "Best case for" if self.best_case else "Replayed on"
@@ -65,12 +75,17 @@ class StationPlan:
     def _versus(self, plan: Outcome) -> str:
         if self.without_staff is None:
             return ""
-        gain = plan.profit - self.without_staff.profit
+        gain = round(plan.profit) - round(self.without_staff.profit)
         if plan.moves:
             return (
                 f", {abs(gain):,.0f} {self.currency} {'better' if gain >= 0 else 'worse'} than without staff"
             )
-        return "; no move was found that pays" if plan.problem.staff.most else ""
+        if plan.problem.staff.most == 0:
+            return ""
+        unfinished = self.strategy not in POLICIES and not self.found.settled
+        return (
+            "; time ran out before a paying move was found" if unfinished else "; no move was found that pays"
+        )
 
     def summary(self) -> dict[str, Any]:
         """The JSON of `fleetshift stations`. Without a plan, profit, served and refused are None."""

@@ -1,5 +1,6 @@
 """Plan one day of the history at stations."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date
@@ -72,7 +73,7 @@ def _reserved(problem: DayProblem, settings: Settings, progress: Progress) -> tu
     unaided = best_plan(with_staff(problem, 0), seconds, progress.part(0, 0.1))
     if problem.staff.most == 0:
         return unaided, unaided.outcome
-    return best_plan(problem, seconds, progress.part(0.1, 1), [unaided.outcome]), unaided.outcome
+    return best_plan(problem, seconds, progress.part(0.1, 1), unaided.outcome), unaided.outcome
 
 
 def _turning_up(problem: DayProblem, settings: Settings, progress: Progress) -> tuple[Found, Outcome | None]:
@@ -84,7 +85,7 @@ def _turning_up(problem: DayProblem, settings: Settings, progress: Progress) -> 
                 under_policy(problem, policy, thresholds=wanted.thresholds), Status.FEASIBLE
             ), unaided
     greedy = under_policy(problem, "look-ahead", thresholds=False)
-    return best_plan(problem, wanted.search_seconds, progress, [greedy]), unaided
+    return best_plan(problem, wanted.search_seconds, progress, greedy), unaided
 
 
 def _cost_note(settings: Settings) -> str:
@@ -98,9 +99,9 @@ def _cost_note(settings: Settings) -> str:
 
 
 def _search_notes(found: Found, settings: Settings) -> list[str]:
-    if found.outcome is None or found.status is Status.OPTIMAL or settings.stations.strategy in POLICIES:
+    if found.outcome is None or found.settled or settings.stations.strategy in POLICIES:
         return []
     if found.bound is None:
         return ["The search ran out of time, so a better plan may exist. Let it run longer to find out."]
-    more = found.bound - found.outcome.profit
-    return [f"A longer search could add at most {max(more, 1):,.0f} {settings.prices.currency}."]
+    more = f"{math.ceil(found.bound - found.outcome.profit):,} {settings.prices.currency}"
+    return [f"The search ran out of time; a longer one could add at most {more}."]

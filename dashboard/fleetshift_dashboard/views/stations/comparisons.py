@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date
+from functools import partial
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -25,24 +26,34 @@ NOISY_PLANS = {
 
 def show(day: date) -> None:
     page.section("Compare", "The same day under other choices.")
-    frontier, policies, shifts, noise = st.tabs(
-        ["Cars against staff", "Rules for staff", "Shifts", "Surprises"]
-    )
-    with frontier:
-        st.caption("The fewest cars that serve every reserved trip, if stations never fill up.")
-        _study("frontier", "Compare cars and staff", day, _frontier)
-    with policies:
-        st.caption(
-            "Three simple rules for walk-up customers, beside the best plan for your number of workers."
-        )
-        _study("policies", "Compare the rules", day, _policies)
-    with shifts:
-        st.caption("Your shifts beside other patterns, for walk-up customers and staff who look ahead.")
-        _study("shifts", "Compare shifts", day, _shifts)
-    with noise:
-        st.caption("A plan for walk-up customers is fixed in advance, and then demand turns out differently.")
-        controls.slider("stations.noise", "Demand is off by up to", 0, 0.5, 0.05, format="percent", width=320)
-        _study("noise", "Try the plan on other days", day, _noise)
+    parts = {
+        "Cars against staff": _cars_against_staff,
+        "Rules for staff": _rules,
+        "Shifts": _shift_patterns,
+        "Surprises": _surprises,
+    }
+    page.tabs({title: partial(draw, day) for title, draw in parts.items()}, key="stations-comparison")
+
+
+def _cars_against_staff(day: date) -> None:
+    st.caption("The fewest cars that serve every reserved trip, if stations never fill up.")
+    _study("frontier", "Compare cars and staff", day, _draw_frontier)
+
+
+def _rules(day: date) -> None:
+    st.caption("Three simple rules for walk-up customers, beside the best plan for your number of workers.")
+    _study("policies", "Compare the rules", day, _draw_policies)
+
+
+def _shift_patterns(day: date) -> None:
+    st.caption("Your shifts beside other patterns, for walk-up customers and staff who look ahead.")
+    _study("shifts", "Compare shifts", day, _draw_shifts)
+
+
+def _surprises(day: date) -> None:
+    st.caption("A plan for walk-up customers is fixed in advance, and then demand turns out differently.")
+    controls.slider("stations.noise", "Demand is off by up to", 0, 0.5, 0.05, format="percent", width=320)
+    _study("noise", "Try the plan on other days", day, _draw_noise)
 
 
 def _study(name: str, button: str, day: date, draw: Callable[[pd.DataFrame], None]) -> None:
@@ -60,7 +71,7 @@ def _study(name: str, button: str, day: date, draw: Callable[[pd.DataFrame], Non
         page.table_downloads("Comparison", f"stations-{name}", study.table)
 
 
-def _frontier(table: pd.DataFrame) -> None:
+def _draw_frontier(table: pd.DataFrame) -> None:
     figure = go.Figure(layout={"hovermode": "x unified", "xaxis_tickvals": table["staff"]})
     figure.add_scatter(
         x=table["staff"],
@@ -78,7 +89,7 @@ def _frontier(table: pd.DataFrame) -> None:
     charts.show(figure, "Cars needed for each number of workers", x="Workers", y="Cars")
 
 
-def _policies(table: pd.DataFrame) -> None:
+def _draw_policies(table: pd.DataFrame) -> None:
     titles = {"refused": "Refusals", "profit": f"Profit ({formats.currency()})"}
     best = table[table["policy"] == "jockeys"]
     for column, (measure, title) in zip(st.columns(2), titles.items(), strict=True):
@@ -97,7 +108,7 @@ def _policies(table: pd.DataFrame) -> None:
             )
 
 
-def _shifts(table: pd.DataFrame) -> None:
+def _draw_shifts(table: pd.DataFrame) -> None:
     titles = {
         "shifts": "Shifts",
         "hours": "Hours",
@@ -112,7 +123,7 @@ def _shifts(table: pd.DataFrame) -> None:
     )
 
 
-def _noise(table: pd.DataFrame) -> None:
+def _draw_noise(table: pd.DataFrame) -> None:
     plans, mean = table["plan"].map(NOISY_PLANS), table["noisy_mean"]
     spread = {
         "array": table["noisy_high"] - mean,

@@ -1,7 +1,5 @@
 """The planned day, hour by hour: stock, refusals and the staff's itineraries."""
 
-import textwrap
-
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -10,6 +8,7 @@ import streamlit as st
 from fleetshift.day.stations.outcome import Outcome
 from fleetshift.day.stations.plan import StationPlan
 from fleetshift.day.stations.station_day import StationDay
+from fleetshift.runtime.wording import counted
 from fleetshift_dashboard import charts, colours, page, screen
 from fleetshift_dashboard.views.stations.wording import station_names
 
@@ -84,8 +83,8 @@ def stock(day: StationDay, outcome: Outcome) -> None:
         },
         hovertemplate="%{y}<br>%{x}: %{customdata} parked<extra></extra>",
     )
-    width = 14 if screen.is_narrow() else 44
-    ticks = [charts.text(textwrap.shorten(names[row], width, placeholder="…")) for row in rows]
+    width = 18 if screen.is_narrow() else 44
+    ticks = [charts.text(_shortened(names[row], width)) for row in rows]
     stations_axis = {
         "type": "category",
         "autorange": "reversed",
@@ -123,8 +122,11 @@ def itineraries(plan: StationPlan) -> None:
     if legs.empty:
         page.section("Staff itineraries", "No worker moves a car in this plan.")
         return
-    page.section("Staff itineraries", "In the gaps a worker waits at a station.")
-    names = dict(zip(plan.day.stations["station_id"], station_names(plan.day.stations), strict=True))
+    labels = station_names(plan.day.stations)
+    names = dict(zip(plan.day.stations["station_id"], labels, strict=True))
+    origin, destination, cars = plan.drives.iloc[0]
+    commonest = f"from {labels[origin]} to {labels[destination]} ({counted(cars, 'car')})"
+    page.section("Staff itineraries", f"The commonest move is {commonest}. In the gaps a worker waits.")
     activities = {
         "drive": ("Drives a car", colours.staff()),
         "ride": ("Rides with a colleague", colours.BRAND),
@@ -154,6 +156,10 @@ def itineraries(plan: StationPlan) -> None:
         )
     charts.show(figure, "Timeline of each worker's day", height=100 + 36 * len(workers))
     page.table_downloads("Itineraries", f"itineraries-{plan.day.date}", legs)
+
+
+def _shortened(name: str, width: int) -> str:
+    return name if len(name) <= width else f"{name[: width - 1]}…"
 
 
 def _times(day: StationDay) -> pd.DatetimeIndex:

@@ -66,19 +66,13 @@ def _routes(plan: StationPlan, stations: pd.DataFrame) -> Layer:
 
 
 def _moves(plan: StationPlan, stations: pd.DataFrame) -> Layer:
-    legs = plan.itineraries
-    if legs.empty:
-        return Layer([])
-    row_of = pd.Index(plan.day.stations["station_id"]).get_indexer
-    pairs = legs[legs["activity"] == "drive"].value_counts(["from_station", "to_station"]).reset_index()
-    moves = _legs(
-        pairs.assign(origin=row_of(pairs["from_station"]), destination=row_of(pairs["to_station"])), stations
-    )
+    moves = _legs(plan.drives, stations)
     tips = [
         f"{route}\nStaff move {formats.counted(cars, 'car')}"
-        for route, cars in moves[["route", "count"]].to_numpy()
+        for route, cars in moves[["route", "cars"]].to_numpy()
     ]
-    return layers.arrows(moves, colours.staff(), tips, [Key("Staff moves", colours.staff(), "line")], 1.5)
+    keys = [Key("Staff moves", colours.staff(), "line")] if len(moves) else []
+    return layers.arrows(moves, colours.staff(), tips, keys, 1.5)
 
 
 def _legs(pairs: pd.DataFrame, stations: pd.DataFrame) -> pd.DataFrame:
