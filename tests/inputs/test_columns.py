@@ -1,4 +1,4 @@
-"""Columns are found under the names that operators use. The headers mimic real exports; the rows are made up."""
+"""Columns are found under operators' names. The headers mimic real exports; the rows are made up."""
 
 import numpy as np
 import pandas as pd

@@ -24,6 +24,7 @@ STATIONS = pd.DataFrame(
 PLAN = pd.DataFrame(
     {
         "worker": [1, 2],
+        "stop": [1, 1],
         "start_time": pd.to_datetime(["2025-03-13 22:00", "2025-03-13 22:30"]).tz_localize("Europe/Berlin"),
         "vehicle_id": ["007", "=1+1"],
         "task": ["relocate+recharge", "unplug"],
@@ -133,7 +134,8 @@ def test_chargers_as_a_map_file():
         "geometry": {"type": "Point", "coordinates": [11.5, 48.1]},
     }
     geojson = json.dumps({"type": "FeatureCollection", "features": [point]})
-    kml = "<kml><Placemark><name>Zoo</name><Point><coordinates>11.5,48.1,0</coordinates></Point></Placemark></kml>"
+    spot = "<Point><coordinates>11.5,48.1,0</coordinates></Point>"
+    kml = f"<kml><Placemark><name>Zoo</name>{spot}</Placemark></kml>"
     for text in (geojson, kml):
         assert read(chargers=typed(text)).chargers.to_numpy().tolist() == [[48.1, 11.5, 1, "Zoo"]]
 
@@ -145,7 +147,12 @@ def test_a_file_of_another_city_is_refused(kind):
 
 
 def test_searches_are_sorted_and_those_elsewhere_counted():
-    opens = "opened_at,user_lat,user_lng\n2025-03-11T10:00Z,48.1,11.5\n2025-03-11T08:00Z,48.2,11.6\n2025-03-11T09:00Z,0,0"
+    opens = """
+        opened_at,user_lat,user_lng
+        2025-03-11T10:00Z,48.1,11.5
+        2025-03-11T08:00Z,48.2,11.6
+        2025-03-11T09:00Z,0,0
+    """
     inputs = read(searches=typed(opens))
     assert inputs.searches["time"].dt.hour.tolist() == [9, 11]
     assert "1 searches" in inputs.notes[0]
@@ -186,6 +193,11 @@ def test_a_plan_after_a_spreadsheet_saved_it():
         ["12", 3, False],
     ]
     assert "fit no known vehicle, or more than one, such as '12'" in inputs.notes[-1]
+
+
+def test_an_id_typed_in_another_case_is_the_same_vehicle_but_one_without_its_zeros_is_not():
+    table = trips(count=4).assign(vehicle_id=["M-AB 12", "m-ab12", "007", "7"])
+    assert read(table).bookings.table["vehicle_id"].tolist() == ["M-AB 12", "M-AB 12", "007", "7"]
 
 
 def test_ids_that_a_spreadsheet_rounded_are_refused():

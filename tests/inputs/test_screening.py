@@ -99,6 +99,24 @@ def test_a_round_trip_from_a_station_is_a_rental():
     assert_same_trips(read(table.assign(start_station="Zoo", end_station="Zoo")), table)
 
 
+def test_a_status_that_only_resembles_a_reason_is_a_rental():
+    statuses = [
+        "reservation_completed",
+        "PAYMENT_FAILED",
+        "pending payment",
+        "Annual",
+        "self service",
+        "operational",
+    ]
+    assert_same_trips(read(trips().assign(status=statuses * 4)), trips())
+
+
+def test_a_daily_lull_far_from_the_night_is_pointed_out():
+    table = busy_weeks(7)
+    lull = table["start_time"].dt.hour.between(9, 11) & (table.index % 10 > 0)
+    assert any("around 10:00" in note for note in read(table[~lull]).notes)
+
+
 def test_a_file_without_one_rental_says_why():
     assert "cancelled or only reserved: 24" in str(refusal(trips().assign(status="cancelled")))
 

@@ -77,6 +77,13 @@ def test_an_end_without_a_date_may_lie_past_midnight():
     assert_same_trips(read(table), truth)
 
 
+def test_a_date_column_that_is_midnight_with_an_offset_is_no_start_time():
+    table = spelled(trips(), "%X").assign(
+        start_date=trips()["start_time"].dt.strftime("%Y-%m-%dT00:00:00+01:00")
+    )
+    assert_same_trips(read(table), trips())
+
+
 def test_the_zone_comes_from_the_coordinates_and_the_clock_can_be_utc():
     truth = trips(CHICAGO)
     assert_same_trips(read(truth), truth, "America/Chicago")

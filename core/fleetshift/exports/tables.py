@@ -51,7 +51,7 @@ def _iso_times(times: "pd.Series[Any]") -> "pd.Series[str]":
     offsets = {
         m: f"{'-' if m < 0 else '+'}{abs(m) // 60:02.0f}:{abs(m) % 60:02.0f}" for m in east.dropna().unique()
     }
-    return text + east.map(offsets).astype("str")
+    return pd.Series(text + east.map(offsets).astype("str"), dtype="str")
 
 
 def _plain_value(value: Any) -> Any:
@@ -92,11 +92,11 @@ def _xlsx(frame: pd.DataFrame) -> bytes:
         bold, as_text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
         for place, (name, column) in enumerate(frame.items()):
             sheet.write_string(0, place, name, bold)
-            for row, value in column.dropna().items():
+            for row, value in zip(np.flatnonzero(column.notna()) + 1, column.dropna(), strict=True):
                 if isinstance(value, str):
-                    sheet.write_string(row + 1, place, value, as_text)
+                    sheet.write_string(row, place, value, as_text)
                 else:
-                    sheet.write(row + 1, place, value)
+                    sheet.write(row, place, value)
         sheet.freeze_panes(1, 0)
         sheet.autofit(400)
     return buffer.getvalue()

@@ -65,7 +65,7 @@ class Intake:
             yield closest
 
     def table(self, files: list[Upload], kind: str, needs: Sequence[str]) -> Recognised:
-        """The table that fits best: by its name, as among the sheets of a workbook, and then by its columns."""
+        """The table that fits best: by its name, as among sheets, and then by its columns."""
         tables = list(self.tables(files, kind, needs))
         best = max(
             tables,
@@ -101,7 +101,7 @@ class Intake:
         self.date_order = columns.date_order
 
     def check_choices_were_followed(self) -> None:
-        """A column or sheet that the user named and that no file has is a slip, not something to pass over."""
+        """A column or sheet that the user named and that no file has is a slip to point out."""
         for key, name in self.choices.columns.items():
             kind, _, field = key.rpartition(".")
             kinds = (

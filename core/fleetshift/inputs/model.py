@@ -52,7 +52,7 @@ class Inputs:
         return self.bookings.headline
 
     def summary(self) -> dict[str, Any]:
-        """The bookings' summary, the size of each other input (None if not given), the files and the notes."""
+        """The bookings' summary, the size of each other input (or None), the files and the notes."""
         tables = {"chargers": self.chargers, "stations": self.stations, "fleet": self.fleet}
         tables |= {"searches": self.searches, "previous": self.previous}
         tables["streets"] = self.streets.edges if self.streets else None

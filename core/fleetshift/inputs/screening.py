@@ -80,7 +80,7 @@ def utc(times: "pd.Series[pd.Timestamp]") -> Times:
 
 
 def clock_step_seconds(start: Floats) -> int:
-    """The step to which an export rounds its times, from seconds since 1970. Few rows show at most a minute."""
+    """The step to which an export rounds its times. A short one is granted a minute at most."""
     some = start[:CLOCK_SAMPLE]
     some = some[np.isfinite(some)]
     steps = (3600, 1800, 900, 600, 300, 60) if len(some) >= 100 else (60,)
@@ -94,7 +94,7 @@ def _stray_dates(start: Times) -> Flags:
 
 
 def _duplicates(rows: pd.DataFrame, vehicle: NDArray[np.intp], candidates: Flags, step: int) -> Flags:
-    """Repeats of one rental. The latest finished copy stands, as a later export may correct an earlier one."""
+    """Repeats of one rental. The latest finished copy stands, as exports get corrected."""
     keys = utc(rows["start_time"]).view(np.int64) // 1000 * (vehicle.max(initial=0) + 2) + vehicle
     ordered = np.sort(keys, kind="stable")  # Nearly in order already.
     shared = ordered[1:][ordered[1:] == ordered[:-1]]

@@ -64,9 +64,11 @@ class Sample:
 
     @cached_property
     def is_moment(self) -> bool:
-        """Dates with a time of day."""
-        spelled_out = self.values.str.contains(":").any() and len(self.values) < 5
-        return self._is_dated and bool(spelled_out or np.nanmax(self.seconds % DAY) > 0)
+        """Dates with a time of day. Bare dates are all at midnight, which may be written with an offset."""
+        if not self._is_dated:
+            return False
+        midnights = self.values.str.contains(r"[T ]00:00:00[.0]*[+-]").all()
+        return bool(np.nanmax(self.seconds % DAY) > 0 and not midnights)
 
     @cached_property
     def is_clock(self) -> bool:

@@ -23,7 +23,7 @@ class Field:
     content: Content
     """What the values must look like for the column to be taken unasked."""
     names: str
-    """Ideas of the vocabulary that name it. Commas part equally good names; semicolons lead to weaker ones."""
+    """Its names, as ideas of the vocabulary. Commas part equal names; semicolons lead to weaker ones."""
     also: str = ""
     """Further ideas that the name may hold."""
     required: bool = False
@@ -111,7 +111,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
     "bookings": (
         Field("vehicle_id", "Vehicle", "any", _VEHICLE, "id"),
         *_time("start", "; time, date; search time, search date, search"),
-        *_time("end"),
+        *_time("end", ", done time, done date"),
         Field(
             "duration",
             "Duration, in place of the end time",
@@ -157,7 +157,12 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         *_place(also="parking idle"),
         Field("station", "Station, in place of a position", "any", "station id; station", "name"),
         Field(
-            "battery", "Battery level", "number", "battery, charge", "level charge status", units=_LEVEL_UNITS
+            "battery",
+            "Battery level",
+            "number",
+            "battery, charge, plugged level",
+            "level charge status",
+            units=_LEVEL_UNITS,
         ),
         Field(
             "level",
@@ -168,7 +173,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
             units=_LEVEL_UNITS,
         ),
         _ELECTRIC,
-        Field("plugged_in", "Plugged in", "flag", "plugged", "status station"),
+        Field("plugged_in", "Plugged in", "any", "plugged", "status station"),
         Field("idle_since", "Parked since", "time", "idle, parking; end", "time date start parking"),
         *_ADDRESS,
         Field("available", "Available (yes or no)", "flag", "available; status"),
@@ -197,7 +202,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field("vehicle_id", "Vehicle", "any", _VEHICLE, "id", required=True),
         *_place("start")[:2],
         *_place("end")[:2],
-        Field("done", "Done (yes or no)", "any", "done; end, status"),
+        Field("done", "Done (yes or no)", "any", "done; status"),
     ),
     "nodes": (Field("node_id", "Node", "any", "node id; node, id", required=True), *_place(also="node")),
     "edges": (

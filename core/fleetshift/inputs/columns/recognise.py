@@ -104,7 +104,7 @@ def _by_values(
 
 
 def _places(free: list[Sample], sides: list[str], chosen: dict[str, Sample]) -> dict[str, Sample]:
-    """Columns go to the sides in their order; of a pair, the first is the latitude unless its name says no."""
+    """Columns go to the sides in order; the first of a pair is the latitude, unless named otherwise."""
     sides = [
         side for side in sides if not chosen.keys() & {f"{side}lat", f"{side}lon", f"{side}position", "route"}
     ]

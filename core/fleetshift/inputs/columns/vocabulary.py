@@ -12,8 +12,8 @@ WORDS = {
     "retiro recogida desde inizio iniziale partenza prelievo origem partida retirada vertrek van aanvang "
     "poczatek poczatkowa poczatku poczatkowy rozpoczecia wynajmu wypozyczenia startu od fra fran alku "
     "lahto zacatek",
-    "end": "end ended ending ends stop stopped finish finished final to destination dest dropoff dropped "
-    "return returned arrival arrived arr lock locked checkin closed target dst d v completed ende ziel bis "
+    "end": "end ended ending ends stop stopped finish final to destination dest dropoff dropped "
+    "return returned arrival arrived arr lock locked checkin closed target dst d v ende ziel bis "
     "nach ankunft ruckgabe rueckgabe abgabe fin arrivee retour restitution destino llegada arribo bloqueo "
     "devolucion hasta fine finale arrivo destinazione riconsegna rilascio fim chegada devolucao eind einde "
     "aankomst bestemming naar tot koniec koncowa koncowy konca zakonczenia zwrotu slut slutt til till "
@@ -91,13 +91,14 @@ WORDS = {
     "pdc prises puntos conectores punti prese pontos laadpunten punktow punkty numpoints numconnectors "
     "numports",
     "capacity": "capacity dock docks spaces slots spots racks places kapazitat kapazitaet stellplatze "
-    "stellplaetze capacite capacidad plazas capacita posti capacidade capaciteit pojemnosc kapasiteetti "
+    "stellplaetze capacite capacidad plazas capacita posti capacidade capaciteit pojemnosc kapasiteet "
+    "kapasiteetti "
     "kapasitet",
     "count": "count numberof noof nb nbr nbre quantity anzahl aantal liczba antal",
     "node": "node nodes vertex knoten",
     "oneway": "oneway",
     "speed": "speed kph kmh",
-    "done": "done erledigt fait hecho fatto feito gedaan wykonane",
+    "done": "done completed finished erledigt fait hecho fatto feito gedaan wykonane",
     "search": "search searched request open opened opening event created session suche recherche busqueda "
     "ricerca",
     "updated": "updated modified reported seen publication published exported imported billing invoice "
@@ -129,7 +130,7 @@ _SIGNS = str.maketrans({"%": " percent ", "€": " eur ", "$": " usd ", "£": " 
 
 @lru_cache(maxsize=4096)
 def ideas_in(name: str) -> frozenset[str]:
-    """The ideas in a column name, however its words are joined: StartLat, start_lat, STARTLAT, Fahrtbeginn."""
+    """The ideas in a column name, however its words are joined: StartLat, STARTLAT, Fahrtbeginn."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name[:120].translate(_SIGNS))
     words = re.findall(r"[^\W\d_]+", re.sub(r"\b[dl]['’]", "", folded(spaced)))
     found: list[str] = []

@@ -1,9 +1,11 @@
 """The tables or shapes in a set of files, whatever their format."""
 
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import PurePosixPath
 
 import pandas as pd
+import shapely
 
 from fleetshift.errors import InputError
 from fleetshift.inputs.files import shapes
@@ -34,7 +36,9 @@ def tables_in(files: list[Upload], choices: Reading, notes: list[str], progress:
             suffix = PurePosixPath(file.name).suffix.lower()
             if file.data.startswith(_LAYERS) or suffix in shapes.SHAPEFILE_PARTS:
                 layers.append(file)
-            elif suffix in _NO_DATA and file.name != name:
+            elif file.name != name and (
+                suffix in _NO_DATA or re.search(r"(?i)/(read_?me|licen[cs]e)[^/]*$", file.name)
+            ):
                 notes.append(f"{file.name} holds no table and was left out.")
             else:
                 yield from _tables(file, choices, notes, progress)
@@ -87,7 +91,10 @@ def _parted(table: Table, progress: Progress) -> Table:
 
 def _feature_table(name: str, features: list[shapes.Feature]) -> Table:
     rows = [
-        {**feature.properties, "geometry": in_degrees(feature.geometry, feature.crs, name).wkt}
+        {
+            **feature.properties,
+            "geometry": shapely.to_wkt(in_degrees(feature.geometry, feature.crs, name), -1),
+        }
         for feature in features
     ]
     cells = pd.DataFrame(rows, dtype=object).astype("str")

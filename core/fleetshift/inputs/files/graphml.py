@@ -25,7 +25,7 @@ def graphml_tables(file: Upload, progress: Progress) -> tuple[Table, Table, str 
         for _, element in ElementTree.iterparse(io.BytesIO(file.data)):
             tag = element.tag.rpartition("}")[2]
             if tag == "key" and element.get("attr.name") in _WANTED:
-                names[element.get("id")] = element.get("attr.name")
+                names[element.get("id")] = element.attrib["attr.name"]
             elif tag in rows:
                 facts = {names[data.get("key")]: data.text for data in element if data.get("key") in names}
                 rows[tag].append(element.attrib | facts)

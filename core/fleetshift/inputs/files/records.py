@@ -14,11 +14,12 @@ from fleetshift.inputs.files.table import Table, table_from_grid
 from fleetshift.runtime.progress import Progress
 
 _ENVELOPES = {"data", "trips", "features", "results", "items", "records"}
-_BETWEEN = re.compile(r"[\s,]*")
+_BETWEEN = re.compile(r"(?:[\s,]|(?:```|//|#).*)*+")
+"""Spaces, comment lines and code fences around the values."""
 
 
 def is_json(data: bytes) -> bool:
-    return bool(re.match(rb'\s*(?:```\w*\s*)?(?:\{\s*["}]|\[\s*[\[\]{])', data[:2000]))
+    return bool(re.match(rb'\s*(?:(?:```|//|#)[^\n]*\n\s*)*(?:\{\s*["}]|\[\s*[\[\]{])', data[:2000]))
 
 
 def documents(name: str, data: bytes, *, numbers_as_text: bool = False) -> Iterator[Any]:
@@ -26,7 +27,7 @@ def documents(name: str, data: bytes, *, numbers_as_text: bool = False) -> Itera
     decoder = json.JSONDecoder(
         strict=False, **({"parse_float": str, "parse_int": str} if numbers_as_text else {})
     )
-    text = re.sub(r"\A```\w*", "", data.decode().strip()).removesuffix("```")
+    text = data.decode()
     at = 0
     while (gap := _BETWEEN.match(text, at)) and gap.end() < len(text):
         try:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import shapely
@@ -17,7 +16,7 @@ from fleetshift.inputs.kinds.places import misses_the_bookings
 from fleetshift.inputs.positions import Floats, Position, rough_km2
 from fleetshift.inputs.projections import are_metres, crs_for, in_degrees
 from fleetshift.inputs.source import Source
-from fleetshift.inputs.values.cells import folded
+from fleetshift.inputs.values.cells import phrase
 
 LEAST_SHARE_INSIDE = 0.01
 _FORBIDDEN = re.compile(
@@ -105,7 +104,7 @@ def _is_forbidden(feature: Feature) -> bool:
             return not any(verdicts)
     texts = {}
     for key, value in feature.properties.items():
-        label, text = _plain(key), _plain(value)
+        label, text = phrase(str(key)), phrase(str(value))
         if text in ("true", "yes", "1", "false", "no", "0"):
             if _FORBIDDEN.search(label):
                 return text in ("true", "yes", "1")
@@ -123,10 +122,6 @@ def _forbids(text: str) -> bool:
     """True of 'no parking' and 'not allowed', but not of 'city without no-parking zones'."""
     found = _FORBIDDEN.search(text)
     return found is not None and not _EXCEPT.search(text[: found.start()])
-
-
-def _plain(value: Any) -> str:
-    return re.sub(r"[\W_]+", " ", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(value)))).strip()
 
 
 def _over_the_bookings(

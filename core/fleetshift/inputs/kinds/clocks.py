@@ -33,7 +33,8 @@ def written_times(columns: Recognised, field: str, date_field: str | None = None
     if sample.is_moment:
         return moments(columns.raw(field))
     if sample.is_clock and date_field and date_field in columns:
-        return moments(columns.raw(date_field)).at_clock(clock_seconds(columns.cells(field)))
+        dates = columns.cells(date_field).str.replace(r"[T ]00:00:00.*", "", regex=True)
+        return moments(dates).at_clock(clock_seconds(columns.cells(field)))
     example = f"values such as '{sample.values[0][:40]}'" if len(sample.values) else "nothing"
     remedy = (
         f", or name the date column with {columns.option(date_field)}"
@@ -98,7 +99,7 @@ def instants(times: Moments, order: DateOrder, timezone: str, *, in_utc: bool) -
 
 
 def _offsets(earliest: float, latest: float, timezone: str) -> tuple[Floats, Floats, Floats]:
-    """The local times at which the offset from UTC changes, and its larger and smaller value in each period."""
+    """The local times at which the UTC offset changes, and its larger and smaller value in between."""
 
     def at(local: Floats) -> Floats:
         wall = pd.DatetimeIndex(local.astype(np.int64).astype("datetime64[s]"))
@@ -145,7 +146,7 @@ def column_of_times(
 
 
 def _check_not_half_converted(columns: Recognised, times: list[Moments], order: DateOrder) -> None:
-    """A spreadsheet that expects the other order turns the days up to the 12th into months, and leaves the rest."""
+    """A spreadsheet that expects the other order turns days up to the 12th into months, and no others."""
     dates = [day for each in times for day in each.dates if order in day.readings]
     left = [day.readings[order] for day in dates if not day.is_plain]
     turned = [day.readings[order] for day in dates if day.is_plain]

@@ -11,9 +11,10 @@ from fleetshift.inputs.kinds.places import in_the_city, positions
 from fleetshift.inputs.kinds.vehicles import known_ids
 from fleetshift.inputs.positions import Position, usable
 from fleetshift.inputs.values.calendar import possible_orders
-from fleetshift.inputs.values.cells import Text, flags, folded, trimmed, words
+from fleetshift.inputs.values.cells import Text, flags, folded, per_value, trimmed, words
 from fleetshift.inputs.values.moments import moments
 from fleetshift.inputs.values.numbers import numbers
+from fleetshift.inputs.values.statuses import meaning
 
 PLAN_NEEDS = ("vehicle_id", "start_lat start_lon", "end_lat end_lon")
 _TEXTS = [
@@ -28,7 +29,6 @@ _TEXTS = [
     "navigation_url",
 ]
 _NUMBERS = ["worker", "stop", "distance_km", "minutes", "extra_revenue", "cost", "profit"]
-_FINISHED = r"complete|finished|fertig|termin"
 
 
 def read_earlier_plan(columns: Recognised, city: Position, timezone: str, vehicles: Text) -> pd.DataFrame:
@@ -52,7 +52,9 @@ def read_earlier_plan(columns: Recognised, city: Position, timezone: str, vehicl
     for name in _NUMBERS:
         table[name] = numbers(cells(name), columns.decimal_mark)
     done = columns.cells("done")
-    table["done"] = (flags(done) == 1) | done.str.lower().str.match(_FINISHED)
+    table["done"] = (flags(done) == 1) | per_value(
+        done, lambda value: meaning(value, "finished"), "str"
+    ).notna()
     good = (
         table["vehicle_id"].notna()
         & usable(table["from_lat"], table["from_lon"])

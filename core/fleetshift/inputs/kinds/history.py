@@ -67,14 +67,29 @@ def check_history(intake: Intake, bookings: Bookings) -> None:
         days = ", ".join(day.isoformat() for day in bookings.outage_days[:10])
         more = f" and {len(bookings.outage_days) - 10} more" if len(bookings.outage_days) > 10 else ""
         intake.notes.append(f"Bookings are missing on {days}{more}. An outage does not count as low demand.")
+    if (lull := _quietest_hour(bookings)) is not None and not 1 <= lull <= 7:
+        intake.notes.append(
+            f"The quietest time of day is around {lull}:00, not the night. If the export is in UTC, give "
+            "--clock utc."
+        )
     if bookings.timezone.startswith("Etc/") and not intake.choices.timezone:
         intake.notes.append("The bookings lie at sea. Check their coordinates, or give --timezone.")
+
+
+def _quietest_hour(bookings: Bookings) -> int | None:
+    """The middle of the quietest three local hours, where the history shows a clear daily rhythm."""
+    starts = bookings.table["start_time"]
+    some = starts.iloc[:: len(starts) // 20_000 + 1]
+    counts = np.bincount(some.dt.hour, minlength=24)
+    around = counts + np.roll(counts, 1) + np.roll(counts, -1)
+    is_clear = len(some) >= 1000 and counts.all() and around.min() < around.max() / 4
+    return int(around.argmin()) if is_clear else None
 
 
 def _parts(
     intake: Intake, sources: Sequence[Source], stations: pd.DataFrame | None
 ) -> list[tuple[str, pd.DataFrame]]:
-    """Each table's rows. One whose dates cannot tell day from month waits for the others to show the order."""
+    """Each table's rows. One whose dates cannot tell day from month waits for the others."""
     parts: dict[int, tuple[str, pd.DataFrame]] = {}
     waiting: dict[int, Recognised] = {}
 

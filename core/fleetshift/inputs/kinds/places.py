@@ -29,7 +29,7 @@ def positions(columns: Recognised, prefix: str = "", city: Position | None = Non
         lat, lon = points(columns.cells("route"), last=prefix == "end_")
     else:
         return np.full(len(columns.index), np.nan), np.full(len(columns.index), np.nan)
-    y, x = lat.to_numpy(float), lon.to_numpy(float)
+    y, x = np.asarray(lat, float), np.asarray(lon, float)
     if are_metres(x, y):
         return unprojected(
             x, y, crs_for(x, y, city, columns.choices.crs, columns.name, columns.notes), columns.name
@@ -100,7 +100,7 @@ def are_swapped(columns: Recognised, lat: Floats, lon: Floats) -> bool:
 def in_the_city(
     name: str, lat: Floats, lon: Floats, city: Position, notes: list[str]
 ) -> tuple[Floats, Floats]:
-    """The positions, exchanged if that is what brings them to the bookings. Refuses a file that misses them."""
+    """The positions, exchanged if that brings them to the bookings. Refuses a file that misses them."""
     as_written, exchanged = is_near(lat, lon, city).sum(), is_near(lon, lat, city).sum()
     if exchanged > as_written:
         notes.append(f"{name}: latitude and longitude were the wrong way round, and were exchanged.")

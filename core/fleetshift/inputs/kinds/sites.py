@@ -1,5 +1,6 @@
 """Chargers and stations."""
 
+import numpy as np
 import pandas as pd
 
 from fleetshift.inputs.columns.recognised import Recognised
@@ -71,4 +72,4 @@ def located(columns: Recognised, table: pd.DataFrame) -> pd.DataFrame:
             f"{(~good).sum():,} rows have no usable position and were left out (the first is row "
             f"{table.index[~good][0]})."
         )
-    return table[good].reset_index(drop=True)
+    return table.loc[np.asarray(good)].reset_index(drop=True)

@@ -34,8 +34,9 @@ def read_fleet(
     if not placed.all():
         columns.note(f"{(~placed).sum():,} cars have no position in the city and are not planned.")
     status = columns.words("status")
-    state = per_value(status, lambda value: meaning(value, "unavailable", "charging", "available"), "str")
-    plugged_in = (flags(columns.cells("plugged_in")) == 1) | (state == "charging")
+    state = _states(status)
+    plug = columns.cells("plugged_in")
+    plugged_in = (flags(plug) == 1) | (_states(plug) == "charging") | (state == "charging")
     electric, level = _energy(columns, plugged_in)
     hindrance = _hindrance(columns, status, state).fillna(
         pd.Series("no position", columns.index).mask(placed)
@@ -57,6 +58,10 @@ def read_fleet(
     return _one_row_a_car(columns, table)
 
 
+def _states(status: Text) -> Text:
+    return per_value(status, lambda value: meaning(value, "unavailable", "charging", "available"), "str")
+
+
 def _energy(columns: Recognised, plugged_in: "pd.Series[bool]") -> tuple["pd.Series[bool]", Numbers]:
     """Where no column says which cars are electric, those are that have a battery level alone, or a plug."""
     battery, level = units.percent(columns, "battery"), units.percent(columns, "level")
@@ -70,7 +75,7 @@ def _energy(columns: Recognised, plugged_in: "pd.Series[bool]") -> tuple["pd.Ser
 
 
 def _hindrance(columns: Recognised, status: Text, state: Text) -> Text:
-    """Why a car may not be moved; missing if it may. A status that is not understood keeps a car where it is."""
+    """Why a car may not be moved; missing if it may. A status that is not understood bars it."""
     unknown = status[state.isna() & status.notna() & (flags(status) != 1)]
     barred = status.where(state == "unavailable").fillna(unknown)
     if len(unknown):

@@ -86,7 +86,7 @@ def _edges(columns: Recognised, nodes: pd.DataFrame) -> pd.DataFrame:
 
 
 def _both_ways(columns: Recognised, edges: pd.DataFrame) -> np.ndarray:
-    """Edges are directed, unless they are marked as two-way or, as listed, hardly any node can be returned to."""
+    """Edges are directed, unless marked as two-way or, as listed, hardly a node can be returned to."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 

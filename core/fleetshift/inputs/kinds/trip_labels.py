@@ -14,8 +14,9 @@ from fleetshift.inputs.values.statuses import meaning
 _REASONS = {
     "no movement": Reason.NO_MOVEMENT,
     "cancelled": Reason.CANCELLED,
-    "reserved": Reason.CANCELLED,
     "staff": Reason.STAFF_MOVE,
+    "finished": Reason.KEPT,
+    "reserved": Reason.CANCELLED,
     "running": Reason.NOT_FINISHED,
 }
 _MEANINGS = {"customer_type": ("staff",), "trip_type": ("cancelled", "staff"), "status": tuple(_REASONS)}

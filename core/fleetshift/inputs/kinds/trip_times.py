@@ -82,7 +82,7 @@ def _length(columns: Recognised, rental_seconds: Floats | None, straight_km: Flo
 
 
 def _by_file_order(starts: Instants) -> Floats:
-    """In a file sorted by start, the clock steps back once in the repeated hour. NaN where that does not show."""
+    """In a file sorted by start, the clock steps back once in the repeated hour. NaN if not seen."""
     start = np.where(starts.repeated, np.nan, starts.first)
     repeated = np.flatnonzero(starts.repeated)
     if len(repeated) and (np.diff(start) < 0).sum() > (np.diff(start) > 0).sum():

@@ -22,12 +22,12 @@ _STRAIGHT_KMH = (0.9, 54)
 
 
 def seconds(columns: Recognised, field: str, rental_seconds: Floats | None, straight_km: Floats) -> Floats:
-    """A length of time. Its unit is the largest in which it fits into the rentals, or gives a likely speed."""
+    """A length of time. Its unit is the largest that fits into the rentals, or gives a likely speed."""
     cells = columns.cells(field)
     spelled = spelled_seconds(cells)
     if spelled.count() > cells.count() / 2:
-        return spelled.to_numpy()
-    values = columns.counted(field, counts(cells, columns.decimal_mark)).to_numpy()
+        return np.asarray(spelled, float)
+    values = np.asarray(columns.counted(field, counts(cells, columns.decimal_mark)), float)
     unit = columns.stated_unit(field)
     if unit is None and not (values > 0).any():
         return values
@@ -66,7 +66,7 @@ def kilometres(columns: Recognised, field: str, straight_km: Floats, timezone: s
 
 
 def money(columns: Recognised, field: str, rental_seconds: Floats, timezone: str) -> Floats:
-    """Revenue in whole units. Whole numbers that would make a minute cost over 4 euros or the like are cents."""
+    """Revenue. Whole numbers that would make a minute cost over 4 euros or the like are cents."""
     values = columns.numbers(field).to_numpy()
     unit = columns.stated_unit(field)
     paid = (values > 0) & (rental_seconds > 0)

@@ -6,7 +6,7 @@ import pandas as pd
 from fleetshift.inputs.columns.recognised import Recognised
 from fleetshift.inputs.columns.vocabulary import UNKNOWN
 from fleetshift.inputs.positions import rough_km
-from fleetshift.inputs.values.cells import Text, identifiers, matched, trimmed
+from fleetshift.inputs.values.cells import Text, as_identifiers, by_distinct, matched, trimmed
 
 _ROWS_TO_FOLLOW = 20_000
 _SAME_SPOT_KM = 0.1
@@ -27,7 +27,7 @@ def vehicle_ids(columns: Recognised, trips: pd.DataFrame) -> Text:
 
 
 def own_ids(columns: Recognised) -> Text:
-    """The ids as written, unless a spreadsheet has rounded them away."""
+    """One spelling for each vehicle. Refuses ids that a spreadsheet has rounded away."""
     sample = columns.sample("vehicle_id")
     rounded = sample.values[sample.values.str.fullmatch(r"\d[.,]\d{1,5}E\+[1-9]\d")]
     if len(rounded) > len(sample.values) / 2:
@@ -36,7 +36,18 @@ def own_ids(columns: Recognised) -> Text:
             "so the "
             "vehicles cannot be told apart. Give the file as it was before, or save it as xlsx."
         )
-    return identifiers(columns.raw("vehicle_id"))
+
+    def first_spellings(text: Text) -> Text:
+        ids = as_identifiers(text)
+        first = ids.groupby(ids.str.lower().str.replace(" ", "")).transform("first").astype("str")
+        if (merged := ids.notna() & (ids != first)).any():
+            example = f"'{ids[merged].iloc[0]}' and '{first[merged].iloc[0]}'"
+            columns.note(
+                f"ids that differ only in letter case or spaces count as one vehicle, such as {example}."
+            )
+        return first
+
+    return by_distinct(columns.raw("vehicle_id"), first_spellings)
 
 
 def known_ids(columns: Recognised, known: Text) -> Text:
@@ -45,6 +56,7 @@ def known_ids(columns: Recognised, known: Text) -> Text:
     if known.isna().all():
         return ids
     found = matched(ids, known)
+    found = found.mask((found != ids) & found.isin(ids))
     if (changed := found.notna() & (found != ids)).any():
         example = f"'{ids[changed].iloc[0]}' to '{found[changed].iloc[0]}'"
         columns.note(

@@ -50,6 +50,7 @@ class WrittenDate:
 def written_date(before_clock: str, after_clock: str) -> WrittenDate:
     after = re.sub(r"[(\[].*", "", folded(after_clock))
     offset = re.search(r"(?:^|\s|utc|gmt)([+-])(\d{1,2}):?(\d\d)?(?=\s|$)", after)
+    east: int | None
     if offset:
         east = int(offset[1] + "1") * (int(offset[2]) * 60 + int(offset[3] or 0))
         after = after.replace(offset[0], " ")

@@ -32,6 +32,11 @@ def folded(text: str) -> str:
     return " ".join("".join(letter for letter in letters if not unicodedata.combining(letter)).split())
 
 
+def phrase(text: str) -> str:
+    """Folded words with single spaces between them, from noParking or NO_PARKING alike."""
+    return re.sub(r"[\W_]+", " ", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))).strip()
+
+
 def is_parsed(cells: Column) -> bool:
     """Whether a table holds this column as decimals or times already, and not as text."""
     return cells.dtype.kind in "fM"
@@ -56,21 +61,22 @@ def per_value(cells: Column, convert: Callable[[Any], Any], dtype: Any) -> Colum
 
 def words(cells: Column) -> Text:
     """Text as it was meant, without what spreadsheets and operating systems add."""
-    return _by_distinct(cells, _as_meant)
+    return by_distinct(cells, _as_meant)
 
 
 def identifiers(cells: Column) -> Text:
     """Like `words`; and 12.0 is 12 where a column of whole numbers went through floating point."""
-
-    def as_meant(text: Text) -> Text:
-        if text.dropna().str.fullmatch(r"\d+([.,]0+)?").all():
-            text = text.str.replace(r"[.,]0+$", "", regex=True)
-        return _as_meant(text)
-
-    return _by_distinct(cells, as_meant)
+    return by_distinct(cells, as_identifiers)
 
 
-def _by_distinct(cells: Column, convert: Callable[[Text], Text]) -> Text:
+def as_identifiers(text: Text) -> Text:
+    if text.dropna().str.fullmatch(r"\d+([.,]0+)?").all():
+        text = text.str.replace(r"[.,]0+$", "", regex=True)
+    return _as_meant(text)
+
+
+def by_distinct(cells: Column, convert: Callable[[Text], Text]) -> Text:
+    """Convert the distinct values together, trimmed and in the order in which they first come."""
     written = trimmed(cells) if is_parsed(cells) else cells
     codes, values = pd.factorize(written)
     distinct = pd.Series(values, dtype="str")

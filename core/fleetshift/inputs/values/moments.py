@@ -78,7 +78,7 @@ def moments(cells: Column) -> Moments:
     counted = cells.str.fullmatch(r"\d+(?:[.,]\d+)?(?:[eE]\+?\d+)?") & ~cells.str.fullmatch(r"(?:19|20)\d{6}")
     seconds, absolute = np.full(len(cells), np.nan), np.zeros(len(cells), bool)
     numeric, spelled = counted.to_numpy(), (cells.notna() & ~counted).to_numpy()
-    seconds[numeric], absolute[numeric] = _from_number(numbers(cells[numeric]).to_numpy())
+    seconds[numeric], absolute[numeric] = _from_number(np.asarray(numbers(cells[numeric]), float))
     clock, around = _split(cells[spelled])
     codes, distinct = pd.factorize(around)
     dates = tuple(written_date(*text.split("\0", 1)) for text in distinct.tolist())

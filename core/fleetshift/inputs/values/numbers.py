@@ -15,10 +15,7 @@ Numbers: TypeAlias = "pd.Series[float]"
 _CURRENCY = r"[€$£¥]|eur|usd|gbp|chf|pln|sek|nok|dkk|czk|huf|cad|aud|zł|kr\.?|kč|ft"
 _UNIT = rf"{_CURRENCY}|%|°|km|m|mi|miles|ms|s|sec|min\.?|mins|minutes|h|std\.?"
 _DRESSED = re.compile(rf"(-?)(?:{_CURRENCY})?([+-]?[\d.,]*\d(?:e[+-]?\d+)?)(?:[.,]-?)?({_UNIT})?")
-_COMPASS = re.compile(
-    r"([nsewo]?)(-?[\d.]+)°?(?:(?<=°)([\d.]+)['′](?:([\d.]+)(?:\"|''"
-    r"|′′))?)?([nsewo]?)"
-)  # noqa: RUF001
+_COMPASS = re.compile(r"([nsewo]?)(-?[\d.]+)(?:°(?:([\d.]+)['\u2032](?:([\d.]+)[\"'\u2032]+)?)?)?([nsewo]?)")
 _CLEARLY_DECIMAL = (
     r"[^\d.,]{{0,4}}(?:0{0}\d+|\d{{4,}}{0}\d+|[\d{1}]+{0}(?:\d\d?|\d{{4,}})|\d+{1}\d{{3}}{0}\d+)\D{{0,4}}"
 )
