@@ -6,7 +6,6 @@ from typing import Any
 import streamlit as st
 from pydantic.fields import FieldInfo
 
-from fleetshift.errors import InputError
 from fleetshift_dashboard import state
 from fleetshift_dashboard.formats import literal
 
@@ -40,7 +39,7 @@ def choice(path: str, label: str, names: Mapping[Any, str], **options: Any) -> N
     """One of several values, each shown under its name."""
     current = value(path)
     names = {**names, current: names.get(current, str(current))}
-    st.selectbox(literal(label), list(names), format_func=names.get, **bound(path, current) | options)
+    st.selectbox(literal(label), list(names), format_func=names.__getitem__, **bound(path, current) | options)
 
 
 def several(path: str, label: str, names: Mapping[Any, str], **options: Any) -> None:
@@ -48,7 +47,7 @@ def several(path: str, label: str, names: Mapping[Any, str], **options: Any) -> 
     current = list(value(path))
     names = {**names, **{each: str(each) for each in current if each not in names}}
     options = {"placeholder": "None"} | bound(path, current) | options
-    st.multiselect(literal(label), list(names), format_func=names.get, **options)
+    st.multiselect(literal(label), list(names), format_func=names.__getitem__, **options)
 
 
 def value(path: str) -> Any:
@@ -65,12 +64,9 @@ def bound(
     st.session_state[key] = shown
 
     def store() -> None:
-        try:
-            state.change(**{section: {name: to_setting(st.session_state[key])}})
-        except InputError as error:
-            state.tell(str(error))
+        state.change(**{section: {name: to_setting(st.session_state[key])}})
 
-    return {"key": key, "on_change": store, "help": _field(path).description}
+    return {"key": key, "on_change": state.telling(store), "help": _field(path).description}
 
 
 def _field(path: str) -> FieldInfo:

@@ -57,6 +57,7 @@ class Job(Progress):
         except Exception as error:
             self.error = error
         finally:
+            self._listener = None  # It refers back to the job, which would delay freeing the result.
             self.finished.set()
 
     def _listen(self, share: float, text: str) -> None:

@@ -63,7 +63,7 @@ def figures(cards: Sequence[Figure]) -> None:
     )
     for card in cards:
         with grid.container(gap=None):
-            st.metric(literal(card.label), literal(card.value), help=card.help)
+            st.metric(literal(card.label), literal(card.value), help=card.help and literal(card.help))
             if about := " · ".join(filter(None, [(card.basis or "").capitalize(), card.note])):
                 st.caption(literal(about))
 

@@ -1,5 +1,6 @@
 """All that a browser tab remembers. Nothing here is seen by another tab until it is saved."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -118,6 +119,18 @@ def remembered(kind: type[Value]) -> Value:
 def tell(message: str) -> None:
     """Show a short message on the next run. For callbacks."""
     tab().messages.append(message)
+
+
+def telling(callback: Callable[[], None]) -> Callable[[], None]:
+    """A widget's callback whose refusal becomes a message, while the page stays as it is."""
+
+    def attempt() -> None:
+        try:
+            callback()
+        except FleetshiftError as error:
+            tell(str(error))
+
+    return attempt
 
 
 def _shaping(chosen: Settings) -> tuple[object, ...]:

@@ -99,12 +99,13 @@ class Tab:
         self.page.get_by_role(role, name=name).first.click()
         return self.settle()
 
-    def upload(self, *paths, box="bookings"):
+    def upload(self, *paths, box="bookings", settle=True):
         """Hand files to a box, named as in `loading.file_box`."""
-        self.page.locator(f'[class*="st-key-upload-{box}-"] input[type=file]').set_input_files(paths)
-        expect(self.page.locator(f'[class*="st-key-upload-{box}-"]')).not_to_contain_text(paths[0].suffix)
-        self.page.wait_for_timeout(500)
-        return self.settle()
+        holder = self.page.locator(f'[class*="st-key-upload-{box}-"]')
+        name = next(name for name in holder.get_attribute("class").split() if name.startswith("st-key-"))
+        holder.locator("input[type=file]").set_input_files(paths)
+        expect(self.page.locator(f".{name}")).to_have_count(0)
+        return self.settle() if settle else self
 
     def download(self, name):
         with self.page.expect_download() as arriving:
@@ -117,9 +118,16 @@ class Tab:
 
     def map_pixels(self, colour, index=0):
         """How many pixels of a map have about that #rrggbb colour. Only this shows that a layer was drawn."""
-        picture = self.page.get_by_test_id("stDeckGlJsonChart").nth(index).screenshot()
-        pixels = np.asarray(Image.open(io.BytesIO(picture)).convert("RGB"), dtype=int)
-        return int((np.abs(pixels - list(bytes.fromhex(colour[1:]))).max(axis=2) <= 14).sum())
+        return len(self._find_on_map(colour, index))
+
+    def map_tooltip(self, colour, index=0):
+        """The tooltip of something that a map shows in that colour."""
+        pixels = self._find_on_map(colour, index)
+        y, x = pixels[len(pixels) // 2].tolist()
+        self.page.get_by_test_id("stDeckGlJsonChart").nth(index).hover(position={"x": x, "y": y})
+        tooltip = self.page.locator(".deck-tooltip").nth(index)
+        expect(tooltip).to_be_visible()
+        return tooltip.inner_text()
 
     def screenshot(self, path):
         """The whole page, however long."""
@@ -130,11 +138,10 @@ class Tab:
         self.page.screenshot(path=path)
         self.page.set_viewport_size(size)
 
-    def resize(self, width, dark):
-        self.page.set_viewport_size({"width": width, "height": 900})
-        self.page.emulate_media(color_scheme="dark" if dark else "light")
-        self.page.wait_for_timeout(800)
-        return self.settle()
+    def _find_on_map(self, colour, index):
+        picture = self.page.get_by_test_id("stDeckGlJsonChart").nth(index).screenshot()
+        pixels = np.asarray(Image.open(io.BytesIO(picture)).convert("RGB"), dtype=int)
+        return np.argwhere(np.abs(pixels - list(bytes.fromhex(colour[1:]))).max(axis=2) <= 14)
 
     def _note_stranger(self, request):
         target = urlsplit(request.url)
@@ -177,6 +184,18 @@ class Session:
 
     def click(self, label):
         next(button for button in self.app.button if button.label == label).click()
+        return self.settle()
+
+    def upload(self, *files, box="bookings"):
+        """Hand `Upload`s to a box, named as in `loading.file_box`."""
+        uploader = self.app.file_uploader(key=f"upload-{box}-{self.tab.uploads}")
+        given = [(file.name, file.data, "application/octet-stream") for file in files]
+        uploader.set_value(given if uploader.accept_multiple_files else given[0])
+        return self.settle()
+
+    def open_tab(self, key, title):
+        """Turn to one of `page.tabs`."""
+        self.app.session_state[key] = title
         return self.settle()
 
     @property

@@ -38,6 +38,7 @@ class Workspace:
         self.folder = Path(folder)
         self._manifest = self.folder / "workspace.json"
         self._files = self.folder / "files"
+        self._plans: dict[tuple[str, str], IssuedPlan] = {}
 
     def open(self) -> tuple[Setup, int]:
         """The saved set-up, and its revision, which `save` asks for. An empty workspace has revision 0."""
@@ -73,9 +74,14 @@ class Workspace:
         return manifest.revision
 
     def plans(self, timezone: str) -> list[IssuedPlan]:
-        """The issued plans, oldest first."""
+        """The issued plans, oldest first. Each is read once, so treat its table as read-only."""
         with self._reading() as manifest:
-            return [_plan_from(entry, self._fetch(entry.digest), timezone) for entry in manifest.plans]
+            entries = {(entry.model_dump_json(), timezone): entry for entry in manifest.plans}
+            self._plans = {
+                key: self._plans.get(key) or _plan_from(entry, self._fetch(entry.digest), timezone)
+                for key, entry in entries.items()
+            }
+            return list(self._plans.values())
 
     def issue(self, plan: IssuedPlan) -> None:
         """Keep a plan. It takes the place of one for the same shift start."""
@@ -110,11 +116,15 @@ class Workspace:
     def _changing(self) -> Iterator[Manifest]:
         with self._locked():
             manifest = read_manifest(self._manifest)
-            before = manifest.digests
             yield manifest
             write_atomically(self._manifest, manifest.model_dump_json(indent=1).encode())
-            unused = [self._files / digest for digest in before - manifest.digests if digest]
-            for path in (*unused, *self._files.glob(".*.tmp")):
+            self._sweep(manifest)
+
+    def _sweep(self, manifest: Manifest) -> None:
+        """Remove the files that are no longer listed, and what a killed save left behind."""
+        listed = manifest.digests
+        for path in (*self._files.glob("[0-9a-f]" * 64), *self._files.glob(".*.tmp")):
+            if path.name not in listed:
                 with suppress(OSError):  # The save has succeeded, and a spare file harms nobody.
                     path.unlink()
 

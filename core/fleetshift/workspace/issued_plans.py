@@ -2,8 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
+
+LONGEST_MEMORY = pd.Timedelta(days=3)
+"""A weekend. Customers have long since undone or finished the work of an older plan."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,13 +19,14 @@ class IssuedPlan:
     tasks: pd.DataFrame
     """The columns of the plan file, and `done`."""
 
+    @cached_property
+    def place(self) -> tuple[float, float]:
+        """A latitude and longitude amid its tasks, which tells its city."""
+        return float(self.tasks["to_lat"].median()), float(self.tasks["to_lon"].median())
+
     def hours_left(self, moment: pd.Timestamp) -> float:
         """How much of the shift remains at a moment."""
         return min(max(self.hours - (moment - self.at).total_seconds() / 3600, 0), self.hours)
-
-
-LONGEST_MEMORY = pd.Timedelta(days=3)
-"""A weekend. Customers have long since undone or finished the work of an older plan."""
 
 
 def earlier_tasks(plans: Sequence[IssuedPlan], at: pd.Timestamp) -> pd.DataFrame | None:

@@ -42,13 +42,6 @@ def load(setup: Setup, progress: Progress | None = None) -> Loaded:
     return Loaded(inputs, city, last_night)
 
 
-def city_at(loaded: Loaded, setup: Setup, moment: pd.Timestamp, progress: Progress | None = None) -> City:
-    """The history as known at any moment, in the same zones."""
-    if moment == loaded.last_night.until:
-        return loaded.last_night
-    return build_city(loaded.inputs, setup.settings, until=moment, zones=loaded.city.zones, progress=progress)
-
-
 def take_in(arrival: Setup, setup: Setup, progress: Progress | None = None) -> Setup:
     """New bookings of the same city extend the history. Others start a set-up of their own.
 
@@ -64,6 +57,12 @@ def take_in(arrival: Setup, setup: Setup, progress: Progress | None = None) -> S
         rentals = Setup(familiar, extended.settings).read(progress).bookings.table
     except InputError:
         rentals = arrival.read(progress).bookings.table
-    centre = rentals["start_lat"].median(), rentals["start_lon"].median()
     zones = load(setup, progress).city.zones if setup.zones is None else setup.zones
-    return extended if straight_km(*centre, zones["lat"], zones["lon"]).min() <= SAME_CITY_KM else arrival
+    return (
+        extended if is_near(zones, rentals["start_lat"].median(), rentals["start_lon"].median()) else arrival
+    )
+
+
+def is_near(zones: pd.DataFrame, lat: float, lon: float) -> bool:
+    """Whether a position belongs to the city of these zones."""
+    return bool(straight_km(lat, lon, zones["lat"], zones["lon"]).min() <= SAME_CITY_KM)

@@ -3,7 +3,6 @@
 import streamlit as st
 import tomli_w
 
-from fleetshift.errors import InputError
 from fleetshift.inputs.settings_file import read_settings
 from fleetshift.inputs.source import Upload
 from fleetshift_dashboard import controls, formats, page, state
@@ -89,10 +88,7 @@ def _settings_file() -> None:
     page.download("Download settings", "settings.toml", lambda: tomli_w.dumps(settings).encode())
 
     def receive(uploads: list[Upload]) -> None:
-        try:
-            state.use_settings(read_settings(uploads[0]))
-            state.tell(f"The settings of {uploads[0].name} are in use.")
-        except InputError as error:
-            state.tell(str(error))
+        state.use_settings(read_settings(uploads[0]))
+        state.tell(f"The settings of {uploads[0].name} are in use.")
 
     loading.file_box("Use a settings file", "settings", receive, width=320)

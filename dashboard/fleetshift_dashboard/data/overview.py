@@ -9,6 +9,7 @@ from fleetshift_dashboard.maps.layers import Key
 from fleetshift_dashboard.page import Figure
 
 MOST_DOTS = 3000
+NOTABLE_SHARE = 0.03
 MAP_SHARE = 0.58
 
 
@@ -40,16 +41,7 @@ def show(inputs: Inputs) -> None:
         _preview(inputs)
     with right:
         _set_aside(inputs)
-        outages = ", ".join(formats.day(day) for day in inputs.bookings.outage_days)
-        notes = [
-            *inputs.notes,
-            *(
-                [f"Days of outage, which count for nothing: {outages}."]
-                if outages and not any("outage" in note for note in inputs.notes)
-                else []
-            ),
-        ]
-        if notes:
+        if notes := [*inputs.notes, *_outside_note(inputs)]:
             page.section("What the reader decided")
             page.notes(notes)
     page.section("The first bookings, as they were understood")
@@ -60,6 +52,13 @@ def show(inputs: Inputs) -> None:
         hide_index=True,
         placeholder=formats.UNKNOWN,
     )
+
+
+def _outside_note(inputs: Inputs) -> list[str]:
+    share = float((state.city().rentals["start_cell"] < 0).mean())
+    remedy = "Check the area." if inputs.area else "If it has grown, draw the zones again on the Demand page."
+    note = f"{formats.percent(share)} of the bookings start outside the area and shape no plan. {remedy}"
+    return [note] if share >= NOTABLE_SHARE else []
 
 
 def _set_aside(inputs: Inputs) -> None:
@@ -85,8 +84,8 @@ def _preview(inputs: Inputs) -> None:
     ]
     dots = layers.points(starts["start_lat"], starts["start_lon"], str(dot.colour), tips, [dot], 2)
     drawn = [
-        layers.whole_area(city, str(area.colour), keys=[area]),
-        dots.unfitted(),
+        layers.area(city, area).fitted_to(city.area),
+        dots.fitted_to(None),
     ]
     for sites, name, words, colour in (
         (inputs.chargers, "Charger", "address", colours.SERVICE),

@@ -21,7 +21,7 @@ def show(period: Period) -> int | None:
         return None
     clicked = None
     if estimate.lost_share is not None:
-        missed = pd.Series(estimate.lost_in(period))
+        missed = pd.Series(estimate.lost_in(period), dtype=float)
         title = "Customers a day who found no car, estimated"
         clicked = place_map.hexagons(
             city, missed, title, colours.SHORTAGE, formats.rate, estimate.cells["weak"]

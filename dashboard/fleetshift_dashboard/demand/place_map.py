@@ -32,7 +32,7 @@ def balance(city: City, zones: pd.DataFrame) -> int | None:
         )
     ]
     fills = [str(BALANCE[category].colour) for category in zones["category"]]
-    ground = layers.whole_area(city, fills, tips, list(BALANCE.values()))
+    ground = layers.zones(city, fills, tips, list(BALANCE.values())).fitted_to(city.area)
     return _show(city, [ground], ground, "Zones that are short of cars, balanced or in surplus")
 
 
@@ -57,7 +57,7 @@ def hexagons(
     drawn = [shaded, layers.zones(city)]
     if weak is not None and len(unsure := cells[weak[cells.index]]):
         dots = layers.points(unsure["lat"], unsure["lon"], str(WEAK.colour), keys=[WEAK], radius=1.2)
-        drawn.append(dots.unfitted())
+        drawn.append(dots.fitted_to(None))
     cell = _show(city, drawn, shaded, "Hexagons by the chosen measure")
     return None if cell is None or cell >= len(city.cells) else int(city.zone_of([cell])[0])
 

@@ -1,7 +1,7 @@
 """What maps are made of. Colours come from `colours`; tips are plain text, in which a new line may stand."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import repeat
 from typing import Any, Literal
 from urllib.parse import quote
@@ -43,14 +43,23 @@ class Layer:
     extent: np.typing.NDArray[np.float64] = field(default_factory=lambda: np.zeros((0, 2)))
     """The longitudes and latitudes that the map must show."""
 
-    def unfitted(self) -> "Layer":
-        """The same layer, of which the view may leave parts out."""
-        return Layer(self.specs, self.keys)
+    def fitted_to(self, shape: shapely.Geometry | None) -> "Layer":
+        """The same layer, asking for a view of that shape, or for none in particular."""
+        return Layer(self.specs, self.keys, shapely.get_coordinates(shapely.envelope(shape)))
 
 
 def zones(city: City, fill: Each = colours.CLEAR, tips: Each = "", keys: Sequence[Key] = ()) -> Layer:
     """The zones' outlines, which are the ground of every map. Clicking one gives its row of `city.zones`."""
-    outlines = shapely.simplify(city.zones.geometry.to_numpy(), OUTLINE_TOLERANCE_DEGREES)
+    return _polygons(city.zones.geometry.to_numpy(), fill, tips, keys)
+
+
+def area(city: City, key: Key) -> Layer:
+    """The operating area, in the colour of its key."""
+    return _polygons(np.array([city.area]), str(key.colour), "", [key])
+
+
+def _polygons(shapes: np.typing.NDArray[np.object_], fill: Each, tips: Each, keys: Sequence[Key]) -> Layer:
+    outlines = shapely.simplify(shapes, OUTLINE_TOLERANCE_DEGREES)
     rows = [
         {"row": row, "rings": _rings(part), "colour": colours.rgba(shade), "tip": _text(tip)}
         for row, (outline, shade, tip) in enumerate(zip(outlines, _each(fill), _each(tips), strict=False))
@@ -67,11 +76,6 @@ def zones(city: City, fill: Each = colours.CLEAR, tips: Each = "", keys: Sequenc
         lineWidthUnits="pixels",
     )
     return Layer([spec], keys)
-
-
-def whole_area(city: City, fill: Each, tips: Each = "", keys: Sequence[Key] = ()) -> Layer:
-    """Like `zones`, but the view holds them all, however far apart they lie."""
-    return replace(zones(city, fill, tips, keys), extent=np.reshape(city.area.bounds, (2, 2)))
 
 
 def zone_names(city: City) -> Layer:

@@ -19,7 +19,7 @@ def shade(
     """A fill for each value, and the legend's keys. A missing value gets no colour."""
     amounts = np.asarray(values, dtype=float)
     known = amounts[np.isfinite(amounts)]
-    quantiles = np.quantile(known, STEP_QUANTILES) if len(known) else []
+    quantiles = np.quantile(known, STEP_QUANTILES) if len(known) else known
     rounded = sorted({float(f"{edge:.2g}") for edge in quantiles})
     worded = {wording(edge): edge for edge in rounded if edge > known.min() and wording(edge) != wording(0)}
     edges, words = list(worded.values()), list(worded)

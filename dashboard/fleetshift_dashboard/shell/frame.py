@@ -6,6 +6,7 @@ import streamlit as st
 
 from fleetshift_dashboard import navigation, page, screen, state
 from fleetshift_dashboard.formats import literal
+from fleetshift_dashboard.options import in_page_words
 from fleetshift_dashboard.shell import loading, sidebar, sign_in
 
 STATIC = Path(__file__).parents[1] / "static"
@@ -38,7 +39,7 @@ def _show() -> None:
                 loading.show_refusal()
                 navigation.link("data", "Correct it on the Data page")
         while tab.messages:
-            st.toast(literal(tab.messages.pop(0)), duration="long")
+            st.toast(literal(in_page_words(tab.messages.pop(0))), duration="long")
     if ready:
         with st.sidebar:
             sidebar.show()

@@ -3,8 +3,8 @@
 import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache
 from pathlib import PurePath
+from threading import Thread
 from typing import Any
 
 import streamlit as st
@@ -24,11 +24,16 @@ SHARED_CITIES = 3
 """Tabs that hold the very same files and choices share one city, with all that was estimated for it."""
 
 
-def check(launch: Launch) -> None:
-    """Refuse a damaged workspace or unreadable files before the server starts."""
+def prepare(launch: Launch) -> None:
+    """Refuse a damaged workspace or unreadable files before the server starts.
+
+    Otherwise, load what the first tab will ask for while the browser opens.
+    """
     request = _first_request(launch.workspace.open()[0], launch.given)
-    if launch.given.files and isinstance(refused := _fulfil(request, Progress()), Request):
-        raise refused.error or AssertionError
+    if not launch.given.files:
+        Thread(target=_fulfil, args=(request, Progress()), daemon=True).start()
+    elif isinstance(outcome := _fulfil(request, Progress()), Request) and outcome.error:
+        raise outcome.error
 
 
 def file_box(
@@ -44,7 +49,9 @@ def file_box(
             tab.uploads += 1
             receive([Upload(file.name, file.getvalue()) for file in files])
 
-    st.file_uploader(label, accept_multiple_files=several, key=key, on_change=hand_over, **options)
+    st.file_uploader(
+        label, accept_multiple_files=several, key=key, on_change=state.telling(hand_over), **options
+    )
 
 
 def add_bookings(uploads: Sequence[Upload]) -> None:
@@ -59,6 +66,10 @@ def replace_files(kind: str, uploads: Sequence[Upload]) -> None:
     waiting = tab.request if kind == "stations" and awaits_stations() else None
     request = waiting or Request(tab.setup, tab.made_up)
     tab.request = replace(request, setup=request.setup.with_files(kind, uploads), error=None)
+    if kind == "area" and tab.setup.zones is not None:
+        state.tell(
+            "Your zones stay as they are. To fit them to this area, draw them again on the Demand page."
+        )
 
 
 def awaits_stations() -> bool:
@@ -148,7 +159,7 @@ def _adopt(request: Request, setup: Setup, loaded: Loaded) -> None:
     tab.setup, tab.loaded, tab.made_up, tab.request = setup, loaded, request.made_up, None
 
 
-@cache
+@st.cache_resource(show_spinner=False)
 def _demo_uploads() -> dict[str, tuple[Upload, ...]]:
     """The demo's files are named for their kinds."""
     files = {name: data for name, data in demo_files().items() if not name.endswith(".txt")}

@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import pandas as pd
 
+from fleetshift.errors import FleetshiftError
 from fleetshift.workspace.folder import SavedElsewhere
 from fleetshift.workspace.issued_plans import IssuedPlan
+from fleetshift.workspace.loading import is_near
 from fleetshift_dashboard import state
 
 
@@ -18,17 +20,22 @@ def has_changes() -> bool:
     )
 
 
-def save(overwrite: bool = False) -> bool:
-    """Save the set-up, which fixes its zones. Returns False if another tab has saved in the meantime."""
+def removes_bookings() -> bool:
+    """Whether the workspace holds an export that this tab does not."""
+    tab = state.tab()
+    return bool(tab.saved and {*tab.saved.files.get("bookings", ())} - {*tab.setup.files["bookings"]})
+
+
+def save(overwrite: bool = False) -> None:
+    """Save the set-up, which fixes its zones. If another tab has saved in the meantime, only note that."""
     tab = state.tab()
     setup = replace(tab.setup, zones=state.city().zones)
     try:
         tab.revision = tab.launch.workspace.save(setup, None if overwrite else tab.revision)
     except SavedElsewhere:
         tab.saved_elsewhere = True
-        return False
-    tab.setup, tab.saved, tab.saved_elsewhere = setup, setup, False
-    return True
+    else:
+        tab.setup, tab.saved, tab.saved_elsewhere = setup, setup, False
 
 
 def issued_plans() -> list[IssuedPlan]:
@@ -37,20 +44,27 @@ def issued_plans() -> list[IssuedPlan]:
     if tab.made_up:
         return tab.demo_plans
     plans = tab.launch.workspace.plans(city.timezone)
-    return [plan for plan in plans if (city.locate(plan.tasks["to_lat"], plan.tasks["to_lon"]) >= 0).any()]
+    return [plan for plan in plans if is_near(city.zones, *plan.place)]
 
 
-def issue(plan: IssuedPlan) -> bool:
-    """Keep a plan, together with the set-up that it was made from. Returns whether that succeeded."""
+def issue(plan: IssuedPlan) -> None:
+    """Keep a plan, together with the set-up that it was made from."""
     tab = state.tab()
     if tab.made_up:
         others = [other for other in tab.demo_plans if other.at != plan.at]
         tab.demo_plans = sorted([*others, plan], key=lambda each: each.at)
-        return True
-    if has_changes() and not save():
-        return False
+        return
+    if removes_bookings():
+        raise FleetshiftError(
+            "Not issued: the workspace holds other bookings. Save in the sidebar to replace them."
+        )
+    if has_changes():
+        save()
+        if tab.saved_elsewhere:
+            raise FleetshiftError(
+                "Not issued: someone saved in another tab. Settle that in the sidebar first."
+            )
     tab.launch.workspace.issue(plan)
-    return True
 
 
 def tick(at: pd.Timestamp, vehicle_id: str, done: bool) -> None:

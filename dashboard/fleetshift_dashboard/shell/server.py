@@ -68,7 +68,7 @@ def serve(
         place = {"server.address": address, "server.port": port, "server.allowedHosts": names}
         load_config_options({**OPTIONS, **THEME, **place})
         state.launch = Launch(workspace, given, password, basemap)
-        loading.check(state.launch)
+        loading.prepare(state.launch)
         url = _url(address, port)
         announce(url)
         if browser:

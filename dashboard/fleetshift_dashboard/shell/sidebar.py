@@ -12,20 +12,15 @@ from fleetshift_dashboard.shell import loading, saving
 def show() -> None:
     tab = state.tab()
     _describe_data()
-    loading.file_box(
-        "Upload your bookings" if tab.made_up else "Add bookings",
-        "bookings",
-        loading.add_bookings,
-        several=True,
-        help="Your booking export as it is: CSV, Excel, JSON or Parquet, zipped or not. "
-        "A further export of the same city extends the history.",
-    )
+    bookings_box("bookings")
     if tab.saved_elsewhere:
         _settle_conflict()
     elif saving.has_changes():
-        st.button("Save to workspace", on_click=saving.save, icon=":material/save:", width="stretch")
+        st.button(
+            "Save to workspace", on_click=state.telling(saving.save), icon=":material/save:", width="stretch"
+        )
         st.caption("Not saved yet. Only this tab has these files and settings.")
-        if tab.saved and not {*tab.saved.files.get("bookings", ())} <= {*tab.setup.files["bookings"]}:
+        if saving.removes_bookings():
             st.caption(":orange[:material/warning:] Saving removes bookings that the workspace holds now.")
     elif not tab.made_up:
         st.caption(":material/check: Saved in the workspace")
@@ -36,16 +31,29 @@ def show() -> None:
         )
 
 
+def bookings_box(name: str) -> None:
+    loading.file_box(
+        "Upload your bookings" if state.tab().made_up else "Add bookings",
+        name,
+        loading.add_bookings,
+        several=True,
+        help="Your booking export as it is: CSV, Excel, JSON or Parquet, zipped or not. "
+        "A further export of the same city extends the history.",
+    )
+
+
 def _describe_data() -> None:
     tab = state.tab()
     files, starts = tab.setup.files["bookings"], state.city().bookings.table["start_time"]
     more = f" and {len(files) - 1} more" if len(files) > 1 else ""
     name = DEMO_NAME if tab.made_up else files[-1].name + more
-    span = f"{formats.counted(len(starts), 'booking')} until {formats.day(starts.iloc[-1])}"
+    span = f"{formats.counted(len(starts), 'booking')}<br>until {formats.day(starts.iloc[-1])}"
     st.html(f'<div class="task"><b>{escape(name)}</b><div class="quiet">{span}</div></div>')
 
 
 def _settle_conflict() -> None:
     st.warning("Not saved: someone saved in another tab after you opened this one.")
-    st.button("Open their version", on_click=loading.open_saved, width="stretch")
-    st.button("Replace it with mine", on_click=saving.save, args=(True,), width="stretch")
+    st.button("Open their version", on_click=state.telling(loading.open_saved), width="stretch")
+    st.button(
+        "Replace it with mine", on_click=state.telling(lambda: saving.save(overwrite=True)), width="stretch"
+    )

@@ -24,17 +24,15 @@ def issue_button(plan: Plan) -> None:
     same = issued is not None and _same_tasks(issued.tasks, tasks)
 
     def issue() -> None:
-        if saving.issue(IssuedPlan(plan.at, plan.settings.crew.shift_hours, tasks)):
-            st.session_state[TABS_KEY] = TAB
-            state.tell("Issued. Tick off its tasks as the crew reports them.")
-        else:
-            state.tell("Not issued: someone saved in another tab. Settle that in the sidebar first.")
+        saving.issue(IssuedPlan(plan.at, plan.settings.crew.shift_hours, tasks))
+        st.session_state[TABS_KEY] = TAB
+        state.tell("Issued. Tick off its tasks below, as the crew reports them.")
 
     started = issued is not None and bool(issued.tasks["done"].any())
     st.button(
         "Issued" if same else "Issue this plan" if issued is None else "Issue this plan instead",
         key="issue",
-        on_click=issue,
+        on_click=state.telling(issue),
         icon=":material/check:" if same else ":material/send:",
         disabled=same or started,
         help="The crew has begun the issued plan. Replan the rest under Tick off."
@@ -65,7 +63,9 @@ def _tick_box(plan: IssuedPlan, task: Task) -> None:
     key = f"done-{task['vehicle_id']}"
     st.session_state[key] = bool(task["done"])
     st.checkbox(
-        "Done", key=key, on_change=lambda: saving.tick(plan.at, task["vehicle_id"], st.session_state[key])
+        "Done",
+        key=key,
+        on_change=state.telling(lambda: saving.tick(plan.at, task["vehicle_id"], st.session_state[key])),
     )
 
 
@@ -81,16 +81,10 @@ def _replan_form(plan: IssuedPlan) -> None:
 
     def replan(uploads: list[Upload]) -> None:
         moment = local_time(st.session_state[key] or likely, city.timezone)
-        try:
-            if moment <= plan.at or not plan.hours_left(moment):
-                end = plan.at + pd.Timedelta(hours=plan.hours)
-                raise InputError(
-                    f"The snapshot's time must lie in the shift, {plan.at:%H:%M} to {end:%H:%M}."
-                )
-            snapshot = read_more(state.loaded().inputs, fleet=uploads[0], settings=state.settings()).fleet
-        except InputError as error:
-            state.tell(str(error))
-            return
+        if moment <= plan.at or not plan.hours_left(moment):
+            end = plan.at + pd.Timedelta(hours=plan.hours)
+            raise InputError(f"The snapshot's time must lie in the shift, {plan.at:%H:%M} to {end:%H:%M}.")
+        snapshot = read_more(state.loaded().inputs, fleet=uploads[0], settings=state.settings()).fleet
         chosen = shift.choices()
         chosen.at, chosen.snapshot, chosen.hours_left = moment, snapshot, plan.hours_left(moment)
         chosen.pinned = {car: pin for car, pin in chosen.pinned.items() if car not in {*done["vehicle_id"]}}

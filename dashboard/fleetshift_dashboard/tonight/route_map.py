@@ -34,7 +34,9 @@ def show(shift: Shift, tasks: pd.DataFrame, share: float) -> None:
         drawn.append(layers.labels(tasks["from_lat"], tasks["from_lon"], tasks["stop"], colours.paper()))
     if depot := shift.plan.settings.crew.depot:
         drawn.append(
-            layers.points(*zip(depot), colours.BRAND, "Depot", [Key("Depot", colours.BRAND, "dot")], 8)
+            layers.points(
+                depot[:1], depot[1:], colours.BRAND, "Depot", [Key("Depot", colours.BRAND, "dot")], 8
+            )
         )
     canvas.show(
         drawn, "Moves and routes over hot and cold hexagons", city=shift.city, share=share, height=500

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from fleetshift.history.categories import categories
-from fleetshift.history.city import City
+from fleetshift.history.city import City, build_city
 from fleetshift.history.period_statistics import PeriodStatistics
 from fleetshift.history.periods import next_target
 from fleetshift.night.plan import Plan
@@ -15,7 +15,6 @@ from fleetshift.night.required_moves import Pin
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 from fleetshift.workspace.issued_plans import earlier_tasks
-from fleetshift.workspace.loading import city_at
 from fleetshift_dashboard import jobs, state
 from fleetshift_dashboard.shell import saving
 
@@ -30,6 +29,8 @@ class Choices:
     """Where the cars stood when the rest of a shift was planned anew."""
     hours_left: float | None = None
     """What remained of that shift."""
+    city: City | None = None
+    """The history as known at the start, kept from one plan to the next."""
 
     def start_at(self, moment: pd.Timestamp | None) -> None:
         """Another start is another shift, to which pins and drops do not carry over."""
@@ -57,9 +58,9 @@ def start() -> pd.Timestamp:
 
 def planned() -> jobs.Outcome[Shift]:
     """The plan for the tab's settings and choices, made anew whenever one of them changes."""
-    loaded, setup, chosen, at = state.loaded(), state.tab().setup, choices(), start()
-    settings = _shift_settings()
-    previous = None if "previous" in setup.files else earlier_tasks(saving.issued_plans(), at)
+    loaded, chosen, at, settings = state.loaded(), choices(), start(), _shift_settings()
+    uploaded = loaded.inputs.previous is not None and chosen.snapshot is None
+    previous = None if uploaded else earlier_tasks(saving.issued_plans(), at)
     pinned, dropped = tuple(chosen.pinned.values()), tuple(chosen.dropped)
     situation: dict[str, Any] = {
         "fleet": chosen.snapshot,
@@ -67,9 +68,12 @@ def planned() -> jobs.Outcome[Shift]:
         "pinned": pinned,
         "dropped": dropped,
     }
+    known = next((city for city in (loaded.last_night, chosen.city) if city and city.until == at), None)
 
     def work(progress: Progress) -> Shift:
-        city = city_at(loaded, setup, at, progress.part(0, 0.1))
+        chosen.city = city = known or build_city(
+            loaded.inputs, settings, until=at, zones=loaded.city.zones, progress=progress.part(0, 0.1)
+        )
         plan = plan_night(city, settings, **situation, progress=progress.part(0.1, 1))
         return Shift(plan, city, categories(city, next_target(at, settings.planning)[0], settings), situation)
 

@@ -1,9 +1,13 @@
 """The controls of Tonight: the crew, the times, the method and the rules for zones."""
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
 from fleetshift.errors import InputError
+from fleetshift.history.city import City
+from fleetshift.history.fleet import STALE_AFTER
+from fleetshift.history.periods import last_shift_start
 from fleetshift.inputs.times import local_time
 from fleetshift_dashboard import controls, formats, state
 from fleetshift_dashboard.tonight import shift
@@ -16,13 +20,14 @@ BETWEEN_CARS = {
     "second_car": "A second car",
     "foot": "On foot",
 }
+CARS_PER_WORKER = 60
 LONGEST_WAIT = pd.Timedelta(days=60)
 """How far beyond the history a shift can be planned."""
 
 
 def show() -> None:
     with st.container(border=True):
-        controls.slider("crew.workers", "Workers", 0, 20)
+        controls.slider("crew.workers", "Workers", 0, state.city().cached(_most_workers))
         _shift_length()
         _shift_start()
         with st.container(gap="xsmall"):
@@ -32,6 +37,11 @@ def show() -> None:
                 _zone_rules()
             with st.popover("Crew and service", icon=":material/engineering:", width="stretch"):
                 _crew_and_service()
+
+
+def _most_workers(city: City) -> int:
+    """The end of the slider, which grows with the fleet."""
+    return int(np.clip(round(city.rentals["vehicle_id"].nunique() / CARS_PER_WORKER, -1), 20, 200))
 
 
 def _shift_length() -> None:
@@ -63,6 +73,17 @@ def _shift_start() -> None:
         help="Local time. Only what was known by then shapes the plan. "
         f"The last booking began on {formats.moment(city.until)}.",
     )
+    coming = last_shift_start(city.until + pd.Timedelta(days=1))
+    if start < city.until - STALE_AFTER and shift.choices().snapshot is None and not state.tab().made_up:
+        label = f"Plan the night after the export, {coming.day} {coming:%b}"
+        st.button(
+            label,
+            on_click=shift.choices().start_at,
+            args=(coming,),
+            type="tertiary",
+            icon=":material/skip_next:",
+            wrap=True,
+        )
 
 
 def _target_and_method() -> None:
@@ -113,17 +134,19 @@ def _zone_rules_label() -> str:
 
 
 def _zone_rules() -> None:
+    rules = state.settings().zones
     zones = {zone: zone for zone in state.city().zones["zone"]}
     controls.several("zones.closed_to_pickups", "Take no car from", zones)
     controls.several("zones.closed_to_dropoffs", "Bring no car to", zones)
     st.caption("The city's bounds: how many cars a zone must or may hold.")
-    zone = st.selectbox("Zone", list(zones), key="bounded-zone")
+    zone = st.selectbox(
+        "Zone", list(dict.fromkeys([*zones, *rules.min_cars, *rules.max_cars])), key="bounded-zone"
+    )
     for column, name, label in zip(
         st.columns(2), ("min_cars", "max_cars"), ("At least", "At most"), strict=True
     ):
         with column:
             _bound(f"zones.{name}", label, zone)
-    rules = state.settings().zones
     bounds = [f"{zone} at least {cars}" for zone, cars in rules.min_cars.items()]
     bounds += [f"{zone} at most {cars}" for zone, cars in rules.max_cars.items()]
     if bounds:

@@ -1,5 +1,6 @@
 """Data: what was read, kept and set aside; the files; corrections; prices and costs."""
 
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
@@ -20,7 +21,7 @@ def show() -> None:
             _remedies(tab.request)
     page.answer(inputs.bookings.headline)
     overview.figures(inputs)
-    parts = {
+    parts: dict[str, Callable[[], None]] = {
         "Files": _files,
         "Corrections": partial(
             reading_form.show, Request(tab.setup, tab.made_up), inputs.files, "corrections"

@@ -8,8 +8,9 @@ import streamlit as st
 
 from fleetshift.night.downloads import plan_bytes
 from fleetshift.night.plan import Plan
-from fleetshift_dashboard import formats, page, screen
+from fleetshift_dashboard import formats, page, screen, state
 from fleetshift_dashboard.page import Figure
+from fleetshift_dashboard.shell import sidebar
 from fleetshift_dashboard.tonight import crew_charts, issued, route_map, shift, shift_controls, task_list
 from fleetshift_dashboard.tonight.shift import Shift
 
@@ -19,6 +20,9 @@ EVERYONE = 0
 
 def show() -> None:
     page.heading("Tonight", f"The crew's tasks for the shift from {formats.moment(shift.start())}")
+    with st.container():
+        if state.tab().made_up and screen.is_narrow():  # The sidebar, which has this box too, is folded away.
+            sidebar.bookings_box("data-phone")
     top = st.container()
     map_column, control_column = st.columns([MAP_SHARE, 1 - MAP_SHARE])
     with control_column:
@@ -38,30 +42,25 @@ def show() -> None:
 
 
 def _figures(plan: Plan) -> None:
-    service = f"service worth {formats.money(plan.service_value)} not counted" if plan.service_value else ""
-    crew = f"{plan.workers} of {formats.counted(plan.settings.crew.workers, 'worker')}"
+    crew = f"For {plan.workers} of {formats.counted(plan.settings.crew.workers, 'worker')}"
+    revenue_range, profit_range = (
+        formats.money_range(*ends) for ends in (plan.revenue_range, plan.profit_range)
+    )
+    profit = (
+        "Extra revenue less cost, with its 95% range. The worth of recharging and refuelling is not in it."
+    )
     page.figures(
         [
             Figure(
                 "Tasks",
                 formats.number(plan.moves),
-                note=f"{crew}, {formats.counted(plan.cars, 'car')} parked",
+                note=f"{crew}; {formats.counted(plan.cars, 'car')} parked",
             ),
             Figure(
-                "Extra revenue",
-                formats.money(plan.extra_revenue),
-                "estimated",
-                formats.money_range(*plan.revenue_range),
-                formats.literal(plan.basis),
+                "Extra revenue", formats.money(plan.extra_revenue), "estimated", revenue_range, plan.basis
             ),
-            Figure("Cost", formats.money(plan.cost), note="Wages, kilometres, day tickets"),
-            Figure(
-                "Profit",
-                formats.money(plan.profit),
-                "estimated",
-                formats.money_range(*plan.profit_range),
-                formats.literal(f"Extra revenue less cost, with its 95% range{service and '; '}{service}."),
-            ),
+            Figure("Cost", formats.money(plan.cost), "estimated", "wages, km, day tickets"),
+            Figure("Profit", formats.money(plan.profit), "estimated", profit_range, profit),
         ]
     )
 

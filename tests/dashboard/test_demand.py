@@ -1,0 +1,62 @@
+"""The page Demand, without a browser."""
+
+import json
+
+import pytest
+
+from fleetshift.settings import Settings
+from fleetshift_dashboard.views.demand import LAYERS
+from tests.dashboard.driving import Session
+from tests.support import shared
+from tests.workspace.small_operator import export, rentals
+
+
+def drawn_rows(session):
+    (chart,) = session.app.get("deck_gl_json_chart")
+    return sum(
+        len(layer["data"]) for layer in json.loads(chart.proto.json)["layers"] if layer.get("pickable")
+    )
+
+
+def show_each_layer(session):
+    rows = {}
+    for layer in session.app.pills[0].options:
+        session.app.pills[0].set_value(layer)
+        session.settle()
+        rows[layer] = drawn_rows(session) if session.app.get("deck_gl_json_chart") else 0
+    return rows
+
+
+def test_figures_layers_and_a_zone_in_detail(tmp_path):
+    session = Session(tmp_path, "demand", bookings=export(), settings=Settings().changed(zones={"count": 3}))
+    assert session.figures["Typical idle time"] == "3.5 h"
+    session.app.slider(key="hours").set_range(0, 24)
+    rows = show_each_layer(session)
+    assert list(rows) == LAYERS and all(rows.values())
+    session.app.selectbox(key="zone").set_value(2)
+    assert "bookings an hour in Z3" in session.settle().text
+    session.app.number_input(key="zone-count-3").set_value(2)
+    assert len(session.settle().click("Draw zones").tab.loaded.city.zones) == 2
+
+
+def test_days_that_the_history_lacks_are_named(tmp_path):
+    session = Session(tmp_path, "demand", bookings=export())
+    session.app.segmented_control(key="days").set_value("Weekends")
+    assert "The history holds no time on weekends" in session.settle().text
+    assert show_each_layer(session)["Bookings"] == 0
+
+
+def test_without_vehicle_ids_each_page_says_what_is_lacking(tmp_path):
+    session = Session(tmp_path, "demand", bookings=export(table=rentals().drop(columns="vehicle_id")))
+    assert session.figures["Utilisation"] == "–" and "no vehicle ids" in session.text
+    assert list(show_each_layer(session)) == ["Bookings", "Revenue", "Flows"]
+    assert "under “Fleet snapshot”" in session.go("tonight").text and session.app.get("page_link")
+
+
+@pytest.mark.parametrize("name", ["turin.csv", "louisville.csv", "madrid.csv"])
+def test_thin_exports_show_on_every_page(tmp_path, name):
+    session = Session(tmp_path, "demand", bookings=shared(f"data/exports/{name}"))
+    session.app.slider(key="hours").set_range(0, 24)
+    assert show_each_layer(session)["Bookings"] > 0
+    assert session.go("data").figures["Bookings kept"] != "0"
+    assert "Tasks" in session.go("tonight").figures or "no vehicle ids" in session.text

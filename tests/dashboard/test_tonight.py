@@ -1,0 +1,85 @@
+"""What a manager does on Tonight, without a browser."""
+
+import pandas as pd
+import pytest
+
+from fleetshift.exports.tables import table_bytes
+from fleetshift.inputs.source import Upload
+from fleetshift.settings import Settings
+from fleetshift.workspace.folder import Workspace
+from tests.dashboard.driving import Session
+from tests.workspace.small_operator import export
+
+EMPTY_THE_EAST = Settings().changed(zones={"count": 3, "max_cars": {"Z3": 1}})
+"""Four cars stand in Z3 each night, so three moves are required whatever the method."""
+
+
+@pytest.fixture
+def session(tmp_path):
+    return Session(tmp_path, bookings=export(), settings=EMPTY_THE_EAST)
+
+
+def plan_of(session):
+    return session.tab.jobs["plan"].job.results[0].plan
+
+
+def press(session, key):
+    session.app.button(key=key).click()
+    return session.settle()
+
+
+def test_no_workers_and_closed_zones_give_an_empty_plan_with_a_reason(session):
+    assert int(session.figures["Tasks"]) >= 3
+    session.app.slider(key="crew-workers").set_value(0)
+    assert session.settle().figures["Tasks"] == "0"
+    assert (
+        "No worker is on shift" in session.text
+        and "No room in the shift for 3 required moves" in session.text
+    )
+    session.app.slider(key="crew-workers").set_value(2)
+    session.app.multiselect(key="zones-closed_to_pickups").set_value(["Z1", "Z2", "Z3"])
+    assert session.settle().figures["Tasks"] == "0" and "Closed zone" in session.text
+
+
+def test_a_dropped_car_is_left_alone_and_a_pinned_move_outlasts_its_reason(session):
+    dropped = plan_of(session).tasks["vehicle_id"][0]
+    tasks = plan_of(press(session, f"drop-{dropped}")).tasks
+    assert dropped not in tasks["vehicle_id"].tolist() and f"Dropped: {dropped}" in session.text
+    kept = tasks.iloc[0]
+    press(session, f"pin-{kept['vehicle_id']}")
+    session.app.selectbox(key="bounded-zone").set_value("Z3")
+    session.settle().app.number_input(key="zones-max_cars").set_value(None)
+    plan = plan_of(session.settle())
+    assert plan.settings.zones.max_cars == {}
+    assert plan.tasks.set_index("vehicle_id").loc[kept["vehicle_id"], "to_cell"] == kept["to_cell"]
+
+
+def test_the_rest_of_a_shift_is_replanned_from_a_snapshot(session, tmp_path):
+    first = plan_of(session)
+    done = first.tasks.iloc[0]
+    session.click("Issue this plan").open_tab("tonight-tab", "Tick off")
+    session.app.checkbox(key=f"done-{done['vehicle_id']}").check()
+    session.settle().open_tab("tonight-tab", "Tick off")
+    (issued,) = Workspace(tmp_path).plans("Europe/Brussels")
+    assert issued.tasks["done"].tolist() == [True] + [False] * (first.moves - 1)
+
+    cars = session.tab.loaded.last_night.bookings.table.groupby("vehicle_id")[["end_lat", "end_lon"]].last()
+    cars.loc[done["vehicle_id"]] = done["to_lat"], done["to_lon"]
+    snapshot = cars.set_axis(["lat", "lon"], axis=1).reset_index()
+    session.app.datetime_input[0].set_value(pd.Timestamp("2025-03-06 00:00").to_pydatetime())
+    rest = plan_of(session.upload(Upload("now.csv", table_bytes(snapshot, "csv")), box="replan"))
+    assert (rest.at - first.at, rest.settings.crew.shift_hours) == (pd.Timedelta(hours=2), 3.5)
+    assert rest.details["required"].sum() == 2 and done["vehicle_id"] not in rest.tasks["vehicle_id"].tolist()
+
+
+def test_unfinished_tasks_reach_the_next_night_in_a_later_visit(session, tmp_path):
+    session.click("Issue this plan")
+    tasks = plan_of(session).tasks
+    unmoved = tasks[["vehicle_id", "from_lat", "from_lon"]].set_axis(["vehicle_id", "lat", "lon"], axis=1)
+    later = Session(tmp_path, fleet=Upload("fleet.csv", table_bytes(unmoved, "csv")))
+    later.click("Plan the night after the export, 6 Mar")
+    assert f"weighed again for this plan: {len(tasks)}" in later.text
+
+
+def test_the_curve_of_profit_against_workers_is_drawn(session):
+    assert len(session.open_tab("tonight-tab", "Crew size").app.get("plotly_chart")) == 2

@@ -1,0 +1,175 @@
+"""The workspace on disk: what is saved comes back, whatever happens during a save."""
+
+import json
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from fleetshift.errors import InputError
+from fleetshift.inputs.source import Upload
+from fleetshift.night.planner import plan_night
+from fleetshift.settings import Settings
+from fleetshift.workspace.folder import SavedElsewhere, Workspace
+from fleetshift.workspace.issued_plans import IssuedPlan
+from fleetshift.workspace.loading import load
+from fleetshift.workspace.setup import Setup
+from tests.workspace import small_operator
+
+ZONE = "Europe/Brussels"
+NIGHT = pd.Timestamp("2025-03-05 22:00", tz=ZONE)
+
+SAVE_UNTIL_KILLED = """
+import os, sys
+from fleetshift.inputs.source import Upload
+from fleetshift.settings import Settings
+from fleetshift.workspace.folder import Workspace
+from fleetshift.workspace.setup import Setup
+
+folder, steps = sys.argv[1], int(sys.argv[2])
+def die_at_step(event, arguments):
+    global steps
+    if event in ("open", "os.rename", "os.remove") and str(arguments[0]).startswith(folder):
+        steps -= 1
+        if steps < 0:
+            os._exit(9)
+sys.addaudithook(die_at_step)
+files = {"bookings": (Upload("new.csv", b"new"),), "area": (Upload("new.kml", b"area"),)}
+Workspace(folder).save(Setup(files, Settings(seed=2)), None)
+"""
+
+
+def named(text, seed=0):
+    return Setup({"bookings": (Upload(f"{text}.csv", text.encode()),)}, Settings(seed=seed))
+
+
+def test_opening_an_empty_workspace_writes_nothing(tmp_path):
+    workspace = Workspace(tmp_path / "new")
+    assert workspace.open()[0].files == {} and workspace.plans(ZONE) == []
+    assert not workspace.folder.exists()
+
+
+def test_a_saved_setup_gives_the_same_zones_and_plan(tmp_path):
+    settings = Settings().changed(
+        zones={"count": 3, "min_cars": {"Z1": 5}},
+        crew={"depot": (51.05, 3.7)},
+        reading={"columns": {"revenue": ""}},
+    )
+    saved = small_operator.fixed(small_operator.setup().with_settings(settings))
+    Workspace(tmp_path).save(saved, 0)
+    opened, revision = Workspace(tmp_path).open()
+    assert (opened.files, opened.settings, revision) == (saved.files, settings, 1)
+    assert opened.zones.geom_equals_exact(saved.zones, 0).all()
+    before, after = (plan_night(load(each).last_night, settings).tasks for each in (saved, opened))
+    pd.testing.assert_frame_equal(after, before)
+
+
+def test_the_workspace_of_format_1_still_opens(tmp_path):
+    """That folder stands for what users have on disk. It is never written again."""
+    workspace = Workspace(shutil.copytree(Path(__file__).with_name("format-1"), tmp_path / "copy"))
+    setup, _ = workspace.open()
+    city = load(setup).city
+    assert [file.name for file in setup.files["bookings"]] == ["week-1.csv"]
+    assert (setup.settings.prices.currency, setup.settings.costs.wage_per_hour) == ("CHF", 21)
+    assert setup.settings.reading.columns == {"vehicle_id": "Wagen"}
+    assert setup.settings.zones.closed_to_dropoffs == ("Z3",)
+    assert (city.zones["zone"].tolist(), len(city.bookings.table)) == (["Z1", "Z2", "Z3"], 192)
+    (plan,) = workspace.plans(ZONE)
+    assert (plan.at, plan.hours) == (NIGHT, 5.5)
+    assert plan.tasks[["vehicle_id", "done"]].to_numpy().tolist() == [["000", True], ["003", False]]
+
+
+def test_a_kill_at_any_step_of_a_save_leaves_the_old_or_the_new_workspace(tmp_path):
+    found = []
+    for steps in range(2, 30, 2):
+        workspace = Workspace(tmp_path / str(steps))
+        workspace.save(named("old", seed=1), 0)
+        killed = subprocess.run([sys.executable, "-c", SAVE_UNTIL_KILLED, workspace.folder, str(steps)])
+        setup, revision = workspace.open()
+        found.append((setup.settings.seed, *(file.data for files in setup.files.values() for file in files)))
+        workspace.save(named("later"), revision)
+        assert len(list((workspace.folder / "files").iterdir())) == 1
+        if not killed.returncode:
+            break
+    assert killed.returncode == 0 and len(found) > 3
+    assert set(found) == {(1, b"old"), (2, b"new", b"area")}
+
+
+def test_of_tabs_that_save_at_once_one_wins_and_the_others_are_told(tmp_path):
+    def save(tab):
+        try:
+            return Workspace(tmp_path).save(named(str(tab), seed=tab), 0)
+        except SavedElsewhere:
+            return None
+
+    with ThreadPoolExecutor(5) as pool:
+        revisions = list(pool.map(save, range(5)))
+    setup, _ = Workspace(tmp_path).open()
+    assert revisions.count(None) == 4
+    assert setup.settings.seed == revisions.index(1) == int(setup.files["bookings"][0].data)
+
+
+def test_ticks_from_several_tabs_add_up_and_survive_a_save(tmp_path):
+    cars = ["007", "=1+1", "<b>x</b>", "NA", "7"]
+    workspace = Workspace(tmp_path)
+    workspace.issue(IssuedPlan(NIGHT, 5.5, small_operator.tasks(NIGHT, cars)))
+    assert not workspace.plans(ZONE)[0].tasks["done"].any()
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda car: workspace.tick(NIGHT, car, True), cars[:4]))
+    workspace.tick(NIGHT, "NA", False)
+    workspace.save(named("bookings"), 0)
+    tasks = workspace.plans(ZONE)[0].tasks
+    assert (tasks["vehicle_id"].tolist(), tasks["done"].tolist()) == (cars, [True, True, True, False, False])
+
+
+def test_a_plan_replaces_only_the_one_for_its_own_shift(tmp_path):
+    summer, winter = (
+        pd.Timestamp(f"2025-10-26 02:30{offset}").tz_convert(ZONE) for offset in ("+02:00", "+01:00")
+    )
+    for at, car in ((winter, "a"), (summer, "b"), (winter, "c")):
+        Workspace(tmp_path).issue(IssuedPlan(at, 1, small_operator.tasks(at, [car])))
+    assert [plan.tasks["vehicle_id"][0] for plan in Workspace(tmp_path).plans(ZONE)] == ["b", "c"]
+
+
+def test_an_uploaded_name_never_becomes_a_path(tmp_path):
+    workspace = Workspace(tmp_path / "inner" / "workspace")
+    workspace.save(Setup({"bookings": (Upload("../../outside.csv", b"rows"),)}), 0)
+    assert workspace.open()[0].files["bookings"][0].name == "../../outside.csv"
+    assert not list(tmp_path.rglob("outside*"))
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"format": 2}, "has format 2; this Fleetshift reads format 1"),
+        ({"zones": "../elsewhere"}, "damaged"),
+        ({"zones": "0" * 64}, "missing or damaged"),
+        ({"settings": {"crew": {"workers": -1}}}, "workspace.json: The setting crew.workers"),
+    ],
+)
+def test_a_manifest_that_cannot_be_used_is_explained(tmp_path, change, message):
+    Workspace(tmp_path).save(named("old"), 0)
+    manifest = tmp_path / "workspace.json"
+    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | change))
+    with pytest.raises(InputError, match=message):
+        Workspace(tmp_path).open()
+
+
+@pytest.mark.parametrize("text", ['{"format": 2}', '{"format": 1, "fi', "[]", ""])
+def test_a_newer_or_damaged_workspace_is_never_overwritten(tmp_path, text):
+    (tmp_path / "workspace.json").write_text(text)
+    with pytest.raises(InputError, match="--workspace"):
+        Workspace(tmp_path).save(named("new"), None)
+    assert (tmp_path / "workspace.json").read_text() == text
+
+
+def test_a_file_in_the_place_of_the_folder_is_explained(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(InputError, match="is a file"):
+        Workspace(tmp_path / "file").open()
+    with pytest.raises(InputError, match="cannot be used"):
+        Workspace(tmp_path / "file" / "below").save(named("new"), 0)
