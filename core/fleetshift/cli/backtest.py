@@ -45,7 +45,7 @@ def command(
 
 def _details(result: "Backtest") -> Iterator[str]:
     yield from (result.calibration.headline, "", f"Estimates per day, in {result.settings.prices.currency}:")
-    yield f"{'method':<14}{'profit':>9}{'gain':>8}{'95% range':>20}{'served':>8}{'idle h':>8}{'per car':>9}{'tasks':>7}"
+    yield "method           profit    gain           95% range  served  idle h  per car  tasks"
     for row in result.methods.to_dict("records"):
         spread = f"{row['gain_low']:+,.0f} to {row['gain_high']:+,.0f}"
         yield (

@@ -69,7 +69,7 @@ def _numbers(text: str | None, option: str, example: str) -> list[int] | None:
 
 def _details(result: "WhatIf") -> Iterator[str]:
     if cars := result.cars_per_worker:
-        yield f"One worker brings as many bookings as {cars.mean:.1f} cars ({cars.low:.1f} to {cars.high:.1f})."
+        yield f"One worker replaces about {cars.mean:.1f} cars ({cars.low:.1f} to {cars.high:.1f})."
     yield from (*result.notes, "", f"Estimates per day, in {result.settings.prices.currency}:")
     yield f"{'cars':>7}{'workers':>9}{'profit':>10}{'95% range':>22}{'served':>8}{'in use':>8}"
     for row in result.scenarios.to_dict("records"):

@@ -13,7 +13,7 @@ from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 from fleetshift.settings.planning import Zones
 from fleetshift.simulation.calibration import Calibration, calibrate
-from fleetshift.simulation.comparison import DAYS_PER_RUN, DRAWS, RUNS_PER_DRAW, compare
+from fleetshift.simulation.comparison import DRAWS, RUNS_PER_DRAW, compare
 from fleetshift.simulation.held_out import split_days
 from fleetshift.simulation.intervals import Interval
 from fleetshift.simulation.runner import Runner
@@ -54,9 +54,9 @@ class Backtest:
     def basis(self) -> str:
         """What kind of figures these are."""
         return (
-            f"Estimated from {DRAWS * RUNS_PER_DRAW * DAYS_PER_RUN} simulated days for each method, all with the "
-            "same customers. The methods know only the earlier days. The 95% ranges cover chance and what the "
-            "history leaves open about demand, but not faults of the simulator itself."
+            f"Estimated for a method's first week, simulated {DRAWS * RUNS_PER_DRAW} times with the same "
+            "customers for all methods. They plan from the earlier days only. The 95% ranges cover chance "
+            "and what the history leaves open about demand, but not faults of the simulator itself."
         )
 
     def summary(self) -> dict[str, Any]:
@@ -80,7 +80,7 @@ class Backtest:
         method = _ranking(moving)[0]
         gain, low, high = moving.set_index("method").loc[[method], ["gain", "gain_low", "gain_high"]].iloc[0]
         if low == high == 0:
-            return f"Moving cars does not pay: {METHOD_LABELS[method]} rightly moves none, and the rest lose money"
+            return f"Moving cars does not pay: {METHOD_LABELS[method]} moves none, and the rest do worse"
         outcome = (
             f"{METHOD_LABELS[method]} earns about {abs(gain):,.0f} {self.settings.prices.currency} a day "
             f"{'more' if gain > 0 else 'less'} than doing nothing, after costs "

@@ -92,8 +92,9 @@ class WhatIf:
         mix, todays_mix = (
             f"{counted(s.fleet, 'car')} and {counted(s.staff, 'worker')}" for s in (best, today)
         )
+        outcome = "profit" if best.profit >= 0 else "loss"
         tried = "Of the mixes tried" if self.complete else "Of the mixes tried so far"
-        profit = f"{'a profit' if best.profit >= 0 else 'a loss'} of about {abs(best.profit):,.0f} {currency} a day"
+        profit = f"a {outcome} of about {abs(best.profit):,.0f} {currency} a day"
         if best == today:
             return f"{tried}, today's {mix} do best, with {profit}."
         return (

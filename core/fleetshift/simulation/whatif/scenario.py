@@ -26,7 +26,7 @@ class Mix(NamedTuple):
 
 @dataclass(frozen=True)
 class Factors:
-    """Multiples of today's demand, prices and wages. A change of price is assumed to leave demand as it is."""
+    """Multiples of today's demand, prices and wages. A change of price leaves demand as it is."""
 
     demand: float = 1.0
     price: float = 1.0
@@ -36,8 +36,8 @@ class Factors:
         for name, factor in vars(self).items():
             if not 0 < factor <= LARGEST_FACTOR:
                 raise InputError(
-                    f"The {name} factor cannot be {factor:g}. Give a multiple of today's, above 0 and at most "
-                    f"{LARGEST_FACTOR}, such as 1.2 for 20% more."
+                    f"The {name} factor cannot be {factor:g}. Give a multiple of today's, above 0 and "
+                    f"at most {LARGEST_FACTOR}, such as 1.2 for 20% more."
                 )
 
 

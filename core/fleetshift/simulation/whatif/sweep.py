@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import astuple
+from dataclasses import replace
 from itertools import product
 from math import ceil
 
@@ -23,12 +23,11 @@ from fleetshift.simulation.whatif.scenario import Factors, Mix, Weeks
 from fleetshift.simulation.world import World, build_world
 
 DEFAULT_DAYS = 50
-DAYS = range(28, 3651)
-FLEET_SIZES, STAFF = range(1, 100_001), range(201)
+FLEET_SIZES, STAFF, DAYS = range(1, 100_001), range(201), range(28, 3651)
 DEFAULT_FLEET_SHARES = (0.55, 0.7, 0.85, 1.0, 1.15, 1.3, 1.45)
 SLIDER_DEMANDS = (0.5, 0.75, 1.25, 1.5)
 """As `other_demands`, these let `WhatIf.under` take any demand from half to one and a half times today's."""
-WARM_UP_DAYS = 2
+WARM_UP_DAYS, INTERIM_WEEKS = 2, 4
 TODAYS_FACTORS = Factors()
 
 
@@ -49,45 +48,51 @@ def sweep(
     """Simulate each mix for `days`, rounded up to whole weeks, with a quick plan every night.
 
     The default grid has seven fleet sizes and five staff levels around today's. `other_demands` are
-    further factors to simulate without a crew. `world` stands in for the estimated one. `on_update` gets
-    an interim answer whenever a mix is done, from today's on.
+    further factors to simulate without a crew. `world` stands in for the estimated one. Every mix is
+    first simulated for four weeks, and `on_update` gets an interim answer each time that one has been.
     """
     progress, runner = progress or Progress(), runner or Runner()
-    fleet_sizes = _checked(fleet_sizes, FLEET_SIZES, "fleet size", "--fleet-sizes 400,500")
-    staff = _checked(staff, STAFF, "number of workers", "--staff 0,4") or _default_staff(
+    sizes = _checked(fleet_sizes, FLEET_SIZES, "fleet size", "--fleet-sizes 400,500")
+    crews = _checked(staff, STAFF, "number of workers", "--staff 0,4") or _default_staff(
         settings.crew.workers
     )
     _checked([days], DAYS, "number of days", "--days 50")
-    world = world or build_world(
-        city, estimate_demand(city, settings, progress.part(0, 0.05)).demand, settings
-    )
+    world = world or _estimated_world(city, settings, progress.part(0, 0.05))
     if not len(world.cars):
         raise InputError("No car is in service at the end of the history. Give today's cars with --fleet.")
     today = Mix(len(world.cars), settings.crew.workers, 1.0)
-    fleet_sizes = fleet_sizes or tuple(sorted({round(share * today.fleet) for share in DEFAULT_FLEET_SHARES}))
+    sizes = sizes or tuple(sorted({round(share * today.fleet) for share in DEFAULT_FLEET_SHARES}))
+    grid = Grid(sizes, crews, float(factors.demand), tuple(map(float, other_demands)), weeks={})
 
-    def answer(weeks: dict[Mix, Weeks], complete: bool) -> WhatIf:
-        grid = Grid(
-            tuple(fleet_sizes), tuple(staff), float(factors.demand), tuple(other_demands), dict(weeks)
-        )
-        return WhatIf(settings, factors, complete, grid, today)
-
-    mixes, week_count = _mixes(answer({}, False)._grid, today), ceil(days / 7)
-    trials = {_trial(mix, week, settings): mix for mix in mixes for week in range(week_count)}
+    mixes, weeks = _mixes(grid, today), range(ceil(days / 7))
+    order = [*product(mixes, weeks[:INTERIM_WEEKS]), *product(mixes, weeks[INTERIM_WEEKS:])]
+    trials = {_trial(mix, week, settings): mix for mix, week in order}
     hired = settings.changed(costs={"wage_per_hour": 0, "day_ticket": 0})  # Paid for, whatever they do.
-    begun: dict[Mix, dict[int, Tally]] = defaultdict(dict)
-    done: dict[Mix, Weeks] = {}
-    with closing(
-        runner.run(run_trial, Stage(world, city, hired), list(trials), progress.part(0.05, 1))
-    ) as runs:
+    tallies: dict[Mix, dict[int, Tally]] = defaultdict(dict)
+    runs = runner.run(run_trial, Stage(world, city, hired), list(trials), progress.part(0.05, 1))
+    with closing(runs):
         for trial, result in runs:
-            mix = trials[trial]
-            begun[mix][trial.draw] = Tally(**result)
-            if len(begun[mix]) == week_count:
-                done[mix] = np.array([astuple(begun[mix][week]) for week in range(week_count)], float)
-                if on_update and today in done:
-                    on_update(answer(done, False))
-    return answer(done, True)
+            tallies[trials[trial]][trial.draw] = Tally(**result)
+            if on_update and trial.draw < INTERIM_WEEKS:
+                interim = _finished(tallies, weeks[:INTERIM_WEEKS])
+                if {today, trials[trial]} <= interim.keys():
+                    on_update(WhatIf(settings, factors, False, replace(grid, weeks=interim), today))
+    return WhatIf(settings, factors, True, replace(grid, weeks=_finished(tallies, weeks)), today)
+
+
+def _estimated_world(city: City, settings: Settings, progress: Progress) -> World:
+    estimate = estimate_demand(city, settings, progress)
+    if estimate.lost_share is None:
+        raise InputError(f"What if needs an estimate of the customers who find no car. {estimate.notes[0]}")
+    return build_world(city, estimate.demand, settings)
+
+
+def _finished(tallies: dict[Mix, dict[int, Tally]], weeks: range) -> dict[Mix, Weeks]:
+    return {
+        mix: np.array([list(vars(by_week[week]).values()) for week in weeks], float)
+        for mix, by_week in tallies.items()
+        if by_week.keys() >= set(weeks)
+    }
 
 
 def _checked(values: Sequence[int] | None, allowed: range, name: str, example: str) -> tuple[int, ...]:
@@ -109,7 +114,7 @@ def _mixes(grid: Grid, today: Mix) -> list[Mix]:
     staff = {0, *grid.staff} if grid.other_demands else grid.staff
     points = [Mix(*point, grid.demand_factor) for point in product(grid.fleet_sizes, staff)]
     points.sort(key=lambda mix: (mix.staff > 0, abs(mix.fleet - today.fleet), mix))
-    others = [Mix(fleet, 0, float(factor)) for factor, fleet in product(grid.other_demands, grid.fleet_sizes)]
+    others = [Mix(fleet, 0, factor) for factor, fleet in product(grid.other_demands, grid.fleet_sizes)]
     return list(dict.fromkeys([today, *points, *others]))
 
 
