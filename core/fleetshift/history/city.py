@@ -130,6 +130,10 @@ class City:
             self._results.pop(stale, None)
         return result
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Copies, since another thread may add results while these are pickled."""
+        return self.__dict__.copy() | {"_results": self._results.copy()}
+
     @cached_property
     def _cell_index(self) -> pd.Index:
         return cell_index(self.cells)

@@ -1,0 +1,10 @@
+import pytest
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_kept_sweeps(tmp_path_factory):
+    """Sweeps resume from the user's folder. Tests get an empty one, so that they really compute."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("XDG_CONFIG_HOME", "APPDATA"):
+            patch.setenv(name, str(tmp_path_factory.getbasetemp() / "config"))
+        yield
