@@ -3,6 +3,7 @@
 Taking the fractions in order of time lets the rest of the day adapt to each decision.
 """
 
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -19,20 +20,29 @@ Bounds = tuple[float, float]
 class Dive:
     """A depth-first search that rounds up first, and first where `urgency` plus the fraction is highest.
 
-    If rounding up loses more than `doubt`, rounding down is tried too, and the better side is followed.
+    If rounding up loses more than the column's `doubt`, rounding down is tried too, and the better side is followed.
     """
 
-    def __init__(self, programme: Programme, urgency: Floats, doubt: float) -> None:
+    def __init__(
+        self, programme: Programme, urgency: Floats, doubt: Floats, to_beat: Callable[[], float]
+    ) -> None:
         self._simplex, self._urgency, self._doubt = Simplex(programme), urgency, doubt
         self._bounds = np.column_stack([np.zeros(len(programme.most)), programme.most])
         self._path: list[tuple[int, Bounds, Bounds | None]] = []
-        self.exhausted = False
+        self._doubts_left = 0
+        self._to_beat, self.exhausted = to_beat, False
 
-    def solutions(self, to_beat: Callable[[], float], dead_ends: int) -> Iterator[Floats]:
-        """Flows worth more than `to_beat()`, until the search has turned back `dead_ends` times."""
-        value = self._simplex.solve()
+    @property
+    def work(self) -> int:
+        """A measure of the effort so far that is the same on every machine."""
+        return self._simplex.iterations + 1
+
+    def solutions(self, doubts: int, dead_ends: int) -> Iterator[Floats]:
+        """Flows worth more than `to_beat()`, within a ration of `doubts` and of `dead_ends` to turn back from."""
+        self._doubts_left = doubts
+        value = self._simplex.solve(self._to_beat())
         while True:
-            if value > to_beat():
+            if value > self._to_beat():
                 flow = self._simplex.flow
                 fraction = flow - np.floor(flow + WHOLE)
                 fractional = np.flatnonzero(fraction > WHOLE)
@@ -41,7 +51,7 @@ class Dive:
                     value = self._branch(int(column), flow[column], value)
                     continue
                 yield flow
-            if not dead_ends:
+            if not dead_ends or self._to_beat() == math.inf:
                 return
             dead_ends -= 1
             turn = self._turn_back()
@@ -54,8 +64,9 @@ class Dive:
         least, most = self._bounds[column]
         taken, other = (np.ceil(amount), most), (least, np.floor(amount))
         value = self._solve_within(column, taken)
-        if before - value > self._doubt:
-            rounded_down = self._solve_within(column, other)
+        if before - value > self._doubt[column] and self._doubts_left:
+            self._doubts_left -= 1
+            rounded_down = self._solve_within(column, other, value)
             if rounded_down >= value:
                 taken, other, value = other, taken, rounded_down
             else:
@@ -73,9 +84,9 @@ class Dive:
             self._limit(column, before)
         return None
 
-    def _solve_within(self, column: int, bounds: Bounds) -> float:
+    def _solve_within(self, column: int, bounds: Bounds, at_least: float = -math.inf) -> float:
         self._limit(column, bounds)
-        return self._simplex.solve()
+        return self._simplex.solve(max(at_least, self._to_beat()))
 
     def _limit(self, column: int, bounds: Bounds) -> None:
         self._bounds[column] = bounds

@@ -17,7 +17,10 @@ class SimplexFailed(FleetshiftError):
 
 
 def loaded(programme: Programme, *, whole: bool) -> Highs:
-    """A silent, single-threaded HiGHS that holds the programme, with or without its whole numbers."""
+    """A silent, single-threaded HiGHS that holds the programme, with or without its whole numbers.
+
+    It minimises the negative of the profit, because only then can the simplex method stop at a cut-off.
+    """
     highs, matrix, size = Highs(), programme.matrix, len(programme.most)
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
@@ -26,9 +29,9 @@ def loaded(programme: Programme, *, whole: bool) -> Highs:
         len(programme.supply),
         matrix.nnz,
         int(MatrixFormat.kColwise),
-        int(ObjSense.kMaximize),
-        programme.offset,
-        programme.profit,
+        int(ObjSense.kMinimize),
+        -programme.offset,
+        -programme.profit,
         np.zeros(size),
         programme.most,
         programme.supply,
@@ -42,22 +45,25 @@ def loaded(programme: Programme, *, whole: bool) -> Highs:
 
 
 class Simplex:
-    """A linear programme that is solved again and again, each time from its last basis and with no presolve."""
+    """A linear programme that is solved again and again, from its last basis and with no presolve."""
 
     def __init__(self, programme: Programme) -> None:
         self._highs = loaded(programme, whole=False)
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("solver", "simplex")
         self._highs.setOptionValue("simplex_scale_strategy", 0)
+        self.iterations = 0
 
-    def solve(self) -> float:
-        """The optimum, or minus infinity if there is no solution."""
+    def solve(self, at_least: float = -math.inf) -> float:
+        """The optimum, or minus infinity if no solution is worth `at_least` so much."""
+        self._highs.setOptionValue("objective_bound", -at_least)
         for _ in range(2):
             self._highs.run()
+            self.iterations += self._highs.getInfo().simplex_iteration_count
             status = self._highs.getModelStatus()
             if status == HighsModelStatus.kOptimal:
-                return self._highs.getObjectiveValue()
-            if status in NO_SOLUTION:
+                return -self._highs.getObjectiveValue()
+            if status in (*NO_SOLUTION, HighsModelStatus.kObjectiveBound):
                 return -math.inf
             self._highs.clearSolver()
         raise SimplexFailed("The solver lost its precision. Bring the amounts of money closer together.")
@@ -68,7 +74,7 @@ class Simplex:
 
     @property
     def prices(self) -> Floats:
-        return np.array(self._highs.getSolution().row_dual)
+        return -np.array(self._highs.getSolution().row_dual)
 
     def limit(self, column: int, least: float, most: float) -> None:
         """Change a column's bounds."""
@@ -79,5 +85,5 @@ class Simplex:
         matrix, size = columns.matrix, len(columns.most)
         starts, rows = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
         self._highs.addCols(
-            size, columns.profit, np.zeros(size), columns.most, matrix.nnz, starts, rows, matrix.data
+            size, -columns.profit, np.zeros(size), columns.most, matrix.nnz, starts, rows, matrix.data
         )

@@ -78,7 +78,8 @@ def _too_many_at_once(problem: DayProblem) -> str | None:
     if needed[step] <= fleet + brought_by[step]:
         return None
     returns = f", and returns can have brought in {brought_by[step]:,}" if brought_by[step] else ""
-    return f"Required requests need {_cars(needed[step])} at once at step {step}; the fleet has {fleet:,}{returns}."
+    need = f"Required requests need {_cars(needed[step])} at once at step {step}"
+    return f"{need}; the fleet has {fleet:,}{returns}."
 
 
 def _cars(count: int) -> str:

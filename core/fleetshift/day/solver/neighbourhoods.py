@@ -1,46 +1,66 @@
 """Better solutions by diving among the most promising arcs, of the whole day or of a window in it."""
 
+import math
+
 import numpy as np
 
 from fleetshift.day.problem import Flags
+from fleetshift.day.solution import ROUNDING
 from fleetshift.day.solver.dive import Dive
 from fleetshift.day.solver.model import Model
 from fleetshift.day.solver.regret import Ranking
 from fleetshift.day.solver.standing import Standing
 
 SPARE_ARCS = 1000
-"""The arcs that a dive through the whole day gets at least, beyond twice those that the relaxation uses."""
-WHOLE_DAY_SHARE = 0.15
-DEAD_ENDS = 10
-DOUBT = 5e-4
-"""The share of the profit that one rounding may lose before the other way is tried."""
+"""A dive of breadth 1 gets twice the arcs that the relaxation uses, and so many more per day."""
+OPENING_DIVES, OPENING_DOUBT = 2, 0.005
+WHOLE_DAY_SHARE = 0.4
+OPENING_DOUBTS, DOUBTS, DEAD_ENDS = 5, 30, 8
+SIZES = 4
+HASTES = (0, 3, 10)
+"""How strongly a dive prefers earlier fractions to larger ones."""
 
 
 class Neighbourhoods:
-    """One thread's series of dives. Its windows widen when they are searched out, and narrow when not."""
+    """One thread's series of dives: two through the whole day, then a random mix of days and windows."""
 
-    def __init__(self, model: Model, ranking: Ranking, standing: Standing, number: int) -> None:
-        self._ranking, self._standing, self._random = ranking, standing, np.random.default_rng(number)
+    def __init__(self, model: Model, ranking: Ranking, standing: Standing, thread: int) -> None:
+        self._ranking, self._standing, self._random = ranking, standing, np.random.default_rng(thread)
         self._choices, self._time = model.choices, model.by_column(model.arcs.depart / model.problem.steps)
-        # Fleet and crew sizes are settled first, then drives, transfers and trips. The rest follows.
+        # The sizes of crew and fleet are settled first, then drives, transfers and trips.
         self._precedence = model.by_column(np.where(model.arcs.staff > 0, 2 + model.arcs.cars, 1))
-        self._precedence[np.append(model.cars.unused, model.staff.unused)] = 4
-        self._dives, self._width = number, 0.25
+        self._precedence[model.cars.unused], self._precedence[model.staff.unused] = SIZES, SIZES + 1
+        self._openings, self._width = thread, 0.2
+        self._day_work = self._window_work = 0
 
     def search_next(self) -> None:
         """Dive once, and offer what is found to the standing."""
-        random = self._random
-        if self._standing.flow is None or self._dives < 2:
-            self._dive(self._arcs_within(0, 1, breadth=2.0 ** min(self._dives, 20)), haste=10)
-        elif random.random() < WHOLE_DAY_SHARE:
-            self._dive(self._arcs_within(0, 1, breadth=2 ** random.uniform(0, 2)), random.choice([0, 3, 10]))
+        if self._standing.flow is None or self._openings < OPENING_DIVES:
+            self._search_afresh()
+        elif self._day_work < WHOLE_DAY_SHARE * (self._day_work + self._window_work):
+            self._search_day()
         else:
-            width = self._width * 2 ** random.uniform(-0.5, 0.5)
-            middle = random.random()
-            free = self._arcs_within(middle - width / 2, middle + width / 2, 2 ** random.uniform(1, 3))
-            searched_out = self._dive(free, random.choice([0, 3, 10]))
-            self._width = float(np.clip(self._width * (1.1 if searched_out else 0.85), 0.05, 2))
-        self._dives += 1
+            self._search_window()
+
+    def _search_afresh(self) -> None:
+        """A dive in order of time, each one broader than the last."""
+        free = self._arcs_within(0, 1, breadth=3.0 ** min(self._openings, 20))
+        self._dive(free, max(HASTES), doubt=OPENING_DOUBT * abs(self._ranking.priced.ceiling))
+        self._openings += 1
+
+    def _search_day(self) -> None:
+        """A dive that looks twice before it gives away a share of the gap."""
+        free = self._arcs_within(0, 1, breadth=2 ** self._random.uniform(-0.5, 1.5))
+        doubt = (self._ranking.priced.ceiling - self._standing.profit) * 2 ** self._random.uniform(-5, -1)
+        self._day_work += self._dive(free, self._random.choice(HASTES), doubt=doubt).work
+
+    def _search_window(self) -> None:
+        """Rework part of the day, taking an equally good solution too. Windows grow while they are easy."""
+        width, middle = self._width * 2 ** self._random.uniform(-0.5, 0.5), self._random.random()
+        free = self._arcs_within(middle - width / 2, middle + width / 2, 2 ** self._random.uniform(1, 2.5))
+        dive = self._dive(free, self._random.choice(HASTES), sideways=True)
+        self._window_work += dive.work
+        self._width = min(max(self._width * (1.1 if dive.exhausted else 0.9), 0.05), 1.0)
 
     def _arcs_within(self, first: float, last: float, breadth: float) -> Flags:
         """The best solution's columns, and the best-ranked choices between two shares of the day."""
@@ -48,22 +68,27 @@ class Neighbourhoods:
         promising = ranking.promising(self._standing.profit)
         inside = promising & self._choices & (self._time >= first) & (self._time <= last)
         ranked = ranking.order[inside[ranking.order]]
-        in_use = np.count_nonzero(ranking.flow[ranked] > 1e-3)
+        in_use = np.count_nonzero(ranking.used[ranked])
         free = promising & ~self._choices
-        free[ranked[: int(breadth * (2 * in_use + SPARE_ARCS * min(last - first, 1)))]] = True
+        free[ranked[: int(breadth * (2 * in_use + SPARE_ARCS * (last - first)))]] = True
         return free if best is None else free | (best > 0)
 
-    def _dive(self, free: Flags, haste: float) -> bool:
-        """Search the `free` columns, the earlier first by `haste`. Returns whether none is left untried."""
-        standing, priced = self._standing, self._ranking.priced
+    def _dive(self, free: Flags, haste: float, *, doubt: float = math.inf, sideways: bool = False) -> Dive:
+        """Search the `free` columns. A finished search of all that are promising proves the best optimal."""
+        standing = self._standing
+
+        def to_beat() -> float:
+            return (
+                standing.profit - ROUNDING if sideways and not standing.over.is_set() else standing.to_beat()
+            )
+
         urgency = 100 * self._precedence - haste * self._time + 0.3 * self._random.random(len(free))
-        dive = Dive(priced.part(free), urgency[free], DOUBT * abs(priced.ceiling))
-        for part in dive.solutions(standing.to_beat, DEAD_ENDS):
+        doubts = np.where(self._precedence >= SIZES, 0, doubt)
+        dive = Dive(self._ranking.priced.part(free), urgency[free], doubts[free], to_beat)
+        for part in dive.solutions(OPENING_DOUBTS if self._openings < OPENING_DIVES else DOUBTS, DEAD_ENDS):
             standing.offer(part, free)
-        if (
-            dive.exhausted
-            and not standing.over.is_set()
-            and free[self._ranking.promising(standing.profit)].all()
-        ):
-            standing.prove(standing.to_beat())
-        return dive.exhausted
+            sideways = False
+        reached = standing.to_beat()
+        if dive.exhausted and reached < math.inf and free[self._ranking.promising(reached)].all():
+            standing.prove(reached)
+        return dive

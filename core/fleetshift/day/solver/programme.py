@@ -7,6 +7,8 @@ from scipy.sparse import csc_array
 
 from fleetshift.day.problem import Flags, Floats, Integers
 
+FINEST_GRAIN = 1e-3
+
 
 @dataclass(frozen=True, eq=False)
 class Programme:
@@ -37,13 +39,20 @@ class Programme:
 
     @property
     def ceiling(self) -> float:
-        """The objective if the rows are ignored: a proven bound under any prices, and tight under the best."""
+        """The best value if the rows are ignored: a bound under any prices, and tight under the best."""
         return self.offset + float(np.maximum(self.profit, 0) @ self.most)
 
     @property
     def floor(self) -> float:
-        """The least that any solution is worth. Prices that push the ceiling below it prove that none exists."""
+        """The least that a solution is worth. Prices that push the ceiling below it prove infeasibility."""
         return self.offset + float(np.minimum(self.profit, 0) @ self.most)
+
+    @property
+    def grain(self) -> float:
+        """The amount of which all profits are multiples, such as a cent, or 0 if there is none."""
+        units = np.rint(self.profit / FINEST_GRAIN)
+        exact = np.abs(self.profit - units * FINEST_GRAIN).max() < 1e-11
+        return FINEST_GRAIN * int(np.gcd.reduce(units.astype(np.int64))) if exact else 0.0
 
     def part(self, used: Flags | Integers) -> "Programme":
         """The programme over the `used` columns alone."""

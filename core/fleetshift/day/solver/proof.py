@@ -12,6 +12,15 @@ from fleetshift.day.solver.standing import Standing
 WORTH_RESTARTING = 0.7
 """Start again once better solutions have cut the distance to the ceiling to this share."""
 
+PROVING_OPTIONS = {
+    "mip_find_analytic_centre": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 2,
+}
+"""The dives have found a good solution already, so HiGHS need not look for a first one."""
+
 SOUND_ENDINGS = (HighsModelStatus.kOptimal, HighsModelStatus.kInterrupt, HighsModelStatus.kTimeLimit)
 
 
@@ -22,11 +31,13 @@ def prove(ranking: Ranking, standing: Standing, seconds: float) -> None:
     used = ranking.promising(profit) if start is None else ranking.promising(profit) | (start > 0)
     highs = loaded(ranking.priced.part(used), whole=True)
     highs.setOptionValue("mip_rel_gap", 0.99 * standing.gap)
-    highs.setOptionValue("mip_abs_gap", 1e-7)
+    highs.setOptionValue("mip_abs_gap", max(0.9 * standing.grain, 1e-7))
     highs.setOptionValue("time_limit", seconds)
     if start is None:
         highs.setOptionValue("presolve", "off")  # Presolve has been known to call feasible models infeasible.
     else:
+        for option, value in PROVING_OPTIONS.items():
+            highs.setOptionValue(option, value)
         solution = HighsSolution()
         solution.col_value = start[used]
         highs.setSolution(solution)
@@ -36,7 +47,7 @@ def prove(ranking: Ranking, standing: Standing, seconds: float) -> None:
             standing.prove(max(bound, standing.profit))
 
     def check_in(event: HighsCallbackEvent) -> None:
-        note(event.data_out.mip_dual_bound)
+        note(-event.data_out.mip_dual_bound)
 
         outdated = ceiling - standing.profit < WORTH_RESTARTING * (ceiling - profit)
         event.interrupt(outdated or standing.over.is_set())
@@ -47,7 +58,7 @@ def prove(ranking: Ranking, standing: Standing, seconds: float) -> None:
     if highs.getSolution().value_valid:
         standing.offer(highs.getSolution().col_value, used)
     if highs.getModelStatus() in SOUND_ENDINGS:
-        note(highs.getInfo().mip_dual_bound)
+        note(-highs.getInfo().mip_dual_bound)
     elif highs.getModelStatus() in NO_SOLUTION and standing.flow is None:
         standing.prove(-math.inf)
     if highs.getModelStatus() == HighsModelStatus.kOptimal:

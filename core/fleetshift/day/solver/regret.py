@@ -20,10 +20,10 @@ from fleetshift.day.solver.relaxation import Relaxation
 
 @dataclass(frozen=True, eq=False)
 class Ranking:
-    """A relaxation's columns in `order` of promise. A solution that uses one is `regret` below the ceiling."""
+    """The columns in `order` of promise, led by those `used` in the relaxation, and the `regret` of each."""
 
     priced: Programme
-    flow: Floats
+    used: Flags
     regret: Floats
     order: Integers
 
@@ -34,11 +34,11 @@ class Ranking:
 
 def rank_columns(model: Model, relaxation: Relaxation) -> Ranking:
     """The columns that the relaxation uses, then the others by their regret."""
-    priced, flow = relaxation.priced, relaxation.flow
+    priced, used = relaxation.priced, relaxation.flow > 1e-3
     loss = np.maximum(-priced.profit, 0)
     ways = [_way_there_and_on(priced, network.nodes, loss) for network in (model.cars, model.staff)]
     regret = loss + np.maximum(ways[0], ways[1])
-    return Ranking(priced, flow, regret, np.argsort(np.where(flow > 1e-3, -1, regret), kind="stable"))
+    return Ranking(priced, used, regret, np.argsort(np.where(used, -1, regret), kind="stable"))
 
 
 def _way_there_and_on(priced: Programme, nodes: Integers, loss: Floats) -> Floats:

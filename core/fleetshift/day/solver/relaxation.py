@@ -54,7 +54,7 @@ def _is_long_and_narrow(model: Model) -> bool:
 
 
 def _sifted(priced: Programme, likely: Flags, on_bound: Callable[[float], None]) -> Relaxation | None:
-    """The simplex method on the `likely` columns, taking in others for as long as their prices call for it."""
+    """The simplex method on the `likely` columns, taking in others for as long as prices call for it."""
     batch = len(priced.supply)
     inside = likely.copy()
     inside[_best_outside(priced.profit, inside, batch // 2)] = True

@@ -23,7 +23,7 @@ class Standing:
     ) -> None:
         """`known` is the profit of a schedule that the caller already has."""
         self._model, self._tell, self._lock, self._known = model, tell, Lock(), known
-        self.gap = gap
+        self.gap, self.grain = gap, model.programme.grain
         self.flow: Floats | None = None
         self.profit, self.bound = -math.inf, math.inf
         self.began = self.improved = time.monotonic()
@@ -31,7 +31,7 @@ class Standing:
 
     def to_beat(self) -> float:
         """What a solution must exceed to be of interest."""
-        return math.inf if self.over.is_set() else self.profit + ROUNDING / 2
+        return math.inf if self.over.is_set() else self.profit + max(0.9 * self.grain, ROUNDING / 2)
 
     def offer(self, part: ArrayLike, columns: Flags | slice = slice(None)) -> None:
         """Round a flow on some `columns`, and keep it if it is allowed and no worse than the best."""
@@ -48,7 +48,10 @@ class Standing:
                 self._end_if_closed()
 
     def prove(self, bound: float) -> None:
-        """Note that no solution exceeds `bound`."""
+        """Note that no solution exceeds `bound`, and so none exceeds the last whole grain below it."""
+        if self.grain and math.isfinite(bound):
+            offset = self._model.programme.offset
+            bound = offset + self.grain * math.floor((bound - offset) / self.grain + 0.05)
         with self._lock:
             if bound < self.bound:
                 self.bound = bound
