@@ -1,6 +1,7 @@
 """Solving a case, and the paper's measures of the result."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from fleetshift.day.hybrid.case import Case
@@ -11,7 +12,6 @@ from fleetshift.day.replay import replay
 from fleetshift.day.solution import DaySolution, Itinerary
 from fleetshift.day.solver.solve import solve
 from fleetshift.errors import FleetshiftError
-from fleetshift.runtime.progress import Progress
 
 
 @dataclass(frozen=True)
@@ -48,12 +48,11 @@ def solve_case(
     scheme: Scheme | None,
     *,
     step_minutes: float = 10,
-    time_limit: float = 60,
-    progress: Progress | None = None,
+    solver: Callable[[DayProblem], DaySolution] = solve,
 ) -> HybridMeasures:
     """Solve VR-H under a discount `scheme`, or VR-O without one."""
     problem = DayProblem.from_dict(pose_hybrid(case, scheme, step_minutes=step_minutes))
-    solution = solve(problem, time_limit=time_limit, progress=progress)
+    solution = solver(problem)
     if solution.profit is None:
         raise FleetshiftError(solution.headline)
     return _measure(case, problem, solution)

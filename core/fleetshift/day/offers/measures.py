@@ -1,6 +1,6 @@
 """Solving a scenario, and the paper's measures of the result."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +14,6 @@ from fleetshift.day.replay import served_options
 from fleetshift.day.solution import DaySolution
 from fleetshift.day.solver.solve import solve
 from fleetshift.errors import FleetshiftError
-from fleetshift.runtime.progress import Progress
 from fleetshift.settings.offers import Offers
 
 STEP_HOURS = STEP_MINUTES / 60
@@ -44,12 +43,11 @@ def solve_scenario(
     changes: Collection[Change],
     offers: Offers,
     *,
-    time_limit: float = 60,
-    progress: Progress | None = None,
+    solver: Callable[[DayProblem], DaySolution] = solve,
 ) -> OfferMeasures:
     """The best case: every request is known beforehand, and every offer is accepted."""
     problem = DayProblem.from_dict(pose_offers(scenario, changes, offers))
-    solution = solve(problem, time_limit=time_limit, progress=progress)
+    solution = solver(problem)
     if solution.profit is None:
         raise FleetshiftError(solution.headline)
     curves = _curves(scenario, problem, solution)

@@ -1,0 +1,1 @@
+"""What discounts earn at best and in practice, and which to offer tomorrow."""
