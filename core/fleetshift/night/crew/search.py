@@ -8,9 +8,11 @@ iterations, not of seconds, so that a busy machine finds the same routes.
 import numpy as np
 import pyvrp
 from numpy.typing import NDArray
+from pyvrp.search import NeighbourhoodParams, PerturbationParams
 from pyvrp.stop import MaxIterations
 
-ITERATIONS = 1500
+ITERATIONS, NEIGHBOURS, MOST_PERTURBATIONS = 300, 25, 15
+"""A short search from a good start. Longer ones add little, and a replan must be quick."""
 LARGEST_PRIZE = 1_000_000
 """PyVRP counts in whole numbers; money is scaled to this."""
 
@@ -56,9 +58,12 @@ def search_routes(
         ],
     )
     first = pyvrp.Solution(data, [route for route in start if route])
-    best = pyvrp.solve(
-        data, MaxIterations(ITERATIONS), seed, collect_stats=False, initial_solution=first
-    ).best
+    effort = pyvrp.SolveParams(
+        neighbourhood=NeighbourhoodParams(num_neighbours=NEIGHBOURS, symmetric_proximity=False),
+        perturbation=PerturbationParams(max_perturbations=MOST_PERTURBATIONS),
+    )
+    stop = MaxIterations(ITERATIONS)
+    best = pyvrp.solve(data, stop, seed, collect_stats=False, params=effort, initial_solution=first).best
     if not best.is_feasible():
         return start
     return [[stop.idx for stop in route if stop.is_client()] for route in best.routes()]

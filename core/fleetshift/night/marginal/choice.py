@@ -12,8 +12,8 @@ from fleetshift.runtime.progress import Progress
 
 PREMIUM_SHARES = (0.2, 0.0, 0.5)
 """The prices tried for a worker's time, as shares of `Tours.best_rate`. The quick form uses the first."""
-REVISIONS = 2
-INERTIA = 0.04
+REVISIONS = 3
+INERTIA = 0.03
 """After a new forecast, a change must earn this share of the highest gain. Less only goes to and fro."""
 SPARE_SHARE = 0.3
 """Further tours, as a share of the crew, whose moves the router may swap in."""

@@ -23,7 +23,7 @@ class Detail(NamedTuple):
     stands: int
 
 
-FINE, COARSE = Detail(2, 3), Detail(0.75, 1)
+FINE, COARSE = Detail(1.25, 3), Detail(0.45, 2)
 BUSY_WEIGHT = 0.7
 """How far steps are cut by their number of requests rather than by the clock."""
 GOLDEN_SHARE = (np.sqrt(5) - 1) / 2
