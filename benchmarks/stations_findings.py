@@ -75,8 +75,9 @@ def policies_against_the_bound() -> None:
         beaten = "no bound" if best.bound is None else any(plan.profit > best.bound + 1e-6 for plan in plans)
         refused = [f"{plan.refused} ({plan.moves})" for plan in plans]
         solver = f"{len(problem.requests.ids) - len(best.served)} ({sum(move.cars for move in best.moves)})"
-        rows.append((staff, *refused, solver, beaten, slowest))
-    header = ("Workers", *POLICIES, "solver", "Bound beaten (target: False)", "Slowest policy, s (target: 1)")
+        rows.append((staff, *refused, solver, plans[-1].profit, best.bound, beaten, slowest))
+    targets = "Bound beaten (target: False)", "Slowest policy, s (target: 1)"
+    header = ("Workers", *POLICIES, "solver", "Look-ahead's profit", "Bound", *targets)
     print_table("Zakaria's policies: refusals (moves)", header, rows)
 
 

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from fleetshift_dashboard import colours
 from tests.dashboard.driving import Session, Tab, serving
-from tests.day.towns import bookings_table, stations_table
+from tests.day.three_places import bookings_table, stations_table
 from tests.support import shared
 
 TRIPS = [("1", "08:00", "08:30", "A", "B", 20), ("2", "10:00", "10:30", "A", "B", 30)]
@@ -94,15 +94,15 @@ def test_every_strategy_and_comparison_is_drawn(session):
     # Both fares, less a ticket and one drive of 3.49; serving all also pays for its one car.
     assert list(profits.values())[:4] == [21, 41, 41, 41]
     assert max(profits["fullest"], profits["nearest"]) < 41
-    for button in (
-        "Compare cars and staff",
-        "Compare the rules",
-        "Compare shifts",
-        "Try the plan on other days",
+    for title, button, lesson in (
+        ("Cars against staff", "Compare cars and staff", "takes 2 cars without staff"),
+        ("Rules for staff", "Compare the rules", "Without staff 1 "),
+        ("Shifts", "Compare shifts", "fewest refusals"),
+        ("Surprises", "Try the plan on other days", "off by up to 10%"),
     ):
-        session.click(button)
-    for lesson in ("takes 2 cars without staff", "Without staff 1 ", "fewest refusals", "off by up to 10%"):
-        assert lesson in session.text
+        session.app.session_state["stations-comparison"] = title
+        session.settle().app.session_state["stations-comparison"] = title
+        assert lesson in session.click(button).text
 
 
 def test_impossible_choices_are_explained(session):

@@ -7,7 +7,7 @@ from fleetshift.day.booking_day import booking_day, fewest_cars, typical_day
 from fleetshift.day.clock import Clock
 from fleetshift.errors import InputError
 from fleetshift.settings import Settings
-from tests.day.towns import PLACES, town
+from tests.day.three_places import PLACES, town
 
 
 def day_of(city, day="2025-06-03", **options):

@@ -2,6 +2,7 @@
 
 import json
 from datetime import date
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -9,13 +10,14 @@ import pytest
 from fleetshift.day.clock import Clock
 from fleetshift.day.stations.crew import shift_steps
 from fleetshift.day.stations.fleet import spread
+from fleetshift.day.stations.plan import RESERVED
 from fleetshift.day.stations.planner import STUDIES, plan_stations
 from fleetshift.day.stations.station_day import station_day
 from fleetshift.errors import Cancelled, InputError
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
-from fleetshift.settings.stations import parse_shifts, shifts_text
-from tests.day.towns import town
+from fleetshift.settings.stations import Strategy, parse_shifts, shifts_text
+from tests.day.three_places import town
 
 TRIPS = [
     ("1", "08:00", "08:30", "A", "B", 20),
@@ -150,6 +152,24 @@ def test_bad_input_is_explained(capacities, options, message):
         planned(town(TRIPS, capacities), **options)
 
 
+@pytest.mark.parametrize("strategy", get_args(Strategy))
+@pytest.mark.parametrize(
+    ("capacities", "options"),
+    [
+        ({"A": 5}, {}),
+        ({"A": 0, "B": 0}, {}),
+        (ROOMY, {"shifts": [(7.1, 7.2)]}),
+        (None, {"count": 2, "capacity": 1}),
+    ],
+    ids=["one station", "no spaces", "a shift shorter than a step", "tiny sited stations"],
+)
+def test_odd_systems_account_for_every_request(strategy, capacities, options):
+    studies = list(STUDIES) if strategy == "profit" else []
+    plan = planned(town(TRIPS, capacities), studies, strategy=strategy, staff=1, priority_share=0, **options)
+    summary = json.loads(json.dumps(plan.summary(), allow_nan=False))
+    assert summary["served"] + summary["refused"] == (3 if strategy in RESERVED else 6)
+
+
 def test_a_cancelled_plan_stops():
     progress = Progress(lambda share, text: progress.cancel())
     with pytest.raises(Cancelled):
@@ -166,5 +186,6 @@ def test_shifts_are_read_joined_and_split_at_midnight():
     shifts = parse_shifts("22-6, 7-9,9:00 – 10:30")
     assert parse_shifts(shifts_text(shifts)) == shifts == ((22, 6), (7, 9), (9, 10.5))
     assert shift_steps(shifts, Clock.of(date(2025, 6, 3), "UTC", 30)) == ((0, 12), (14, 21), (44, 48))
+    assert shift_steps(parse_shifts("7:10-8:50"), Clock.of(date(2025, 6, 3), "UTC", 20)) == ((22, 26),)
     with pytest.raises(InputError, match="'mornings' is not a shift"):
         parse_shifts("mornings")

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from fleetshift.cli.app import main
-from tests.day.towns import bookings_table, stations_table
+from tests.day.three_places import bookings_table, stations_table
 from tests.support import shared
 
 

@@ -37,11 +37,13 @@ def with_staff(problem: DayProblem, staff: int) -> DayProblem:
 
 
 def shift_steps(shifts: Shifts, clock: Clock) -> tuple[tuple[int, int], ...]:
-    """Shifts in steps. One that spans midnight covers both ends of the day; those that touch are joined."""
+    """The whole steps within the shifts. A night shift covers both ends of the day."""
+    steps_per_hour = 60 / clock.step_minutes
     on_duty = np.zeros(clock.steps, dtype=np.int8)
     for start, end in shifts:
         for first, last in [(start, end)] if start < end else [(start, 24), (0, end)]:
-            on_duty[clock.step_at(first) : clock.step_at(last)] = 1
+            last_whole_step = np.floor(last * steps_per_hour + 1e-9) / steps_per_hour
+            on_duty[clock.step_at(first) : clock.step_at(last_whole_step - 1e-9)] = 1
     edges = np.flatnonzero(np.diff(on_duty, prepend=0, append=0)).tolist()
     return tuple(zip(edges[::2], edges[1::2], strict=True))
 

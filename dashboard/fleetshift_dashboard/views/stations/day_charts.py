@@ -8,8 +8,7 @@ import streamlit as st
 from fleetshift.day.stations.outcome import Outcome
 from fleetshift.day.stations.plan import StationPlan
 from fleetshift.day.stations.station_day import StationDay
-from fleetshift.runtime.wording import counted
-from fleetshift_dashboard import charts, colours, page, screen
+from fleetshift_dashboard import charts, colours, formats, page, screen
 from fleetshift_dashboard.views.stations.wording import station_names
 
 STATIONS_SHOWN = 20
@@ -125,7 +124,7 @@ def itineraries(plan: StationPlan) -> None:
     labels = station_names(plan.day.stations)
     names = dict(zip(plan.day.stations["station_id"], labels, strict=True))
     origin, destination, cars = plan.drives.iloc[0]
-    commonest = f"from {labels[origin]} to {labels[destination]} ({counted(cars, 'car')})"
+    commonest = f"from {labels[origin]} to {labels[destination]} ({formats.counted(cars, 'car')})"
     page.section("Staff itineraries", f"The commonest move is {commonest}. In the gaps a worker waits.")
     activities = {
         "drive": ("Drives a car", colours.staff()),
