@@ -11,11 +11,12 @@ from fleetshift.geography.distance import Floats
 from fleetshift.geography.hexagons import Rows
 from fleetshift.geography.zones import draw_zones, nearest_shapes
 from fleetshift.history.city import City
-from fleetshift.history.demand.estimate import estimate_demand
 from fleetshift.history.demand.sightings import Sightings, clock_rows, slots_of
 from fleetshift.history.fares import MINUTES_PER_DAY
 from fleetshift.runtime.progress import Progress
+from fleetshift.runtime.wording import counted
 from fleetshift.settings import Settings
+from fleetshift.simulation.matching import demand_to_simulate
 from fleetshift.simulation.operator_replay import as_operated
 from fleetshift.simulation.simulator import Simulation, draw_requests
 from fleetshift.simulation.world import build_world
@@ -68,7 +69,7 @@ class Calibration:
         error = self.errors["simulated"]
         totals = self.by_hour.sum()
         figures = (
-            f"on {days} later day{'s' * (days > 1)} it expected {totals['simulated']:,.0f} bookings, and "
+            f"on {counted(days, 'later day')} it expected {totals['simulated']:,.0f} bookings, and "
             f"{totals['actual']:,.0f} were made ({error['total']:+.1%})"
         )
         if not self.poor:
@@ -149,7 +150,7 @@ def _simulated_bookings(
     history: City, fitted: City, settings: Settings, clock: pd.DataFrame, progress: Progress
 ) -> tuple[Floats, float]:
     """The mean bookings of several runs by [hour, cell], and the median wait of their cars."""
-    demand = estimate_demand(fitted, settings, progress.part(0, 0.6)).demand
+    demand = demand_to_simulate(fitted, settings, progress.part(0, 0.6))
     world, removals = as_operated(history, build_world(fitted, demand, settings))
     midnight = world.start.tz_localize(None).normalize()
     tested = ((clock["start"].dt.tz_localize(None) - midnight) // pd.Timedelta(hours=1)).to_numpy()

@@ -44,16 +44,13 @@ class Evidence:
     """Where and when each booked car stood."""
     crowds: Floats
 
-    def catchments(self, walking: Walking) -> csr_array:
-        """[booking, entry]: the square metres whose customers would have taken the booked car."""
-        return self.weighted_pieces(self.swept_m2(walking))
-
     def swept_m2(self, walking: Walking) -> Floats:
         """The area that a ray stands for up to each step, less the customers who would not walk so far."""
         radii = np.arange(STEPS + 1) * self.reach_metres / STEPS
         return np.asarray(RAY_ANGLE / 2 * (np.minimum(radii[:, None], walking.limits_metres) ** 2).mean(1))
 
-    def weighted_pieces(self, swept_m2: Floats) -> csr_array:
+    def catchments(self, swept_m2: Floats) -> csr_array:
+        """[booking, entry]: the square metres whose customers would have taken the booked car."""
         inner = RING_EDGES[np.searchsorted(RING_EDGES, np.arange(STEPS + 1)).clip(1) - 1]
         weights = (swept_m2 - swept_m2[inner]).take(self.pieces.data)
         return csr_array((weights, self.pieces.indices, self.pieces.indptr), shape=self.pieces.shape)

@@ -6,7 +6,6 @@ A `habit` is the logarithm of the limits' median and of their shape.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
 
 from fleetshift.geography.distance import Floats
 from fleetshift.history.demand.likelihood import Likelihood
@@ -21,12 +20,13 @@ PRIOR_ERRORS = np.array([0.2, 0.2])
 """Standard errors of the habit before the history is seen."""
 MODEL_ERROR = 0.06
 """The standard error of the median's logarithm that no amount of history removes."""
-DOORSTEP, DOORSTEP_EXTRA = Walking(np.array([75.0])), 0.3
-"""Cars are left where people are, so demand right beside one is above its hexagon's mean."""
-DOUBTFUL_FACTORS = (1.8, 3.0)
-"""A median this many times above or below the setting is doubted, and then dismissed."""
-DOUBTFUL_CHOOSY_SHARES = (0.15, 0.45)
-"""Likewise when this many customers do not take the nearest car."""
+DOORSTEP, DOORSTEP_EXTRA = Walking(np.array([60.0])), 0.5
+"""Cars are left where people are, so demand right beside one is above its hexagon's mean. Without this
+allowance, which was set on generated cities, the limits come out too short."""
+DOUBTFUL_CHOOSY_SHARES = (0.05, 0.15)
+"""Learnt limits are doubted, and then dismissed, when this many customers pass over the nearest car."""
+DOUBTFUL_FACTORS = (2.5, 4.0)
+"""Likewise a median this many times above or below the setting."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,17 +44,15 @@ class Fit:
 def fit_demand(likelihood: Likelihood, walk_metres: float, progress: Progress) -> Fit:
     """Alternate EM steps for the rates with Newton steps for the walking limits."""
     habit = expected = np.log([walk_metres, USUAL_SHAPE])
-    rates = assumed = likelihood.better_rates(
-        Rates.first_guess(likelihood.prior), _walking(habit), 2 * STEPS_PER_ROUND
-    )
+    first_guess = Rates.first_guess(likelihood.prior)
+    rates = assumed = likelihood.better_rates(first_guess, _walking(habit), 2 * STEPS_PER_ROUND)
     for done in range(ROUNDS):
         progress.report(done / ROUNDS, "Estimating demand")
-        better, variance, choosy_share = _newton_step(likelihood, rates, habit, expected)
-        rates, habit = _rates_for(likelihood, rates, habit, better), better
-    departure = np.exp(abs(habit[0] - expected[0]))
+        better, variance = _newton_step(likelihood, rates, habit, expected)
+        rates, habit = _rates_for(likelihood, rates, habit, better, STEPS_PER_ROUND), better
     trust = float(
-        np.interp(departure, DOUBTFUL_FACTORS, (1, 0))
-        * np.interp(choosy_share, DOUBTFUL_CHOOSY_SHARES, (1, 0))
+        np.interp(_choosy_share(likelihood, rates, _walking(habit)), DOUBTFUL_CHOOSY_SHARES, (1, 0))
+        * np.interp(np.exp(abs(habit[0] - expected[0])), DOUBTFUL_FACTORS, (1, 0))
     )
     if trust < 1:
         habit = expected + trust * (habit - expected)
@@ -69,9 +67,7 @@ def _walking(habit: Floats) -> Walking:
     return Walking(np.minimum(Walking.around(median, shape).limits_metres, 3 * median))
 
 
-def _rates_for(
-    likelihood: Likelihood, rates: Rates, habit: Floats, other: Floats, steps: int = STEPS_PER_ROUND
-) -> Rates:
+def _rates_for(likelihood: Likelihood, rates: Rates, habit: Floats, other: Floats, steps: int) -> Rates:
     """Refit for the `other` habit, starting from rates that yield as many bookings in each hexagon."""
     before, after = (likelihood.yields(rates, _walking(each)) for each in (habit, other))
     return likelihood.better_rates(rates.times(before / after), _walking(other), steps)
@@ -79,51 +75,46 @@ def _rates_for(
 
 def _newton_step(
     likelihood: Likelihood, rates: Rates, habit: Floats, expected: Floats
-) -> tuple[Floats, float, float]:
-    """A likelier habit, the variance of its median, and the share of choosy customers.
+) -> tuple[Floats, float]:
+    """A likelier habit, and the variance of its median.
 
     Each hexagon's yield is held fixed, so the limits are learnt from how bookings follow the coming and
     going of cars. That also keeps the second term of the log-likelihood constant.
     """
-    evidence = likelihood.evidence
-    yields = likelihood.yields(rates, _walking(habit)) * evidence.sampled_share
-    doorstep_yields = DOORSTEP_EXTRA * likelihood.yields(rates, DOORSTEP)
-    doorstep_m2 = DOORSTEP_EXTRA * evidence.swept_m2(DOORSTEP)
-    any_car, table = _any_car_intensity(likelihood, rates), rates.table / evidence.areas_m2
+    yields, doorstep = (likelihood.yields(rates, walking) for walking in (_walking(habit), DOORSTEP))
 
-    def score(*move: int) -> tuple[float, float]:
+    def score(*move: int) -> float:
         walking = _walking(habit + PROBE * np.array(move))
-        density = table * (yields / (likelihood.yields(rates, walking) + doorstep_yields))
-        nearest_car = evidence.weighted_pieces(evidence.swept_m2(walking) + doorstep_m2) @ density.ravel()
-        return _best_mixture(nearest_car + 1e-9, any_car)
+        balanced = rates.times(yields / (likelihood.yields(rates, walking) + DOORSTEP_EXTRA * doorstep))
+        return float(np.log(_nearest_car_intensity(likelihood, balanced, walking)).sum())
 
-    middle, choosy_share = score(0, 0)
-    ahead, behind = (np.array([score(side, 0)[0], score(0, side)[0]]) for side in (1, -1))
-    bends, twist = 2 * middle - ahead - behind, ahead.sum() - middle - score(1, 1)[0]
+    middle = score(0, 0)
+    ahead, behind = (np.array([score(side, 0), score(0, side)]) for side in (1, -1))
+    bends, twist = 2 * middle - ahead - behind, ahead.sum() - middle - score(1, 1)
     sizes, axes = np.linalg.eigh(np.array([[bends[0], twist], [twist, bends[1]]]) / PROBE**2)
     covariance = np.linalg.inv(axes * np.abs(sizes) @ axes.T + np.diag(PRIOR_ERRORS**-2))
     move = covariance @ ((ahead - behind) / (2 * PROBE) - (habit - expected) / PRIOR_ERRORS**2)
-    move *= LONGEST_MOVE / max(np.abs(move).max(), LONGEST_MOVE)
-    return habit + move, float(covariance[0, 0]), choosy_share
+    return habit + move * LONGEST_MOVE / max(np.abs(move).max(), LONGEST_MOVE), float(covariance[0, 0])
 
 
-def _any_car_intensity(likelihood: Likelihood, rates: Rates) -> Floats:
-    """How fast each booked car would go if the demand around it were shared equally among the cars there."""
+def _choosy_share(likelihood: Likelihood, rates: Rates, walking: Walking) -> float:
+    """The likeliest share of bookings that went to any of the cars around, rather than to the nearest."""
     evidence = likelihood.evidence
     around = rates.profiles.T @ (likelihood.prior.surroundings @ rates.places.T).T
-    scale = len(evidence.entries) / max((around * evidence.uncrowded_hours).sum(), 1e-9)
-    return np.asarray(around.ravel()[evidence.entries] / evidence.crowds * scale)
+    any_car = around.ravel()[evidence.entries] / evidence.crowds
+    any_car /= max((around * evidence.uncrowded_hours).sum(), 1e-9)
+    nearest_car = _nearest_car_intensity(likelihood, rates, walking)
+    nearest_car /= (
+        likelihood.yields(rates, walking) + DOORSTEP_EXTRA * likelihood.yields(rates, DOORSTEP)
+    ).sum()
+    shares = np.linspace(0.005, 0.5, 100)
+    return float(max(shares, key=lambda share: np.log(share * any_car + (1 - share) * nearest_car).sum()))
 
 
-def _best_mixture(nearest_car: Floats, any_car: Floats) -> tuple[float, float]:
-    """The highest log-likelihood of a mix of the two kinds of customer, and the second's share in it."""
-    difference = any_car - nearest_car
-
-    def slope(share: float) -> float:
-        return float((difference / (nearest_car + share * difference)).sum())
-
-    least, most = 0.002, 0.998
-    share = (
-        least if slope(least) <= 0 else most if slope(most) >= 0 else brentq(slope, least, most, xtol=1e-4)
+def _nearest_car_intensity(likelihood: Likelihood, rates: Rates, walking: Walking) -> Floats:
+    """For each booking, the customers per hour who would have taken its car."""
+    evidence = likelihood.evidence
+    catchments = evidence.catchments(
+        evidence.swept_m2(walking) + DOORSTEP_EXTRA * evidence.swept_m2(DOORSTEP)
     )
-    return float(np.log(nearest_car + share * difference).sum()), float(share)
+    return np.asarray(catchments @ (rates.table / evidence.areas_m2).ravel() + 1e-9)

@@ -31,7 +31,8 @@ class Likelihood:
     def better_rates(self, rates: Rates, walking: Walking, steps: int) -> Rates:
         """Share each booking among the hexagons of its catchment, refit the rates to that, and repeat."""
         evidence = self.evidence
-        catchments, exposure = evidence.catchments(walking), self.exposure(walking) * evidence.sampled_share
+        catchments = evidence.catchments(evidence.swept_m2(walking))
+        exposure = self.exposure(walking) * evidence.sampled_share
         for _ in range(steps):
             density = rates.table / evidence.areas_m2
             claims = (1 / np.maximum(catchments @ density.ravel(), 1e-100)) @ catchments

@@ -15,16 +15,16 @@ from scipy.spatial import KDTree
 
 from fleetshift.geography.distance import Floats
 
-TIDE_HOURS = (7.5, 12.5, 17.5, 22.5)
+TIDE_HOURS = (7.5, 11, 14, 17.5, 20, 23.5)
 """Where each tide's profile peaks before the fit moves it."""
+TIDE_SHARPNESS = 5
 SURROUNDINGS_METRES = 450
 # How many bookings each prior counts for.
 ENDS_WEIGHT = 20.0
 CITY_WEIGHT = 2.0
-NEIGHBOUR_WEIGHT = 20.0
-CELL_WEIGHT = 60.0
 REGION_WEIGHT = 2.0
-TIDE_WEIGHT = 40.0
+NEIGHBOUR_WEIGHT = 20.0
+CELL_WEIGHT = 40.0
 PROFILE_WEIGHT = 10.0
 
 
@@ -100,7 +100,7 @@ def _places(counts: Floats, exposure: Floats, prior: Prior) -> Floats:
     places *= _shrunk(around(counts.sum(axis=0)), around((places * exposure).sum(axis=0)), CITY_WEIGHT)
     places *= _shrunk(around(counts), around(places * exposure), REGION_WEIGHT)
     places *= _shrunk(beside(counts), beside(places * exposure), NEIGHBOUR_WEIGHT)
-    return places * _shrunk(counts, places * exposure, TIDE_WEIGHT)
+    return places * _shrunk(counts, places * exposure, CELL_WEIGHT)
 
 
 def _shrunk(seen: Floats, expected: Floats, weight: float) -> Floats:
@@ -110,5 +110,5 @@ def _shrunk(seen: Floats, expected: Floats, weight: float) -> Floats:
 
 def _tide_shares() -> Floats:
     apart = 2 * np.pi * (np.arange(48) + 0.5 - np.array(TIDE_HOURS)[:, None]) / 24
-    closeness = np.exp(3 * np.cos(apart))
+    closeness = np.exp(TIDE_SHARPNESS * np.cos(apart))
     return np.asarray(closeness / closeness.sum(axis=0))

@@ -59,4 +59,4 @@ def level_error(daily: pd.DataFrame) -> float:
 
 
 def _stretched(fit: Fit, errors: float) -> Walking:
-    return Walking(fit.walking.limits_metres * np.exp(errors * fit.walk_error))
+    return fit.walking.stretched(np.exp(errors * fit.walk_error))

@@ -30,6 +30,10 @@ class Walking:
     def longest_metres(self) -> float:
         return float(self.limits_metres[-1])
 
+    def stretched(self, factor: float) -> "Walking":
+        """With every limit that many times as long."""
+        return Walking(self.limits_metres * factor)
+
     def willing(self, metres: ArrayLike) -> Floats:
         """The share of customers who would walk this far."""
         return np.asarray(1 - np.searchsorted(self.limits_metres, metres) / len(self.limits_metres))
