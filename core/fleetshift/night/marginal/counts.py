@@ -36,6 +36,10 @@ class Counts:
         """Sums over each place's states."""
         return np.add.reduceat(per_state, self.zero)
 
+    def rise(self, worth: Floats) -> Floats:
+        """What one more car adds in each state."""
+        return np.asarray(np.diff(worth, append=0) * self.can_rise)
+
     def later(self, chances: Floats, arrivals: Floats, customers: Floats) -> Floats:
         """The chances one step on, by the implicit Euler rule, which is stable however busy a place is."""
         up, down = arrivals[self.place] * self.can_rise, customers[self.place] * self.can_fall

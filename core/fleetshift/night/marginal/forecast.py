@@ -65,22 +65,22 @@ class Forecast:
         for step in reversed(range(len(self.served))):
             trips, after = outlook.journeys[step], self.chances[step + 1]
             per_trip = trips.fare + trips.expected(per_arrival.ravel()[outlook.returns[step]])
-            empty = self.chances[step, counts.zero]
-            looking = walks.still_looking(empty) * outlook.requests[step]
+            empty = walks.at_each(self.chances[step, counts.zero])
+            looking = walks.still_looking(outlook.requests[step], empty)
             takings = walks.willing * per_trip
             worth[counts.zero] -= walks.per_place(looking * takings)
             worth = counts.earlier(worth, self.arrivals[step], self.customers[step])
 
-            rise = np.diff(worth, append=0) * counts.can_rise
+            rise = counts.rise(worth)
             per_arrival[step] = counts.total(after * rise)
-            per_customer = counts.total(np.roll(after, -1) * rise)
+            takings *= walks.at_each(1 - after[counts.zero])
+            takings -= walks.willing * walks.at_each(counts.total(np.roll(after, -1) * rise))
             # A customer who finds a place empty walks on, and may still book further down the list.
-            has_car, further = 1 - after[counts.zero], np.zeros(walks.place.shape[1:])
+            further = np.zeros(walks.place.shape[1:])
             for rank in reversed(range(len(looking))):
-                place = walks.place[rank]
                 looking[rank] *= further
-                further *= empty[place]
-                further += takings[rank] * has_car[place] - walks.willing[rank] * per_customer[place]
+                further *= empty[rank]
+                further += takings[rank]
             worth[counts.zero] += walks.per_place(looking)
             yield step, worth.copy()
 
@@ -91,13 +91,12 @@ class Forecast:
         outlook, counts, walks = self.outlook, self.counts, self.outlook.walks
         for step in range(first, len(self.served)):
             before = self.chances[step]
-            asking = walks.still_looking(before[counts.zero])
+            asking = walks.still_looking(outlook.requests[step], walks.at_each(before[counts.zero]))
             asking *= walks.willing
-            asking *= outlook.requests[step]
             self.customers[step] = walks.per_place(asking)
             self.chances[step + 1] = counts.later(before, self.arrivals[step], self.customers[step])
             has_car = 1 - self.chances[step + 1, counts.zero]
-            self.served[step] = np.einsum("rsp,rsp->p", asking, has_car[walks.place])
+            self.served[step] = np.einsum("rsp,rsp->p", asking, walks.at_each(has_car))
             self._send_off(step)
 
     def _send_off(self, step: int) -> None:

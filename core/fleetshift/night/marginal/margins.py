@@ -42,7 +42,7 @@ class Margins:
     @classmethod
     def of(cls, forecast: Forecast, step: int, rivalry: csr_array) -> "Margins":
         counts, chances = forecast.counts, forecast.chances[step]
-        rise = np.diff(forecast.worth_at(step), append=0) * counts.can_rise
+        rise = counts.rise(forecast.worth_at(step))
         gain = np.maximum(counts.total(chances * rise), 1e-6)
         second = np.maximum(counts.total(chances * np.roll(rise, -1) * counts.can_rise), 1e-9)
         loss = np.maximum(counts.total(counts.seen_by_a_car(chances) * np.roll(rise, 1)), gain)

@@ -16,9 +16,10 @@ from fleetshift.night.tasks import RECHARGE, Urgency
 NEVER = 1e9
 """The ticks of a task that is not allowed."""
 REQUIRED_BONUS = 1e6
-LOOKS_PER_WORKER_HOUR = 10
-"""How many cars, and how many cells, are considered."""
-FEWEST_LOOKS, MOST_LOOKS = 200, 1500
+CARS_PER_WORKER_HOUR = 9
+FEWEST_CARS, MOST_CARS = 200, 2000
+CELLS_PER_ROOT_CAR = 15
+"""More workers need more cars to choose from, but can share the destinations."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +43,12 @@ class Options:
         """`errands` are the candidates whose destination is settled: required moves and service."""
         settings, cars, errands = night.settings, night.cars, priced(errands, night)
         worker_hours = settings.crew.workers * settings.crew.shift_hours
-        looks = int(np.clip(LOOKS_PER_WORKER_HOUR * worker_hours, FEWEST_LOOKS, MOST_LOOKS))
+        looks = int(np.clip(CARS_PER_WORKER_HOUR * worker_hours, FEWEST_CARS, MOST_CARS))
         free = cars["movable"].to_numpy() & (cars["need"].to_numpy() != RECHARGE)
         origin = cars["cell"].to_numpy()
         cheapest = _least_missed(np.flatnonzero(free), origin, cars["idle_hours"].to_numpy(), margins)[:looks]
         car = np.concatenate([cheapest, np.setdiff1d(errands["car"], cheapest)])
-        cells = _best_cells(night, margins, looks)
+        cells = _best_cells(night, margins, int(CELLS_PER_ROOT_CAR * looks**0.5))
 
         lat, lon = (cars[axis].to_numpy()[car] for axis in ("lat", "lon"))
         to_lat, to_lon = (night.city.cells[f"spot_{axis}"].to_numpy()[cells] for axis in ("lat", "lon"))

@@ -19,6 +19,10 @@ from fleetshift.night.situation import Night
 from fleetshift.runtime.progress import Progress
 
 CARS_TRIED = 12
+TOURS_PER_SURVEY = 3
+"""How often all cars are compared with all stops. In between, only the likeliest are."""
+NEARLY_FULL = 0.03
+"""With less than this share of a shift left, no further move is tried."""
 FORESIGHT = 0.3
 """The weight of the move after next."""
 
@@ -72,21 +76,26 @@ class Tours:
 
     def best_rate(self) -> float:
         """What a good move earns per tick beyond its wages, were there no way between cars."""
-        worth = self._worth(np.arange(len(self._waiting)))
-        rates = (worth / np.maximum(self._options.work, 1))[:, self._required :].max(axis=1, initial=0)
+        rates = (self._net_of_time(0) / np.maximum(self._options.work, 1))[:, self._required :].max(
+            axis=1, initial=0
+        )
         return max(float(np.quantile(rates, 0.8)) - self._wage, 0.0)
 
     def fill(self, workers: int, premium: float, progress: Progress) -> None:
         """Add tours until there are that many or nothing pays. A tick costs `premium` above the wage."""
-        while len(self.tours) < workers and (tour := self._new_tour(premium)):
-            progress.check()
+        for added in range(workers - len(self.tours)):
+            if added % TOURS_PER_SURVEY == 0:
+                progress.check()
+                prospect, onward = self._survey(self._wage + premium)
+            if not (tour := self._new_tour(premium, prospect, onward)):
+                return
             self.tours.append(tour)
 
     def revise(self, margin: float = 0) -> None:
         """Drop the moves and tours that do not pay, and bring in other moves that earn `margin` more."""
-        everyone = np.arange(len(self._waiting))
-        for tour in self.tours:
-            prospect = (self._worth(everyone) - self._wage * self._options.work).max(axis=1) + self._losses()
+        for done, tour in enumerate(self.tours):
+            if done % TOURS_PER_SURVEY == 0:
+                prospect = self._net_of_time(self._wage).max(axis=1) + self._losses()
             for place in reversed(range(len(tour))):
                 self._insert(tour, place + 1, prospect, margin)
                 self._cancel(old := tour.pop(place))
@@ -97,12 +106,15 @@ class Tours:
                     self._cancel(tour.pop())
         self.tours = [tour for tour in self.tours if tour]
 
-    def _new_tour(self, premium: float) -> Tour:
-        options, price, tour = self._options, self._wage + premium, Tour()
-        worth = self._worth(np.arange(len(self._waiting))) - price * options.work
+    def _survey(self, price: float) -> tuple[Floats, Floats]:
+        """What each car's best move promises before the car's own loss, and what each stop leads on to."""
+        worth = self._net_of_time(price)
         best = np.where(self._waiting, worth[:, self._required :].max(axis=1, initial=-np.inf), -np.inf)
-        onward = FORESIGHT * (best - price * options.reach[:START]).max(axis=1).clip(min=-price * self._shift)
-        prospect, left = (worth + onward).max(axis=1) + self._losses(), float(self._shift)
+        onward = (best - price * self._options.reach[:START]).max(axis=1).clip(min=-price * self._shift)
+        return (worth + FORESIGHT * onward).max(axis=1) + self._losses(), FORESIGHT * onward
+
+    def _new_tour(self, premium: float, prospect: Floats, onward: Floats) -> Tour:
+        options, price, tour, left = self._options, self._wage + premium, Tour(), float(self._shift)
         while True:
             reach = options.reach[tour[-1].stop if tour else START]
             cars = self._likeliest(prospect - self._losses() - price * reach)
@@ -119,8 +131,10 @@ class Tours:
     def _insert(
         self, tour: Tour, place: int, prospect: Floats, margin: float, old: Move | None = None
     ) -> None:
-        """Put the best move there, if one pays for all the time that it adds."""
-        options = self._options
+        """Put the best move there, if one pays for all the time that it adds. `old` needs no margin."""
+        options, left = self._options, self._shift - self._ticks(tour)
+        if not old and left < self._shift * NEARLY_FULL:
+            return
         reach = options.reach[tour[place - 1].stop if place else START]
         cars = self._likeliest(prospect - self._losses() - self._wage * reach)
         cars = np.append(cars, old.car) if old else cars
@@ -130,7 +144,7 @@ class Tours:
         profit = own - self._wage * onward - margin
         if old:
             profit[-1, old.stop] += margin
-        profit[(own <= 0) | (ticks + onward > self._shift - self._ticks(tour))] = 0
+        profit[(own <= 0) | (ticks + onward > left)] = 0
         if profit.max(initial=0) > 0:
             row, stop = divmod(int(profit.argmax()), profit.shape[1])
             tour.insert(place, Move(int(cars[row]), stop))
@@ -142,15 +156,21 @@ class Tours:
 
     def _ticks(self, tour: Tour) -> float:
         reach, work, after = self._options.reach, self._options.work, [START, *(move.stop for move in tour)]
-        return float(sum(reach[stop, move.car] + work[move] for stop, move in zip(after, tour, strict=False)))
+        return sum(
+            reach.item(stop, move.car) + work.item(move) for stop, move in zip(after, tour, strict=False)
+        )
 
     def _losses(self) -> Floats:
         return self.margins.level * self.margins.loss[self._options.origin] * self._stays
 
+    def _net_of_time(self, price: float) -> Floats:
+        return self._worth(np.arange(len(self._waiting))) - price * self._options.work
+
     def _worth(self, cars: Rows) -> Floats:
         """[car, stop]: revenue and `Options.bonus`, or minus infinity where the city's bounds forbid it."""
         options = self._options
-        worth = self.margins.change(options.origin[cars, None], options.destination) * self._stays[cars, None]
+        worth = self.margins.change(options.origin[cars, None], options.destination)
+        worth *= self._stays[cars, None]
         worth += options.bonus[cars]
         if self._bounded:
             giver, taker = self._from_zone[cars, None], self._to_zone[self._required :]

@@ -35,11 +35,17 @@ class Walks:
         kept = max(int((np.quantile(willing, 0.75, axis=(1, 2)) >= FEWEST_WILLING).sum()), 1)
         return cls(np.ascontiguousarray(place[:kept]), np.ascontiguousarray(willing[:kept]) / stands)
 
-    def still_looking(self, empty: Floats) -> Floats:
-        """The chance that no place earlier in the list has a car, given each one's chance of being empty."""
-        looking = np.ones(self.place.shape)
+    def at_each(self, per_place: Floats) -> Floats:
+        """A quantity at every place that customers try."""
+        return per_place.take(self.place, mode="wrap")
+
+    @staticmethod
+    def still_looking(requests: Floats, empty: Floats) -> Floats:
+        """The requests that find no car earlier in the list, given the chance of `empty` at each place."""
+        looking = np.empty(empty.shape)
+        looking[0] = requests
         for rank in range(1, len(looking)):
-            np.multiply(looking[rank - 1], empty[self.place[rank - 1]], out=looking[rank])
+            np.multiply(looking[rank - 1], empty[rank - 1], out=looking[rank])
         return looking
 
     def per_place(self, amounts: Floats) -> Floats:
