@@ -3,12 +3,12 @@
 Each function imports its own part of the library, so that no command waits for another's solvers to load.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import date, datetime
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fleetshift.inputs.model import Inputs
 from fleetshift.inputs.read import read_inputs
@@ -16,6 +16,7 @@ from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 
 if TYPE_CHECKING:
+    from fleetshift.day.solution import DaySolution
     from fleetshift.day.stations.plan import StationPlan
     from fleetshift.history.city import City
     from fleetshift.night.plan import Plan
@@ -182,6 +183,26 @@ def offers(
     return compare_offers(
         city, settings, day=day, sampled=sampled, sweep=sweep, runner=runner, progress=progress
     )
+
+
+def solve(
+    problem: FilePath | Mapping[str, Any],
+    *,
+    time_limit: float = 60,
+    threads: int | None = None,
+    gap: float = 1e-4,
+    progress: Progress | None = None,
+) -> "DaySolution":
+    """The most profitable schedule for a day problem, given as a file or as its JSON object.
+
+    The search ends after `time_limit` seconds, or once profit is proven within the share `gap` of the best.
+    """
+    from fleetshift.day.problem import DayProblem
+    from fleetshift.day.problem_file import read_problem
+    from fleetshift.day.solver.solve import solve
+
+    day = DayProblem.from_dict(problem) if isinstance(problem, Mapping) else read_problem(problem)
+    return solve(day, time_limit=time_limit, threads=threads, gap=gap, progress=progress)
 
 
 def _read(files: AnyFiles, settings: Settings, progress: Progress | None) -> Inputs:

@@ -3,6 +3,7 @@
 import gzip
 import json
 import zlib
+from os import PathLike
 from pathlib import Path
 
 from fleetshift.day.problem import DayProblem
@@ -11,7 +12,7 @@ from fleetshift.errors import InputError
 GZIP_MARK = b"\x1f\x8b"
 
 
-def read_problem(path: str | Path) -> DayProblem:
+def read_problem(path: str | PathLike[str]) -> DayProblem:
     """Read and check a problem of format 1."""
     try:
         data = Path(path).read_bytes()
