@@ -65,6 +65,17 @@ def test_positions_come_from_a_station_list(start, end, keys):
     assert "--stations" in str(refusal(table))
 
 
+def test_station_numbers_of_another_scheme_do_not_outvote_the_names():
+    places = {"start_station_id": "02", "start_station": "Zoo", "end_station_id": "01", "end_station": "Park"}
+    table = read(trips().iloc[:, :3].assign(**places), stations=STATIONS).bookings.table
+    assert (set(table["start_lat"]), set(table["end_lat"])) == ({48.11}, {48.13})
+
+
+def test_row_numbers_are_not_taken_for_station_ids():
+    table = trips().iloc[:, :3].assign(start_station_id=2, end_station_id=3)
+    assert "stations.station_id" in str(refusal(table, stations=STATIONS[["lat", "lon"]]))
+
+
 def test_gbfs_stations_and_a_station_that_moved():
     listed = [
         {

@@ -77,6 +77,13 @@ def test_an_end_without_a_date_may_lie_past_midnight():
     assert_same_trips(read(table), truth)
 
 
+def test_clock_times_as_people_type_them():
+    table = trips(count=3).assign(
+        day="14.3.25", start_time=["8:05", "9am", "10h15"], end_time=["8.40", "1:30 p.m.", "11h"]
+    )
+    assert in_utc(read(table).bookings.table) == [["07:05", "08:00", "09:15"], ["07:40", "12:30", "10:00"]]
+
+
 def test_a_date_column_that_is_midnight_with_an_offset_is_no_start_time():
     table = spelled(trips(), "%X").assign(
         start_date=trips()["start_time"].dt.strftime("%Y-%m-%dT00:00:00+01:00")

@@ -145,7 +145,7 @@ def _compound(word: str) -> list[str]:
     whole = _split(word)
     if whole is not None:
         return whole
-    for cut in range(len(word) - 3, 4, -1):
+    for cut in range(len(word) - 2, 4, -1):
         for piece in (word[:cut], word[-cut:]):
             if piece in IDEAS:
                 return [IDEAS[piece], UNKNOWN]

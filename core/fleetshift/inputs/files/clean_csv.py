@@ -60,7 +60,8 @@ def _type(cells: list[str]) -> Any:
 
     if all_match(_ISO_TIME):
         return pa.timestamp("us")
-    if all_match(_ISO_TIME + r"(Z|[+-]\d\d:?\d\d)"):
+    is_a_date = all_match(r".{11}00:00:00.*")  # In UTC, a local midnight would pass for a time of day.
+    if all_match(_ISO_TIME + r"(Z|[+-]\d\d:?\d\d)") and not is_a_date:
         return pa.timestamp("us", "UTC")
     is_decimal = all_match(r"0|-?[1-9]?\d{1,2}\.\d+") and any(
         len(cell.partition(".")[2]) > 4 for cell in cells

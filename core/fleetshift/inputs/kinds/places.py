@@ -45,17 +45,23 @@ def positions(columns: Recognised, prefix: str = "", city: Position | None = Non
 
 
 def stations_of(columns: Recognised, fields: list[str], stations: pd.DataFrame) -> Text:
-    """The id in the station list of each row's station, by whichever of ids and names matches best."""
+    """The id in the station list of each row's station, by whichever of ids and names matches best.
+
+    Names count double, since the numbers of two numbering schemes can match by chance.
+    """
     ids = stations["station_id"]
     by_name = dict(zip(stations["name"], ids, strict=True))
     attempts = []
     for cells in (identifiers(columns.raw(field)) for field in fields if field in columns):
-        attempts += [matched(cells, ids), matched(cells, stations["name"]).map(by_name).astype("str")]
-    attempts.sort(key=lambda attempt: -attempt.count())
-    found = pd.Series(None, index=columns.index, dtype="str")
-    for attempt in attempts:
-        if attempt.count() > attempts[0].count() / 2:
-            found = found.fillna(attempt)
+        attempts += [
+            (1, matched(cells, ids)),
+            (2, matched(cells, stations["name"]).map(by_name).astype("str")),
+        ]
+    found, *others = (each for _, each in sorted(attempts, key=lambda pair: -pair[0] * pair[1].count()))
+    for other in others:
+        both = found.notna() & other.notna()
+        if both.any() and (found[both] == other[both]).mean() > 0.9:
+            found = found.fillna(other)
     return found
 
 

@@ -33,7 +33,11 @@ def read_stations(columns: Recognised) -> pd.DataFrame:
     columns.require(SITE_NEEDS)
     lat, lon = positions(columns)
     name = columns.words("name")
-    ids = identifiers(columns.raw("station_id")).fillna(name).fillna(columns.index.to_series().astype("str"))
+    ids = (
+        identifiers(columns.raw("station_id"))
+        .fillna(name)
+        .fillna("row " + columns.index.to_series().astype("str"))
+    )
     capacity = columns.numbers("capacity")
     table = pd.DataFrame(
         {

@@ -38,7 +38,11 @@ def read_trips(columns: Recognised, stations: pd.DataFrame | None, progress: Pro
     if city is None:
         raise columns.error(
             "no row has a usable start position. Give latitude and longitude in degrees"
-            + (", or a station list with the same ids or names." if stations is not None else ".")
+            + (
+                ", or a station list with the same ids or names (--column stations.station_id=NAME)."
+                if stations is not None
+                else "."
+            )
         )
     progress.check()
     timezone = columns.choices.timezone or timezone_at(*city)

@@ -29,6 +29,13 @@ _RESPELLINGS = (
 )
 """Compact times, times with dots, and .NET's wrapped epochs."""
 
+_TYPED_CLOCKS = (
+    (r"^(\d\d?)\.(\d\d)\.(\d\d)$", r"\1:\2:\3"),
+    (r"^(\d\d?)\.(\d\d)( ?[A-Za-z.]*)$", r"\1:\2\3"),
+    (r"^(\d\d?) ?([AaPp]\.?[Mm]\.?|h|Uhr)$", r"\1:00 \2"),
+)
+"""9.45.10, 9.45 and 9am."""
+
 
 @dataclass(frozen=True, eq=False)
 class Moments:
@@ -97,11 +104,9 @@ def epoch_seconds(times: NDArray[np.datetime64]) -> NDArray[np.float64]:
 
 def clock_seconds(cells: Text) -> NDArray[np.float64]:
     """Seconds after midnight of cells that hold a time of day alone, or a spreadsheet's fraction of a day."""
-    dotted = r"^([0-2]?\d)\.([0-5]\d)(?:\.([0-5]\d))?$"
-    if cells.dropna().str.fullmatch(dotted).all():
-        cells = cells.str.replace(dotted, r"\1:\2:0\3", regex=True).str.replace(
-            r":0(\d\d)$", r":\1", regex=True
-        )
+    if not cells.str.fullmatch(r"0[.,]\d{3,}").any():
+        for pattern, spelling in _TYPED_CLOCKS:
+            cells = cells.str.replace(pattern, spelling, regex=True)
     seconds, around = _split(cells)
     undated = around.str.fullmatch(r"(?i)(?:1899-12-3.|1900-01-01)?.?\x00\s*(?:uhr|h)?").to_numpy()
     fraction = numbers(cells.where(cells.str.fullmatch(r"0|0[.,]\d+|\d[.,]\d+[eE]-\d+"))).to_numpy()
