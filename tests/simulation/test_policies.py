@@ -5,6 +5,9 @@ import pandas as pd
 import pytest
 
 from fleetshift.history.city import build_city
+from fleetshift.history.fleet import parked_fleet
+from fleetshift.inputs.bookings import Bookings
+from fleetshift.inputs.model import Inputs
 from fleetshift.night.planner import plan_night
 from fleetshift.settings import Settings
 from fleetshift.simulation.kernel.records import DONE
@@ -49,6 +52,24 @@ def test_rented_cars_come_back_and_those_in_the_workshop_do_not(night):
     simulation = without_customers(build_world(city, world.demand, SETTINGS, fleet=fleet))
     simulation.run_until(20_000)
     assert simulation.cars["parked"].sum() == len(simulation.cars) == len(fleet) - 3
+
+
+def test_a_car_that_waits_for_days_in_a_quiet_place_is_still_in_the_fleet_but_not_a_retired_one():
+    generated = small_city()
+    table = generated.inputs.bookings.table
+    early = table[table["end_time"] < generated.end - pd.Timedelta(days=7)].drop_duplicates(
+        "vehicle_id", keep="last"
+    )
+    busiest = table[["start_lat", "start_lon"]].round(3).value_counts().index[0]
+    retired = early.loc[np.hypot(early["end_lat"] - busiest[0], early["end_lon"] - busiest[1]).idxmin()]
+    table = table[
+        (table["vehicle_id"] != retired["vehicle_id"]) | (table["start_time"] <= retired["start_time"])
+    ]
+    city = build_city(Inputs(Bookings.from_table(table, "Europe/Paris")), SETTINGS)
+    to_check = set(parked_fleet(city, SETTINGS).to_check["vehicle_id"])
+    simulated = set(build_world(city, generated.demand, SETTINGS).vehicle_ids)
+    assert to_check - simulated == {retired["vehicle_id"]}
+    assert to_check & simulated
 
 
 def test_the_simulated_clock_keeps_local_time_across_a_change_of_clocks(night):

@@ -9,6 +9,8 @@ from fleetshift.cli.app import main
 from fleetshift.errors import InputError
 from fleetshift.exports.tables import write_table
 from fleetshift.history.city import build_city
+from fleetshift.inputs.bookings import Bookings
+from fleetshift.inputs.model import Inputs
 from fleetshift.settings import Settings
 from fleetshift.simulation.runner import Runner
 from fleetshift.simulation.tally import Tally
@@ -115,6 +117,12 @@ def test_the_demand_slider_agrees_with_a_sweep_at_that_demand(known_town):
 def test_an_impossible_grid_is_refused(known_town, options, message):
     with pytest.raises(InputError, match=message):
         sweep(known_town[0], SETTINGS, **options)
+
+
+def test_bookings_without_vehicle_ids_get_a_message(known_town):
+    table = known_town[0].bookings.table.drop(columns="vehicle_id")
+    with pytest.raises(InputError, match="vehicle ids"):
+        sweep(build_city(Inputs(Bookings.from_table(table, "Europe/Paris")), SETTINGS), SETTINGS)
 
 
 def test_a_world_without_cars_is_refused(known_town):

@@ -78,7 +78,7 @@ class Backtest:
                 "No method finds a task that fits the shift and pays, so all earn the same as doing nothing"
             )
         method = _ranking(moving)[0]
-        gain, low, high = moving.set_index("method").loc[[method], ["gain", "gain_low", "gain_high"]].iloc[0]
+        gain, low, high = moving.nlargest(1, "gain")[["gain", "gain_low", "gain_high"]].iloc[0]
         if low == high == 0:
             return f"Moving cars does not pay: {METHOD_LABELS[method]} moves none, and the rest do worse"
         outcome = (

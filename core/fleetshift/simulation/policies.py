@@ -51,7 +51,7 @@ class FixedPlan:
         end_x, end_y = evening.plane.xy(tasks["to_lat"], tasks["to_lon"])
         return make_tasks(
             sets_off + self.plan.details["reach_minutes"].to_numpy(),
-            car=[evening.vehicle_ids.get_loc(vehicle) for vehicle in tasks["vehicle_id"]],
+            car=pd.Series(range(len(evening.cars)), evening.vehicle_ids).loc[tasks["vehicle_id"]],
             end_minute=sets_off + tasks["minutes"].to_numpy(),
             end_x=end_x,
             end_y=end_y,

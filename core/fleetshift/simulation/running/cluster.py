@@ -14,7 +14,7 @@ from fleetshift.simulation.running.local import POLL_SECONDS, Parcel, run_job
 try:
     import dask
     from distributed import Client, KilledWorker, get_worker
-    from distributed.comm import get_address_host_port
+    from distributed.comm.addressing import get_address_host_port
 except ImportError:
     raise InputError(
         "--scheduler needs Dask. Install it with `pip install fleetshift[cluster]`, or leave the option out."
