@@ -5,7 +5,7 @@ the same requests, drawn from the truth, with and without each plan. The cities 
 levels, so every task is a move for demand.
 """
 
-from collections.abc import Callable
+import time
 from dataclasses import dataclass, replace
 from types import SimpleNamespace
 from unittest.mock import patch
@@ -14,15 +14,17 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
+from benchmarks.harness import print_table, shared
 from fleetshift.history.city import City, build_city
 from fleetshift.history.demand.model import Demand
 from fleetshift.history.demand.walking import Walking
+from fleetshift.inputs.read import read_inputs
 from fleetshift.night.plan import Plan
 from fleetshift.night.planner import default_shift_start, plan_night
 from fleetshift.settings import Settings
-from fleetshift.simulation.policies import FixedPlan
+from fleetshift.simulation.policies import FixedPlan, NightlyPlan
 from fleetshift.simulation.rule_of_thumb import RuleOfThumb
-from fleetshift.simulation.simulator import Policy, Simulation, do_nothing, draw_requests
+from fleetshift.simulation.simulator import Policy, Simulation, do_nothing, draw_requests, simulate
 from fleetshift.simulation.world import World, build_world
 from fleetshift.synthetic.generate import PLANE, generate_city
 from fleetshift.synthetic.recipe import Recipe
@@ -30,6 +32,21 @@ from fleetshift.synthetic.recipe import Recipe
 MARGINAL = Settings().changed(planning={"method": "marginal"})
 WEIKL = Settings().changed(planning={"method": "weikl"})
 HOURS = (24, 36, 48)
+VALUED = HOURS.index(MARGINAL.planning.value_hours)
+RUNS, WEEKS = 150, 3
+
+CITIES = {
+    "Standard": Recipe(seed=101),
+    "Strong tides": Recipe(seed=102, tide=0.95, drift=0.1, requests_per_car=9),
+    "Strong drift": Recipe(seed=103, days=21, drift=0.4, radius_km=4),
+    "Dense, all walk 350 m": Recipe(
+        seed=104, days=14, radius_km=3.2, drift=0.15, requests_per_car=6, walking=Walking(np.array([350.0]))
+    ),
+    "Walks of 200 to 800 m": Recipe(seed=105, cars=600, days=14, walking=Walking(np.linspace(200, 800, 64))),
+    "Small, one week": Recipe(seed=106, cars=200, days=7, radius_km=3, drift=0.25, airport=False),
+    "Quiet, Friday night": Recipe(seed=107, cars=300, days=24, radius_km=4, drift=0.2, requests_per_car=4),
+}
+"""None of them was used to choose a constant of the method."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +79,7 @@ class Trial:
 
     def informed_plan(self) -> Plan:
         """The plan that `marginal` makes when it is told the true demand."""
-        told = SimpleNamespace(demand=on_cells(self.world.demand, self.city))
+        told = SimpleNamespace(demand=on_cells(self.world.demand, self.city), days=np.inf)
         with patch("fleetshift.night.marginal.method.estimate_demand", return_value=told):
             return plan_night(self.city, MARGINAL)
 
@@ -79,3 +96,80 @@ def on_cells(truth: Demand, city: City) -> Demand:
     ends = city.nearest_cell(*PLANE.lat_lon(trips.end_x, trips.end_y))
     trips = replace(trips, pool_of=trips.pool_of[:, :, square], end_point=ends)
     return Demand(*(cells[name].to_numpy() for name in ("x", "y", "lat", "lon")), rates, truth.walking, trips)
+
+
+def one_night(name: str, trial: Trial) -> tuple[list[object], list[object]]:
+    """A row of profits, and a row that sets the predicted extra revenue beside the true."""
+    city, without = trial.city, trial.outcome(do_nothing, RUNS)[0]
+    plan = plan_night(city, MARGINAL)
+    others = plan_night(city, WEIKL), plan_night(city, MARGINAL, routed=False), trial.informed_plan()
+    outcomes = [
+        trial.outcome(policy, RUNS)
+        for policy in (RuleOfThumb(city, MARGINAL), *map(FixedPlan, (plan, *others)))
+    ]
+    profits = np.array([(revenue - without)[:, VALUED] - cost for revenue, cost in outcomes])
+    thumb, full, weikl, quick, informed = profits.mean(axis=1)
+    luck = 1.96 * profits[1].std(ddof=1) / np.sqrt(RUNS)
+    shown = [f"{thumb:,.0f}", f"{weikl:,.0f}", f"{full:,.0f} ± {luck:.0f}", _lead(full, thumb, weikl)]
+    true, (low, high) = (outcomes[1][0] - without).mean(axis=0), plan.revenue_range
+    predicted = f"{plan.extra_revenue:,.0f} ({low:,.0f} to {high:,.0f})"
+    return (
+        [name, *shown, f"{quick:,.0f}", f"{informed:,.0f}"],
+        [
+            name,
+            predicted,
+            *(f"{amount:,.0f}" for amount in true),
+            f"{plan.extra_revenue / true[VALUED] - 1:+.0%}",
+        ],
+    )
+
+
+def every_night(name: str, trial: Trial) -> list[object]:
+    """Profit per night when the crew goes out for a week, on plans in the quick form."""
+    city, world = trial.city, trial.world
+    policies = do_nothing, RuleOfThumb(city, MARGINAL), NightlyPlan(city, WEIKL), NightlyPlan(city, MARGINAL)
+    profits = np.zeros(len(policies))
+    for week in range(WEEKS):
+        requests = draw_requests(world, 7, np.random.default_rng(week))
+        profits += [simulate(world, policy, requests, days=7).profit(MARGINAL) for policy in policies]
+    thumb, weikl, marginal = (profits[1:] - profits[0]) / (7 * WEEKS)
+    return [name, *(f"{profit:,.0f}" for profit in (thumb, weikl, marginal)), _lead(marginal, thumb, weikl)]
+
+
+def _lead(profit: float, *baselines: float) -> str:
+    return f"{profit / max(baselines) - 1:+.0%}" if max(baselines) > 0 else "no baseline gains"
+
+
+def timings() -> list[list[object]]:
+    """Seconds to plan again once demand is estimated, beside `weikl`."""
+    munich = build_city(read_inputs(shared("data/munich/bookings.csv")), MARGINAL, until="2019-07-04T22:00")
+    large = Trial.of(Recipe(seed=108, cars=5000, days=7, radius_km=14)).city
+    rows = []
+    for name, city, workers, routed, target in (
+        ("Munich, quick form", munich, 6, False, 0.05),
+        ("Munich", munich, 6, True, 3.0),
+        ("5,000 cars, 40 workers", large, 40, True, 20.0),
+    ):
+        row: list[object] = [name]
+        for settings in (MARGINAL, WEIKL):
+            plan_night(city, settings, routed=False)
+            start = time.perf_counter()
+            plan_night(city, settings.changed(crew={"workers": workers}), routed=routed)
+            row.append(time.perf_counter() - start)
+        rows.append([*row, target])
+    return rows
+
+
+def main() -> None:
+    trials = {name: Trial.of(recipe) for name, recipe in CITIES.items()}
+    profits, predictions = zip(*(one_night(*entry) for entry in trials.items()), strict=True)
+    methods = ["City", "Rule of thumb", "weikl", "marginal", "Lead (target +15%)"]
+    print_table("One night's profit after costs", [*methods, "Quick form", "Told the true demand"], profits)
+    header = ["City", "Predicted (range)", *(f"True, {hours} h" for hours in HOURS), "Error (target 25%)"]
+    print_table("Extra revenue of marginal", header, predictions)
+    print_table("Profit per night over a week", methods, (every_night(*entry) for entry in trials.items()))
+    print_table("Seconds for a plan", ["Case", "marginal", "weikl", "Target"], timings())
+
+
+if __name__ == "__main__":
+    main()

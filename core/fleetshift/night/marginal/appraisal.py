@@ -12,7 +12,7 @@ from fleetshift.night.proposal import Appraisal
 from fleetshift.night.situation import Night
 from fleetshift.night.tasks import Urgency
 
-MODEL_ERROR = 0.08
+MODEL_ERROR = 0.06
 """The forecast's own standard error, as a share of the revenue that the cars should earn where they go."""
 NORMAL_95 = 1.96
 
@@ -50,13 +50,13 @@ class Appraiser:
         return self.night.cars["cell"].to_numpy()[tasks["car"].to_numpy()], tasks["to_cell"].to_numpy()
 
     def _standard_error(self, origins: Rows, destinations: Rows, total: float) -> float:
-        """The model's own error, the doubt that all cells' rates share, and each cell's own doubt."""
+        """From the model, the allowance for luck, the doubt that all rates share, and each cell's own."""
         gained, lost = self.valuation.gained_and_lost(origins, destinations)
-        variance, demand = (MODEL_ERROR * gained.sum()) ** 2, self.valuation.demand
+        demand, luck = self.valuation.demand, 1 - self.valuation.trust
+        variance = (MODEL_ERROR * gained.sum()) ** 2 + (luck * total / 2) ** 2
         if (doubt := demand.doubt) is not None:
             requests = demand.rates.sum(axis=(0, 1))
-            missed = max(self.valuation.baseline.lost_share, 0.05) * max(requests.sum(), 1e-9)
-            walking_error = np.std(doubt.factors @ requests) / missed
+            walking_error = np.std(doubt.factors @ requests) / max(requests.sum(), 1e-9)
             at_stake = np.bincount(destinations, gained, len(requests)) - np.bincount(
                 origins, lost, len(requests)
             )

@@ -53,7 +53,7 @@ def choose_tours(night: Night, options: Options, valuation: Valuation, progress:
         progress.report((done + 1) / (REVISIONS + 1), "Choosing moves")
         tours = latest.tours.under(valuation.margins_in(latest.forecast))
         tours.fill(workers, latest.premium, progress)
-        tours.revise(INERTIA * margins.gain.max())
+        tours.revise(INERTIA * margins.level * margins.gain.max())
         latest = tried(tours, latest.premium)
         best = max(best, latest, key=lambda draft: draft.profit)
     best.tours.fill(len(best.tours.tours) + ceil(SPARE_SHARE * workers), 0, progress)

@@ -41,10 +41,6 @@ class Forecast:
             sum(served @ trips.fare for served, trips in zip(self.served, self.outlook.journeys, strict=True))
         )
 
-    @property
-    def lost_share(self) -> float:
-        return float(1 - self.served.sum() / max(self.outlook.requests.sum(), 1e-9))
-
     def changed(self, step: int, chances: Floats) -> "Forecast":
         """The forecast if these were the chances when that step begins."""
         tables = (self.chances, self.homecomings, self.homecomings, self.customers, self.served)

@@ -17,10 +17,10 @@ from fleetshift.runtime.progress import Progress
 
 def propose(night: Night, progress: Progress | None = None) -> Proposal:
     progress = progress or Progress()
-    demand = estimate_demand(night.city, night.settings, progress.part(0, 0.6)).demand
+    estimate = estimate_demand(night.city, night.settings, progress.part(0, 0.6))
     progress = progress.part(0.6, 1)
     progress.report(0, "Valuing moves")
-    valuation = Valuation.of(night, demand)
+    valuation = Valuation.of(night, estimate)
     appraiser = Appraiser(night, valuation)
     errands = Errands(night)
     needy = by_priority(night.cars[night.cars["need"] != ""]).index
@@ -74,7 +74,7 @@ def _why_no_move(night: Night, valuation: Valuation) -> str:
     origins = night.cars["cell"].to_numpy()[night.cars["movable"].to_numpy()]
     if not len(origins) or not night.open_cells.any():
         return "No car may be moved, or every zone is closed to drop-offs."
-    best = max(margins.gain[night.open_cells].max() - margins.loss[origins].min(), 0)
+    best = margins.level * max(margins.gain[night.open_cells].max() - margins.loss[origins].min(), 0)
     if best < 1:
         return "No move pays: the cars already stand where customers will want them."
     return (

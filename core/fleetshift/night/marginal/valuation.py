@@ -1,6 +1,6 @@
 """Tonight's forecast, and what it says about any set of moves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ from fleetshift.geography.distance import Floats
 from fleetshift.geography.hexagons import Rows
 from fleetshift.history.city import City
 from fleetshift.history.demand.model import Demand
+from fleetshift.history.demand.result import DemandEstimate
 from fleetshift.history.periods import day_type
 from fleetshift.night.marginal.forecast import Forecast, forecast
 from fleetshift.night.marginal.margins import LOSS_FACTOR, Margins, after_moves, rivalry, staying_chances
@@ -18,6 +19,9 @@ from fleetshift.night.marginal.outlook import COARSE, FINE, Detail, Outlook, Slo
 from fleetshift.night.situation import Night
 
 MOST_CELLS_IN_FULL_DETAIL = 4000
+LUCK_DAYS = 1.3
+"""Moves are chosen where the history looks best, which is partly luck. Of the gain that a history of d days
+promises, about d / (d + LUCK_DAYS) comes true."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,10 +33,12 @@ class Valuation:
     """Without any move."""
     step: int
     rivalry: csr_array
+    trust: float
+    """The share of every forecast gain that is counted on."""
 
     @classmethod
-    def of(cls, night: Night, demand: Demand) -> "Valuation":
-        """The demand's points are the city's cells."""
+    def of(cls, night: Night, estimate: DemandEstimate) -> "Valuation":
+        demand, trust = estimate.demand, 1 / (1 + LUCK_DAYS / max(estimate.days, 0.1))
         city, hours = night.city, night.settings.planning.value_hours
         first = night.at + pd.Timedelta(minutes=30)
         slots = tuple((day_type(time), time.hour) for time in pd.date_range(first, periods=hours, freq="h"))
@@ -43,7 +49,7 @@ class Valuation:
         outlook = city.cached(_outlook, demand, slots, detail, halfway)
         cars = np.bincount(night.cars["cell"], minlength=len(city.cells))
         baseline = forecast(outlook, cars, len(night.away))
-        return cls(demand, baseline, outlook.step_at(halfway), city.cached(_rivalry, demand))
+        return cls(demand, baseline, outlook.step_at(halfway), city.cached(_rivalry, demand), trust)
 
     @cached_property
     def stays(self) -> Floats:
@@ -56,18 +62,18 @@ class Valuation:
         return self.margins_in(self.baseline)
 
     def margins_in(self, forecast: Forecast) -> Margins:
-        return Margins.of(forecast, self.step, self.rivalry)
+        return replace(Margins.of(forecast, self.step, self.rivalry), level=self.trust)
 
     def gained_and_lost(self, origins: Rows, destinations: Rows) -> tuple[Floats, Floats]:
         """The revenue at either end of each move between cells, if it were the only one."""
-        chance = self.stays[origins] * (origins != destinations)
+        chance = self.trust * self.stays[origins] * (origins != destinations)
         return chance * self.margins.gain[destinations], chance * self.margins.loss[origins]
 
     def after(self, origins: Rows, destinations: Rows) -> tuple[float, Forecast]:
         """The extra revenue from all these moves together, and the forecast behind it."""
         moved = after_moves(self.baseline, self.step, origins, destinations, self.stays)
         overlooked = self.gained_and_lost(origins, destinations)[1].sum() * (1 - 1 / LOSS_FACTOR)
-        return moved.revenue - self.baseline.revenue - float(overlooked), moved
+        return self.trust * (moved.revenue - self.baseline.revenue) - float(overlooked), moved
 
     def missed(self, until_hours: float) -> Floats:
         """Without moves, the customers who would walk to each cell and find no car, from `step` on."""
