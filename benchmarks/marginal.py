@@ -11,7 +11,6 @@ from types import SimpleNamespace
 from unittest.mock import patch
 
 import numpy as np
-import pandas as pd
 from scipy.spatial import KDTree
 
 from benchmarks.harness import print_table, shared
@@ -79,7 +78,7 @@ class Trial:
 
     def informed_plan(self) -> Plan:
         """The plan that `marginal` makes when it is told the true demand."""
-        told = SimpleNamespace(demand=on_cells(self.world.demand, self.city), days=np.inf)
+        told = SimpleNamespace(demand=on_cells(self.world.demand, self.city), hours=np.array(np.inf))
         with patch("fleetshift.night.marginal.method.estimate_demand", return_value=told):
             return plan_night(self.city, MARGINAL)
 

@@ -26,11 +26,11 @@ class Counts:
         place = np.repeat(np.arange(len(highest)), highest + 1)
         zero = np.cumsum(highest + 1) - highest - 1
         cars = np.arange(len(place)) - zero[place]
-        return cls(zero, place, 1.0 * cars, 1.0 * (cars > 0), 1.0 * (cars < highest[place]))
+        return cls(zero, place, *np.array([cars, cars > 0, cars < highest[place]], dtype=float))
 
     def exactly(self, cars: Rows) -> Floats:
         """The chances when each place's cars are known."""
-        return 1.0 * (self.cars == cars[self.place])
+        return np.asarray(self.cars == cars[self.place], dtype=float)
 
     def total(self, per_state: Floats) -> Floats:
         """Sums over each place's states."""

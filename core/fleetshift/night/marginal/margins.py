@@ -19,7 +19,7 @@ EMPTYING = 0.4
 SATURATION = 1.0
 """The percent by which all values fall when one percent of the fleet is moved."""
 LOSS_FACTOR = 1.15
-"""Neighbouring cells run empty together, which the forecast overlooks. Simulated losses are this much higher."""
+"""Neighbouring cells run empty together, which the forecast overlooks. This corrects its losses."""
 
 
 @dataclass(eq=False)

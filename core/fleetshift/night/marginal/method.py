@@ -32,15 +32,16 @@ def propose(night: Night, progress: Progress | None = None) -> Proposal:
 
     relocations = _relocations(night, valuation, options, tours, len(settled), errands)
     table = pd.concat([relocations, service], ignore_index=True)
+    crew = night.settings.crew
     routes = [[int(options.car[move.car]) for move in tour] for tour in tours.tours]
-    notes = [_why_no_move(night, valuation)] if relocations.empty else []
+    notes = [_why_no_move(night, valuation)] if relocations.empty and crew.workers * crew.shift_hours else []
     hours = night.settings.planning.value_hours
     basis = (
         f"Extra revenue is an estimate of what the whole fleet gains in the {hours} hours from the start of "
-        "the shift, from customers who would otherwise find no car. The range is for the "
-        "average of such nights; a single night varies more."
+        "the shift, from customers who would otherwise find no car. The range is for the average of such "
+        "nights; a single night varies more."
     )
-    return Proposal(table, appraiser, basis, tuple(notes), routes[: night.settings.crew.workers])
+    return Proposal(table, appraiser, basis, tuple(notes), routes[: crew.workers])
 
 
 def _relocations(
@@ -53,20 +54,19 @@ def _relocations(
     for move, revenue in tours.revenue.items():
         if move.stop >= first_cell_stop:
             cell = int(options.destination[move.stop])
-            why = _why_here(soon[cell], f"by {target_end:%H:%M}") or _why_here(
-                overall[cell], f"within {hours} h"
-            )
-            why = why or "a car here is booked sooner, for trips to where cars are short"
+            why = _why_here({f"by {target_end:%H:%M}": soon[cell], f"within {hours} h": overall[cell]})
             if task := errands.relocation(int(options.car[move.car]), cell, why):
                 tasks.append(task._replace(extra_revenue=revenue))
     return candidates(tasks)
 
 
-def _why_here(missed: float, when: str) -> str:
-    customers = round(missed)
-    if not customers:
-        return ""
-    return f"about {customers} {'customer finds' if customers == 1 else 'customers find'} no car here {when}"
+def _why_here(missed_by_time: dict[str, float]) -> str:
+    """Names the first span of time in which a customer would be missed."""
+    for when, missed in missed_by_time.items():
+        if customers := round(missed):
+            who = "1 customer finds" if customers == 1 else f"{customers} customers find"
+            return f"about {who} no car here {when}"
+    return "a car here is booked sooner, for trips to where cars are short"
 
 
 def _why_no_move(night: Night, valuation: Valuation) -> str:

@@ -20,6 +20,8 @@ CARS_PER_WORKER_HOUR = 9
 FEWEST_CARS, MOST_CARS = 200, 2000
 CELLS_PER_ROOT_CAR = 15
 """More workers need more cars to choose from, but can share the destinations."""
+SPREADING = 4
+"""A cell's rank suffers this many times its shortfall from the best cell beside it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,5 +95,5 @@ def _best_cells(night: Night, margins: Margins, count: int) -> Rows:
     usable: NDArray[np.bool_] = night.open_cells & night.city.cells["parked"].to_numpy()
     gain, around = margins.gain * usable, night.city.neighbourhoods.tocsr()
     best_around = np.maximum.reduceat(gain[around.indices], around.indptr[:-1])
-    ranked = np.argsort(-(gain + 4 * (gain - best_around)), kind="stable")
+    ranked = np.argsort(-(gain + SPREADING * (gain - best_around)), kind="stable")
     return ranked[usable[ranked]][:count]

@@ -49,7 +49,7 @@ class Journeys:
         rows = np.flatnonzero(np.isin(trips.pool, pools))
         pool = np.searchsorted(pools, trips.pool[rows])
         share = 1 / np.bincount(pool)[pool]
-        fare = np.bincount(pool, share * trips.fare[rows])[pool_of]
+        fare = np.bincount(pool, share * trips.fare[rows]).astype(float)[pool_of]
         return cls(pool_of, fare, pool, share, trips.end_point[rows], trips.minutes[rows] / 60)
 
     def made(self, starts: Floats) -> Floats:
@@ -121,4 +121,5 @@ def _step_edges(requests: Floats, steps_per_hour: float, cut_hours: float) -> Fl
     passed = np.concatenate([[0], np.cumsum(pace)]) * steps_per_hour
     cut, end = np.interp([cut_hours, hours[-1]], hours, passed)
     before = np.linspace(0, cut, int(np.ceil(cut)), endpoint=False)
-    return np.interp([*before, *np.linspace(cut, end, int(np.ceil(end - cut)) + 1)], passed, hours)
+    after = np.linspace(cut, end, int(np.ceil(end - cut)) + 1)
+    return np.asarray(np.interp(np.append(before, after), passed, hours))

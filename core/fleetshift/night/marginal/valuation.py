@@ -38,7 +38,7 @@ class Valuation:
 
     @classmethod
     def of(cls, night: Night, estimate: DemandEstimate) -> "Valuation":
-        demand, trust = estimate.demand, 1 / (1 + LUCK_DAYS / max(estimate.days, 0.1))
+        demand, trust = estimate.demand, 1 / (1 + LUCK_DAYS / max(estimate.hours.sum() / 24, 0.1))
         city, hours = night.city, night.settings.planning.value_hours
         first = night.at + pd.Timedelta(minutes=30)
         slots = tuple((day_type(time), time.hour) for time in pd.date_range(first, periods=hours, freq="h"))

@@ -30,7 +30,8 @@ class Walks:
         angle = GOLDEN_ANGLE * np.arange(len(points)) + 2 * np.pi * np.arange(stands)[:, None] / stands
         offsets = demand.spread_metres / np.sqrt(2) * np.stack([np.cos(angle), np.sin(angle)], axis=2)
         ranks = list(range(1, min(MOST_PLACES, len(points)) + 1))
-        metres, place = (np.moveaxis(found, 2, 0) for found in KDTree(points).query(points + offsets, ranks))
+        found = KDTree(points).query(points + offsets, ranks)
+        metres, place = (np.moveaxis(np.asarray(table), 2, 0) for table in found)
         willing = willing_to_walk(demand, metres)
         kept = max(int((np.quantile(willing, 0.75, axis=(1, 2)) >= FEWEST_WILLING).sum()), 1)
         return cls(np.ascontiguousarray(place[:kept]), np.ascontiguousarray(willing[:kept]) / stands)
@@ -57,4 +58,5 @@ def willing_to_walk(demand: Demand, metres: Floats) -> Floats:
     """The share who would walk to a car that stands somewhere around a point this far away."""
     east, north = (demand.spread_metres * axis for axis in disc_offsets(32))
     grid = np.linspace(0, demand.walking.longest_metres + demand.spread_metres + 1, 64)
-    return np.interp(metres, grid, demand.walking.willing(np.hypot(grid[:, None] + east, north)).mean(axis=1))
+    shares = demand.walking.willing(np.hypot(grid[:, None] + east, north)).mean(axis=1)
+    return np.asarray(np.interp(metres, grid, shares))
