@@ -1,4 +1,4 @@
-"""The pages. Each is a module of `views` with a function `show`, imported when it is first opened."""
+"""The pages. Each is a package in `views` with a function `show`, imported when it is first opened."""
 
 from importlib import import_module
 from importlib.util import find_spec

@@ -7,8 +7,8 @@ from fleetshift.history import measures
 from fleetshift.history.categories import SHORT, SURPLUS, categories
 from fleetshift.history.periods import WEEKDAY, WEEKEND, Period
 from fleetshift_dashboard import colours, formats, page, state
-from fleetshift_dashboard.demand import history_charts, missed, place_map, zone_panel
 from fleetshift_dashboard.page import Figure
+from fleetshift_dashboard.views.demand import history_charts, missed, place_map, zone_panel
 
 DAY_TYPES = {"Weekdays": WEEKDAY, "Weekends": WEEKEND, "All days": None}
 LAYERS = ["Zones", "Bookings", "Idle time", "Revenue", "Missed demand", "Flows"]

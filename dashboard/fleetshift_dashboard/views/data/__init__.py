@@ -7,9 +7,9 @@ import streamlit as st
 
 from fleetshift.inputs.report import ReadingError
 from fleetshift_dashboard import page, state
-from fleetshift_dashboard.data import assumptions, files, overview, reading_form
 from fleetshift_dashboard.shell import loading
 from fleetshift_dashboard.state import Request
+from fleetshift_dashboard.views.data import assumptions, files, overview, reading_form
 
 
 def show() -> None:

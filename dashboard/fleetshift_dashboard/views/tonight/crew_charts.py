@@ -6,8 +6,8 @@ import plotly.graph_objects as go
 from fleetshift.night.plan import Plan
 from fleetshift.night.workers_curve import workers_curve
 from fleetshift_dashboard import charts, colours, formats, jobs, page
-from fleetshift_dashboard.tonight import wording
-from fleetshift_dashboard.tonight.shift import Shift
+from fleetshift_dashboard.views.tonight import wording
+from fleetshift_dashboard.views.tonight.shift import Shift
 
 
 def timeline(plan: Plan) -> None:
@@ -77,7 +77,7 @@ def profit_against_workers(shift: Shift) -> None:
         worth = table["profit"] + table["service_value"]
         _line(figure, "Profit plus the worth of service", table["workers"], worth, colours.SERVICE)
     figure.add_vline(
-        plan.settings.crew.workers, line={"color": colours.BRAND, "dash": "dot"}, annotation_text="Tonight"
+        plan.settings.crew.workers, line={"color": colours.BRAND, "dash": "dot"}, annotation_text=" Tonight"
     )
     figure.update_layout(hovermode="x unified")
     charts.show(

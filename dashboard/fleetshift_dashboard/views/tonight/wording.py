@@ -33,7 +33,7 @@ def way(task: Task) -> str:
 def tip(task: Task) -> str:
     return (
         f"Worker {task['worker']}, stop {task['stop']}, {task['start_time']:%H:%M}\n"
-        f"{action(task)} {task['vehicle_id']}\n{way(task)}\n{reason(task)}"
+        f"{action(task)} car {task['vehicle_id']}\n{way(task)}\n{reason(task)}"
     )
 
 

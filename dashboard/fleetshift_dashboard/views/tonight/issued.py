@@ -11,8 +11,8 @@ from fleetshift.night.plan import Plan
 from fleetshift.workspace.issued_plans import IssuedPlan
 from fleetshift_dashboard import formats, page, state
 from fleetshift_dashboard.shell import loading, saving
-from fleetshift_dashboard.tonight import shift, task_list
-from fleetshift_dashboard.tonight.wording import Task
+from fleetshift_dashboard.views.tonight import shift, task_list
+from fleetshift_dashboard.views.tonight.wording import Task
 
 TAB = "Tick off"
 TABS_KEY = "tonight-tab"

@@ -8,8 +8,8 @@ import streamlit as st
 
 from fleetshift.night.required_moves import Pin
 from fleetshift_dashboard import formats, screen
-from fleetshift_dashboard.tonight import shift, wording
-from fleetshift_dashboard.tonight.wording import Task
+from fleetshift_dashboard.views.tonight import shift, wording
+from fleetshift_dashboard.views.tonight.wording import Task
 
 TASKS_PER_PAGE = 10
 
@@ -69,6 +69,7 @@ def _card(task: Task) -> str:
     worth = f"{formats.duration(task['minutes'])} · profit {formats.money(task['profit'], signed=True)}"
     return (
         f'<div class="task"><i class="dot" style="background:{wording.colour(task)}"></i> '
-        f"<b>{wording.action(task)} {escape(task['vehicle_id'])}</b> &nbsp;{escape(wording.way(task))}"
-        f'<div class="quiet">{when} · {escape(worth)} · {escape(wording.reason(task))}</div></div>'
+        f"<b>{wording.action(task)} car {escape(task['vehicle_id'])}</b> &nbsp;{escape(wording.way(task))}"
+        f'<div class="quiet">{when} · {escape(worth)} · {escape(wording.reason(task))} · '
+        f'<a href="{escape(task["navigation_url"])}" target="_blank" rel="noreferrer">Directions</a></div></div>'
     )

@@ -10,7 +10,7 @@ from fleetshift.history.fleet import STALE_AFTER
 from fleetshift.history.periods import last_shift_start
 from fleetshift.inputs.times import local_time
 from fleetshift_dashboard import controls, formats, state
-from fleetshift_dashboard.tonight import shift
+from fleetshift_dashboard.views.tonight import shift
 
 METHODS = {"marginal": "Gain for the whole fleet", "weikl": "Zone averages (Munich field trial)"}
 BETWEEN_CARS = {
@@ -102,6 +102,16 @@ def _target_and_method() -> None:
         "origin. Zone averages compare what cars earned at each place, which flatters a move. "
         "The Results page tests both on your history.",
     )
+    if state.settings().planning.method == "weikl":
+        controls.slider(
+            "planning.min_shortage_share",
+            "Minimum share of shortage",
+            0,
+            1,
+            0.05,
+            format="percent",
+            help="This much of the short zones' need is met even at a loss.",
+        )
 
 
 def _crew_and_service() -> None:

@@ -11,8 +11,15 @@ from fleetshift.night.plan import Plan
 from fleetshift_dashboard import formats, page, screen, state
 from fleetshift_dashboard.page import Figure
 from fleetshift_dashboard.shell import sidebar
-from fleetshift_dashboard.tonight import crew_charts, issued, route_map, shift, shift_controls, task_list
-from fleetshift_dashboard.tonight.shift import Shift
+from fleetshift_dashboard.views.tonight import (
+    crew_charts,
+    issued,
+    route_map,
+    shift,
+    shift_controls,
+    task_list,
+)
+from fleetshift_dashboard.views.tonight.shift import Shift
 
 MAP_SHARE = 0.73
 EVERYONE = 0
@@ -96,6 +103,8 @@ def _chosen_tasks(plan: Plan) -> pd.DataFrame:
 
 def _details(planned: Shift, tasks: pd.DataFrame) -> None:
     plan = planned.plan
+    page.notes([plan.basis, *plan.notes])
+    _unfit(plan)
     if plan.moves:
         page.section("Timeline")
         crew_charts.timeline(plan)
@@ -106,12 +115,9 @@ def _details(planned: Shift, tasks: pd.DataFrame) -> None:
         "Cars to check": partial(_cars_to_check, plan),
     }
     page.tabs(parts, issued.TABS_KEY)
-    page.section("About this plan")
-    page.notes([plan.basis, *plan.notes])
 
 
 def _tasks(plan: Plan, tasks: pd.DataFrame) -> None:
-    _unfit(plan)
     task_list.pinned_and_dropped()
     if plan.moves:
         st.caption("Pin a task to keep it whatever else changes. Drop it to leave that car alone.")

@@ -6,8 +6,8 @@ from fleetshift.history.categories import COLD, HOT
 from fleetshift_dashboard import colours, formats
 from fleetshift_dashboard.maps import canvas, layers
 from fleetshift_dashboard.maps.layers import Key, Layer
-from fleetshift_dashboard.tonight import wording
-from fleetshift_dashboard.tonight.shift import Shift
+from fleetshift_dashboard.views.tonight import wording
+from fleetshift_dashboard.views.tonight.shift import Shift
 
 HEAT = {
     HOT: Key("Hot: cars are booked soon", colours.faded(colours.SHORTAGE, 0.36)),
@@ -39,7 +39,11 @@ def show(shift: Shift, tasks: pd.DataFrame, share: float) -> None:
             )
         )
     canvas.show(
-        drawn, "Moves and routes over hot and cold hexagons", city=shift.city, share=share, height=500
+        drawn,
+        "Moves and routes over hot and cold hexagons",
+        city=None if numbered else shift.city,
+        share=share,
+        height=500,
     )
 
 

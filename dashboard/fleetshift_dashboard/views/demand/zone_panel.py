@@ -8,8 +8,8 @@ import streamlit as st
 from fleetshift.history.measures import zone_flows, zone_measures
 from fleetshift.history.periods import Period
 from fleetshift_dashboard import controls, formats, state
-from fleetshift_dashboard.demand.place_map import BALANCE
 from fleetshift_dashboard.state import Request
+from fleetshift_dashboard.views.demand.place_map import BALANCE
 
 BUSIEST_DESTINATIONS = 3
 
