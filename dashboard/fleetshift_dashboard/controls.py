@@ -18,16 +18,18 @@ def slider(path: str, label: str, low: float, high: float, step: float = 1, **op
     current = value(path)
     kind = int if _is_whole(path) else float
     ends = kind(min(low, current)), kind(max(high, current))
-    st.slider(literal(label), *ends, step=kind(step), **bound(path, kind(current)) | options)
+    st.slider(literal(label), *ends, step=kind(step), **_stepped(path, kind(current)) | options)
 
 
 def number(path: str, label: str, step: float = 1, **options: Any) -> None:
     """A box for a number. If the setting may be left open, the box can be emptied."""
     current, kind = value(path), int if _is_whole(path) else float
-    binding = bound(path, None if current is None else kind(current))
-    options = {"format": "%d" if kind is int else "%g"} | binding | options
+    shown = None if current is None else kind(current)
+    binding = (
+        _stepped(path, shown) if _field(path).default is not None else bound(path, shown) | {"value": None}
+    )
     st.number_input(
-        literal(label), value=None if _field(path).default is None else "min", step=kind(step), **options
+        literal(label), step=kind(step), **{"format": "%d" if kind is int else "%g"} | binding | options
     )
 
 
@@ -59,9 +61,22 @@ def bound(
     path: str, shown: object, to_setting: Callable[[Any], object] = lambda entered: entered
 ) -> dict[str, Any]:
     """The `key`, `on_change` and `help` that tie any widget to a setting, and make it show `shown`."""
+    binding = _binding(path, to_setting)
+    st.session_state[binding["key"]] = shown
+    return binding
+
+
+def _stepped(path: str, shown: object) -> dict[str, Any]:
+    """For widgets that are changed in quick steps, which setting their value on every run would undo."""
+    binding = _binding(path, lambda entered: entered)
+    if st.session_state.get(binding["key"], shown) != shown:
+        st.session_state[binding["key"]] = shown
+    return binding | {"value": shown}
+
+
+def _binding(path: str, to_setting: Callable[[Any], object]) -> dict[str, Any]:
     section, name = path.split(".")
     key = f"{section}-{name}"
-    st.session_state[key] = shown
 
     def store() -> None:
         state.change(**{section: {name: to_setting(st.session_state[key])}})

@@ -34,10 +34,10 @@ expect.set_options(timeout=PATIENCE_SECONDS * 1000)
 
 
 @contextmanager
-def serving(workspace, *arguments, password=""):
+def serving(workspace, *arguments, password="", python=sys.executable):
     """`fleetshift dashboard` on a free port with the basemap off. Yields the process, with its `url`."""
     options = ["--port", "0", "--no-browser", "--no-basemap", "--json", "--workspace", workspace]
-    command = [sys.executable, "-m", "fleetshift", "dashboard", *map(str, [*arguments, *options])]
+    command = [python, "-m", "fleetshift", "dashboard", *map(str, [*arguments, *options])]
     environment = {**os.environ, "FLEETSHIFT_PASSWORD": password}
     with subprocess.Popen(command, stdout=subprocess.PIPE, env=environment) as server:
         try:

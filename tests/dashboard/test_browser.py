@@ -27,6 +27,7 @@ EMPTY_THE_EAST = (
 
 
 def set_workers(tab, workers):
+    expect(tab.page.get_by_text("of 6 workers;")).to_be_visible()
     slider = tab.page.get_by_role("slider", name="Workers")
     for _ in range(6 - workers):
         slider.press("ArrowLeft")
@@ -67,7 +68,7 @@ def small_server(tmp_path):
 
 def test_users_text_stays_text_in_pages_tooltips_and_messages(browser, small_server, tmp_path):
     tab, awkward = Tab(browser, small_server.url).open(), AWKWARD.format("")
-    assert f"Move {awkward}" in tab.text
+    assert f"Move car {awkward}" in tab.text
     assert tab.page.get_by_test_id("stMetricValue").last.inner_text().endswith(" <i>*$*")
     tab.click("1", role="radio")
     assert awkward in tab.map_tooltip(colours.INK).replace("\u2060", "")
@@ -82,17 +83,21 @@ def test_users_text_stays_text_in_pages_tooltips_and_messages(browser, small_ser
 
 
 def test_five_tabs_get_their_own_answers_and_nothing_outlives_the_server(browser, small_server, tmp_path):
-    tabs = [Tab(browser, small_server.url, width=900) for _ in range(5)]
+    tabs = [Tab(browser, small_server.url, width=1200) for _ in range(5)]
     for tab in tabs:
+        tab.page.route(
+            re.compile("DeckGlJsonChart|PlotlyChart"), lambda route: route.abort()
+        )  # Costly to draw.
         tab.page.goto(tab.url)
-    tabs[0].settle().upload(written(tmp_path, export("private.csv", centre=LYON)), settle=False)
+    tabs[0].upload(written(tmp_path, export("private.csv", centre=LYON)), settle=False)
     for workers, tab in enumerate(tabs[1:], start=2):
         set_workers(tab, workers)
     settings = read_settings(tmp_path / "own.toml")
     for workers, tab in enumerate(tabs[1:], start=2):
         expected = api.plan(tmp_path / "week-1.csv", settings.changed(crew={"workers": workers}))
         assert tab.settle().download("Download plan") == plan_bytes(expected.tasks, "csv")
-    sidebars = [tab.settle().page.get_by_test_id("stSidebar").text_content() for tab in tabs]
+    expect(tabs[0].page.get_by_test_id("stSidebar")).to_contain_text("private.csv")
+    sidebars = [tab.page.get_by_test_id("stSidebar").text_content() for tab in tabs]
     assert ["private.csv" in text for text in sidebars] == [True, False, False, False, False]
     for tab in tabs:
         tab.page.context.close()

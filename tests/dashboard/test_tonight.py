@@ -66,7 +66,7 @@ def test_the_rest_of_a_shift_is_replanned_from_a_snapshot(session, tmp_path):
     cars = session.tab.loaded.last_night.bookings.table.groupby("vehicle_id")[["end_lat", "end_lon"]].last()
     cars.loc[done["vehicle_id"]] = done["to_lat"], done["to_lon"]
     snapshot = cars.set_axis(["lat", "lon"], axis=1).reset_index()
-    session.app.datetime_input[0].set_value(pd.Timestamp("2025-03-06 00:00").to_pydatetime())
+    session.app.datetime_input[-1].set_value(pd.Timestamp("2025-03-06 00:00").to_pydatetime())
     rest = plan_of(session.upload(Upload("now.csv", table_bytes(snapshot, "csv")), box="replan"))
     assert (rest.at - first.at, rest.settings.crew.shift_hours) == (pd.Timedelta(hours=2), 3.5)
     assert rest.details["required"].sum() == 2 and done["vehicle_id"] not in rest.tasks["vehicle_id"].tolist()

@@ -18,7 +18,7 @@ WORLD_PIXELS = 512
 """The width of the whole world at zoom 0."""
 MARGIN_PIXELS = 26
 CLOSEST_ZOOM = 14.5
-OUTLYING_SHARE = 0.015
+OUTLYING_SHARE = 0.03
 """The view may leave out this share of the bookings on each side, such as those at a distant airport."""
 SCALE_METRES = (100, 200, 500, 1000, 2000, 5000, 10_000, 20_000, 50_000, 100_000)
 NO_BASEMAP = "__MAP_STYLE__"
@@ -103,7 +103,7 @@ def _bulk(city: City | None) -> np.typing.NDArray[np.float64]:
     places, weights = city.cells[["lon", "lat"]].to_numpy(), city.cells["bookings"].to_numpy()
     shares = [OUTLYING_SHARE, 1 - OUTLYING_SHARE]
     low, high = np.quantile(places, shares, axis=0, weights=weights, method="inverted_cdf")
-    spare, bounds = (high - low) / 10 + 0.005, np.reshape(city.area.bounds, (2, 2))
+    spare, bounds = (high - low) / 8 + 0.005, np.reshape(city.area.bounds, (2, 2))
     box = np.clip([low - spare, high + spare], *bounds)
     return np.asarray(bounds if np.ptp(bounds, axis=0).max() < 1.5 * np.ptp(box, axis=0).max() else box)
 
