@@ -1,4 +1,4 @@
-"""The day solver on the reference problems: its results in 10 and 60 seconds, and a race with the plain model.
+"""The day solver on the reference problems: results in 10 and 60 seconds, and a race with the plain model.
 
 Everything takes up to an hour, most of it the baseline's. Choose with, for example,
 `python -m benchmarks.day_solver --sections 10s race --problems "profit-*" jockey-2`.

@@ -20,7 +20,8 @@ Bounds = tuple[float, float]
 class Dive:
     """A depth-first search that rounds up first, and first where `urgency` plus the fraction is highest.
 
-    If rounding up loses more than the column's `doubt`, rounding down is tried too, and the better side is followed.
+    If rounding up loses more than the column's `doubt`, it tries rounding down too and follows the better.
+    It turns back wherever the value is no more than `to_beat()`, and ends if that becomes infinite.
     """
 
     def __init__(
@@ -38,7 +39,7 @@ class Dive:
         return self._simplex.iterations + 1
 
     def solutions(self, doubts: int, dead_ends: int) -> Iterator[Floats]:
-        """Flows worth more than `to_beat()`, within a ration of `doubts` and of `dead_ends` to turn back from."""
+        """Ever better flows, within a ration of `doubts` and of `dead_ends` to turn back from."""
         self._doubts_left = doubts
         value = self._simplex.solve(self._to_beat())
         while True:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fleetshift.day.problem import NOWHERE, DayProblem, Travel
+from fleetshift.runtime.wording import counted
 
 
 def evident_reason(problem: DayProblem) -> str | None:
@@ -37,9 +38,10 @@ def shortfall_reason(problem: DayProblem, bound: float) -> str:
     """The reason for a problem that is proven infeasible, given a `bound` on `counting_required`."""
     required = int(problem.requests.required.sum())
     servable = math.floor(min(bound + 1e-4, required - 1))
+    means = f"{counted(problem.vehicles.most, 'car')} and {problem.staff.most:,} staff"
     return (
-        f"With {_cars(problem.vehicles.most)} and {problem.staff.most:,} staff, at most {servable:,} of the "
-        f"{required:,} required requests can be served: the others find no car or no free space."
+        f"With {means}, at most {servable:,} of the {required:,} required requests can be served: "
+        "the others find no car or no free space."
     )
 
 
@@ -47,10 +49,11 @@ def _no_room_at_start(problem: DayProblem) -> str | None:
     fleet, capacity = problem.vehicles, problem.capacity
     if fleet.at is not None and (fleet.at > capacity).any():
         place = int(np.argmax(fleet.at > capacity))
-        name = problem.locations[place]
-        return f"Location {name} starts with {_cars(fleet.at[place])} and holds only {capacity[place]:,.0f}."
+        name, cars = problem.locations[place], counted(int(fleet.at[place]), "car")
+        return f"Location {name} starts with {cars} and holds only {capacity[place]:,.0f}."
     if fleet.least > capacity.sum():
-        return f"The fleet has {_cars(fleet.least)}, and all locations together hold {capacity.sum():,.0f}."
+        cars = counted(fleet.least, "car")
+        return f"The fleet has {cars}, and all locations together hold {capacity.sum():,.0f}."
     return None
 
 
@@ -78,9 +81,5 @@ def _too_many_at_once(problem: DayProblem) -> str | None:
     if needed[step] <= fleet + brought_by[step]:
         return None
     returns = f", and returns can have brought in {brought_by[step]:,}" if brought_by[step] else ""
-    need = f"Required requests need {_cars(needed[step])} at once at step {step}"
+    need = f"Required requests need {counted(int(needed[step]), 'car')} at once at step {step}"
     return f"{need}; the fleet has {fleet:,}{returns}."
-
-
-def _cars(count: int) -> str:
-    return "1 car" if count == 1 else f"{count:,} cars"

@@ -73,8 +73,8 @@ class _NormalEquations:
 
 def factorising_work(programme: Programme, row_steps: Floats) -> float:
     """The multiplications that one iteration takes: rows times the square of the band's width."""
-    rank = np.argsort(np.argsort(row_steps, kind="stable"))[programme.matrix.indices]
-    starts = programme.matrix.indptr[:-1]
+    matrix = programme.part(programme.most > 0).matrix
+    rank, starts = np.argsort(np.argsort(row_steps, kind="stable"))[matrix.indices], matrix.indptr[:-1]
     width = (np.maximum.reduceat(rank, starts) - np.minimum.reduceat(rank, starts)).max()
     return len(row_steps) * float(width) ** 2
 

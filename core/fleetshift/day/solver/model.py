@@ -15,10 +15,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csc_array
 
 from fleetshift.day.problem import NOWHERE, DayProblem, Flags, Floats, Integers, Pool
 from fleetshift.day.solver.arcs import Arcs
+from fleetshift.day.solver.builder import Builder
 from fleetshift.day.solver.programme import Programme
 
 
@@ -36,11 +36,15 @@ class Network:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A programme whose first columns are `arcs`. `row_steps` tells roughly when each row applies."""
+    """A programme whose first columns are `arcs`. `row_steps` tells roughly when each row applies.
+
+    The `certain` arcs, the sole options of required requests, are already counted in supply and offset.
+    """
 
     problem: DayProblem
     programme: Programme
     arcs: Arcs
+    certain: Integers
     cars: Network
     staff: Network
     row_steps: Floats
@@ -64,57 +68,25 @@ class Model:
         return self.by_column(choices) > 0
 
 
-class _Builder:
-    def __init__(self) -> None:
-        self.profit: list[Floats] = []
-        self.most: list[Floats] = []
-        self.supply: list[Floats] = []
-        self.row_steps: list[Floats] = []
-        self.entries: list[tuple[Integers, Integers, Floats]] = []
-
-    def add_columns(self, most: ArrayLike, profit: Floats | float = 0.0) -> Integers:
-        first, limits = sum(map(len, self.most)), np.asarray(most, dtype=float)
-        self.most.append(limits)
-        self.profit.append(np.full(len(limits), profit, dtype=float))
-        return first + np.arange(len(limits))
-
-    def add_rows(self, supply: ArrayLike, steps: ArrayLike) -> Integers:
-        first, amounts = sum(map(len, self.supply)), np.asarray(supply, dtype=float)
-        self.supply.append(amounts)
-        self.row_steps.append(np.asarray(steps, dtype=float))
-        return first + np.arange(len(amounts))
-
-    def put(self, rows: Integers, columns: Integers, values: Integers | int) -> None:
-        size = len(columns)
-        self.entries.append((np.broadcast_to(rows, size), columns, np.full(size, values, dtype=float)))
-
-    def programme(self, offset: float) -> Programme:
-        rows, columns, values = map(np.concatenate, zip(*self.entries, strict=True))
-        supply, most = np.concatenate(self.supply), np.concatenate(self.most)
-        places = rows.astype(np.int32), columns.astype(np.int32)
-        matrix = csc_array((values, places), shape=(len(supply), len(most)))
-        return Programme(np.concatenate(self.profit), most, matrix, supply, offset)
-
-
 def build_model(problem: DayProblem, arcs: Arcs) -> Model:
     """The model in which cars and staff travel on `arcs`."""
-    builder = _Builder()
+    builder = Builder()
     crews = problem.staff.most // np.maximum(arcs.staff, 1)
     builder.add_columns(np.where(arcs.staff > 0, crews, 1), arcs.profit)
-    _serve_once(builder, problem, arcs)
+    certain = _serve_once(builder, problem, arcs)
     cars = _conserve(builder, problem, arcs, of_cars=True)
     staff = _conserve(builder, problem, arcs, of_cars=False)
     fixed = sum(pool.cost * pool.most for pool in (problem.vehicles, problem.staff) if pool.at is not None)
-    programme = builder.programme(-fixed - float(problem.requests.penalty.sum()))
-    return Model(problem, programme, arcs, cars, staff, np.concatenate(builder.row_steps))
+    programme = builder.programme(-fixed - float(problem.requests.penalty.sum())).holding(certain)
+    return Model(problem, programme, arcs, certain, cars, staff, np.concatenate(builder.row_steps))
 
 
-def _serve_once(builder: _Builder, problem: DayProblem, arcs: Arcs) -> None:
-    """A request's options and its refusal add up to one. A sole option that may be refused needs no row."""
+def _serve_once(builder: Builder, problem: DayProblem, arcs: Arcs) -> Integers:
+    """A request's options and its refusal add up to one. A sole option needs no row. Returns the certain."""
     trips = np.flatnonzero(arcs.option != NOWHERE)
     owner, required = problem.options.request[arcs.option[trips]], problem.requests.required
     options = np.bincount(owner, minlength=len(required))
-    requests = np.flatnonzero(required | (options > 1))
+    requests = np.flatnonzero((options > 1) | (required & (options == 0)))
     midway = np.where(
         arcs.origin == NOWHERE, arcs.arrive, (arcs.depart + np.maximum(arcs.depart, arcs.arrive)) / 2
     )
@@ -124,9 +96,10 @@ def _serve_once(builder: _Builder, problem: DayProblem, arcs: Arcs) -> None:
     builder.put(rows[np.searchsorted(requests, owner[listed])], trips[listed], 1)
     refusable = rows[~required[requests]]
     builder.put(refusable, builder.add_columns(np.ones(len(refusable))), 1)
+    return trips[required[owner] & ~listed]
 
 
-def _conserve(builder: _Builder, problem: DayProblem, arcs: Arcs, *, of_cars: bool) -> Network:
+def _conserve(builder: Builder, problem: DayProblem, arcs: Arcs, *, of_cars: bool) -> Network:
     """At each node, what leaves or stays equals what arrives or was there."""
     places, width = np.arange(len(problem.locations)), problem.steps + 1
     pool, carried = (problem.vehicles, arcs.cars) if of_cars else (problem.staff, arcs.staff)
@@ -153,7 +126,7 @@ def _conserve(builder: _Builder, problem: DayProblem, arcs: Arcs, *, of_cars: bo
 
 
 def _place_freely(
-    builder: _Builder, pool: Pool, first_nodes: Integers, room: Floats
+    builder: Builder, pool: Pool, first_nodes: Integers, room: Floats
 ) -> tuple[Integers, Integers]:
     """The starts and the unused add up to the pool. Returns their columns: none, if the start is fixed."""
     if pool.at is not None:

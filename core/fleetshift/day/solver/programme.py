@@ -54,6 +54,13 @@ class Programme:
         exact = np.abs(self.profit - units * FINEST_GRAIN).max() < 1e-11
         return FINEST_GRAIN * int(np.gcd.reduce(units.astype(np.int64))) if exact else 0.0
 
+    def holding(self, columns: Integers) -> "Programme":
+        """The programme that is left once `columns` are known to be full. They remain, with no room."""
+        held = np.zeros(len(self.most))
+        held[columns] = self.most[columns]
+        supply = self.supply - self.matrix @ held
+        return replace(self, most=self.most - held, supply=supply, offset=self.value(held))
+
     def part(self, used: Flags | Integers) -> "Programme":
         """The programme over the `used` columns alone."""
         return replace(self, profit=self.profit[used], most=self.most[used], matrix=self.matrix[:, used])

@@ -42,14 +42,14 @@ def rank_columns(model: Model, relaxation: Relaxation) -> Ranking:
 
 
 def _way_there_and_on(priced: Programme, nodes: Integers, loss: Floats) -> Floats:
-    """By column, the least loss on reaching its tail plus the least from its head to the end of the day."""
+    """By column, the least loss on reaching its tail plus the least from its head to where the path ends."""
     entries, outside = priced.matrix[nodes].tocoo(), len(nodes)
     tail, head = np.full((2, len(loss)), outside)
     for end, touching in ((tail, entries.data > 0), (head, entries.data < 0)):
         end[entries.col[touching]] = entries.row[touching]
     usable = np.flatnonzero(priced.most > 0)
     there = _distances(tail[usable], head[usable], loss[usable], np.append(priced.supply[nodes] > 0, True))
-    onward = _distances(head[usable], tail[usable], loss[usable], np.arange(outside + 1) == outside)
+    onward = _distances(head[usable], tail[usable], loss[usable], np.append(priced.supply[nodes] < 0, True))
     return there[tail] + onward[head]
 
 

@@ -26,6 +26,7 @@ class _Party(NamedTuple):
 def schedule_of(model: Model, flow: Floats) -> Schedule:
     """The decisions that a whole-numbered `flow` stands for."""
     problem, counts = model.problem, flow.astype(np.int64)
+    counts[model.certain] = 1
     used = model.arcs[np.repeat(np.arange(len(model.arcs)), counts[: len(model.arcs)])]
     chosen = used.option[used.option != NOWHERE]
     requests = problem.options.request[chosen]

@@ -1,5 +1,6 @@
 """The search that runs in a child process: relax, then dive and prove side by side."""
 
+import contextlib
 import math
 import time
 from collections.abc import Callable
@@ -10,6 +11,7 @@ import numpy as np
 from fleetshift.day.problem import DayProblem
 from fleetshift.day.solver.arcs import Arcs
 from fleetshift.day.solver.findings import Bound, Finding, Lingering
+from fleetshift.day.solver.highs import SimplexFailed
 from fleetshift.day.solver.model import Model, build_model
 from fleetshift.day.solver.neighbourhoods import Neighbourhoods
 from fleetshift.day.solver.proof import prove
@@ -20,7 +22,7 @@ from fleetshift.day.solver.standing import Standing
 
 MANY_MOVES = 200_000
 LEAST_PATIENCE_SECONDS = 0.3
-STOPPING_SECONDS = 0.1
+STOPPING_SECONDS = 0.25
 
 
 def search(
@@ -78,7 +80,8 @@ def _work(model: Model, ranking: Ranking, standing: Standing, number: int, threa
     try:
         neighbourhoods, resumed = Neighbourhoods(model, ranking, standing, number), time.monotonic()
         while not standing.over.is_set():
-            neighbourhoods.search_next()
+            with contextlib.suppress(SimplexFailed):  # The next dive starts afresh.
+                neighbourhoods.search_next()
             now, busy_until = time.monotonic(), max(standing.improved, resumed)
             stalled = now - busy_until > max(LEAST_PATIENCE_SECONDS, (busy_until - standing.began) / 2)
             if number == 0 and stalled and not standing.over.is_set():

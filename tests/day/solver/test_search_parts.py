@@ -1,0 +1,87 @@
+"""The parts of the search that the small problems of the other tests settle too early to reach."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from fleetshift.day.problem import DayProblem
+from fleetshift.day.problem_file import read_problem
+from fleetshift.day.replay import replay
+from fleetshift.day.solution import Schedule
+from fleetshift.day.solver import search
+from fleetshift.day.solver.findings import Bound
+from fleetshift.day.solver.highs import Simplex
+from fleetshift.day.solver.interior_point import interior_point
+from fleetshift.day.solver.model import build_model
+from fleetshift.day.solver.proof import prove
+from fleetshift.day.solver.pruning import useful_arcs
+from fleetshift.day.solver.regret import rank_columns
+from fleetshift.day.solver.relaxation import relax
+from fleetshift.day.solver.standing import Standing
+from tests.day.solver.examples import fetch_a_car, solved
+from tests.day.solver.random_problems import random_problem
+from tests.support import shared
+
+
+def model_of(problem):
+    return build_model(problem, useful_arcs(problem))
+
+
+def feasible_problem(seed):
+    document = random_problem(seed, places=6, steps=10, requests=30, cars=6, staff=3)
+    document["vehicles"] = {"max": 4}
+    for request in document["requests"]:
+        request["required"] = False
+    return document
+
+
+def test_the_interior_point_method_agrees_with_the_simplex_method():
+    model = model_of(read_problem(shared("problems/profit-10-1.json.gz")))
+    _, prices, converged = interior_point(model.programme, model.row_steps, model.moves)
+    assert converged
+    assert model.programme.priced(prices).ceiling == pytest.approx(Simplex(model.programme).solve(), rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_no_flow_through_a_column_beats_its_regret(seed):
+    model = model_of(DayProblem.from_dict(feasible_problem(seed)))
+    ranking = rank_columns(model, relax(model, lambda _: None))
+    programme, simplex = model.programme, Simplex(model.programme)
+    assert ranking.regret.max() > 1
+    for column in np.flatnonzero(programme.most)[::3].tolist():
+        simplex.limit(column, 1, programme.most[column])
+        assert simplex.solve() <= ranking.priced.ceiling - ranking.regret[column] + 1e-5
+        simplex.limit(column, 0, programme.most[column])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_proof_alone_reaches_the_optimum(seed):
+    document = feasible_problem(seed)
+    model = model_of(DayProblem.from_dict(document))
+    standing = Standing(model, 0, lambda _: None)
+    prove(rank_columns(model, relax(model, lambda _: None)), standing, 60.0)
+    assert standing.profit == pytest.approx(solved(document, gap=0).profit)
+    assert standing.bound == pytest.approx(standing.profit)
+
+
+def test_a_flow_that_breaks_a_row_is_not_taken():
+    model = model_of(DayProblem.from_dict(fetch_a_car()))
+    standing = Standing(model, 0, lambda _: None)
+    standing.offer(np.ones(len(model.programme.most)))
+    assert standing.flow is None
+
+
+def test_the_grain_is_the_common_divisor_of_the_profits():
+    programme = model_of(DayProblem.from_dict(fetch_a_car())).programme
+    assert replace(programme, profit=np.array([0.1, -0.25, 10])).grain == pytest.approx(0.05)
+    assert replace(programme, profit=np.array([0.1, 1 / 3])).grain == 0
+
+
+def test_a_large_problem_first_gets_a_schedule_without_moves_whose_bound_is_kept_quiet(monkeypatch):
+    monkeypatch.setattr(search, "MANY_MOVES", 0)
+    problem, findings = DayProblem.from_dict(fetch_a_car()), []
+    search.search(problem, -math.inf, 0, 1, 60, findings.append)
+    assert [replay(problem, each).profit for each in findings if isinstance(each, Schedule)] == [-3, 7]
+    assert min(each.profit for each in findings if isinstance(each, Bound)) == pytest.approx(7)
