@@ -1,0 +1,126 @@
+"""What if: profit and service with more or fewer cars and workers."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from fleetshift.cli.sweeps import folder_to_keep_in
+from fleetshift.simulation.runner import Runner
+from fleetshift.simulation.whatif.result import WhatIf
+from fleetshift.simulation.whatif.scenario import Scenario
+from fleetshift.simulation.whatif.sweep import SLIDER_DEMANDS, sweep
+from fleetshift_dashboard import formats, jobs, page, state
+from fleetshift_dashboard.page import Figure
+from fleetshift_dashboard.views.what_if import comparison, grid_charts
+
+BASIS = (
+    "Estimated by simulating eight weeks for each mix, on the estimated true demand and with a plan every "
+    "night. Every worker is paid for the whole shift. A range is the 95% range of one week's average."
+)
+FACTORS = {"demand": "Demand", "price": "Prices", "wage": "Wages"}
+SERVICE_FIGURES: dict[str, tuple[str, Callable[[float], str], str]] = {
+    "served_share": ("Service level", formats.percent, "The share of customers who find a car."),
+    "utilisation": ("Utilisation", formats.percent, "The share of the cars' time that is rented."),
+    "missed_per_day": ("Missed a day", formats.number, "Customers who find no car within their walk."),
+}
+
+
+def show() -> None:
+    page.heading("What if", "How many cars and how many workers should we have?")
+    city, settings = state.city(), state.settings()
+    work = partial(
+        sweep, city, settings, other_demands=SLIDER_DEMANDS, runner=Runner(keep_in=folder_to_keep_in(None))
+    )
+    outcome = jobs.run(
+        "what-if",
+        lambda job: work(on_update=job.publish, progress=job),
+        key=settings,
+        doing="Estimating demand",
+    )
+    if outcome.value is None:
+        return
+    top = st.container()
+    result, fleet, staff = _sliders(outcome.value)
+    chosen = result.at(fleet, staff)
+    with top:
+        page.answer(result.headline)
+    if chosen is None:
+        st.info(
+            "This mix is not simulated yet. Its figures appear when it is.", icon=":material/hourglass_top:"
+        )
+    else:
+        _figures(chosen, result.today)
+    parts = {
+        "All mixes": partial(grid_charts.heat_map, result),
+        "Curves": partial(grid_charts.curves, result, fleet, staff),
+        "Compare and export": partial(comparison.show, result, None if outcome.stale else chosen),
+    }
+    page.tabs(parts, "what-if-tabs")
+    page.section("About these figures")
+    page.notes([*_cars_per_worker(result), *result.notes, BASIS])
+
+
+def _sliders(result: WhatIf) -> tuple[WhatIf, int, int]:
+    today = result.today
+    with st.container(border=True):
+        mix, factors = st.columns(2, gap="large"), st.columns(3, gap="large")
+        with mix[0]:
+            fleet = _slider("Cars", result.fleet_sizes, today.fleet, f"Today there are {today.fleet:,}.")
+        with mix[1]:
+            staff = _slider(
+                "Workers", result.staff, today.staff, f"The night crew. Today it has {today.staff}."
+            )
+        shares = {}
+        for column, (name, label) in zip(factors, FACTORS.items(), strict=True):
+            change = column.slider(
+                label, -50, 50, 0, 5, "%+d%%", key=f"what-if-{name}", persist_state="session"
+            )
+            shares[name] = 1 + change / 100
+    return result.under(**shares), fleet, staff
+
+
+def _slider(label: str, tried: tuple[int, ...], today: int, help: str) -> int:
+    low, high = tried[0], max(tried[-1], tried[0] + 1)
+    key = f"what-if-{label}-{low}-{today}-{high}"
+    return int(st.slider(label, low, high, today, key=key, help=help, persist_state="session"))
+
+
+def _figures(chosen: Scenario, today: Scenario) -> None:
+    profit = (
+        f"{formats.money_range(chosen.profit_low, chosen.profit_high)}; today {formats.money(today.profit)}"
+    )
+    page.figures(
+        [
+            Figure(
+                "Profit a day", formats.money(chosen.profit), "estimated", profit, "After cars, wages and km."
+            ),
+            *(
+                Figure(
+                    label,
+                    shown(getattr(chosen, name)),
+                    "estimated",
+                    f"today {shown(getattr(today, name))}",
+                    help,
+                )
+                for name, (label, shown, help) in SERVICE_FIGURES.items()
+            ),
+        ]
+    )
+    if chosen.gain_low != chosen.gain_high:
+        gain, ends = (
+            formats.money(chosen.gain, signed=True),
+            formats.money_range(chosen.gain_low, chosen.gain_high),
+        )
+        st.caption(formats.literal(f"Against today, this is {gain} a day ({ends})."))
+    if chosen.far_from_observed:
+        st.badge(
+            "Less certain: far from the cars and demand observed", icon=":material/help:", color="orange"
+        )
+
+
+def _cars_per_worker(result: WhatIf) -> list[str]:
+    if not (cars := result.cars_per_worker):
+        return []
+    mean, low, high = (formats.number(value) for value in (cars.mean, cars.low, cars.high))
+    return [f"One worker brings as many bookings as about {mean} more cars would ({low} to {high})."]

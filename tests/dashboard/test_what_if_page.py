@@ -1,0 +1,70 @@
+import io
+import time
+
+import pandas as pd
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+from fleetshift.exports.tables import write_table
+from fleetshift.settings import Settings
+from tests.dashboard.driving import Session, Tab, serving
+from tests.simulation.worlds import small_city
+from tests.support import shared
+
+
+def amount(text):
+    return float(text.split()[0].replace(",", "").replace("−", "-"))
+
+
+def child_seconds(server):
+    return sum(sum(child.cpu_times()[:2]) for child in psutil.Process(server.pid).children(recursive=True))
+
+
+@pytest.mark.browser
+def test_munich_answers_while_it_simulates_and_cancel_ends_the_work(browser, tmp_path):
+    with serving(tmp_path, shared("data/munich/bookings.csv")) as server:
+        tab = Tab(browser, server.url)
+        tab.page.goto(f"{server.url}/what-if")
+        expect(tab.page.get_by_text("Of the mixes tried so far")).to_be_visible()
+        expect(tab.page.locator(".heatmaplayer image")).to_be_visible()
+        tab.page.locator(".st-key-cancel-what-if button").dispatch_event("click")
+        expect(tab.page.get_by_text("Cancelled")).to_be_visible()
+        tab.settle()
+        stopped = child_seconds(server)
+        time.sleep(1.5)
+        assert child_seconds(server) - stopped < 0.1
+
+        tab.page.get_by_role("slider", name="Prices").press("ArrowRight")
+        expect(tab.page.get_by_text("Against today, this is +")).to_be_visible()
+        tab.click("Compare and export", role="tab").click("Keep this scenario")
+        kept = pd.read_csv(io.BytesIO(tab.download("Kept scenarios (CSV)")))
+        assert kept["price_factor"].tolist() == [1, 1.05]
+        assert kept["revenue"][1] == pytest.approx(1.05 * kept["revenue"][0])
+        assert tab.faults == []
+
+
+def test_sliders_move_the_figures_and_survive_a_change_of_page(tmp_path):
+    write_table(small_city().inputs.bookings.table, tmp_path / "bookings.csv")
+    settings = Settings().changed(crew={"workers": 2, "shift_hours": 0})
+    session = Session(
+        tmp_path / "workspace", "what_if", bookings=tmp_path / "bookings.csv", settings=settings
+    )
+    today = session.figures
+    assert "Of the mixes tried," in session.text
+    cars, workers = session.app.slider[:2]
+    workers.set_value(0)
+    assert amount(session.settle().figures["Profit a day"]) == pytest.approx(
+        amount(today["Profit a day"]) + 12, abs=1
+    )
+    session.app.slider[0].set_value(int(cars.min))
+    fewer = session.settle().figures
+    assert amount(fewer["Missed a day"]) > amount(today["Missed a day"])
+    assert "Less certain" in session.text
+    assert session.go("data").go("what_if").figures == fewer
+
+
+def test_without_vehicle_ids_the_page_says_what_it_needs(tmp_path):
+    session = Session(tmp_path, "what_if", bookings=shared("data/exports/louisville.csv"))
+    assert "vehicle ids" in session.text
+    assert not session.figures
