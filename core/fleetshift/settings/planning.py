@@ -36,7 +36,7 @@ class Zones(Section):
 class Planning(Section):
     """Tonight's plan."""
 
-    method: Method = "weikl"
+    method: Method = "marginal"
     """How moves are chosen and valued."""
     target_start_hour: int = Field(default=6, ge=0, le=23)
     """The plan prepares for the period that next starts at this hour."""
