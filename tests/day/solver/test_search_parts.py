@@ -61,7 +61,9 @@ def test_the_proof_alone_reaches_the_optimum(seed):
     document = feasible_problem(seed)
     model = model_of(DayProblem.from_dict(document))
     standing = Standing(model, 0, lambda _: None)
-    prove(rank_columns(model, relax(model, lambda _: None)), standing, 60.0)
+    ranking = rank_columns(model, relax(model, lambda _: None))
+    while not standing.over.is_set():
+        prove(ranking, standing, 60.0)
     assert standing.profit == pytest.approx(solved(document, gap=0).profit)
     assert standing.bound == pytest.approx(standing.profit)
 

@@ -21,7 +21,8 @@ def loaded(programme: Programme, *, whole: bool) -> Highs:
 
     It minimises the negative of the profit, because only then can the simplex method stop at a cut-off.
     """
-    highs, matrix, size = Highs(), programme.matrix, len(programme.most)
+    highs = Highs()  # type: ignore[no-untyped-call]
+    matrix, size = programme.matrix, len(programme.most)
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
     highs.passModel(

@@ -39,7 +39,7 @@ class _Point:
     def room(self, direction: "_Point") -> Floats:
         """The longest primal and dual steps, up to 1, that keep the point positive."""
         shrinking = [(direction.primal / self.primal).min(), (direction.dual / self.dual).min()]
-        return 1 / np.maximum(1.0, -np.array(shrinking))
+        return np.array([1 / max(1.0, -rate) for rate in shrinking])
 
     @property
     def products(self) -> Floats:

@@ -25,7 +25,10 @@ SOUND_ENDINGS = (HighsModelStatus.kOptimal, HighsModelStatus.kInterrupt, HighsMo
 
 
 def prove(ranking: Ranking, standing: Standing, seconds: float) -> None:
-    """Lower the standing's bound, and offer it what solutions turn up, for at most about `seconds`."""
+    """Lower the standing's bound, and offer it what solutions turn up, for at most about `seconds`.
+
+    It returns early when a much better solution makes a new, smaller proof worthwhile.
+    """
     start, ceiling = standing.flow, ranking.priced.ceiling
     profit = -math.inf if start is None else ranking.priced.value(start)
     used = ranking.promising(profit) if start is None else ranking.promising(profit) | (start > 0)

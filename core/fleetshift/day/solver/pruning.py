@@ -70,7 +70,7 @@ def _reachable(problem: DayProblem, arcs: Arcs) -> Flags:
 
 def _purposeful(problem: DayProblem, arcs: Arcs) -> Flags:
     """All arcs but the moves that earn nothing, free no space and lead to no later trip or drive."""
-    keep = (arcs.staff == 0) | (arcs.profit > 0)
+    keep: Flags = (arcs.staff == 0) | (arcs.profit > 0)
     keep |= (arcs.cars > 0) & (problem.capacity[arcs.origin] < problem.most_cars)
     last_car = np.full(len(problem.locations), NOWHERE)
     last_staff = last_car.copy()
