@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from fleetshift.day.solution import DaySolution
     from fleetshift.day.stations.plan import StationPlan
     from fleetshift.history.city import City
+    from fleetshift.history.demand.result import DemandEstimate
     from fleetshift.night.plan import Plan
     from fleetshift.simulation.backtest import Backtest
     from fleetshift.simulation.incentives.comparison import OfferComparison
@@ -78,6 +79,16 @@ def plan(
     at = default_shift_start(inputs) if at is None else at
     city = build_city(inputs, settings, until=at, progress=progress.part(READING_SHARE, 0.3))
     return plan_night(city, settings, progress=progress.part(0.3, 1))
+
+
+def demand(
+    files: AnyFiles, settings: Settings = DEFAULTS, *, progress: Progress | None = None
+) -> "DemandEstimate":
+    """True demand by hexagon, hour and day type: the bookings, and the customers who found no car."""
+    from fleetshift.history.demand.estimate import estimate_demand
+
+    city, progress = _city(files, settings, progress)
+    return estimate_demand(city, settings, progress)
 
 
 def stations(

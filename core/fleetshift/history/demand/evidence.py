@@ -74,7 +74,7 @@ def gather_evidence(
     lengths = hours["share"].to_numpy()
     taken, cells = _sampled_bookings(city, seen, rng)
     bounds = np.searchsorted(taken[:, 2], [begins, begins + 1])
-    survey, found = Survey(raster, len(hours), reach_metres, rng), []
+    survey, found = Survey(raster, slots, reach_metres, rng), []
     for hour, present in enumerate(_spots_by_hour(spots, begins)):
         progress.report(hour / len(hours), "Tracing where the cars stood")
         survey.add_hour(present, begins[hour], lengths[hour], slots[hour])

@@ -6,6 +6,7 @@ from scipy.sparse import coo_array, csr_array
 from scipy.spatial import KDTree
 
 from fleetshift.geography.distance import Floats
+from fleetshift.geography.hexagons import Rows
 from fleetshift.history.demand.catchments import crowds
 from fleetshift.history.demand.cell_raster import CellRaster
 from fleetshift.history.demand.sightings import SLOTS
@@ -20,10 +21,15 @@ GOLDEN = (np.sqrt(5) - 1) / 2
 class Survey:
     """A look measures the way to the nearest car, each time from another place in a hexagon."""
 
-    def __init__(self, raster: CellRaster, hours: int, reach_metres: float, rng: np.random.Generator) -> None:
+    def __init__(
+        self, raster: CellRaster, slots: Rows, reach_metres: float, rng: np.random.Generator
+    ) -> None:
+        """`slots` has the slot of each hour to come."""
         self._raster, self._cells, self._reach, self._rng = raster, len(raster.areas_m2), reach_metres, rng
-        self._per_hour = int(np.clip(round(LOOKS_WANTED / (hours * self._cells)), 1, 6))
-        self._stride = int(np.ceil(hours * self._cells / MOST_LOOKS))
+        one_each = len(slots) * self._cells
+        self._per_hour = int(np.clip(round(LOOKS_WANTED / one_each), 1, 6))
+        # Every hexagon needs its turn in every slot, however seldom that slot comes round.
+        self._strides = np.minimum(-(-one_each // MOST_LOOKS), np.bincount(slots, minlength=SLOTS))
         self._shares, self._moment = rng.random(self._cells), 0.0
         self._turns = np.zeros(SLOTS, dtype=np.intp)
         self._entries: list[NDArray[np.int32]] = []
@@ -35,7 +41,8 @@ class Survey:
         """Look from every hexagon or, in a large history, from those whose turn it is."""
         self._moment = (self._moment + np.sqrt(2)) % 1
         self._turns[slot] += 1
-        cells = np.arange((self._turns[slot] + slot) % self._stride, self._cells, self._stride)
+        stride = self._strides[slot]
+        cells = np.arange((self._turns[slot] + slot) % stride, self._cells, stride)
         moments = begin + length * (np.arange(self._per_hour) + self._moment) / self._per_hour
         for moment in moments:
             self._shares[cells] = (self._shares[cells] + GOLDEN) % 1
