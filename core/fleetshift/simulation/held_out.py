@@ -1,7 +1,7 @@
 """Which of a history's days are kept back to test the simulator."""
 
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 
 import pandas as pd
 
@@ -11,6 +11,7 @@ from fleetshift.history.demand.sightings import Sightings
 from fleetshift.history.periods import clock_time
 
 FEWEST_DAYS, MOST_TEST_DAYS = 3, 14
+KIND_OF_DAY = ("working day",) * 4 + ("Friday", "weekend", "weekend")
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,8 @@ class HeldOut:
 def split_days(city: City) -> HeldOut:
     """Keep back about the last third of the whole days, in whole weeks if there are enough.
 
-    A type of day that the earlier days lack is not tested, so a single week is tested on its last weekdays.
+    Fridays and weekends are tested only if the earlier days hold one, so a single week from Monday to
+    Sunday is fitted up to Wednesday and tested on Thursday.
     """
     if not city.bookings.has_vehicle_ids:
         raise InputError(
@@ -32,17 +34,22 @@ def split_days(city: City) -> HeldOut:
             "column of vehicle ids, or name it with --column vehicle_id=NAME."
         )
     seen = city.cached(Sightings.of)
-    if len(types := seen.whole_days["day_type"]) < FEWEST_DAYS:
+    if len(days := list(seen.whole_days.index)) < FEWEST_DAYS:
         raise InputError(
             f"A backtest fits on earlier days and tests on later ones, so it needs at least {FEWEST_DAYS} "
-            f"whole days of bookings. These have {len(types)}. Add more days, ideally three weeks or more."
+            f"whole days of bookings. These have {len(days)}. Add more days, ideally three weeks or more."
         )
     if not seen.tells_where_cars_stood:
         raise InputError(f"A backtest needs an estimate of missed demand. {seen.notes[0]}")
-    known = types[types.isin(types.iloc[: -_test_days(len(types))])]
-    days = (known if len(known) >= FEWEST_DAYS else types).index
+    shortened = (days[:count] for count in range(len(days), FEWEST_DAYS - 1, -1))
+    days = next(filter(_tests_only_familiar_days, shortened), days)
     first, last = days[-_test_days(len(days))], days[-1]
     return HeldOut(clock_time(first, 0, city.timezone), clock_time(last + timedelta(1), 0, city.timezone))
+
+
+def _tests_only_familiar_days(days: list[date]) -> bool:
+    kinds, tested = [KIND_OF_DAY[day.weekday()] for day in days], _test_days(len(days))
+    return set(kinds[-tested:]) <= set(kinds[:-tested])
 
 
 def _test_days(days: int) -> int:

@@ -27,6 +27,8 @@ DOUBTFUL_CHOOSY_SHARES = (0.05, 0.15)
 """Learnt limits are doubted, and then dismissed, when this many customers pass over the nearest car."""
 DOUBTFUL_FACTORS = (2.5, 4.0)
 """Likewise a median this many times above or below the setting."""
+TRUSTED_DAYS = (2, 7)
+"""A short history lacks the cars that nobody booked, which also makes the limits come out too short."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +55,7 @@ def fit_demand(likelihood: Likelihood, walk_metres: float, progress: Progress) -
     trust = float(
         np.interp(_choosy_share(likelihood, rates, _walking(habit)), DOUBTFUL_CHOOSY_SHARES, (1, 0))
         * np.interp(np.exp(abs(habit[0] - expected[0])), DOUBTFUL_FACTORS, (1, 0))
+        * np.interp(likelihood.evidence.hours.sum() / 24, TRUSTED_DAYS, (0, 1))
     )
     if trust < 1:
         habit = expected + trust * (habit - expected)

@@ -19,7 +19,8 @@ TIDE_HOURS = (7.5, 11, 14, 17.5, 20, 23.5)
 """Where each tide's profile peaks before the fit moves it."""
 TIDE_SHARPNESS = 5
 SURROUNDINGS_METRES = 450
-# How many bookings each prior counts for.
+# How many trips each step's prior counts for: ends in a hexagon, all bookings in its surroundings, then one
+# tide's in the surroundings, in the seven hexagons, in the hexagon itself, and in one slot.
 ENDS_WEIGHT = 20.0
 CITY_WEIGHT = 2.0
 REGION_WEIGHT = 2.0
