@@ -20,7 +20,7 @@ from fleetshift.simulation.world import build_world
 from fleetshift.synthetic.generate import generate_city
 from fleetshift.synthetic.recipe import Recipe
 
-TRUE_WEEKS: dict[PolicyName, int] = {"rule_of_thumb": 150, "weikl": 60, "marginal": 60}
+TRUE_WEEKS: dict[PolicyName, int] = {"rule_of_thumb": 80, "weikl": 40, "marginal": 40}
 """Simulated under the true demand. Their own error makes the coverage look a little lower than it is."""
 
 
@@ -79,7 +79,7 @@ def coverage(policy: PolicyName, seeds: range) -> list[object]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--method", choices=TRUE_WEEKS, default="rule_of_thumb")
-    parser.add_argument("--cities", type=int, default=60)
+    parser.add_argument("--cities", type=int, default=20)
     options = parser.parse_known_args()[0]
     print_table(
         "Coverage of the true gain (target: about 95%)",

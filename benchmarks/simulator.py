@@ -8,10 +8,10 @@ import numpy as np
 
 from benchmarks.harness import print_table, run_python, seconds, shared
 from fleetshift.history.city import build_city
-from fleetshift.history.demand.estimate import estimate_demand
 from fleetshift.history.demand.model import Requests
 from fleetshift.inputs.read import read_inputs
 from fleetshift.settings import Settings
+from fleetshift.simulation.matching import demand_to_simulate
 from fleetshift.simulation.runner import Runner
 from fleetshift.simulation.simulator import draw_requests
 from fleetshift.simulation.trials import Stage, Trial, run_trial
@@ -19,8 +19,8 @@ from fleetshift.simulation.world import World, build_world
 
 CARS, WORKERS = 600, 6
 BACKTESTS = {
-    "Munich": ("munich/bookings.csv", None, "60 s"),
-    "Berlin": ("berlin/bookings.csv", "berlin/area.geojson", ""),
+    "Munich": ("data/munich/bookings.csv", None, "60 s"),
+    "Berlin": ("data/berlin/bookings.csv", "data/berlin/area.geojson", ""),
 }
 
 
@@ -101,8 +101,8 @@ def backtest(name: str, bookings: str, area: str | None, target: str) -> None:
 
 def main() -> None:
     settings = Settings()
-    city = build_city(read_inputs(shared("munich/bookings.csv")), settings)
-    stage = Stage(build_world(city, estimate_demand(city, settings).demand, settings), city, settings)
+    city = build_city(read_inputs(shared("data/munich/bookings.csv")), settings)
+    stage = Stage(build_world(city, demand_to_simulate(city, settings), settings), city, settings)
     throughput(stage)
     growth(stage)
     for name, case in BACKTESTS.items():

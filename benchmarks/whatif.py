@@ -1,25 +1,25 @@
 """What if: how soon it answers, what the quick nightly plan loses, and how good its best mix is."""
 
 import time
-from dataclasses import replace
 
 import numpy as np
 
 from benchmarks.harness import print_table, seconds, shared
 from fleetshift.history.city import City, build_city
-from fleetshift.history.demand.estimate import estimate_demand
+from fleetshift.history.periods import SHIFT_START_HOUR, clock_time
 from fleetshift.inputs.read import read_inputs
 from fleetshift.settings import Settings
-from fleetshift.simulation.runner import Runner
-from fleetshift.simulation.tally import Tally
-from fleetshift.simulation.trials import Stage, Trial, run_trial
+from fleetshift.simulation.kernel.records import make_tasks
+from fleetshift.simulation.matching import demand_to_simulate
+from fleetshift.simulation.policies import NightlyPlan
+from fleetshift.simulation.simulator import Simulation, draw_requests, simulate
 from fleetshift.simulation.whatif.sweep import SLIDER_DEMANDS, sweep
-from fleetshift.simulation.world import build_world
+from fleetshift.simulation.world import World, build_world
 from fleetshift.synthetic.generate import generate_city
 from fleetshift.synthetic.recipe import Recipe
 
 SETTINGS = Settings()
-WEEKS_FOR_QUICK_FORM = 16
+RUNS_PER_NIGHT, DAYS_AFTER = 120, 3
 RECIPES = (
     Recipe(seed=8001, cars=200, radius_km=3.5, days=21, requests_per_car=9),
     Recipe(seed=8002, cars=250, radius_km=3.0, days=14, requests_per_car=7, drift=0.1),
@@ -55,40 +55,44 @@ def waiting(city: City) -> None:
     print(f"\n{result.headline}")
 
 
+def one_night(city: City, world: World, settings: Settings, seed: int) -> np.ndarray:
+    """In each run, the gain of one night's quick and routed plan over the following days."""
+    rng = np.random.default_rng(seed)
+    evening = Simulation(world, draw_requests(world, 1, rng)).evening()
+    plans = [make_tasks(), *(NightlyPlan(city, settings, routed)(evening) for routed in (False, True))]
+    profits = np.zeros((RUNS_PER_NIGHT, len(plans)))
+    for run in range(RUNS_PER_NIGHT):
+        requests = draw_requests(world, DAYS_AFTER, rng)
+        for column, tasks in enumerate(plans):
+            tally = simulate(world, lambda _, tasks=tasks: tasks, requests, days=DAYS_AFTER, nights=1)
+            profits[run, column] = tally.profit(settings)
+    return profits[:, 1:] - profits[:, :1]
+
+
 def quick_form(city: City) -> None:
-    """The same weeks with greedy and with searched routes."""
-    stage = Stage(build_world(city, estimate_demand(city, SETTINGS).demand, SETTINGS), city, SETTINGS)
-
-    def profits(policy: str, routed: bool) -> np.ndarray:
-        trials = [Trial(policy, SETTINGS.crew.workers, 7, draw) for draw in range(WEEKS_FOR_QUICK_FORM)]
-        results = dict(Runner().run(run_trial, replace(stage, routed=routed), trials))
-        return np.array([Tally(**results[trial]).profit(SETTINGS) / 7 for trial in trials])
-
-    method, idle = SETTINGS.planning.method, profits("nothing", False)
-    quick, full = profits(method, False) - idle, profits(method, True) - idle
-    error = np.std(quick - full, ddof=1) / np.sqrt(len(idle)) / full.mean()
+    """On the fleet of each real evening but the first and the last, with wages paid anyway as in a sweep."""
+    settings = SETTINGS.changed(costs={"wage_per_hour": 0, "day_ticket": 0})
+    demand, nights = demand_to_simulate(city, settings), []
+    for seed, day in enumerate(city.days[1:-1]):
+        at = clock_time(day, SHIFT_START_HOUR, city.timezone)
+        then = build_city(city.inputs, settings, until=at, zones=city.zones)
+        nights.append(one_night(city, build_world(then, demand, settings), settings, seed))
+    quick, full = np.concatenate(nights).T
+    shortfall, error = quick.mean() / full.mean() - 1, np.std(quick - full) / np.sqrt(len(full)) / full.mean()
     print_table(
-        f"Gain a day of `{method}` on Munich, over {7 * WEEKS_FOR_QUICK_FORM} nights",
+        f"Gain before wages of a night of `{settings.planning.method}` on Munich, over {len(nights)} evenings",
         ["Quick form", "Baseline: with routing", "Difference", "Standard error", "Target"],
-        [
-            [
-                round(quick.mean()),
-                round(full.mean()),
-                f"{quick.mean() / full.mean() - 1:+.1%}",
-                f"{error:.1%}",
-                "10%",
-            ]
-        ],
+        [[round(quick.mean()), round(full.mean()), f"{shortfall:+.1%}", f"{error:.1%}", "10%"]],
     )
 
 
 def best_mix(recipe: Recipe) -> list[object]:
     """The same grid under the estimated and under the true demand, with other customers."""
-    generated, settings = generate_city(recipe), SETTINGS.changed(crew={"workers": 2})
+    generated, settings = generate_city(recipe), SETTINGS.changed(crew={"workers": 0})
     city = build_city(generated.inputs, settings)
-    estimated = sweep(city, settings)
+    estimated = sweep(city, settings, staff=(0, 2, 4), days=28)
     world = build_world(city, generated.demand, settings)
-    true = sweep(city, settings.changed(seed=1), world=world)
+    true = sweep(city, settings.changed(seed=1), staff=(0, 2, 4), days=28, world=world)
     chosen = true.at(estimated.best.fleet, estimated.best.staff)
     mixes = (f"{mix.fleet} cars, {mix.staff} workers" for mix in (chosen, true.best))
     return [
@@ -99,12 +103,12 @@ def best_mix(recipe: Recipe) -> list[object]:
 
 
 def main() -> None:
-    munich = build_city(read_inputs(shared("munich/bookings.csv")), SETTINGS)
+    munich = build_city(read_inputs(shared("data/munich/bookings.csv")), SETTINGS)
     waiting(munich)
     quick_form(munich)
     print_table(
         "Profit lost against the best mix under the true demand (target: 3%)",
-        ["City", "Recommended", "Truly best", "Lost", "Baseline: today's mix"],
+        ["City", "Recommended", "Truly best", "Lost", "Baseline: today's cars, no crew"],
         map(best_mix, RECIPES),
     )
 

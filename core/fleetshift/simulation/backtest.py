@@ -8,7 +8,6 @@ import pandas as pd
 
 from fleetshift.errors import InputError
 from fleetshift.history.city import City, build_city
-from fleetshift.history.demand.estimate import estimate_demand
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 from fleetshift.settings.planning import Zones
@@ -16,6 +15,7 @@ from fleetshift.simulation.calibration import Calibration, calibrate
 from fleetshift.simulation.comparison import DRAWS, RUNS_PER_DRAW, compare
 from fleetshift.simulation.held_out import split_days
 from fleetshift.simulation.intervals import Interval
+from fleetshift.simulation.matching import demand_to_simulate
 from fleetshift.simulation.runner import Runner
 from fleetshift.simulation.trials import PolicyName, Stage
 from fleetshift.simulation.world import build_world
@@ -122,7 +122,7 @@ def held_out_stage(
     history = replace(city.inputs, fleet=None, previous=None)
     zones = None if settings.zones == Zones(count=settings.zones.count) else city.zones  # Rules name them.
     earlier = build_city(history, settings, until=cut, zones=zones)
-    demand = estimate_demand(city, settings, progress).demand
+    demand = demand_to_simulate(city, settings, progress)
     return Stage(build_world(earlier, demand, settings), earlier, settings)
 
 

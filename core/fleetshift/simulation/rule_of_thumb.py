@@ -6,6 +6,7 @@ from fleetshift.geography.distance import Floats
 from fleetshift.geography.hexagons import Rows
 from fleetshift.history.city import City
 from fleetshift.settings import Settings
+from fleetshift.simulation.kernel.compiling import entry_point
 from fleetshift.simulation.kernel.grid import ANYWHERE_METRES, grid_of, nearest_each
 from fleetshift.simulation.kernel.records import Records, make_tasks
 from fleetshift.simulation.simulator import Evening
@@ -54,7 +55,9 @@ class RuleOfThumb:
             return make_tasks()
         km, drive_minutes = self._travel.matrix(lat[idle], lon[idle], *self._spots[spots].T)
         paid_minutes = reach_minutes + crew.handling_minutes + drive_minutes
-        car, spot, worker, begin = self._share_out(paid_minutes)
+        spot, worker, begin = _share_out(paid_minutes, crew.workers, 60.0 * crew.shift_hours)
+        car = np.flatnonzero(spot >= 0)
+        spot, worker, begin = spot[car], worker[car], begin[car]
         end_x, end_y = plane.xy(*self._spots[spots[spot]].T)
         return make_tasks(
             evening.minute + begin + reach_minutes,
@@ -83,20 +86,17 @@ class RuleOfThumb:
         )
         return rows[np.argsort(since[rows], kind="stable")]
 
-    def _share_out(self, paid_minutes: Floats) -> tuple[Rows, Rows, Rows, Floats]:
-        """Car, spot, worker and start of each task. The worker who is free first takes the next car."""
-        crew, open_minutes = self._settings.crew, paid_minutes.copy()
-        busy_until, tasks = [0.0] * crew.workers, []
-        for car, minutes in enumerate(open_minutes):
-            spot, begin = int(minutes.argmin()), min(busy_until)
-            if (end := begin + float(minutes[spot])) <= 60 * crew.shift_hours:
-                worker = busy_until.index(begin)
-                tasks.append((car, spot, worker, begin))
-                busy_until[worker], open_minutes[:, spot] = end, np.inf
-        table = np.reshape(tasks, (-1, 4))
-        return (
-            table[:, 0].astype(np.intp),
-            table[:, 1].astype(np.intp),
-            table[:, 2].astype(np.intp),
-            table[:, 3],
-        )
+
+@entry_point
+def _share_out(paid_minutes: Floats, workers: int, shift_minutes: float) -> tuple[Rows, Rows, Floats]:
+    """Each car's spot (-1 if it stays), worker and start. The worker who is free first takes the next car."""
+    cars, spots = paid_minutes.shape
+    spot, worker, begin = np.full(cars, -1), np.full(cars, -1), np.zeros(cars)
+    busy_until, taken = np.zeros(workers), np.zeros(spots)
+    for car in range(cars):
+        nearest, first_free = np.argmin(paid_minutes[car] + taken), np.argmin(busy_until)
+        if busy_until[first_free] + paid_minutes[car, nearest] <= shift_minutes:
+            spot[car], worker[car], begin[car] = nearest, first_free, busy_until[first_free]
+            busy_until[first_free] += paid_minutes[car, nearest]
+            taken[nearest] = np.inf
+    return spot, worker, begin

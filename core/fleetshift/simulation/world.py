@@ -1,7 +1,7 @@
 """Everything that a simulation starts from: demand, cars, stations, and a map and a clock for them."""
 
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import datetime, time, timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -53,8 +53,8 @@ class World:
 
     def time(self, minute: float) -> pd.Timestamp:
         """What the city's clocks show at a simulated minute."""
-        shown = self.start.tz_localize(None).normalize() + pd.Timedelta(seconds=round(60 * minute))
-        return shown.tz_localize(self.start.tz, ambiguous=True, nonexistent="shift_forward")
+        midnight = datetime.combine(self.start.date(), time(), self.start.tz)
+        return pd.Timestamp(midnight + timedelta(seconds=round(60 * minute)))
 
     def day_types(self, days: float) -> Rows:
         """The type of each calendar day that a run of that length touches."""

@@ -13,47 +13,53 @@ PENDING, DONE, GONE = 0, 1, 2
 NO_OFFER, LATER, EARLIER, PICKUP, DROPOFF = 0, 1, 2, 3, 4
 """A trip's `offer`."""
 
-# Each field: its type, and its value where none is given.
-_CAR = {
-    "x": ("f8", 0.0),  # Where it stands or, while it is away, where it is bound.
-    "y": ("f8", 0.0),
-    "idle_since": ("f8", 0.0),  # When it was parked or, while it is away, when it will be.
-    "level": ("f8", np.nan),  # Battery or tank in percent, as at `idle_since`. NaN never runs out.
-    "station": ("i4", NOBODY),
-    "emptied": ("i4", 0),  # How often it has run empty.
-    "diverted": ("i4", 0),  # How often it has found its station full.
-    "electric": ("?", False),
-    "plugged_in": ("?", False),
-    "parked": ("?", False),
-}
-_TASK = {
-    "minute": ("f8", 0.0),  # When the worker gets to the car.
-    "car": ("i8", NOBODY),  # NOBODY takes the parked car nearest to x, y within `reach_metres`.
-    "x": ("f8", 0.0),
-    "y": ("f8", 0.0),
-    "reach_metres": ("f8", ANYWHERE_METRES),
-    "end_minute": ("f8", np.inf),  # When the car can be booked again. Infinity takes it out of service.
-    "end_x": ("f8", 0.0),
-    "end_y": ("f8", 0.0),
-    "km": ("f8", 0.0),
-    "paid_minutes": ("f8", 0.0),  # Working time, reaching the car included.
-    "assigned_minute": ("f8", 0.0),
-    "worker": ("i4", 0),
-    "outcome": ("i1", PENDING),
-    "refuel": ("?", False),
-    "plug_in": ("?", False),
-}
-_TRIP = {
-    "minute": ("f8", np.nan),
-    "x": ("f8", np.nan),  # Where the car stood.
-    "y": ("f8", np.nan),
-    "end_minute": ("f8", np.nan),
-    "idle_minutes": ("f8", np.nan),  # How long the car had stood.
-    "paid": ("f8", 0.0),
-    "discount": ("f8", 0.0),
-    "car": ("i4", NOBODY),  # NOBODY: the request was lost.
-    "offer": ("i1", NO_OFFER),
-}
+
+def _blank(**layout: tuple[str, float]) -> Records:
+    """One record, from each field's type and its value where none is given."""
+    kinds = np.dtype([(name, kind) for name, (kind, _) in layout.items()], align=True)
+    return np.array([tuple(value for _, value in layout.values())], kinds)
+
+
+_CAR = _blank(
+    x=("f8", 0.0),  # Where it stands or, while it is away, where it is bound.
+    y=("f8", 0.0),
+    idle_since=("f8", 0.0),  # When it was parked or, while it is away, when it will be.
+    level=("f8", np.nan),  # Battery or tank in percent, as at `idle_since`. NaN never runs out.
+    station=("i4", NOBODY),
+    emptied=("i4", 0),  # How often it has run empty.
+    diverted=("i4", 0),  # How often it has found its station full.
+    electric=("?", False),
+    plugged_in=("?", False),
+    parked=("?", False),
+)
+_TASK = _blank(
+    minute=("f8", 0.0),  # When the worker gets to the car.
+    car=("i8", NOBODY),  # NOBODY takes the parked car nearest to x, y within `reach_metres`.
+    x=("f8", 0.0),
+    y=("f8", 0.0),
+    reach_metres=("f8", ANYWHERE_METRES),
+    end_minute=("f8", np.inf),  # When the car can be booked again. Infinity takes it out of service.
+    end_x=("f8", 0.0),
+    end_y=("f8", 0.0),
+    km=("f8", 0.0),
+    paid_minutes=("f8", 0.0),  # Working time, reaching the car included.
+    assigned_minute=("f8", 0.0),
+    worker=("i4", 0),
+    outcome=("i1", PENDING),
+    refuel=("?", False),
+    plug_in=("?", False),
+)
+_TRIP = _blank(
+    minute=("f8", np.nan),
+    x=("f8", np.nan),  # Where the car stood.
+    y=("f8", np.nan),
+    end_minute=("f8", np.nan),
+    idle_minutes=("f8", np.nan),  # How long the car had stood.
+    paid=("f8", 0.0),
+    discount=("f8", 0.0),
+    car=("i4", NOBODY),  # NOBODY: the request was lost.
+    offer=("i1", NO_OFFER),
+)
 
 
 def make_cars(x: ArrayLike, y: ArrayLike, **fields: ArrayLike) -> Records:
@@ -71,11 +77,7 @@ def make_trips(requests: int) -> Records:
     return _records(_TRIP, requests, {})
 
 
-def _records(layout: dict[str, tuple[str, float]], count: int, fields: dict[str, ArrayLike]) -> Records:
-    blank = np.array(
-        [tuple(value for _, value in layout.values())],
-        np.dtype([(name, kind) for name, (kind, _) in layout.items()], align=True),
-    )
+def _records(blank: Records, count: int, fields: dict[str, ArrayLike]) -> Records:
     records: Records = np.tile(blank.view(np.uint8), count).view(blank.dtype)  # Far quicker as bytes.
     for name, values in fields.items():
         records[name] = values

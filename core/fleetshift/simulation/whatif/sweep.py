@@ -14,6 +14,7 @@ from fleetshift.history.city import City
 from fleetshift.history.demand.estimate import estimate_demand
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
+from fleetshift.simulation.matching import demand_to_simulate
 from fleetshift.simulation.runner import Runner
 from fleetshift.simulation.tally import Tally
 from fleetshift.simulation.trials import Stage, Trial, run_trial
@@ -84,7 +85,7 @@ def _estimated_world(city: City, settings: Settings, progress: Progress) -> Worl
     estimate = estimate_demand(city, settings, progress)
     if estimate.lost_share is None:
         raise InputError(f"What if needs an estimate of the customers who find no car. {estimate.notes[0]}")
-    return build_world(city, estimate.demand, settings)
+    return build_world(city, demand_to_simulate(city, settings), settings)
 
 
 def _finished(tallies: dict[Mix, dict[int, Tally]], weeks: range) -> dict[Mix, Weeks]:
