@@ -54,7 +54,8 @@ class Advice:
             return "Offers do not pay with these settings: no kind earns more than it gives away."
         currency = self.settings.prices.currency
         gain = f"{best.gain:,.0f} {currency} a day (likely {best.gain_low:,.0f} to {best.gain_high:,.0f})"
-        verdict = "Offers pay" if best.gain_low > 0 else "Offers may or may not pay"
+        doubtful = "probably pay" if best.gain_low > -best.gain / 2 else "may or may not pay"
+        verdict = f"Offers {'pay' if best.gain_low > 0 else doubtful}"
         return (
             f"{verdict}: if {self.settings.offers.acceptance:.0%} are accepted, “{strategy.label}” adds an "
             f"estimated {gain}.{self._beside_staff()}"

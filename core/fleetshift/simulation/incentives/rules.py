@@ -69,6 +69,7 @@ def offer_rules(city: City, world: World, settings: Settings) -> list[Rules]:
         for first, last in TIMES_OF_DAY:
             step = ahead.outlook.step_at(SETTLING_HOURS + (first + last) / 2)
             moment = _Moment.of(ahead, step, worths[step], rivals)
+            minutes_left = 60 * (len(slots) - ahead.outlook.edges[step])
             kept_fare = (1 - settings.offers.discount) * moment.fare
             rules.append(
                 Rules(
@@ -78,7 +79,7 @@ def offer_rules(city: City, world: World, settings: Settings) -> list[Rules]:
                     _discounted(moment, kept_fare),
                     *_bonuses(moment, targets, settings.offers.discount * fares),
                     worth_waiting=COUNTED_ON * kept_fare + moment.gain_from_a_trip > 0,
-                    worth_of_haste=COUNTED_ON * moment.missed_fares_per_hour * STEP_MINUTES / 60,
+                    worth_of_haste=COUNTED_ON * moment.gain_from_a_car * STEP_MINUTES / minutes_left,
                 )
             )
     return rules
