@@ -43,7 +43,7 @@ def replan_seconds(browser: Browser, bookings: Path, method: str, folder: Path) 
 
 
 def memory_mib(bookings: Path, replans: int, folder: Path) -> tuple[float, float]:
-    """The memory of a tab's process and its solvers after the warm-up, and after that many further replans."""
+    """The memory of a tab's process and its solvers, after the warm-up and after the replans."""
     session, samples = Session(folder / "workspace", bookings=bookings), []
     for replan in range(1, WARM_UP + replans + 1):
         session.app.slider(key="crew-workers").set_value(1 + replan % 7)

@@ -65,11 +65,16 @@ def pinned_and_dropped() -> None:
 
 
 def _card(task: Task) -> str:
-    when = f"Worker {task['worker']}, stop {task['stop']} · {task['start_time']:%H:%M}"
-    worth = f"{formats.duration(task['minutes'])} · profit {formats.money(task['profit'], signed=True)}"
+    what = f"{wording.action(task)} car {task['vehicle_id']}"
+    facts = [
+        f"Worker {task['worker']}, stop {task['stop']}",
+        f"{task['start_time']:%H:%M}, {formats.duration(task['minutes'])}",
+        f"profit {formats.money(task['profit'], signed=True)}",
+        wording.reason(task),
+    ]
+    link = f'<a href="{escape(task["navigation_url"])}" target="_blank" rel="noreferrer">Directions</a>'
     return (
         f'<div class="task"><i class="dot" style="background:{wording.colour(task)}"></i> '
-        f"<b>{wording.action(task)} car {escape(task['vehicle_id'])}</b> &nbsp;{escape(wording.way(task))}"
-        f'<div class="quiet">{when} · {escape(worth)} · {escape(wording.reason(task))} · '
-        f'<a href="{escape(task["navigation_url"])}" target="_blank" rel="noreferrer">Directions</a></div></div>'
+        f"<b>{escape(what)}</b> &nbsp;{escape(wording.way(task))}"
+        f'<div class="quiet">{escape(" · ".join(facts))} · {link}</div></div>'
     )
