@@ -175,7 +175,10 @@ def _without_empty_columns(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _rows_where(rows: pd.DataFrame, wanted: Flags) -> pd.DataFrame:
-    return rows if wanted.all() else rows[wanted].reset_index(drop=True)
+    """Column by column, which is several times faster on millions of rows than masking the table."""
+    if wanted.all():
+        return rows
+    return pd.DataFrame({name: column.array[wanted] for name, column in rows.items()}, copy=False)
 
 
 def _iso(time: pd.Timestamp) -> str | None:

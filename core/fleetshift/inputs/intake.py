@@ -44,7 +44,7 @@ class Intake:
         return files
 
     def tables(self, files: list[Upload], kind: str, needs: Sequence[str]) -> Iterator[Recognised]:
-        """Each table that meets the needs. If none does, the one that comes closest is refused."""
+        """Each table that meets the needs. If none does, the closest, for its reader to refuse."""
         name, any_fit = files[0].name, False
         closest: Recognised | None = None
         for table in tables_in(files, self.choices, self.notes, self.progress):
@@ -53,7 +53,8 @@ class Intake:
             columns.date_order = self.date_order
             del table
             if columns.lacking(needs) or columns.index.empty:
-                self.notes += [f"{columns.name} holds no {kind} and was left out."] * (kind == "bookings")
+                if kind == "bookings":
+                    self.notes.append(f"{columns.name} holds no bookings and was left out.")
                 closest = max(closest or columns, columns, key=lambda each: len(each.found.chosen))
             else:
                 any_fit = True
@@ -67,13 +68,12 @@ class Intake:
     def table(self, files: list[Upload], kind: str, needs: Sequence[str]) -> Recognised:
         """The table that fits best: by its name, as among sheets, and then by its columns."""
         tables = list(self.tables(files, kind, needs))
-        best = max(
-            tables,
-            key=lambda each: (
-                kind[:5] in folded(each.name).split("/")[-1].split("(")[-1],
-                len(each.found.chosen),
-            ),
-        )
+
+        def fit(columns: Recognised) -> tuple[bool, int]:
+            own_name = columns.table.sheet or columns.name.rpartition("/")[2]
+            return kind.removesuffix("s") in folded(own_name), len(columns.found.chosen)
+
+        best = max(tables, key=fit)
         if len(tables) > 1:
             best.note(f"taken for the {kind}, of {len(tables)} tables. To choose a sheet, give --sheet.")
         return best
@@ -103,11 +103,7 @@ class Intake:
     def check_choices_were_followed(self) -> None:
         """A column or sheet that the user named and that no file has is a slip to point out."""
         for key, name in self.choices.columns.items():
-            kind, _, field = key.rpartition(".")
-            kinds = (
-                [kind] if kind else [each for each in FIELDS if any(f.name == field for f in FIELDS[each])]
-            )
-            kinds = ["bookings"] if "bookings" in kinds else kinds
+            kinds = _kinds_meant(key)
             report = next((report for report in self.reports if report.kind in kinds), None)
             if name and report and key not in self._followed:
                 listed = ", ".join(f"'{column}'" for column in report.samples)
@@ -122,14 +118,20 @@ class Intake:
             )
 
 
+def _kinds_meant(key: str) -> list[str]:
+    """The kinds of table that a key of `Reading.columns` is about. The bookings come first."""
+    kind, _, name = key.rpartition(".")
+    kinds = [
+        each for each in FIELDS if kind in ("", each) and any(field.name == name for field in FIELDS[each])
+    ]
+    return ["bookings"] if "bookings" in kinds else kinds
+
+
 def _check_keys(choices: Reading) -> None:
     fields = {setting_key(kind, field.name): field for kind in FIELDS for field in FIELDS[kind]}
-    known = {
-        *fields,
-        *(field.name for field in fields.values()),
-        *(f"bookings.{f.name}" for f in FIELDS["bookings"]),
-    }
-    for key in choices.columns.keys() - known:
+    for key in choices.columns:
+        if _kinds_meant(key):
+            continue
         close = get_close_matches(key, fields, 4) or [field.name for field in FIELDS["bookings"]]
         raise ReadingError(f"There is no field '{key}'. Give --column a field such as {', '.join(close)}.")
     for key, unit in choices.units.items():

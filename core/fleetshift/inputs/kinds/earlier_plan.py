@@ -51,6 +51,8 @@ def read_earlier_plan(columns: Recognised, city: Position, timezone: str, vehicl
         table[name] = words(cells(name)).fillna("relocate" if name == "task" else "")
     for name in _NUMBERS:
         table[name] = numbers(cells(name), columns.decimal_mark)
+    for name in ("worker", "stop"):
+        table[name] = table[name].where(table[name].between(0, 10_000)).round().astype("Int64")
     done = columns.cells("done")
     table["done"] = (flags(done) == 1) | per_value(
         done, lambda value: meaning(value, "finished"), "str"
