@@ -1,1 +1,94 @@
-"""Relocation, incentive and fleet planning for carsharing operators."""
+"""Relocation, incentive and fleet planning for carsharing operators.
+
+`__all__` is the public interface. Its names load on first use, so that importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fleetshift.api import (
+        Files,
+        backtest,
+        dashboard,
+        demand,
+        demo,
+        inspect,
+        offers,
+        plan,
+        solve,
+        stations,
+        whatif,
+    )
+    from fleetshift.day.solution import DaySolution
+    from fleetshift.day.stations.plan import StationPlan
+    from fleetshift.errors import Cancelled, FleetshiftError, InputError
+    from fleetshift.geography.p_median import PMedian, p_median
+    from fleetshift.history.demand.result import DemandEstimate
+    from fleetshift.inputs.model import Inputs
+    from fleetshift.inputs.settings_file import read_settings
+    from fleetshift.night.plan import Plan
+    from fleetshift.runtime.progress import Progress
+    from fleetshift.settings import Settings
+    from fleetshift.simulation.backtest import Backtest
+    from fleetshift.simulation.incentives.comparison import OfferComparison
+    from fleetshift.simulation.whatif.result import WhatIf
+
+__all__ = [
+    "Backtest",
+    "Cancelled",
+    "DaySolution",
+    "DemandEstimate",
+    "Files",
+    "FleetshiftError",
+    "InputError",
+    "Inputs",
+    "OfferComparison",
+    "PMedian",
+    "Plan",
+    "Progress",
+    "Settings",
+    "StationPlan",
+    "WhatIf",
+    "backtest",
+    "dashboard",
+    "demand",
+    "demo",
+    "inspect",
+    "offers",
+    "p_median",
+    "plan",
+    "read_settings",
+    "solve",
+    "stations",
+    "whatif",
+]
+
+_OUTSIDE_API = {
+    "DaySolution": "day.solution",
+    "StationPlan": "day.stations.plan",
+    "Cancelled": "errors",
+    "FleetshiftError": "errors",
+    "InputError": "errors",
+    "PMedian": "geography.p_median",
+    "p_median": "geography.p_median",
+    "DemandEstimate": "history.demand.result",
+    "Inputs": "inputs.model",
+    "read_settings": "inputs.settings_file",
+    "Plan": "night.plan",
+    "Progress": "runtime.progress",
+    "Settings": "settings",
+    "Backtest": "simulation.backtest",
+    "OfferComparison": "simulation.incentives.comparison",
+    "WhatIf": "simulation.whatif.result",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module 'fleetshift' has no attribute {name!r}")
+    return getattr(import_module(f"fleetshift.{_OUTSIDE_API.get(name, 'api')}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -3,9 +3,10 @@
 Each function imports its own part of the library, so that no command waits for another's solvers to load.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import date, datetime
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
 FilePath = str | PathLike[str]
 DEFAULTS = Settings()
 READING_SHARE = 0.1
+SERVER_MODULE = "fleetshift_dashboard.shell.server"
+"""Named and not imported, because the library does not depend on the dashboard."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,36 @@ class Files:
 
 
 AnyFiles = Files | FilePath | Sequence[FilePath]
+
+
+def dashboard(
+    files: AnyFiles = (),
+    settings: Settings = DEFAULTS,
+    *,
+    workspace: FilePath = "~/fleetshift-workspace",
+    host: str = "127.0.0.1",
+    port: int | None = None,
+    browser: bool = True,
+    basemap: bool = True,
+    on_ready: Callable[[str], None] = print,
+) -> None:
+    """Serve the dashboard until interrupted: on `files`, else on what the workspace holds, else on the demo.
+
+    `on_ready` gets its address. A `host` beyond this machine needs FLEETSHIFT_PASSWORD in the environment.
+    """
+    from fleetshift.workspace.folder import Workspace
+    from fleetshift.workspace.setup import Setup
+
+    given = Setup.from_sources(vars(_as_files(files)), settings)
+    import_module(SERVER_MODULE).serve(
+        Workspace(Path(workspace).expanduser().absolute()),
+        given,
+        host=host,
+        port=port,
+        browser=browser,
+        basemap=basemap,
+        announce=on_ready,
+    )
 
 
 def demo(folder: FilePath) -> list[Path]:
@@ -216,9 +249,12 @@ def solve(
     return solve(day, time_limit=time_limit, threads=threads, gap=gap, progress=progress)
 
 
+def _as_files(files: AnyFiles) -> Files:
+    return files if isinstance(files, Files) else Files(files)
+
+
 def _read(files: AnyFiles, settings: Settings, progress: Progress | None) -> Inputs:
-    files = files if isinstance(files, Files) else Files(files)
-    return read_inputs(**vars(files), settings=settings, progress=progress)
+    return read_inputs(**vars(_as_files(files)), settings=settings, progress=progress)
 
 
 def _city(files: AnyFiles, settings: Settings, progress: Progress | None) -> tuple["City", Progress]:

@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, NoReturn
 
 import typer
@@ -50,8 +49,7 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     for name in COMMANDS:
-        if find_spec(f"fleetshift.cli.{name}"):
-            app.command(name)(import_module(f"fleetshift.cli.{name}").command)
+        app.command(name)(import_module(f"fleetshift.cli.{name}").command)
     return app
 
 

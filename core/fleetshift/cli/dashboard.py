@@ -3,16 +3,13 @@
 import inspect
 import json
 from collections.abc import Callable
-from importlib import import_module
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 from fleetshift.cli.options import Given, file_option, on_bookings
-
-SERVER_MODULE = "fleetshift_dashboard.shell.server"
-"""Named and not imported, because the library does not depend on the dashboard."""
 
 
 def _bookings_optional(run: Callable[..., None]) -> Callable[..., None]:
@@ -39,8 +36,7 @@ def command(
     fleet: Annotated[Path | None, file_option("Where the cars stand. Otherwise from the history.")] = None,
 ) -> None:
     """Open the dashboard: on BOOKINGS, else on what the workspace holds, else on the demo city."""
-    from fleetshift.workspace.folder import Workspace
-    from fleetshift.workspace.setup import Setup
+    from fleetshift import api
 
     folder = workspace.expanduser().absolute()
 
@@ -48,12 +44,14 @@ def command(
         words = f"Fleetshift is at {url}\nWorkspace: {folder}\nPress Ctrl+C to stop."
         print(json.dumps({"url": url, "workspace": str(folder)}) if given.as_json else words, flush=True)
 
-    import_module(SERVER_MODULE).serve(
-        Workspace(folder),
-        Setup.from_sources({**vars(given.files), "fleet": fleet}, given.settings),
+    files = replace(given.files, fleet=fleet)
+    api.dashboard(
+        files,
+        given.settings,
         host=host,
         port=port,
+        workspace=folder,
         browser=browser,
         basemap=basemap,
-        announce=announce,
+        on_ready=announce,
     )
