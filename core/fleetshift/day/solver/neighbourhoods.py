@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fleetshift.day.problem import Flags
+from fleetshift.day.problem import Flags, Floats
 from fleetshift.day.solution import ROUNDING
 from fleetshift.day.solver.dive import Dive
 from fleetshift.day.solver.model import Model
@@ -13,16 +13,18 @@ from fleetshift.day.solver.standing import Standing
 
 SPARE_ARCS = 1000
 """A dive of breadth 1 gets twice the arcs that the relaxation uses, and so many more per day."""
-OPENING_DIVES, OPENING_DOUBT = 2, 0.005
-WHOLE_DAY_SHARE = 0.4
+OPENING_DOUBT = 0.005
+"""The share of the profit that one rounding in an opening dive may lose unquestioned."""
+WHOLE_DAY_SHARE = 0.25
 OPENING_DOUBTS, DOUBTS, DEAD_ENDS = 5, 30, 8
 SIZES = 4
+"""The precedence of the sizes of fleet and crew, for which both roundings are always tried."""
 HASTES = (0, 3, 10)
 """How strongly a dive prefers earlier fractions to larger ones."""
 
 
 class Neighbourhoods:
-    """One thread's series of dives: two through the whole day, then a random mix of days and windows."""
+    """One thread's series of dives: an opening, then a random mix of whole days and windows."""
 
     def __init__(self, model: Model, ranking: Ranking, standing: Standing, thread: int) -> None:
         self._ranking, self._standing, self._random = ranking, standing, np.random.default_rng(thread)
@@ -30,23 +32,23 @@ class Neighbourhoods:
         # The sizes of crew and fleet are settled first, then drives, transfers and trips.
         self._precedence = model.by_column(np.where(model.arcs.staff > 0, 2 + model.arcs.cars, 1))
         self._precedence[model.cars.unused], self._precedence[model.staff.unused] = SIZES, SIZES + 1
-        self._openings, self._width = thread, 0.2
+        self._breadth, self._opened, self._width = 3.0 ** (thread % 2), False, 0.15
         self._day_work = self._window_work = 0
 
     def search_next(self) -> None:
         """Dive once, and offer what is found to the standing."""
-        if self._standing.flow is None or self._openings < OPENING_DIVES:
-            self._search_afresh()
+        if self._standing.flow is None or not self._opened:
+            self._open()
         elif self._day_work < WHOLE_DAY_SHARE * (self._day_work + self._window_work):
             self._search_day()
         else:
-            self._search_window()
+            self._search_window(self._standing.flow)
 
-    def _search_afresh(self) -> None:
-        """A dive in order of time, each one broader than the last."""
-        free = self._arcs_within(0, 1, breadth=3.0 ** min(self._openings, 20))
+    def _open(self) -> None:
+        """A dive in order of time, narrow and quick on every other thread. A retry is broader."""
+        free = self._arcs_within(0, 1, self._breadth)
         self._dive(free, max(HASTES), doubt=OPENING_DOUBT * abs(self._ranking.priced.ceiling))
-        self._openings += 1
+        self._breadth, self._opened = min(3 * self._breadth, len(free)), True
 
     def _search_day(self) -> None:
         """A dive that looks twice before it gives away a share of the gap."""
@@ -54,13 +56,15 @@ class Neighbourhoods:
         doubt = (self._ranking.priced.ceiling - self._standing.profit) * 2 ** self._random.uniform(-5, -1)
         self._day_work += self._dive(free, self._random.choice(HASTES), doubt=doubt).work
 
-    def _search_window(self) -> None:
-        """Rework part of the day, taking an equally good solution too. Windows grow while they are easy."""
-        width, middle = self._width * 2 ** self._random.uniform(-0.5, 0.5), self._random.random()
+    def _search_window(self, best: Floats) -> None:
+        """Rework a busy part of the day, taking an equally good solution too. Easy windows grow."""
+        width = self._width * 2 ** self._random.uniform(-0.5, 0.5)
+        busy = self._time[self._choices & (best > 0)]
+        middle = self._random.choice([*busy, self._random.random()]) + width * self._random.uniform(-0.5, 0.5)
         free = self._arcs_within(middle - width / 2, middle + width / 2, 2 ** self._random.uniform(1, 2.5))
         dive = self._dive(free, self._random.choice(HASTES), sideways=True)
         self._window_work += dive.work
-        self._width = min(max(self._width * (1.1 if dive.exhausted else 0.9), 0.05), 1.0)
+        self._width = min(max(self._width * (1.1 if dive.exhausted else 0.85), 0.05), 1.0)
 
     def _arcs_within(self, first: float, last: float, breadth: float) -> Flags:
         """The best solution's columns, and the best-ranked choices between two shares of the day."""
@@ -85,7 +89,7 @@ class Neighbourhoods:
         urgency = 100 * self._precedence - haste * self._time + 0.3 * self._random.random(len(free))
         doubts = np.where(self._precedence >= SIZES, 0, doubt)
         dive = Dive(self._ranking.priced.part(free), urgency[free], doubts[free], to_beat)
-        for part in dive.solutions(OPENING_DOUBTS if self._openings < OPENING_DIVES else DOUBTS, DEAD_ENDS):
+        for part in dive.solutions(DOUBTS if self._opened else OPENING_DOUBTS, DEAD_ENDS):
             standing.offer(part, free)
             sideways = False
         reached = standing.to_beat()

@@ -1,6 +1,7 @@
 """The proof of a bound, by HiGHS's branch and cut on every column that could still matter."""
 
 import math
+import time
 
 from highspy import HighsModelStatus, HighsSolution
 from highspy.highs import HighsCallbackEvent
@@ -12,6 +13,9 @@ from fleetshift.day.solver.standing import Standing
 WORTH_RESTARTING = 0.7
 """Start again once better solutions have cut the distance to the ceiling to this share."""
 
+HEADWAY = 0.4
+"""A proof that has closed this share of the gap is worth finishing."""
+
 PROVING_OPTIONS = {
     "mip_find_analytic_centre": False,
     "mip_heuristic_run_feasibility_jump": False,
@@ -21,21 +25,22 @@ PROVING_OPTIONS = {
 }
 """The dives have found a good solution already, so HiGHS need not look for a first one."""
 
-SOUND_ENDINGS = (HighsModelStatus.kOptimal, HighsModelStatus.kInterrupt, HighsModelStatus.kTimeLimit)
+SOUND_ENDINGS = (HighsModelStatus.kOptimal, HighsModelStatus.kInterrupt)
 
 
 def prove(ranking: Ranking, standing: Standing, seconds: float) -> None:
-    """Lower the standing's bound, and offer it what solutions turn up, for at most about `seconds`.
+    """Lower the standing's bound, and offer it what solutions turn up, for about `seconds`.
 
-    It returns early when a much better solution makes a new, smaller proof worthwhile.
+    It goes on for longer if it is making headway. It returns early when a much better solution makes
+    a new, smaller proof worthwhile.
     """
+    deadline = time.monotonic() + seconds
     start, ceiling = standing.flow, ranking.priced.ceiling
     profit = -math.inf if start is None else ranking.priced.value(start)
     used = ranking.promising(profit) if start is None else ranking.promising(profit) | (start > 0)
     highs = loaded(ranking.priced.part(used), whole=True)
     highs.setOptionValue("mip_rel_gap", 0.99 * standing.gap)
     highs.setOptionValue("mip_abs_gap", max(0.9 * standing.grain, 1e-7))
-    highs.setOptionValue("time_limit", seconds)
     if start is None:
         highs.setOptionValue("presolve", "off")  # Presolve has been known to call feasible models infeasible.
     else:
@@ -53,7 +58,9 @@ def prove(ranking: Ranking, standing: Standing, seconds: float) -> None:
         note(-event.data_out.mip_dual_bound)
 
         outdated = ceiling - standing.profit < WORTH_RESTARTING * (ceiling - profit)
-        event.interrupt(outdated or standing.over.is_set())
+        headway = ceiling - standing.bound > HEADWAY * (ceiling - standing.profit)
+        given_up = time.monotonic() > deadline and not headway
+        event.interrupt(outdated or given_up or standing.over.is_set())
 
     highs.cbMipImprovingSolution.subscribe(lambda event: standing.offer(event.data_out.mip_solution, used))
     highs.cbMipInterrupt.subscribe(check_in)

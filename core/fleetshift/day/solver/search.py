@@ -21,7 +21,8 @@ from fleetshift.day.solver.relaxation import relax
 from fleetshift.day.solver.standing import Standing
 
 MANY_MOVES = 200_000
-LEAST_PATIENCE_SECONDS = 0.3
+FRUITLESS_DIVES = 8
+LEAST_PROVING_SECONDS = 3.0
 STOPPING_SECONDS = 0.25
 
 
@@ -44,7 +45,7 @@ def search(
     if ranking is None:
         return
     pool = ThreadPoolExecutor(threads)
-    workers = [pool.submit(_work, model, ranking, standing, number, threads) for number in range(threads)]
+    workers = [pool.submit(_work, model, ranking, standing, number) for number in range(threads)]
     pool.shutdown(wait=False)
     while time.monotonic() < deadline and not standing.over.wait(min(deadline - time.monotonic(), 1)):
         tell(Bound(standing.bound))  # Keeps the parent's progress moving.
@@ -75,17 +76,24 @@ def _serve_without_moves(problem: DayProblem, arcs: Arcs, tell: Callable[[Findin
         Neighbourhoods(model, ranking, standing, 0).search_next()
 
 
-def _work(model: Model, ranking: Ranking, standing: Standing, number: int, threads: int) -> None:
+def _work(model: Model, ranking: Ranking, standing: Standing, thread: int) -> None:
     """Dive until the search is over. The first thread turns to the proof whenever diving stalls."""
     try:
-        neighbourhoods, resumed = Neighbourhoods(model, ranking, standing, number), time.monotonic()
+        neighbourhoods = Neighbourhoods(model, ranking, standing, thread)
         while not standing.over.is_set():
-            with contextlib.suppress(SimplexFailed):  # The next dive starts afresh.
-                neighbourhoods.search_next()
-            now, busy_until = time.monotonic(), max(standing.improved, resumed)
-            stalled = now - busy_until > max(LEAST_PATIENCE_SECONDS, (busy_until - standing.began) / 2)
-            if number == 0 and stalled and not standing.over.is_set():
-                prove(ranking, standing, math.inf if threads > 1 else 4 * (now - standing.began))
-                resumed = time.monotonic()
+            _dive_until_stalled(neighbourhoods, standing)
+            if thread == 0 and not standing.over.is_set():
+                prove(ranking, standing, max(LEAST_PROVING_SECONDS, time.monotonic() - standing.began))
     finally:
         standing.over.set()
+
+
+def _dive_until_stalled(neighbourhoods: Neighbourhoods, standing: Standing) -> None:
+    """Diving has stalled when several dives, and half the time spent before them, have brought nothing."""
+    since, fruitless = time.monotonic(), 0
+    while not standing.over.is_set():
+        with contextlib.suppress(SimplexFailed):  # The next dive starts afresh.
+            neighbourhoods.search_next()
+        since, fruitless = (standing.improved, 0) if standing.improved > since else (since, fruitless + 1)
+        if fruitless >= FRUITLESS_DIVES and time.monotonic() - since > (since - standing.began) / 2:
+            return
