@@ -46,7 +46,7 @@ def _matching_stretch(city: City, walk_metres: float, out_of_service_days: float
     start = replace(build_world(city, estimate.demand, settings), start=city.first)
     world, removals = as_operated(city, start)
     days = (city.last - city.first).total_seconds() / 60 / MINUTES_PER_DAY
-    rng, requested, lost = np.random.default_rng(0), 0, np.ones(len(TRIED_STRETCHES))
+    rng, requested, lost = np.random.default_rng(0), 0.0, np.ones(len(TRIED_STRETCHES))
     for _ in range(int(np.clip(REQUESTS_WANTED / (days * estimate.requests_per_day), 1, MOST_RUNS))):
         requests = draw_requests(world, days, rng)
         for column, stretch in enumerate(TRIED_STRETCHES):

@@ -46,4 +46,4 @@ def crowds(cars: Floats, spots: Floats) -> Floats:
     pairs = here.sparse_distance_matrix(all_spots, CROWD_METRES, output_type="ndarray")
     time, since, until = cars[pairs["i"], 2], spots[pairs["j"], 2], spots[pairs["j"], 3]
     rival = (since < time) & (until > time) & (pairs["v"] > SAME_SPOT_METRES)
-    return 1.0 + np.bincount(pairs["i"], rival, len(cars))
+    return np.asarray(1 + np.bincount(pairs["i"][rival], minlength=len(cars)), dtype=float)

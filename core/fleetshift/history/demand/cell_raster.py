@@ -36,7 +36,7 @@ class CellRaster:
 
     @property
     def areas_m2(self) -> Floats:
-        return self._counts * PIXEL_METRES**2
+        return np.asarray(self._counts * PIXEL_METRES**2)
 
     def locate(self, x: Floats, y: Floats) -> Rows:
         """The hexagon of each position, or -1."""
@@ -44,7 +44,8 @@ class CellRaster:
 
     def places(self, cells: Rows, shares: Floats) -> Floats:
         """A row of x and y inside each of the hexagons. Shares spread over 0 to 1 cover a hexagon evenly."""
-        return self._middles[self._firsts[cells] + (shares * self._counts[cells]).astype(np.intp)]
+        pixels = self._firsts[cells] + (shares * self._counts[cells]).astype(np.intp)
+        return np.asarray(self._middles[pixels])
 
     def _pixels(self, x: Floats, y: Floats) -> tuple[Rows, ...]:
         return tuple(
@@ -56,4 +57,4 @@ class CellRaster:
 def _numbered(used: Rows) -> Rows:
     """For every position along an axis, its rank among the used ones from 1, or 0."""
     is_used = np.bincount(used, minlength=used.max() + 2) > 0
-    return np.cumsum(is_used) * is_used
+    return np.where(is_used, np.cumsum(is_used), 0)

@@ -36,9 +36,10 @@ class Likelihood:
         for _ in range(steps):
             density = rates.table / evidence.areas_m2
             claims = (1 / np.maximum(catchments @ density.ravel(), 1e-100)) @ catchments
-            seen = density * claims.reshape(density.shape), exposure
-            seen = _with_searches(self.searches, *seen, rates) if self.searches else seen
-            rates = rates.refitted(*seen, self.prior)
+            counts, hours = density * claims.reshape(density.shape), exposure
+            if self.searches:
+                counts, hours = _with_searches(self.searches, counts, hours, rates)
+            rates = rates.refitted(counts, hours, self.prior)
             rates = rates.times(catchments.shape[0] / (rates.table * exposure).sum())
         return rates
 

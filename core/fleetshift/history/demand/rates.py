@@ -87,7 +87,7 @@ def _profiles(counts: Floats, exposure: Floats) -> Floats:
     usual = shares * overall * _shrunk(seen, overall * expected, 0.5)
     usual *= _shrunk(counts.sum(axis=1), (usual * exposure).sum(axis=1), 1)[:, None]
     profiles = usual * _shrunk(counts, usual * exposure, PROFILE_WEIGHT)
-    return profiles / profiles.mean(axis=1, keepdims=True)
+    return np.asarray(profiles / profiles.mean(axis=1, keepdims=True))
 
 
 def _places(counts: Floats, exposure: Floats, prior: Prior) -> Floats:
@@ -101,7 +101,7 @@ def _places(counts: Floats, exposure: Floats, prior: Prior) -> Floats:
     places *= _shrunk(around(counts.sum(axis=0)), around((places * exposure).sum(axis=0)), CITY_WEIGHT)
     places *= _shrunk(around(counts), around(places * exposure), REGION_WEIGHT)
     places *= _shrunk(beside(counts), beside(places * exposure), NEIGHBOUR_WEIGHT)
-    return places * _shrunk(counts, places * exposure, CELL_WEIGHT)
+    return np.asarray(places * _shrunk(counts, places * exposure, CELL_WEIGHT))
 
 
 def _shrunk(seen: Floats, expected: Floats, weight: float) -> Floats:

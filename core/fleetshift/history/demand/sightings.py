@@ -53,7 +53,7 @@ class Sightings:
     @classmethod
     def of(cls, city: City) -> "Sightings":
         clock, cells = observed_hours(city), _start_cells(city)
-        hours = np.bincount(slots_of(clock["start"]), clock["share"], SLOTS)
+        hours = _hours_by_slot(clock)
         rows = clock_rows(city, clock, city.rentals["start_time"])
         used = np.flatnonzero((rows >= 0) & (cells >= 0))
         if not len(used):
@@ -94,6 +94,10 @@ def clock_rows(city: City, clock: pd.DataFrame, times: "pd.Series[pd.Timestamp]"
     return np.where((moments < np.append(begins, 0)[rows] + 1) & (times <= city.last), rows, -1)
 
 
+def _hours_by_slot(clock: pd.DataFrame) -> Floats:
+    return np.bincount(slots_of(clock["start"]), clock["share"], SLOTS).astype(float)
+
+
 def _start_cells(city: City) -> Rows:
     """A booking outside an inferred area counts at its edge. Outside the operator's own area it is -1."""
     cells = city.rentals["start_cell"].to_numpy(copy=True)
@@ -128,7 +132,7 @@ def _searches(city: City, clock: pd.DataFrame) -> Searches | None:
         return None
     covered = pd.Series(per_hour, clock.index).groupby(clock["start"].dt.date).transform("sum") > 0
     covered &= (per_hour.cumsum() > 0) & (per_hour[::-1].cumsum()[::-1] > 0)
-    return Searches(counts, np.bincount(slots_of(clock["start"]), clock["share"] * covered, SLOTS))
+    return Searches(counts, _hours_by_slot(clock[covered]))
 
 
 def _unseen_cars(vehicle_ids: "pd.Series[str]") -> float:

@@ -12,7 +12,7 @@ SUSPECT_WAITS = 6
 
 
 def hours_since(times: "pd.Series[pd.Timestamp]", origin: pd.Timestamp) -> Floats:
-    return ((times - origin).dt.total_seconds() / 3600).to_numpy(float)
+    return np.asarray((times - origin).dt.total_seconds() / 3600)
 
 
 def list_stands(city: City, out_of_service_days: float) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from fleetshift.geography.distance import Floats, straight_km
 from fleetshift.geography.hexagons import Rows
 from fleetshift.history.city import City
 from fleetshift.history.demand.sightings import Sightings
-from fleetshift.history.demand.trips import Trips
+from fleetshift.history.demand.trips import TRIP_COLUMNS, Trips
 from fleetshift.history.fares import fare
 from fleetshift.history.periods import day_types
 from fleetshift.settings import Settings
@@ -38,8 +38,7 @@ def pool_trips(city: City, seen: Sightings, settings: Settings) -> Trips:
         pools.append(district[origin[alike]])
     order = np.argsort(np.concatenate(pools), kind="stable")
     pooled = trips.iloc[np.concatenate(rows)[order]]
-    columns = ("end_point", "end_x", "end_y", "minutes", "km", "fare")
-    return Trips(pool_of, np.concatenate(pools)[order], *(pooled[name].to_numpy() for name in columns))
+    return Trips(pool_of, np.concatenate(pools)[order], *(pooled[name].to_numpy() for name in TRIP_COLUMNS))
 
 
 def _sample_trips(city: City, rows: Rows, origins: Rows, settings: Settings) -> pd.DataFrame:
@@ -72,16 +71,16 @@ def _driven_km(rentals: pd.DataFrame) -> Floats:
 
 def _finished(trips: pd.DataFrame, minutes_so_far: Floats, city: City, settings: Settings) -> pd.DataFrame:
     """Let each rental still under way end as a longer one did. Leaving them out would lose the long ones."""
-    under_way = np.flatnonzero(trips["minutes"].isna())
-    done = trips.dropna(subset="minutes").sort_values("minutes", kind="stable")
+    under_way = trips["minutes"].isna().to_numpy()
+    done = trips[~under_way].sort_values("minutes", kind="stable")
     if done.empty:
-        spots = city.cells[["x", "y"]].to_numpy()[trips["origin"]]
+        x, y = city.cells[["x", "y"]].to_numpy()[trips["origin"]].T
         minutes = 2 * np.maximum(minutes_so_far, 1)
-        ends = {"end_point": trips["origin"], "end_x": spots[:, 0], "end_y": spots[:, 1], "km": 0.0}
-        return trips.assign(**ends, minutes=minutes, fare=fare(minutes, settings.prices))
+        round_trips = trips.assign(end_point=trips["origin"], end_x=x, end_y=y, km=0.0)
+        return round_trips.assign(minutes=minutes, fare=fare(minutes, settings.prices))
     shorter = np.minimum(done["minutes"].searchsorted(minutes_so_far[under_way]), len(done) - 1)
     models = done.iloc[np.random.default_rng(0).integers(shorter, len(done))]
-    for name in ("end_point", "end_x", "end_y", "minutes", "km", "fare"):
+    for name in TRIP_COLUMNS:
         trips.loc[under_way, name] = models[name].to_numpy()
     return trips
 

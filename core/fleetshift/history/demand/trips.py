@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from fleetshift.geography.distance import Floats
 from fleetshift.geography.hexagons import Rows
+
+TRIP_COLUMNS = ("end_point", "end_x", "end_y", "minutes", "km", "fare")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,15 +30,6 @@ class Trips:
     km: Floats
     fare: Floats
 
-    def mean(self, per_trip: Floats) -> Floats:
-        """The average of a quantity for each [day type, hour, point]: `trips.mean(trips.fare)`."""
-        return (np.bincount(self.pool, per_trip) / self._sizes)[self.pool_of]
-
-    def destinations(self) -> csr_array:
-        """The share of each pool's trips (rows) that end at each point (columns)."""
-        shape = (len(self._sizes), self.pool_of.shape[-1])
-        return csr_array((1 / self._sizes[self.pool], (self.pool, self.end_point)), shape=shape)
-
     def draw(self, pools: Rows, rng: np.random.Generator) -> Rows:
         """One trip from each of these pools."""
         return self._firsts[pools] + (rng.random(len(pools)) * self._sizes[pools]).astype(np.intp)
@@ -45,8 +37,7 @@ class Trips:
     def resampled(self, rng: np.random.Generator) -> "Trips":
         """Pools that another history of the same length might have given (a bootstrap)."""
         rows = self.draw(self.pool, rng)
-        columns = ("end_point", "end_x", "end_y", "minutes", "km", "fare")
-        return replace(self, **{name: getattr(self, name)[rows] for name in columns})
+        return replace(self, **{name: getattr(self, name)[rows] for name in TRIP_COLUMNS})
 
     @cached_property
     def _sizes(self) -> Rows:
