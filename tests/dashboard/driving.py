@@ -120,8 +120,8 @@ class Tab:
         """How many pixels of a map have about that #rrggbb colour. Only this shows that a layer was drawn."""
         return len(self._find_on_map(colour, index))
 
-    def map_tooltip(self, colour, index=0):
-        """The tooltip of something that a map shows in that colour."""
+    def point_at(self, colour, index=0):
+        """Move the mouse to something that a map shows in that colour, and return its tooltip."""
         pixels = self._find_on_map(colour, index)
         y, x = pixels[len(pixels) // 2].tolist()
         self.page.get_by_test_id("stDeckGlJsonChart").nth(index).hover(position={"x": x, "y": y})

@@ -19,7 +19,7 @@ from tests.workspace.small_operator import LYON, export
 
 pytestmark = pytest.mark.browser
 
-HOT_ON_WHITE, COLD_ON_WHITE = "#eac0a0", "#b4d5eb"
+HOT_ON_WHITE, COLD_ON_WHITE, SURPLUS_ON_WHITE = "#eac0a0", "#b4d5eb", "#89bde1"
 AWKWARD = "@@=<b>x</b> [a](b) *c* :red[d] :smile: $e$ www.f.org -> {}"
 EMPTY_THE_EAST = (
     '[planning]\nmethod = "weikl"\n[zones]\ncount = 3\nmax_cars = {Z3 = 1}\n[prices]\ncurrency = "<i>*$*"\n'
@@ -71,7 +71,7 @@ def test_users_text_stays_text_in_pages_tooltips_and_messages(browser, small_ser
     assert f"Move car {awkward}" in tab.text
     assert tab.page.get_by_test_id("stMetricValue").last.inner_text().endswith(" <i>*$*")
     tab.click("1", role="radio")
-    assert awkward in tab.map_tooltip(colours.INK).replace("\u2060", "")
+    assert awkward in tab.point_at(colours.INK).replace("\u2060", "")
     (tmp_path / "odd.toml").write_text(f"'{awkward}' = 1")
     tab.go("Data").click("Prices and costs", role="tab").upload(
         tmp_path / "odd.toml", box="settings", settle=False
@@ -80,6 +80,18 @@ def test_users_text_stays_text_in_pages_tooltips_and_messages(browser, small_ser
     assert awkward in message.text_content().replace("\u2060", "") and not message.locator("a, b, em").count()
     tab.page.context.close()
     assert tab.faults == []
+
+
+def test_a_click_on_the_map_opens_that_zone(browser, small_server):
+    tab = Tab(browser, small_server.url).open("demand")
+    zone = tab.point_at(SURPLUS_ON_WHITE).partition(":")[0]
+    for _ in range(5):  # On a busy machine a click can last too long to count as one.
+        tab.page.mouse.down()
+        tab.page.mouse.up()
+        if "in all zones" not in tab.settle().text.partition("Day by day")[0]:
+            break
+    assert zone == "Z3" and "bookings an hour in Z3" in tab.text
+    tab.page.context.close()
 
 
 def test_five_tabs_get_their_own_answers_and_nothing_outlives_the_server(browser, small_server, tmp_path):

@@ -41,6 +41,13 @@ def test_the_first_plan_is_that_of_the_command(tmp_path):
     pd.testing.assert_frame_equal(plan_night(loaded.last_night, settings).tasks, expected.tasks)
 
 
+def test_a_few_bookings_before_the_last_shift_do_not_decide_the_area():
+    evening = rentals("2025-03-02", days=1, cars=1, centre=(51.05, 3.62), ids="x{}").tail(3)
+    loaded = load(Setup({"bookings": (export(table=pd.concat([evening, rentals(days=1)])),)}))
+    assert len(loaded.last_night.rentals) == 3
+    assert (loaded.city.rentals["start_cell"] >= 0).mean() > 0.8
+
+
 def test_an_overlapping_export_extends_the_history_in_the_same_zones(known):
     later = pd.concat([rentals().tail(20), rentals("2025-03-07", days=2)])
     extended = arriving(known, export("week-2.csv", later))

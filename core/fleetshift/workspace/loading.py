@@ -13,6 +13,8 @@ from fleetshift.runtime.progress import Progress
 from fleetshift.workspace.setup import Setup
 
 SAME_CITY_KM = 25
+MOST_OUTSIDE = 0.1
+"""The share of the bookings that an inferred area may miss."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,18 +29,20 @@ class Loaded:
 
 
 def load(setup: Setup, progress: Progress | None = None) -> Loaded:
-    """Zones that are not fixed yet are drawn as `fleetshift plan` draws them, so both give the same plan."""
+    """Zones that are not fixed yet are drawn as `fleetshift plan` draws them, so both give the same plan.
+
+    Only if the bookings before the last shift are too few to show the area does the whole history draw them.
+    """
     progress = progress or Progress()
     inputs, settings = setup.read(progress.part(0, 0.5)), setup.settings
+    history, start = replace(inputs, fleet=None, previous=None), default_shift_start(inputs)
     last_night = build_city(
-        inputs,
-        settings,
-        until=default_shift_start(inputs),
-        zones=setup.zones,
-        progress=progress.part(0.5, 0.8),
+        inputs, settings, until=start, zones=setup.zones, progress=progress.part(0.5, 0.8)
     )
-    history = replace(inputs, fleet=None, previous=None)
     city = build_city(history, settings, zones=last_night.zones, progress=progress.part(0.8, 1))
+    if setup.zones is None and inputs.area is None and (city.rentals["start_cell"] < 0).mean() > MOST_OUTSIDE:
+        city = build_city(history, settings)
+        last_night = build_city(inputs, settings, until=start, zones=city.zones)
     return Loaded(inputs, city, last_night)
 
 

@@ -51,7 +51,7 @@ def _period() -> tuple[Period, str]:
     city = state.city()
     usual = Period(WEEKDAY, 6, 3)
     seen = measures.observed_days(city, usual) > 0
-    with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
+    with st.container(horizontal=True, gap="medium"):
         days = st.segmented_control(
             "Days",
             list(DAY_TYPES),

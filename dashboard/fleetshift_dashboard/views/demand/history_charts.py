@@ -5,6 +5,7 @@ import plotly.graph_objects as go
 
 from fleetshift_dashboard import charts, colours, formats
 
+DAY_MS = 86_400_000
 WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 
 
@@ -42,8 +43,14 @@ def bookings_by_day(daily: pd.DataFrame, whole: "pd.Series[bool]") -> None:
             marker_color=shade,
             hovertext=tips,
             hoverinfo="text",
-            width=0.8 * 86_400_000,
+            width=0.8 * DAY_MS,
         )
-    figure.update_xaxes(tickformat="%e %b", dtick=86_400_000 * (1 + len(daily) // 6))
+    last = pd.Timestamp(daily["day"].max()) + pd.Timedelta(hours=12)
+    days_shown = max((daily["day"].max() - daily["day"].min()).days + 1, 7)
+    figure.update_xaxes(
+        tickformat="%e %b",
+        dtick=DAY_MS * (1 + days_shown // 6),
+        range=[last - pd.Timedelta(days=days_shown), last],
+    )
     figure.update_layout(showlegend=not whole.all(), barmode="overlay")
     charts.show(figure, "Bookings on each day", y="Bookings", height=280)

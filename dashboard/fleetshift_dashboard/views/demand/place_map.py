@@ -56,8 +56,8 @@ def hexagons(
     shaded = layers.hexagons(cells, fills, tips, keys)
     drawn = [shaded, layers.zones(city)]
     if weak is not None and len(unsure := cells[weak[cells.index]]):
-        dots = layers.points(unsure["lat"], unsure["lon"], str(WEAK.colour), keys=[WEAK], radius=1.2)
-        drawn.append(dots.fitted_to(None))
+        dots = layers.points(unsure["lat"], unsure["lon"], str(WEAK.colour), radius=1.2)
+        drawn = [Layer([], [WEAK]), *drawn, dots.fitted_to(None)]
     cell = _show(city, drawn, shaded, "Hexagons by the chosen measure")
     return None if cell is None or cell >= len(city.cells) else int(city.zone_of([cell])[0])
 
