@@ -1,6 +1,7 @@
 """Better solutions by diving among the most promising arcs, of the whole day or of a window in it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -78,21 +79,31 @@ class Neighbourhoods:
         return free if best is None else free | (best > 0)
 
     def _dive(self, free: Flags, haste: float, *, doubt: float = math.inf, sideways: bool = False) -> Dive:
-        """Search the `free` columns. A finished search of all that are promising proves the best optimal."""
-        standing = self._standing
+        """Search the `free` columns. To go `sideways`, ties are broken at random and one of them will do."""
+        standing, priced, tie_will_do = self._standing, self._ranking.priced, sideways
 
         def to_beat() -> float:
             return (
-                standing.profit - ROUNDING if sideways and not standing.over.is_set() else standing.to_beat()
+                standing.profit - ROUNDING
+                if tie_will_do and not standing.over.is_set()
+                else standing.to_beat()
             )
 
+        if sideways:
+            noise = 1e-3 * standing.grain * self._random.random(len(free)) * self._choices
+            priced = replace(priced, profit=priced.profit + noise)
         urgency = 100 * self._precedence - haste * self._time + 0.3 * self._random.random(len(free))
         doubts = np.where(self._precedence >= SIZES, 0, doubt)
-        dive = Dive(self._ranking.priced.part(free), urgency[free], doubts[free], to_beat)
+        dive = Dive(priced.part(free), urgency[free], doubts[free], to_beat)
         for part in dive.solutions(DOUBTS if self._opened else OPENING_DOUBTS, DEAD_ENDS):
             standing.offer(part, free)
-            sideways = False
-        reached = standing.to_beat()
-        if dive.exhausted and reached < math.inf and free[self._ranking.promising(reached)].all():
-            standing.prove(reached)
+            tie_will_do = False
+        if dive.exhausted and not sideways:
+            self._prove_if_complete(free)
         return dive
+
+    def _prove_if_complete(self, searched: Flags) -> None:
+        """A finished search of all the columns that are promising leaves nothing better to find."""
+        reached = self._standing.to_beat()
+        if reached < math.inf and searched[self._ranking.promising(reached)].all():
+            self._standing.prove(reached)
