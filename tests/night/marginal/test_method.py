@@ -96,11 +96,11 @@ def test_closed_zones_and_the_city_s_bounds_redirect_the_crew(trial, plan):
     assert 0 < (bounded["from_zone"] == giver).sum() - (bounded["to_zone"] == giver).sum() <= 2
 
 
-def test_no_car_is_sent_further_than_its_tank_allows(trial):
-    """3.3% of a tank leaves 1.5 km above the reserve."""
-    fleet = trial.city.inputs.fleet.assign(level=3.3, electric=False)
+def test_no_car_is_sent_further_than_its_tank_allows(trial, plan):
+    """3.5% of a tank leaves 2.5 km above the reserve."""
+    fleet = trial.city.inputs.fleet.assign(level=3.5, electric=False)
     tasks = plan_night(trial.city, SETTINGS.changed(service={"refuel": False}), fleet=fleet).tasks
-    assert len(tasks) and tasks["distance_km"].max() <= 1.5
+    assert len(tasks) and tasks["distance_km"].max() <= 2.5 < plan.tasks["distance_km"].max()
 
 
 @pytest.mark.parametrize(

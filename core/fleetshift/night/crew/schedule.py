@@ -57,7 +57,7 @@ def schedule(night: Night, proposal: Proposal, progress: Progress) -> Schedule:
 def _suggested(proposal: Proposal, load: Workload) -> Routes:
     """The method's own routes, if it has any."""
     first = {car: row for row, car in reversed(list(enumerate(load.car.tolist())))}
-    return [_paying([first[car] for car in cars if car in first], load) for cars in proposal.routes]
+    return [[first[car] for car in cars if car in first] for cars in proposal.routes]
 
 
 def _search(load: Workload, start: Routes, seed: int, progress: Progress) -> Routes:

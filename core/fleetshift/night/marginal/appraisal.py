@@ -29,15 +29,17 @@ class Appraiser:
         return gained - lost
 
     def __call__(self, tasks: pd.DataFrame) -> Appraisal:
-        """Each task keeps its value as a candidate, corrected so that the sum is that of a new forecast.
+        """A candidate's value is what it adds to the others. It is corrected to sum to a new forecast's gain.
 
-        The quick form does without that forecast.
+        The quick form does without that forecast, and takes the mean of that value and the one `alone`.
         """
         origins, destinations = self._cells(tasks)
         gained, lost = self.valuation.gained_and_lost(origins, destinations)
         required = tasks["urgency"].to_numpy() == Urgency.REQUIRED
         revenue = np.where(required, gained - lost, tasks["extra_revenue"].to_numpy())
-        if self.night.routed and gained.any():
+        if not self.night.routed:
+            revenue = (revenue + gained - lost) / 2
+        elif gained.any():
             moves = frozenset(zip(tasks["car"].tolist(), destinations.tolist(), strict=True))
             if moves not in self._totals:
                 self._totals[moves] = self.valuation.after(origins, destinations)[0]

@@ -13,7 +13,7 @@ from fleetshift.history.demand.model import Demand
 from fleetshift.night.marginal.forecast import Forecast
 from fleetshift.night.marginal.walks import willing_to_walk
 
-DECAY_LIMITS = (0.06, 1.0)
+DECAY_LIMITS = (0.05, 0.5)
 EMPTYING = 0.4
 """Taking all cars of a neighbourhood closes this share of the gap between its loss and the city's highest."""
 SATURATION = 1.0
