@@ -1,6 +1,7 @@
 """`fleetshift solve`"""
 
 import json
+import time
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +9,8 @@ from typer import Argument, Option
 
 from fleetshift.cli.options import Json, file_option
 from fleetshift.cli.output import show, shown_progress
+
+LEAST_SECONDS = 1
 
 
 def command(
@@ -21,11 +24,14 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Solve a day problem: route cars and staff for the most profit."""
+    began = time.monotonic()
     from fleetshift.day.problem_file import read_problem
     from fleetshift.day.solver.solve import solve
     from fleetshift.exports.atomic import write_atomically
 
     day = read_problem(problem)
+    if time_limit > time.monotonic() - began + LEAST_SECONDS:
+        time_limit -= time.monotonic() - began  # Reading a large file counts towards the limit.
     with shown_progress() as progress:
         solution = solve(day, time_limit=time_limit, threads=threads, gap=gap, progress=progress)
     if out:

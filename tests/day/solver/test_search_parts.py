@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from threading import Event
 
 import numpy as np
 import pytest
@@ -81,9 +82,15 @@ def test_the_grain_is_the_common_divisor_of_the_profits():
     assert replace(programme, profit=np.array([0.1, 1 / 3])).grain == 0
 
 
-def test_a_large_problem_first_gets_a_schedule_without_moves_whose_bound_is_kept_quiet(monkeypatch):
-    monkeypatch.setattr(search, "MANY_MOVES", 0)
-    problem, findings = DayProblem.from_dict(fetch_a_car()), []
-    search.search(problem, -math.inf, 0, 1, 60, findings.append)
+def test_a_slow_relaxation_is_bridged_by_a_schedule_without_moves(monkeypatch):
+    problem, findings, bridged = DayProblem.from_dict(fetch_a_car()), [], Event()
+
+    def slow_with_moves(model, on_bound):
+        assert not model.moves.any() or bridged.wait(60)
+        return relax(model, on_bound)
+
+    monkeypatch.setattr(search, "LATE_SECONDS", 0)
+    monkeypatch.setattr(search, "relax", slow_with_moves)
+    search.search(problem, -math.inf, 0, 1, 60, lambda finding: (findings.append(finding), bridged.set()))
     assert [replay(problem, each).profit for each in findings if isinstance(each, Schedule)] == [-3, 7]
     assert min(each.profit for each in findings if isinstance(each, Bound)) == pytest.approx(7)

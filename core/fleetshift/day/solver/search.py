@@ -6,10 +6,8 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 
-import numpy as np
-
 from fleetshift.day.problem import DayProblem
-from fleetshift.day.solver.arcs import Arcs
+from fleetshift.day.solution import Schedule
 from fleetshift.day.solver.findings import Bound, Finding, Lingering
 from fleetshift.day.solver.highs import SimplexFailed
 from fleetshift.day.solver.model import Model, build_model
@@ -20,7 +18,7 @@ from fleetshift.day.solver.regret import Ranking, rank_columns
 from fleetshift.day.solver.relaxation import relax
 from fleetshift.day.solver.standing import Standing
 
-MANY_MOVES = 200_000
+LATE_SECONDS, ROUGH_GAP = 1.0, 0.01
 FRUITLESS_DIVES = 8
 LEAST_PROVING_SECONDS = 3.0
 STOPPING_SECONDS = 0.25
@@ -36,21 +34,18 @@ def search(
 ) -> None:
     """Tell of ever better schedules and bounds until they are within `gap`, or `seconds` have passed."""
     deadline = time.monotonic() + seconds
-    arcs = useful_arcs(problem)
-    if np.count_nonzero(arcs.staff) > MANY_MOVES:
-        _serve_without_moves(problem, arcs, tell)
-    model = build_model(problem, arcs)
-    standing = Standing(model, gap, tell, known)
-    ranking = _ranked(model, standing)
-    if ranking is None:
-        return
-    pool = ThreadPoolExecutor(threads)
-    workers = [pool.submit(_work, model, ranking, standing, number) for number in range(threads)]
-    pool.shutdown(wait=False)
-    while time.monotonic() < deadline and not standing.over.wait(min(deadline - time.monotonic(), 1)):
-        tell(Bound(standing.bound))  # Keeps the parent's progress moving.
-    standing.over.set()
-    done, running = wait(workers, STOPPING_SECONDS)
+    model = build_model(problem, useful_arcs(problem))
+    standing, pool = Standing(model, gap, tell, known), ThreadPoolExecutor(threads + 1)
+    workers = [pool.submit(_serve_without_moves_if_late, model, standing, tell)]
+    try:
+        if ranking := _ranked(model, standing):
+            workers += [pool.submit(_work, model, ranking, standing, thread) for thread in range(threads)]
+            while time.monotonic() < deadline and not standing.over.wait(min(deadline - time.monotonic(), 1)):
+                tell(Bound(standing.bound))  # Keeps the parent's progress moving.
+    finally:
+        standing.over.set()
+        pool.shutdown(wait=False)
+        done, running = wait(workers, STOPPING_SECONDS)
     for worker in done:
         worker.result()
     if running:
@@ -67,12 +62,18 @@ def _ranked(model: Model, standing: Standing) -> Ranking | None:
     return None if standing.over.is_set() else rank_columns(model, relaxation)
 
 
-def _serve_without_moves(problem: DayProblem, arcs: Arcs, tell: Callable[[Finding], None]) -> None:
-    """A quick schedule in which the staff rest, in case the full relaxation takes all the time there is."""
-    model = build_model(problem, arcs[arcs.staff == 0])
-    standing = Standing(model, 0.01, lambda finding: None if isinstance(finding, Bound) else tell(finding))
-    ranking = _ranked(model, standing)
-    if ranking:
+def _serve_without_moves_if_late(full: Model, awaited: Standing, tell: Callable[[Finding], None]) -> None:
+    """A quick schedule in which the staff rest, in case the first one with moves comes too late."""
+
+    def tell_schedules(finding: Finding) -> None:
+        if isinstance(finding, Schedule) and not awaited.over.is_set():
+            tell(finding)
+
+    if awaited.over.wait(LATE_SECONDS) or awaited.flow is not None or not full.moves.any():
+        return
+    model = build_model(full.problem, full.arcs[full.arcs.staff == 0])
+    standing = Standing(model, ROUGH_GAP, tell_schedules)
+    if ranking := _ranked(model, standing):
         Neighbourhoods(model, ranking, standing, 0).search_next()
 
 

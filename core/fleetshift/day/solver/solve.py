@@ -61,7 +61,7 @@ def solve(
         return _solution(problem, best.schedule, best.profit, best.bound, began)
     if best.bound > -math.inf:
         reason = (
-            f"None that serves all required requests turned up in {time_limit:g} seconds. Allow more time."
+            f"None that serves all required requests turned up in {time_limit:.3g} seconds. Allow more time."
         )
         return without_schedule(Status.UNKNOWN, reason, best.bound if best.bound < math.inf else None)
     counted = Supervisor(counting_required(problem), progress.part(1, 1))
