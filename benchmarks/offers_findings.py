@@ -118,10 +118,10 @@ def generated_cases() -> None:
 def main() -> None:
     settings = Settings()
     city = build_city(read_inputs(shared("data/munich/bookings.csv")), settings)
-    generated_cases()
+    booked_day(city, settings)
     sampled_days(city, settings)
     smaller_fleets(city, settings)
-    booked_day(city, settings)
+    generated_cases()
 
 
 if __name__ == "__main__":

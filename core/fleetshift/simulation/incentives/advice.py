@@ -24,6 +24,7 @@ from fleetshift.simulation.incentives.strategies import (
     Strategy,
 )
 from fleetshift.simulation.incentives.tomorrow import tomorrows_offers
+from fleetshift.simulation.matching import demand_to_simulate
 from fleetshift.simulation.runner import Runner
 from fleetshift.simulation.trials import Stage
 from fleetshift.simulation.world import build_world
@@ -104,7 +105,7 @@ def set_stage(city: City, settings: Settings, progress: Progress) -> Stage:
             f"The history holds {counted(len(city.rentals), 'booking')}, too few to tell where offers would "
             f"pay. Give at least {FEWEST_BOOKINGS}, and better a week or more."
         )
-    world = build_world(city, estimate_demand(city, settings, progress).demand, settings)
+    world = build_world(city, demand_to_simulate(city, settings, progress), settings)
     if not len(world.cars):
         raise InputError("No car is in service at the end of the history. Give today's cars with --fleet.")
     return Stage(world, city, settings)

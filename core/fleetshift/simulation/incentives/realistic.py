@@ -50,13 +50,27 @@ def realistic_gains(
     runner: Runner,
     progress: Progress | None = None,
 ) -> dict[tuple[Size, Strategy], Realistic]:
-    """Simulate each strategy at each size that has `rules`. Staff follow the night's plan."""
-    pairs = list(product(rules, dict.fromkeys([NO_OFFERS, *strategies])))
-    runs = list(product(range(DRAWS), range(RUNS_PER_DRAW)))
-    jobs = {pair: [_Job(*pair, draw, run) for draw, run in runs] for pair in pairs}
-    results = dict(runner.run(_simulate, (stage, rules), list(chain(*jobs.values())), progress))
-    weeks = {pair: [Tally(**results[job]) for job in jobs[pair]] for pair in pairs}
-    return {pair: _compared(weeks[pair], weeks[pair[0], NO_OFFERS], stage) for pair in pairs}
+    """Simulate each strategy at each size that has `rules`. Staff follow the night's plan.
+
+    Planning every night is slow, so strategies with staff get only the first run of each draw.
+    """
+    jobs = {
+        (size, strategy): [
+            _Job(size, strategy, draw, run)
+            for draw, run in product(range(DRAWS), range(1 if strategy.staff else RUNS_PER_DRAW))
+        ]
+        for size, strategy in product(rules, [NO_OFFERS, *strategies])
+    }
+    results = runner.run(_simulate, (stage, rules), list(chain(*jobs.values())), progress)
+    weeks = {job: Tally(**result) for job, result in results}
+    return {
+        (size, strategy): _compared(
+            [weeks[job] - weeks[job._replace(strategy=NO_OFFERS)] for job in own],
+            [weeks[job] for job in jobs[size, NO_OFFERS]],
+            stage,
+        )
+        for (size, strategy), own in jobs.items()
+    }
 
 
 def fleet_size(stage: Stage, size: Size) -> int:
@@ -81,21 +95,23 @@ def _simulate(shared: tuple[Stage, Mapping[Size, list[Rules]]], job: _Job) -> di
     return run_trial(replace(stage, offers=offers), trial)
 
 
-def _compared(weeks: list[Tally], baselines: list[Tally], stage: Stage) -> Realistic:
-    def profit(tally: Tally) -> float:
-        return (tally.revenue - tally.cost(stage.settings)) / tally.days
+def _compared(changes: list[Tally], baselines: list[Tally], stage: Stage) -> Realistic:
+    """`changes` are weeks less the same weeks without offers or staff."""
 
-    total, baseline = sum(weeks, Tally()), sum(baselines, Tally())
-    gains = [profit(week) - profit(other) for week, other in zip(weeks, baselines, strict=True)]
-    gain = interval(np.reshape(gains, (DRAWS, RUNS_PER_DRAW)))
-    accepted = total.later_offers + total.earlier_offers + total.pickup_offers + total.dropoff_offers
+    def profit(tally: Tally) -> float:
+        return tally.revenue - tally.cost(stage.settings)
+
+    change, baseline, days = sum(changes, Tally()), sum(baselines, Tally()), DAYS_PER_RUN * len(changes)
+    gain = interval(np.reshape([profit(week) / DAYS_PER_RUN for week in changes], (DRAWS, -1)))
+    accepted = change.later_offers + change.earlier_offers + change.pickup_offers + change.dropoff_offers
+    usual_profit = profit(baseline) / baseline.days
     return Realistic(
-        trips=total.bookings / total.days,
-        extra_trips=(total.bookings - baseline.bookings) / total.days,
-        offers=accepted / total.days,
-        discounts=total.discounts / total.days,
-        staff_moves=total.tasks_done / total.days,
-        profit=profit(total),
+        trips=baseline.bookings / baseline.days + change.bookings / days,
+        extra_trips=change.bookings / days,
+        offers=accepted / days,
+        discounts=change.discounts / days,
+        staff_moves=change.tasks_done / days,
+        profit=usual_profit + gain.mean,
         **gain.columns("gain"),
-        gain_share=gain.mean / profit(baseline) if profit(baseline) > 0 else 0.0,
+        gain_share=gain.mean / usual_profit if usual_profit > 0 else 0.0,
     )

@@ -1,15 +1,14 @@
 """What the manager sets: the day, the strategy, cars, staff, shifts and priority trips."""
 
-from dataclasses import dataclass
 from datetime import date
 
 import streamlit as st
 
-from fleetshift.day.booking_day import bookings_by_day, typical_day
 from fleetshift.day.jockeys.policies import POLICIES
 from fleetshift.day.stations.sites import station_sites
 from fleetshift.settings.stations import parse_shifts, shifts_text
 from fleetshift_dashboard import controls, formats, state
+from fleetshift_dashboard.day_picker import pick_day
 from fleetshift_dashboard.views.stations.wording import STRATEGIES, station_names
 
 STRATEGY_HELP = (
@@ -23,11 +22,6 @@ CLUSTERINGS = {
 }
 
 
-@dataclass
-class _Memory:
-    day: date | None = None
-
-
 def show() -> date:
     """Draw the controls, and return the chosen day."""
     with st.container(border=True):
@@ -35,7 +29,7 @@ def show() -> date:
         with strategy:
             controls.choice("stations.strategy", "Plan for", STRATEGIES, help=STRATEGY_HELP)
         with when:
-            day = _day()
+            day = pick_day("Day")
         with cars:
             chosen_for_us = controls.value("stations.strategy") == "serve-all"
             controls.number("stations.cars", "Cars", placeholder="Auto", disabled=chosen_for_us)
@@ -55,26 +49,6 @@ def show() -> date:
             )
         with st.expander("Stations and assumptions"):
             _assumptions()
-    return day
-
-
-def _day() -> date:
-    city, memory = state.city(), state.remembered(_Memory)
-    days = list(city.cached(bookings_by_day))
-    st.session_state["stations-day"] = day = memory.day or typical_day(city)
-
-    def store() -> None:
-        memory.day = st.session_state["stations-day"]
-
-    st.date_input(
-        "Day",
-        min_value=days[0],
-        max_value=days[-1],
-        key="stations-day",
-        on_change=store,
-        format="YYYY-MM-DD",
-        help="The bookings of this day are planned. At first it is a typical weekday.",
-    )
     return day
 
 
