@@ -121,3 +121,22 @@ def test_shift_and_target_across_a_change_of_the_clocks():
     assert (at.isoformat(), start.isoformat()) == ("2025-03-29T22:00:00+01:00", "2025-03-30T06:00:00+02:00")
     assert period == Period(WEEKEND, 6, 3)
     assert clock_time(date(2025, 3, 30), 2, "Europe/Berlin").hour == 3
+
+
+def test_the_history_tells_a_snapshot_which_cars_are_electric():
+    city = town([trip("e", 1, 30, HOME, WORK, electric=True), trip("p", 2, 30, HOME, WORK)], AREA)
+    snapshot = pd.DataFrame([(car, *place(*WORK)) for car in "pen"], columns=["vehicle_id", "lat", "lon"])
+    assert parked_fleet(city, SETTINGS, snapshot).parked["electric"].tolist() == [False, True, False]
+
+
+def test_a_car_presumed_out_of_service_still_blocks_its_charger():
+    trips = [trip("lost", 1, 30, HOME, WORK, electric=True), trip("other", 100, 30, HOME, WORK)]
+    chargers = pd.DataFrame([(*place(*WORK), 1)], columns=["lat", "lon", "points"])
+    fleet = parked_fleet(town(trips, AREA, until=102, chargers=chargers), SETTINGS)
+    assert fleet.unavailable["plugged_in"].tolist() == [True]
+
+
+def test_a_car_rented_all_of_a_23_hour_day_is_fully_used():
+    trips = [trip("a", 26 * 24, 72 * 60, HOME, WORK), trip("a", 29 * 24, 30, WORK, HOME)]
+    sunday = measures.daily_measures(town(trips, AREA), SETTINGS).set_index("day").loc[date(2025, 3, 30)]
+    assert sunday[["hours", "utilisation"]].tolist() == [23, 1]

@@ -11,7 +11,7 @@ from fleetshift.night.required_moves import Pin
 from fleetshift.night.workers_curve import workers_curve
 from fleetshift.runtime.child import ChildCrashed
 from tests.night.replay import replay
-from tests.night.three_zones import WEIKL, Z1, Z3, flows, snapshot, three_zones
+from tests.night.three_zones import WEIKL, Z1, Z2, Z3, charger, flows, snapshot, three_zones
 from tests.towns import place
 
 NOTHING_PAYS = {"costs": {"wage_per_hour": 1500}, "planning": {"min_shortage_share": 0}}
@@ -140,3 +140,40 @@ def test_every_download_keeps_hostile_ids_as_text(city, tmp_path):
     sheets = (tmp_path / "plan.html").read_text(encoding="utf-8")
     assert sheets.count("=&lt;b&gt;") == len(ids)
     assert sheets.count("<section") == plan.workers
+
+
+def test_a_car_ticked_off_stands_at_its_destination_until_it_is_heard_of(city):
+    first = plan_night(city, WEIKL).tasks
+    ticked = first[first["to_zone"] == "Z3"].assign(done=True)
+    assert flows(plan_night(city, WEIKL, previous=ticked)) == {("Z1", "Z2"): 6}
+    booked_back = ticked.assign(start_time=ticked["start_time"] - pd.Timedelta(days=1))
+    assert flows(plan_night(city, WEIKL, previous=booked_back)) == flows(plan_night(city, WEIKL))
+
+
+def test_cars_plugged_in_beside_one_pillar_fill_its_neighbour_too(settings):
+    city = three_zones(chargers=pd.concat([charger(5, 0, 1), charger(10, 0, 2)]))
+    charging, low = {"electric": True, "plugged_in": True}, {"electric": True, "level": 10}
+    plan = plan_night(city, settings, fleet=snapshot(a0=charging, a1=charging, a2=low, a3=low))
+    assert plan.tasks["task"].str.contains("recharge").sum() == 1
+
+
+def test_bounds_send_cars_only_where_cars_have_parked(city):
+    tasks = plan_night(city, WEIKL.changed(**NOTHING_PAYS, zones={"min_cars": {"Z3": 9}})).tasks
+    assert tasks[["to_lat", "to_lon"]].to_numpy().tolist() == [list(place(*Z3))] * 5
+
+
+def test_a_required_move_that_does_not_fit_makes_no_room_for_another(city):
+    """From Z3 to Z2 takes 15 minutes, and from Z1 to Z3 only 12."""
+    crew = {"workers": 12, "shift_hours": 0.22, "approach_hours": 0}
+    full = WEIKL.changed(crew=crew, zones={"max_cars": {"Z3": 4}})
+    plan = plan_night(city, full, pinned=[Pin("c0", *place(*Z2))])
+    assert plan.unfit["vehicle_id"].tolist() == ["c0"]
+    assert set(plan.tasks["to_zone"]) == {"Z2"}
+
+
+def test_an_unplugged_car_is_not_left_where_no_car_ever_parked(city):
+    full = snapshot(b0={"electric": True, "plugged_in": True, "level": 99})
+    tasks = plan_night(city, WEIKL, fleet=full).tasks
+    assert tasks.loc[tasks["task"] == "unplug", ["to_lat", "to_lon"]].to_numpy().tolist() == [
+        list(place(*Z2))
+    ]

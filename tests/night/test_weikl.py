@@ -179,3 +179,15 @@ def test_a_task_that_ends_where_a_relocation_starts_takes_it_over(street):
         [into_first, out_of_first._replace(task="relocate+refuel")],
     ]:
         assert merge(pair, night) == pair
+
+
+def test_spare_cars_that_are_too_empty_are_named_as_the_reason(city):
+    plan = plan_night(city, WEIKL, fleet=snapshot().assign(electric=True, level=9.0))
+    assert plan.headline.endswith("the spare cars are too empty: 8.")
+
+
+def test_without_vehicle_ids_the_plan_says_that_it_counts_no_revenue(city):
+    nameless = town(city.bookings.table.drop(columns="vehicle_id"), *city.area.geoms, settings=WEIKL)
+    plan = plan_night(nameless, WEIKL, fleet=snapshot())
+    assert (plan.moves > 0, plan.extra_revenue) == (True, 0)
+    assert any("Without vehicle ids" in note for note in plan.notes)

@@ -28,6 +28,16 @@ def test_an_exception_reaches_the_caller():
         run_in_child(math.sqrt, -1)
 
 
+class Unreadable:
+    def __reduce__(self):
+        return int, ("no number",)
+
+
+def test_an_answer_that_cannot_be_read_is_a_crash_and_no_hang():
+    with pytest.raises(ChildCrashed):
+        run_in_child(Unreadable, seconds=60)
+
+
 def test_what_a_solver_prints_does_not_garble_the_answer():
     assert run_in_child(os.write, 1, b"noise") == 5
 

@@ -1,9 +1,11 @@
 """The `fleetshift` program: its commands and how it ends."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import wraps
 from importlib import import_module
-from typing import Annotated, NoReturn
+from pathlib import Path
+from typing import Annotated, Any, NoReturn
 
 import typer
 
@@ -49,8 +51,23 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     for name in COMMANDS:
-        app.command(name)(import_module(f"fleetshift.cli.{name}").command)
+        app.command(name)(_sparing_inputs(import_module(f"fleetshift.cli.{name}").command))
     return app
+
+
+def _sparing_inputs(command: Callable[..., None]) -> Callable[..., None]:
+    """Refuse an --out that is one of the command's own files. Only an earlier plan may be replaced."""
+
+    @wraps(command)
+    def run(**options: Any) -> None:
+        out = options.get("out")
+        read = [value for name, value in options.items() if name not in ("out", "previous")]
+        for path in (*read, *(options.get("bookings") or ())):
+            if out and isinstance(path, Path) and path.is_file() and out.exists() and out.samefile(path):
+                raise InputError(f"--out would overwrite the input {path}. Choose another name.")
+        command(**options)
+
+    return run
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -34,4 +34,10 @@ def command(
     with shown_progress() as progress:
         plan = api.plan(files, settings, at=at, progress=progress)
     plan.write(out)
-    show(plan, given.as_json, [*plan.notes, f"Wrote {out}."])
+    listed = [
+        f"{label} {car.vehicle_id}: {car.reason}."
+        for label, cars in (("No time to move", plan.unfit), ("Check", plan.to_check))
+        for car in cars.itertuples()
+    ]
+    notes = [note for note in plan.notes if note not in plan.headline]
+    show(plan, given.as_json, [*notes, *listed, f"Wrote {out}."])

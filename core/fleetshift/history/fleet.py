@@ -41,13 +41,20 @@ def parked_fleet(city: City, settings: Settings, snapshot: pd.DataFrame | None =
 
 
 def _completed(cars: pd.DataFrame, city: City) -> pd.DataFrame:
-    """Fill in the optional columns. Where idle times are missing, the history supplies what it can."""
+    """Fill in the optional columns. The history supplies what it knows of idle times and electric cars."""
     defaults = {"electric": False, "level": np.nan, "plugged_in": False, "address": ""}
     cars = cars.assign(**{name: value for name, value in defaults.items() if name not in cars})
+    last = city.cached(_last_movements).set_index("vehicle_id")
+    last = last.reindex(cars["vehicle_id"], columns=["end_time", "electric"]).set_axis(cars.index)
     if "idle_since" not in cars or cars["idle_since"].isna().all():
-        last_ends = city.cached(_last_movements).set_index("vehicle_id")["end_time"]
-        cars = cars.assign(idle_since=last_ends.reindex(cars["vehicle_id"]).set_axis(cars.index))
+        cars["idle_since"] = last["end_time"]
+    if not cars["electric"].any():
+        cars["electric"] = _known_electric(last)
     return cars[CAR_COLUMNS]
+
+
+def _known_electric(trips: pd.DataFrame) -> "pd.Series[bool]":
+    return trips["electric"].eq(True).fillna(False).astype(bool)
 
 
 def _last_movements(city: City) -> pd.DataFrame:
@@ -68,15 +75,15 @@ def _from_history(city: City, out_of_service_days: float) -> Fleet:
             "vehicle_id": last["vehicle_id"],
             "lat": last["end_lat"],
             "lon": last["end_lon"],
-            "electric": optional["electric"].eq(True).fillna(False).astype(bool),
+            "electric": _known_electric(optional),
             "level": optional["end_level"].astype(float),
             "idle_since": last["end_time"],
             "address": optional["end_address"].astype("str").fillna(""),
         }
     ).sort_values("vehicle_id")
-    cars["plugged_in"] = cars["electric"] & _at_charger(cars, city)
-
     returned = cars["idle_since"] <= city.until
+    cars["plugged_in"] = cars["electric"] & _at_charger(cars, city) & returned
+
     last_seen = cars["idle_since"].where(returned, last["start_time"])
     unseen = (city.last - last_seen).dt.total_seconds() > out_of_service_days * 86400
     reason = pd.Series("", index=cars.index)
@@ -86,7 +93,7 @@ def _from_history(city: City, out_of_service_days: float) -> Fleet:
     parked = returned & (reason == "")
     return Fleet(
         cars.loc[parked, CAR_COLUMNS].reset_index(drop=True),
-        cars.loc[~parked, CAR_COLUMNS].assign(plugged_in=False).reset_index(drop=True),
+        cars.loc[~parked, CAR_COLUMNS].reset_index(drop=True),
         to_check.reset_index(drop=True),
         _position_notes(city, len(to_check)),
     )

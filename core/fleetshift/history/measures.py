@@ -1,5 +1,7 @@
 """What the history shows as it is, with nothing estimated: the figures of the Demand page."""
 
+from datetime import timedelta
+
 import numpy as np
 import pandas as pd
 
@@ -44,7 +46,7 @@ def daily_measures(city: City, settings: Settings) -> pd.DataFrame:
     cars, rented_minutes = [], []
     for day in daily.index:
         start = clock_time(day, 0, city.timezone)
-        end = min(start + pd.Timedelta(hours=24), city.last)
+        end = min(clock_time(day + timedelta(1), 0, city.timezone), city.last)
         cars.append(((seen["min"] - margin <= end) & (seen["max"] + margin >= start)).sum() or np.nan)
         opens, closes = ((moment - city.first).total_seconds() / 60 for moment in (start, end))
         rented_minutes.append((np.fmin(ends, closes) - np.maximum(starts, opens)).clip(0).sum())

@@ -10,6 +10,7 @@ from fleetshift.history.city import City
 
 PLUGGED_WITHIN_METRES = 250
 """A plugged-in car further than this from every listed site uses one that is not listed."""
+SITES_NEARBY = 16
 
 
 def usable_chargers(city: City, plugged: pd.DataFrame, open_cells: NDArray[np.bool_]) -> pd.DataFrame:
@@ -18,9 +19,12 @@ def usable_chargers(city: City, plugged: pd.DataFrame, open_cells: NDArray[np.bo
     plugged = plugged.dropna()
     tree = KDTree(city.plane.points(sites["lat"], sites["lon"]))
     points = city.plane.points(plugged["lat"], plugged["lon"])
-    _, site = tree.query(points, distance_upper_bound=PLUGGED_WITHIN_METRES)
-    taken = np.bincount(np.asarray(site), minlength=len(sites) + 1)[:-1]
-    sites = sites.assign(free=np.maximum(sites["points"].to_numpy(int) - taken, 0))
+    _, nearby = tree.query(points, SITES_NEARBY, distance_upper_bound=PLUGGED_WITHIN_METRES)
+    free = np.append(sites["points"].to_numpy(int), 0)
+    for nearest_first in np.asarray(nearby):
+        # GPS cannot tell neighbouring pillars apart, so each car takes the nearest point that is left.
+        free[nearest_first[free[nearest_first] > 0][:1]] -= 1
+    sites = sites.assign(free=free[:-1])
     return sites[sites["inside"] & open_cells[sites["cell"]]].reset_index(drop=True)
 
 

@@ -21,6 +21,8 @@ class EarlierPlan:
 
     under_way: pd.DataFrame
     """The unfinished tasks of a plan for this same night. Its crew is expected to do them."""
+    unreported: pd.DataFrame
+    """The tasks ticked off whose cars have not been heard of since: an export seldom holds staff moves."""
     left_over: frozenset[str]
     """The cars of unfinished tasks from an earlier night, which are weighed again."""
     near_origins: NDArray[np.bool_]
@@ -28,16 +30,18 @@ class EarlierPlan:
     """The cells at or beside the ends of its moves."""
 
     def carried_out(self, cars: pd.DataFrame) -> pd.DataFrame:
-        """The cars as they will stand once the tasks under way are done."""
-        if self.under_way.empty:
+        """The cars as they will stand once the tasks under way and the unreported ones are done."""
+        if self.under_way.empty and self.unreported.empty:
             return cars
-        tasks = self.under_way.set_index("vehicle_id").reindex(cars["vehicle_id"]).set_axis(cars.index)
+        tasks = pd.concat([self.unreported, self.under_way]).drop_duplicates("vehicle_id", keep="last")
+        tasks = tasks.set_index("vehicle_id").reindex(cars["vehicle_id"]).set_axis(cars.index)
         recharged, unplugged, refuelled = (
             tasks["task"].str.contains(kind, na=False) for kind in (RECHARGE, UNPLUG, REFUEL)
         )
         return cars.assign(
             lat=tasks["to_lat"].fillna(cars["lat"]),
             lon=tasks["to_lon"].fillna(cars["lon"]),
+            address=cars["address"].where(tasks["task"].isna(), ""),
             plugged_in=(cars["plugged_in"] & ~unplugged) | recharged,
             level=cars["level"].mask(refuelled, 100),
         )
@@ -56,13 +60,14 @@ def compare_with_fleet(
 ) -> EarlierPlan:
     """`previous` has the columns of a plan, and may have `done`."""
     if previous is None or previous.empty:
-        nowhere = np.zeros(len(city.cells), dtype=bool)
-        return EarlierPlan(pd.DataFrame(columns=COLUMNS), frozenset(), nowhere, nowhere)
+        none, nowhere = pd.DataFrame(columns=COLUMNS), np.zeros(len(city.cells), dtype=bool)
+        return EarlierPlan(none, none, frozenset(), nowhere, nowhere)
     now = cars.set_index("vehicle_id").reindex(previous["vehicle_id"])
     unmoved = straight_km(now["lat"], now["lon"], previous["from_lat"], previous["from_lon"]) <= UNMOVED_KM
-    unfinished = previous[unmoved & ~np.asarray(previous.get("done", False), dtype=bool)]
-    unfinished = unfinished[COLUMNS].drop_duplicates("vehicle_id", keep="last")
+    done = np.asarray(previous.get("done", False), dtype=bool)
     began = previous["start_time"].min() if "start_time" in previous else pd.NaT
+    unfinished = previous.loc[unmoved & ~done, COLUMNS].drop_duplicates("vehicle_id", keep="last")
+    unreported = previous.loc[unmoved & done & ~(now["idle_since"] > began).to_numpy(), COLUMNS]
     origin, destination = (
         city.nearest_cell(previous[f"{end}_lat"], previous[f"{end}_lon"]) for end in ("from", "to")
     )
@@ -71,5 +76,6 @@ def compare_with_fleet(
         city.neighbourhoods @ city.cells.index.isin(ends[moved]) > 0 for ends in (origin, destination)
     )
     if pd.isna(began) or at - began < SAME_NIGHT:
-        return EarlierPlan(unfinished, frozenset(), near_origins, near_destinations)
-    return EarlierPlan(unfinished[:0], frozenset(unfinished["vehicle_id"]), near_origins, near_destinations)
+        return EarlierPlan(unfinished, unreported, frozenset(), near_origins, near_destinations)
+    left_over = frozenset(unfinished["vehicle_id"])
+    return EarlierPlan(unfinished[:0], unreported, left_over, near_origins, near_destinations)

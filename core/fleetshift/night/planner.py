@@ -59,6 +59,7 @@ def plan_night(
 
     tasks, unfit = task_table(night, scheduled), unfit_table(night, scheduled)
     notes = [*proposal.notes, *scheduled.notes, *_left_undone(night, tasks, unfit), *night.notes]
+    notes += _reading_notes(city.inputs)
     return Plan(
         tasks=tasks[PLAN_COLUMNS],
         details=tasks.drop(columns=PLAN_COLUMNS),
@@ -74,6 +75,12 @@ def plan_night(
         zones=len(city.zones),
         cells=len(city.cells),
     )
+
+
+def _reading_notes(inputs: Inputs) -> list[str]:
+    """What the reader said of the snapshot and the earlier plan, such as which cars it left out."""
+    names = tuple(f"{file.name}: " for file in inputs.files if file.kind in ("fleet", "previous"))
+    return [note for note in inputs.notes if note.startswith(names)]
 
 
 def _why_empty(night: Night, proposal: Proposal) -> str:

@@ -94,9 +94,13 @@ def with_bound_moves(night: Night) -> Night:
 
 
 def _spots_and_worth(night: Night, cars: pd.DataFrame) -> tuple[pd.DataFrame, np.typing.NDArray[np.float64]]:
-    """Each zone's busiest open cells, and a rough profit of taking each car (rows) to each (columns)."""
+    """Each zone's busiest open cells, and a rough profit of taking each car (rows) to each (columns).
+
+    A cell where no car ever parked is used only if its zone has no other.
+    """
     city, costs = night.city, night.settings.costs
-    spots = city.cells[night.open_cells].sort_values(["parked", "bookings"], ascending=False, kind="stable")
+    spots = city.cells[night.open_cells].sort_values("bookings", ascending=False, kind="stable")
+    spots = spots[spots["parked"] == spots.groupby("zone")["parked"].transform("any")]
     spots = spots.groupby("zone").head(SPOTS_PER_ZONE)
     sales = period_statistics(city, night.target, night.settings).cells["sales"].to_numpy()
     km, minutes = city.travel(night.settings).matrix(

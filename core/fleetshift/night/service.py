@@ -55,10 +55,10 @@ class Errands:
             return None
         if need == UNPLUG:
             km = straight_km(lat, lon, *self._spots.T)
-            same_zone = self._night.city.cells["zone"].to_numpy() == self._cars["zone"][car]
-            allowed = self._night.open_cells & same_zone & self._cars["movable"][car]
+            zones, parked = (self._night.city.cells[name].to_numpy() for name in ("zone", "parked"))
+            allowed = self._night.open_cells & (zones == zones[cell]) & self._cars["movable"][car]
             allowed[cell] = True
-            km[~allowed | (km < CLEAR_OF_CHARGER_KM)] = np.inf
+            km[~(allowed & parked) | (km < CLEAR_OF_CHARGER_KM)] = np.inf
             if km.min() <= FARTHEST_AFTER_UNPLUGGING_KM:
                 cell = int(km.argmin())
                 lat, lon = self._spots[cell]

@@ -59,19 +59,27 @@ class Night:
     @property
     def stock(self) -> Floats:
         """Cars per zone once the required moves are made."""
-        zone = self.cars["zone"].to_numpy(copy=True)
-        zone[self.required["car"].to_numpy()] = self.city.zone_of(self.required["to_cell"])
-        return np.bincount(zone, minlength=len(self.city.zones)).astype(float)
+        parked, arriving, leaving = self._counts()
+        return parked + arriving - leaving
 
     @property
     def room(self) -> Floats:
-        """How many more cars the city lets into each zone."""
-        return np.maximum(self.max_cars - self.stock, 0)
+        """How many more cars the city lets into each zone, even if a required move out of it does not fit."""
+        parked, arriving, _ = self._counts()
+        return np.maximum(self.max_cars - parked - arriving, 0)
 
     @property
     def spare(self) -> Floats:
-        """How many cars the city lets out of each zone."""
-        return np.maximum(self.stock - self.min_cars, 0)
+        """Likewise how many it lets out."""
+        parked, _, leaving = self._counts()
+        return np.maximum(parked - leaving - self.min_cars, 0)
+
+    def _counts(self) -> list[Floats]:
+        """Per zone: the cars parked, and those that required moves bring and take."""
+        zone = self.cars["zone"].to_numpy()
+        origin, destination = zone[self.required["car"]], self.city.zone_of(self.required["to_cell"])
+        groups = zone, destination[origin != destination], origin[origin != destination]
+        return [np.bincount(group, minlength=len(self.city.zones)).astype(float) for group in groups]
 
     def requiring(self, moves: pd.DataFrame, *notes: str) -> "Night":
         """This night with more moves required. Their cars and charging points are no longer free."""

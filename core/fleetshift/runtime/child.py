@@ -51,7 +51,7 @@ class _Child:
 
     def _collect_replies(self) -> None:
         assert self.process.stdout
-        with self.process.stdout as pipe, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+        with self.process.stdout as pipe, contextlib.suppress(Exception):  # Unpickling can raise anything.
             while True:
                 self.replies.put(pickle.load(pipe))
         self.replies.put(("died", None))

@@ -32,7 +32,7 @@ def propose(night: Night, progress: Progress | None = None) -> Proposal:
     tasks: list[Candidate] = []
     for origin, destination in sorted(np.argwhere(moves).tolist(), key=lambda arc: -problem.profit[*arc]):
         tasks += dispatch.between(origin, destination, moves[origin, destination])
-    wanted = problem.fewest_moves
+    wanted, lacking_a_car = problem.fewest_moves, int(moves.sum()) - len(tasks)
     tasks[:wanted] = [task._replace(urgency=Urgency.WANTED) for task in tasks[:wanted]]
     visits = moves.sum(axis=0) + moves.sum(axis=1)
     for step, per_visit in (
@@ -44,7 +44,8 @@ def propose(night: Night, progress: Progress | None = None) -> Proposal:
 
     table, appraise = candidates(merge(tasks, night)), partial(_appraise, night, statistics)
     table["extra_revenue"] = appraise(table).extra_revenue
-    return Proposal(table, appraise, BASIS, tuple(_notes(problem, moves, statistics)))
+    notes = [*_transport_notes(problem, moves, lacking_a_car), *_history_notes(night, statistics)]
+    return Proposal(table, appraise, BASIS, tuple(notes))
 
 
 def transport_problem(night: Night, zones: pd.DataFrame) -> TransportProblem:
@@ -84,14 +85,16 @@ def _appraise(night: Night, statistics: PeriodStatistics, tasks: pd.DataFrame) -
     return Appraisal(gains, gains.sum() - margin, gains.sum() + margin)
 
 
-def _notes(problem: TransportProblem, moves: Moves, statistics: PeriodStatistics) -> list[str]:
+def _transport_notes(problem: TransportProblem, moves: Moves, lacking_a_car: int) -> list[str]:
     notes = []
     if len(problem.deviation) == 1:
         notes.append("There is a single zone, and this method only acts where cars move between zones.")
     elif not (problem.deviation > 0).any() or not (problem.deviation < 0).any():
         notes.append("No zone has cars to spare for another that is short.")
     elif not problem.most_moves:
-        notes.append("The shift is too short for a move between zones.")
+        notes.append("The crew has no time for a move between zones.")
+    elif lacking_a_car:
+        notes.append(f"Moves between zones for which the spare cars are too empty: {lacking_a_car}.")
     elif problem.fewest_moves < problem.wanted_moves:
         notes.append(
             f"Removing {problem.min_share:.0%} of the shortage takes {problem.wanted_moves} moves, but spare "
@@ -104,6 +107,13 @@ def _notes(problem: TransportProblem, moves: Moves, statistics: PeriodStatistics
             f"This method removes {problem.min_share:.0%} of the shortage even at a loss. Lower the minimum "
             "share of shortage to plan only what pays."
         )
+    return notes
+
+
+def _history_notes(night: Night, statistics: PeriodStatistics) -> list[str]:
+    notes = []
+    if not night.city.bookings.has_vehicle_ids:
+        notes.append("Without vehicle ids a car's sales are unknown, so this method counts no extra revenue.")
     if statistics.pooled:
         notes.append("The history has few days like the target day, so weekdays and weekends are pooled.")
     return notes
