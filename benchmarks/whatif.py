@@ -80,7 +80,7 @@ def quick_form(city: City) -> None:
     quick, full = np.concatenate(nights).T
     shortfall, error = quick.mean() / full.mean() - 1, np.std(quick - full) / np.sqrt(len(full)) / full.mean()
     print_table(
-        f"Gain before wages of a night of `{settings.planning.method}` on Munich, over {len(nights)} evenings",
+        f"A night's gain before wages on Munich, over {len(nights)} evenings",
         ["Quick form", "Baseline: with routing", "Difference", "Standard error", "Target"],
         [[round(quick.mean()), round(full.mean()), f"{shortfall:+.1%}", f"{error:.1%}", "10%"]],
     )

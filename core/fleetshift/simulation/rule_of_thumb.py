@@ -14,6 +14,8 @@ from fleetshift.simulation.simulator import Evening
 SHORTEST_IDLE_MINUTES = 6 * 60
 BUSY_SHARE_OF_BOOKINGS = 0.4
 TYPICAL_DRIVE_MINUTES = 15
+SPARE_FACTOR = 1.25
+"""Cars and spots considered for each task that fits at the typical drive, in case drives are shorter."""
 
 
 class RuleOfThumb:
@@ -32,9 +34,8 @@ class RuleOfThumb:
         self._spots = cells[["spot_lat", "spot_lon"]].to_numpy()
         bookings = cells["bookings"].to_numpy()
         ranked = np.argsort(-bookings, kind="stable")
-        busy = ranked[
-            : np.searchsorted(bookings[ranked].cumsum(), BUSY_SHARE_OF_BOOKINGS * bookings.sum()) + 1
-        ]
+        last_busy = np.searchsorted(bookings[ranked].cumsum(), BUSY_SHARE_OF_BOOKINGS * bookings.sum())
+        busy = ranked[: last_busy + 1]
         self._gives = ~np.isin(cells["zone"], city.zone_rows(rules.closed_to_pickups, "closed_to_pickups"))
         self._gives[busy] = False
         takes = ~np.isin(cells["zone"], city.zone_rows(rules.closed_to_dropoffs, "closed_to_dropoffs"))
@@ -47,9 +48,8 @@ class RuleOfThumb:
         parked = np.flatnonzero(evening.cars["parked"])
         lat, lon = plane.lat_lon(evening.cars["x"][parked], evening.cars["y"][parked])
         cell = nearest_each(self._cells, *self._plane.xy(lat, lon), ANYWHERE_METRES)
-        spots = self._open_spots(cell)[
-            : int(np.ceil(1.25 * crew.workers * 60 * crew.shift_hours / usual_minutes))
-        ]
+        hoped_for = int(np.ceil(SPARE_FACTOR * crew.workers * 60 * crew.shift_hours / usual_minutes))
+        spots = self._open_spots(cell)[:hoped_for]
         idle = self._longest_idle(evening, parked, cell)[: len(spots)]
         if not len(idle):
             return make_tasks()
