@@ -10,7 +10,7 @@ from tests.night.three_zones import snapshot, three_zones
 def run(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     three_zones().bookings.table.to_csv("bookings.csv", index=False)
-    cars = snapshot()[["vehicle_id", "lat", "lon"]]
+    cars = snapshot()[["vehicle_id", "lat", "lon"]].eval("lat = lat + 0.0001")
     cars.assign(status=["towed?"] + ["available"] * 15).to_csv("fleet.csv", index=False)
 
     def run(*words):
@@ -30,8 +30,8 @@ def test_an_input_is_never_overwritten(run, tmp_path, name):
 
 
 def test_a_plan_may_replace_the_earlier_one_in_a_new_folder(run):
-    assert run("--out", "new/plan.csv")[0] == 0
-    assert run("--out", "new/plan.csv", "--previous", "new/plan.csv")[0] == 0
+    assert run("--fleet", "fleet.csv", "--out", "new/plan.csv")[0] == 0
+    assert run("--fleet", "fleet.csv", "--out", "new/plan.csv", "--previous", "new/plan.csv")[0] == 0
 
 
 def test_cars_left_out_of_the_snapshot_are_reported(run):

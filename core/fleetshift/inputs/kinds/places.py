@@ -36,7 +36,7 @@ def positions(columns: Recognised, prefix: str = "", city: Position | None = Non
         )
     some = np.concatenate([y[:5000], x[:5000]])
     some = some[np.isfinite(some) & (some != 0)]
-    if len(some) > 4 and (some == np.round(some)).all() and len(np.unique(some)) > 2:
+    if len(some) > 4 and (some == np.round(some)).all():
         raise columns.error(
             "its positions are whole numbers, like the rows and columns of a grid, and not degrees. "
             "Export latitude and longitude with at least four decimals."
