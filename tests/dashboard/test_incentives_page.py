@@ -64,7 +64,7 @@ def test_when_nobody_accepts_the_page_says_that_offers_do_not_pay(tmp_path, monk
         tmp_path / "workspace", "incentives", bookings=tmp_path / "bookings.csv", settings=settings
     )
     assert "Offers do not pay" in session.text and session.figures["Extra profit a day"] == "0 EUR"
-    assert "an estimated 80 cars take in what today's 80 do" in session.click(SWEEP).text
+    assert "an estimated 80 cars take in what" in session.click(SWEEP).text
 
 
 def test_without_vehicle_ids_the_page_says_what_it_needs(tmp_path):

@@ -37,7 +37,7 @@ def show(advice: Advice, best: BestCases | None) -> None:
             charts.show(
                 figure,
                 "Best-case gain of each strategy",
-                x="Extra profit (with staff: in the busiest hours)",
+                x="Extra profit (staff: peak hours)",
                 height=300,
             )
     cases = best.by_strategy if best else {}
