@@ -125,7 +125,7 @@ def test_a_city_too_large_for_the_rush_case_keeps_its_middle(city, monkeypatch):
 
 
 def test_tomorrows_list_is_the_policy_that_was_simulated(city, stage, rules):
-    listed = tomorrows_offers(city, rules, NO_CREW)
+    listed = tomorrows_offers(city, rules, list(Change), NO_CREW)
     tables = offer_tables(rules, list(Change), stage.world, NO_CREW.offers)
     names, cars = city.cells["cell"].to_numpy(), parked_fleet(city, NO_CREW).parked
     assert set(listed["start_time"].dt.date) == {city.days[-1] + pd.Timedelta(days=1)}
@@ -146,10 +146,16 @@ def test_tomorrows_list_is_the_policy_that_was_simulated(city, stage, rules):
         }
 
 
+def test_only_the_kinds_that_pay_are_listed(city, rules):
+    assert set(tomorrows_offers(city, rules, [Change.DESTINATION], NO_CREW)["offer"]) == {"dropoff_bonus"}
+    nothing = advise(city, NO_CREW.changed(offers={"acceptance": 0})).tomorrow
+    assert json.loads(offers_bytes(nothing, "geojson"))["features"] == []
+
+
 def test_bonuses_lie_within_the_walk_and_never_in_a_closed_zone(city, stage, rules):
     busiest = city.zones["zone"][city.zone_of(np.concatenate([rule.bonus_cells for rule in rules]))].mode()[0]
     closed = NO_CREW.changed(zones={"closed_to_dropoffs": [busiest]})
-    listed = tomorrows_offers(city, offer_rules(city, stage.world, closed), closed).query(
+    listed = tomorrows_offers(city, offer_rules(city, stage.world, closed), list(Change), closed).query(
         "offer == 'dropoff_bonus'"
     )
     assert len(listed) and busiest not in set(listed["zone"])

@@ -80,22 +80,27 @@ def advise(
 ) -> Advice:
     """Choose offers from the estimated demand, and simulate every strategy.
 
-    Those with staff take longest, so `on_update` gets an interim answer without them.
+    A kind of offer that gains nothing in the simulator is left off tomorrow's list. Strategies with
+    staff take longest, so `on_update` gets an interim answer without them.
     """
     progress, runner = progress or Progress(), runner or Runner()
     stage = set_stage(city, settings, progress.part(0, 0.1))
     progress.report(0.1, "Choosing offers")
     rules = offer_rules(city, stage.world, settings)
-    advice = Advice(settings, {}, tomorrows_offers(city, rules, settings), _notes(city, settings))
-    for staff, part in ((False, progress.part(0.15, 0.35)), (True, progress.part(0.35, 1))):
+
+    def simulated(staff: bool, part: Progress) -> dict[Strategy, Realistic]:
         strategies = [strategy for strategy in STRATEGIES if strategy.staff == staff]
         gains = realistic_gains(stage, {TODAY: rules}, strategies, runner, part)
-        advice = replace(
-            advice, by_strategy=advice.by_strategy | {each: gains[TODAY, each] for each in strategies}
-        )
-        if on_update and not staff:
-            on_update(advice)
-    return advice
+        return {strategy: gains[TODAY, strategy] for strategy in strategies}
+
+    unstaffed = simulated(False, progress.part(0.15, 0.35))
+    paying = [each.changes[0] for each in SINGLE_KINDS if unstaffed[each].gain > 0]
+    advice = Advice(
+        settings, unstaffed, tomorrows_offers(city, rules, paying, settings), _notes(city, settings)
+    )
+    if on_update:
+        on_update(advice)
+    return replace(advice, by_strategy=unstaffed | simulated(True, progress.part(0.35, 1)))
 
 
 def set_stage(city: City, settings: Settings, progress: Progress) -> Stage:

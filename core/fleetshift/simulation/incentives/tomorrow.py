@@ -1,11 +1,13 @@
 """Tomorrow's offers as a list that an operator can act on."""
 
+from collections.abc import Collection
 from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 import shapely
 
+from fleetshift.day.offers.pose import Change
 from fleetshift.day.offers.scenario import FIRST_HOUR
 from fleetshift.exports.geojson import geojson_bytes
 from fleetshift.exports.tables import table_bytes
@@ -17,6 +19,7 @@ from fleetshift.settings import Settings
 from fleetshift.simulation.incentives.rules import Rules
 
 DISCOUNT_CAR, DISCOUNT_AREA, BONUS_AREA = "discount_car", "discount_area", "dropoff_bonus"
+CHANGE_OF = {DISCOUNT_CAR: Change.ORIGIN, DISCOUNT_AREA: Change.ORIGIN, BONUS_AREA: Change.DESTINATION}
 COLUMNS = [
     "start_time",
     "end_time",
@@ -39,10 +42,13 @@ def next_day(city: City) -> date:
     return (city.until - pd.Timedelta(hours=FIRST_HOUR)).date() + timedelta(1)
 
 
-def tomorrows_offers(city: City, rules: list[Rules], settings: Settings) -> pd.DataFrame:
+def tomorrows_offers(
+    city: City, rules: list[Rules], changes: Collection[Change], settings: Settings
+) -> pd.DataFrame:
     """For each time of day: the cars to discount, the areas in which they stand, and the bonus areas.
 
-    Cars are listed where they stand now. Any car that is left in a discount area later qualifies too.
+    Only offers that make one of the `changes` are listed. Cars are listed where they stand now.
+    Any car that is left in a discount area later qualifies too.
     """
     day, cars = next_day(city), parked_fleet(city, settings).parked
     cars = cars.assign(row=city.nearest_cell(cars["lat"], cars["lon"]))
@@ -63,6 +69,7 @@ def tomorrows_offers(city: City, rules: list[Rules], settings: Settings) -> pd.D
             for kind, rows in kinds.items()
         ]
     table = pd.concat(tables, ignore_index=True).assign(discount=settings.offers.discount)
+    table = table[table["offer"].map(CHANGE_OF).isin(changes)].reset_index(drop=True)
     return table[COLUMNS].fillna({"vehicle_id": "", "for_trips_to": ""}).round({"lat": 6, "lon": 6})
 
 
