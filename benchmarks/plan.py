@@ -6,7 +6,12 @@ from pathlib import Path
 
 from benchmarks.harness import print_table, run_python, shared
 from benchmarks.reading import write_large_export
+from fleetshift.exports.tables import write_table
+from fleetshift.synthetic.generate import generate_city
+from fleetshift.synthetic.recipe import Recipe
 
+BUSY_CITY = Recipe(seed=108, cars=5000, days=10, radius_km=14)
+"""Moves pay here, so the router has work. In the large export they do not."""
 LOAD_ONLY = "import sys, pandas; pandas.read_csv(sys.argv[1])"
 
 
@@ -30,13 +35,14 @@ def main() -> None:
     night = "--chargers", shared("data/munich/chargers.csv"), "--at", "2019-07-04T22:00"
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        large = folder / "large.csv"
+        large, busy = folder / "large.csv", folder / "busy.csv"
         write_large_export(large)
+        write_table(generate_city(BUSY_CITY).inputs.bookings.table, busy)
         rows = [
             measure("Munich, weikl", "8 s", munich, folder, *night, "--method", "weikl", runs=3),
             measure("Munich, marginal", "15 s", munich, folder, *night, "--method", "marginal", runs=3),
             measure("2 million bookings, 5,000 cars", "60 s, 2,048 MiB", large, folder, runs=1),
-            measure("The same with 40 workers", "90 s", large, folder, "--workers", 40, runs=1),
+            measure("5,000 cars, 40 workers", "90 s", busy, folder, "--workers", 40, runs=1),
         ]
     helped = run_python("-m", "fleetshift", "--help", runs=5)
     rows.append(("--help", "", helped.seconds, round(helped.peak_mib), "0.5 s", run_python("-c", "").seconds))
