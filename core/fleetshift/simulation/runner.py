@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from fleetshift.runtime.progress import Progress
 from fleetshift.simulation.running.fingerprint import fingerprint
 from fleetshift.simulation.running.kept import Kept
-from fleetshift.simulation.running.local import Parcel, run_locally
+from fleetshift.simulation.running.local import Parcel, run_locally, start_children
 
 Shared = TypeVar("Shared")
 Job = TypeVar("Job")
@@ -33,6 +33,11 @@ class Runner:
 
             with connected(self.scheduler):
                 pass
+
+    def expect(self, function: Callable[..., object]) -> None:
+        """Start the local processes for `function` now, while the caller prepares its jobs."""
+        if self.scheduler is None:
+            start_children(function)
 
     def run(
         self,

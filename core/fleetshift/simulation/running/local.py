@@ -6,10 +6,11 @@ import pickle
 from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from threading import Thread
 from typing import Any
 from uuid import uuid4
 
-from fleetshift.runtime.child import ChildCrashed, run_in_child
+from fleetshift.runtime.child import MOST_IDLE_CHILDREN, ChildCrashed, run_in_child
 from fleetshift.runtime.progress import Progress
 
 POLL_SECONDS = 0.1
@@ -40,6 +41,17 @@ def run_locally(parcel: Parcel, jobs: Mapping[int, object], progress: Progress) 
                     yield numbers.pop(future), future.result()
         finally:
             wanted.cancel()
+
+
+def start_children(function: Callable[..., object]) -> None:
+    """Have children import the function's module in the background, so that they are ready for its jobs."""
+
+    def start() -> None:
+        with contextlib.suppress(ChildCrashed):  # The jobs will tell.
+            run_in_child(callable, function)
+
+    for _ in range(min(_cores(), MOST_IDLE_CHILDREN)):
+        Thread(target=start, daemon=True).start()
 
 
 def run_job(parcel: Parcel, job: object, wanted: Progress) -> Any:

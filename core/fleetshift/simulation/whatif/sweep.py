@@ -58,6 +58,7 @@ def sweep(
         settings.crew.workers
     )
     _checked([days], DAYS, "number of days", "--days 50")
+    runner.expect(run_trial)
     world = world or _estimated_world(city, settings, progress.part(0, 0.05))
     if not len(world.cars):
         raise InputError("No car is in service at the end of the history. Give today's cars with --fleet.")
