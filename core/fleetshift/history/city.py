@@ -49,7 +49,7 @@ class City:
     until: pd.Timestamp
     first: pd.Timestamp
     last: pd.Timestamp
-    """The observed span, `first` to `last`, that estimates draw on. `last` is `until` unless data is stale."""
+    """The observed span, `first` to `last`, that estimates draw on. With fresh data, `last` is `until`."""
     plane: Plane
     area: shapely.MultiPolygon
     zones: gpd.GeoDataFrame

@@ -38,8 +38,8 @@ def _backtest() -> None:
         if backtest is None:
             page.answer("A backtest tells whether moving cars pays here. It takes about a minute.")
             st.caption(
-                f"It learns from the days before {formats.day(held_out.cut)}, checks the simulator against the "
-                "later ones, and then tries each method in it against doing nothing."
+                f"It learns from the days before {formats.day(held_out.cut)}, checks the simulator "
+                "against the later ones, and then tries each method in it against doing nothing."
             )
             return
         page.answer(backtest.headline)

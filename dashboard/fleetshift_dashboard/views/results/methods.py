@@ -9,8 +9,8 @@ from fleetshift_dashboard import charts, colours, formats, page
 
 NAMES = {"nothing": "Do nothing", "rule_of_thumb": "Rule of thumb", "weikl": "Weikl", "marginal": "Marginal"}
 EXPLANATION = (
-    "The rule of thumb sends the longest-idle cars to the busiest spots. Weikl, the published method, balances "
-    "zones by their average sales. Marginal makes the moves that add most to the whole fleet's revenue."
+    "The rule of thumb sends the longest-idle cars to the busiest spots. Weikl, the published method, "
+    "balances zones by their average sales. Marginal makes the moves that add most to the fleet's revenue."
 )
 
 

@@ -9,8 +9,8 @@ from fleetshift_dashboard.page import Figure
 from fleetshift_dashboard.shell import saving
 
 CAVEAT = (
-    "Similar cars stood nearby, had been idle about as long, and got no task. A moved car also takes customers "
-    "from its new neighbours, so the fleet gains less than the difference."
+    "Similar cars stood nearby, had been idle about as long, and got no task. A moved car also takes "
+    "customers from its new neighbours, so the fleet gains less than the difference."
 )
 
 

@@ -91,7 +91,7 @@ def _curve(points: pd.DataFrame, axis: str, label: str) -> None:
             "size": 8,
             "symbol": ["circle-open" if far else "circle" for far in points["far_from_observed"]],
         },
-        hovertemplate=f"{label}: %{{x}}<br>%{{y:+,.0f}} {charts.text(formats.currency())} a day<extra></extra>",
+        hovertemplate=f"{label}: %{{x}}<br>%{{y:+,.0f}} {charts.text(formats.currency())}<extra></extra>",
     )
     band = charts.band(points[axis], points["gain_low"], points["gain_high"], colours.MONEY, "95% range")
     figure = go.Figure([band, line]).update_xaxes(tickvals=points[axis]).update_yaxes(tickformat=",.0f")
