@@ -1,0 +1,19 @@
+"""What a release offers, every later one must offer too. No line ever leaves interface.txt."""
+
+import subprocess
+import sys
+
+from tests import interface
+
+
+def test_the_interface_is_the_recorded_one(tmp_path):
+    recorded, present = set(interface.RECORD.read_text().splitlines()), set(interface.facts(tmp_path))
+    assert not recorded - present, "These were released and must stay."
+    assert not present - recorded, "New and kept for ever? Then record it: python -m tests.interface"
+
+
+def test_help_loads_no_heavy_library():
+    script = "import sys; from fleetshift.cli.app import build_app; build_app(); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+    assert "fleetshift.cli.plan" in loaded.split()
+    assert not {"numpy", "pandas", "pydantic", "streamlit"} & set(loaded.split())
