@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import numpy as np
+import psutil
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 from streamlit.testing.v1 import AppTest
@@ -45,6 +46,11 @@ def serving(workspace, *arguments, password="", python=sys.executable):
             yield server
         finally:
             server.kill()
+
+
+def child_seconds(server):
+    """The processor time that the server's solvers and simulations have used."""
+    return sum(sum(child.cpu_times()[:2]) for child in psutil.Process(server.pid).children(recursive=True))
 
 
 @contextmanager

@@ -3,7 +3,6 @@ import json
 import time
 
 import pandas as pd
-import psutil
 import pytest
 from playwright.sync_api import expect
 
@@ -11,16 +10,11 @@ from fleetshift.exports.tables import write_table
 from fleetshift.settings import Settings
 from fleetshift.simulation.incentives import realistic, sweep
 from fleetshift_dashboard import colours
-from tests.dashboard.driving import Session, Tab, serving
+from tests.dashboard.driving import Session, Tab, child_seconds, serving
 from tests.simulation.worlds import small_city
 from tests.support import shared
 
 SWEEP = "Compare fleets and demands"
-
-
-def child_seconds(server):
-    """The processor time that the server's solvers and simulations have used."""
-    return sum(sum(child.cpu_times()[:2]) for child in psutil.Process(server.pid).children(recursive=True))
 
 
 @pytest.mark.browser

@@ -2,12 +2,11 @@ import io
 import time
 
 import pandas as pd
-import psutil
 import pytest
 from playwright.sync_api import expect
 
 from fleetshift_dashboard import colours
-from tests.dashboard.driving import Session, Tab, serving
+from tests.dashboard.driving import Session, Tab, child_seconds, serving
 from tests.day.three_places import bookings_table, stations_table
 from tests.support import shared
 
@@ -18,12 +17,6 @@ def enter(tab, label, text):
     box = tab.page.get_by_label(label, exact=True).and_(tab.page.locator("input"))
     box.fill(str(text))
     box.press("Enter")
-
-
-def solver_seconds(server):
-    """The processor time that the server's solver processes have used."""
-    children = psutil.Process(server.pid).children(recursive=True)
-    return sum(sum(child.cpu_times()[:2]) for child in children)
 
 
 def quick_settings(tmp_path, lines):
@@ -40,17 +33,17 @@ def test_munich_is_planned_and_a_long_search_is_cancelled(browser, tmp_path):
         assert tab.map_pixels(colours.SHORTAGE) > 300 and tab.map_pixels(colours.SURPLUS) > 300
 
         tab.page.get_by_role("button", name="Compare cars and staff").click()
-        idle = solver_seconds(server)
+        idle = child_seconds(server)
         enter(tab, "Workers", 4)
         expect(tab.page.get_by_text("Out of date").first).to_be_visible()
-        while solver_seconds(server) < idle + 0.5:
+        while child_seconds(server) < idle + 0.5:
             time.sleep(0.1)
         for name in ("stations", "stations-frontier"):
             tab.page.locator(f".st-key-cancel-{name} button").dispatch_event("click")
         tab.settle()
-        stopped = solver_seconds(server)
+        stopped = child_seconds(server)
         time.sleep(1.5)
-        assert solver_seconds(server) - stopped < 0.1
+        assert child_seconds(server) - stopped < 0.1
         assert "Cancelled" in tab.text and "Out of date" in tab.text and "and 0 workers serve" in tab.text
         assert tab.faults == []
 

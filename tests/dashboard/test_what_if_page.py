@@ -2,23 +2,18 @@ import io
 import time
 
 import pandas as pd
-import psutil
 import pytest
 from playwright.sync_api import expect
 
 from fleetshift.exports.tables import write_table
 from fleetshift.settings import Settings
-from tests.dashboard.driving import Session, Tab, serving
+from tests.dashboard.driving import Session, Tab, child_seconds, serving
 from tests.simulation.worlds import small_city
 from tests.support import shared
 
 
 def amount(text):
     return float(text.split()[0].replace(",", "").replace("−", "-"))
-
-
-def child_seconds(server):
-    return sum(sum(child.cpu_times()[:2]) for child in psutil.Process(server.pid).children(recursive=True))
 
 
 @pytest.mark.browser

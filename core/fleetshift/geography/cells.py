@@ -43,7 +43,8 @@ def list_cells(
 
 def cell_index(cells: pd.DataFrame) -> pd.Index:
     """What `locate` looks hexagons up in."""
-    return pd.Index([h3.str_to_int(cell) for cell in cells["cell"]], dtype=np.int64)
+    index: pd.Index = pd.Index([h3.str_to_int(cell) for cell in cells["cell"]], dtype=np.int64)
+    return index
 
 
 def locate(index: pd.Index, lat: ArrayLike, lon: ArrayLike) -> Rows:

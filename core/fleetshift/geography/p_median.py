@@ -75,7 +75,7 @@ def _weighted_costs(costs: ArrayLike, p: int, weights: ArrayLike | None) -> Floa
         raise InputError(f"p is {p}, but must be a whole number from 1 to the {matrix.shape[1]} sites.")
     if factors.shape != matrix.shape[:1] or not (np.isfinite(factors) & (factors >= 0)).all():
         raise InputError(f"weights must be {len(matrix)} numbers of at least 0, one per row of costs.")
-    return matrix * factors[:, None]
+    return np.asarray(matrix * factors[:, None])
 
 
 def _cost(costs: Floats, sites: Sites) -> float:

@@ -29,7 +29,7 @@ def draw_zones(
     """
     parts = shapely.get_parts(area)
     part_of_cell = nearest_shapes(parts, cells["spot_lat"].to_numpy(), cells["spot_lon"].to_numpy())
-    bookings = np.bincount(part_of_cell, cells["bookings"], len(parts))
+    bookings = np.bincount(part_of_cell, cells["bookings"], len(parts)).astype(float)
     cell_counts = np.bincount(part_of_cell, minlength=len(parts))
     ranked = [part for part in np.lexsort((-cell_counts, -bookings)) if cell_counts[part]]
     inner = _suggested_inner_zones(cells)

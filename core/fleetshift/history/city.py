@@ -148,8 +148,9 @@ def _city_travel(city: City, driving: Driving) -> Travel:
 
 
 def _travel(inputs: Inputs, driving: Driving) -> Travel:
-    streets = inputs.streets
-    return Travel(driving, streets and StreetNetwork(streets.nodes, streets.edges, driving.speed_kmh))
+    if inputs.streets is None:
+        return Travel(driving)
+    return Travel(driving, StreetNetwork(inputs.streets.nodes, inputs.streets.edges, driving.speed_kmh))
 
 
 def build_city(

@@ -42,7 +42,12 @@ def parked_fleet(city: City, settings: Settings, snapshot: pd.DataFrame | None =
 
 def _completed(cars: pd.DataFrame, city: City) -> pd.DataFrame:
     """Fill in the optional columns. The history supplies what it knows of idle times and electric cars."""
-    defaults = {"electric": False, "level": np.nan, "plugged_in": False, "address": ""}
+    defaults: dict[str, float | str] = {
+        "electric": False,
+        "level": np.nan,
+        "plugged_in": False,
+        "address": "",
+    }
     cars = cars.assign(**{name: value for name, value in defaults.items() if name not in cars})
     last = city.cached(_last_movements).set_index("vehicle_id")
     last = last.reindex(cars["vehicle_id"], columns=["end_time", "electric"]).set_axis(cars.index)

@@ -127,4 +127,5 @@ def _standing(city: City, moment: pd.Timestamp, out_of_service_days: float) -> p
     halfway = cars["since"] + (cars["until"] - cars["since"]) / 2
     cars = cars.assign(until=cars["until"].mask(cars["ended_by"] == "staff", halfway))
     in_service = (moment - cars["since"]).dt.total_seconds() <= out_of_service_days * 86400
-    return cars[(cars["until"] >= moment) & (in_service | (cars["ended_by"] == "rental"))]
+    standing: pd.DataFrame = cars[(cars["until"] >= moment) & (in_service | (cars["ended_by"] == "rental"))]
+    return standing

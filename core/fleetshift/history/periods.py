@@ -20,7 +20,7 @@ def day_type(day: date) -> int:
 
 def day_types(times: "pd.Series[pd.Timestamp]") -> Rows:
     """`day_type` for each of many local times."""
-    return (times.dt.day_of_week >= 5).to_numpy(np.intp)
+    return np.asarray(times.dt.day_of_week >= 5, dtype=np.intp)
 
 
 def clock_time(day: date, hour: int, timezone: str) -> pd.Timestamp:

@@ -1,6 +1,7 @@
 """What an earlier plan means for this one: its moves are not undone, and its unfinished tasks count."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -49,10 +50,10 @@ class EarlierPlan:
     @property
     def notes(self) -> list[str]:
         counts = {
-            "Tasks of the earlier plan that are still under way, and not repeated here": self.under_way,
-            "Tasks left unfinished on an earlier night, weighed again for this plan": self.left_over,
+            "Tasks of the earlier plan that are still under way, and not repeated here": len(self.under_way),
+            "Tasks left unfinished on an earlier night, weighed again for this plan": len(self.left_over),
         }
-        return [f"{text}: {len(tasks)}." for text, tasks in counts.items() if len(tasks)]
+        return [f"{text}: {count}." for text, count in counts.items() if count]
 
 
 def compare_with_fleet(
@@ -65,7 +66,7 @@ def compare_with_fleet(
     now = cars.set_index("vehicle_id").reindex(previous["vehicle_id"])
     unmoved = straight_km(now["lat"], now["lon"], previous["from_lat"], previous["from_lon"]) <= UNMOVED_KM
     done = np.asarray(previous.get("done", False), dtype=bool)
-    began = previous["start_time"].min() if "start_time" in previous else pd.NaT
+    began: Any = previous["start_time"].min() if "start_time" in previous else pd.NaT
     unfinished = previous.loc[unmoved & ~done, COLUMNS].drop_duplicates("vehicle_id", keep="last")
     unreported = previous.loc[unmoved & done & ~(now["idle_since"] > began).to_numpy(), COLUMNS]
     origin, destination = (

@@ -84,7 +84,7 @@ def with_bound_moves(night: Night) -> Night:
         why = f"{names[giver]} may hold at most {night.max_cars[giver]:.0f} cars"
         why = f"{names[taker]} must hold at least {night.min_cars[taker]:.0f} cars" if under[taker] else why
         worth[car] = -np.inf
-        if move := errands.relocation(int(cars.index[car]), int(spots.index[spot]), why):
+        if move := errands.relocation(cars.index[int(car)], spots.index[int(spot)], why):
             moves.append(move._replace(urgency=Urgency.REQUIRED))
             worth[:, spot] -= crowding
             stock[[giver, taker]] += -1, 1

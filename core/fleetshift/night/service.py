@@ -41,10 +41,8 @@ class Errands:
             return None
         site = int(usable[km.argmin()])
         self._free[site] -= 1
-        place = (chargers[name][site] for name in ("lat", "lon", "cell"))
-        return Candidate(
-            car, task_name(bool(why), RECHARGE), *place, reason=self.reason(car, why), charger=site
-        )
+        lat, lon, cell = (chargers[name][site] for name in ("lat", "lon", "cell"))
+        return Candidate(car, task_name(bool(why), RECHARGE), lat, lon, cell, self.reason(car, why), site)
 
     def service(self, car: int, zone: int | None = None) -> Candidate | None:
         """The service that a car needs, without a relocation. `zone` limits the choice of chargers."""

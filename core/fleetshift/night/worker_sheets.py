@@ -26,7 +26,7 @@ input { width: 1.15rem; height: 1.15rem; margin: 0 .5rem 0 0; vertical-align: -.
 
 def worker_sheets(tasks: pd.DataFrame) -> str:
     """An HTML document from the rows of a plan."""
-    routes = dict(list(tasks.groupby("worker")))
+    routes = {str(worker): route for worker, route in tasks.groupby("worker")}
     links = "".join(f'<a class="go" href="#worker-{worker}">Worker {worker}</a>' for worker in routes)
     sheets = "\n".join(_sheet(worker, route) for worker, route in routes.items())
     return (
@@ -37,7 +37,7 @@ def worker_sheets(tasks: pd.DataFrame) -> str:
     )
 
 
-def _sheet(worker: object, route: pd.DataFrame) -> str:
+def _sheet(worker: str, route: pd.DataFrame) -> str:
     start = route["start_time"].iloc[0]
     end = route["start_time"].iloc[-1] + pd.Timedelta(minutes=route["minutes"].iloc[-1])
     return (

@@ -21,7 +21,7 @@ class PerChange:
     share: float = 0.5
 
     def __call__(self, changed_ends: Integers, walked: Floats) -> Floats:
-        return np.minimum(self.share * changed_ends, 1.0)
+        return np.asarray(np.minimum(self.share * changed_ends, 1.0))
 
 
 def by_distance(changed_ends: Integers, walked: Floats) -> Floats:

@@ -5,6 +5,8 @@ the car of the next, so it is asymmetric. Routes end at their last task. The sea
 iterations, not of seconds, so that a busy machine finds the same routes.
 """
 
+from typing import Any
+
 import numpy as np
 import pyvrp
 from numpy.typing import NDArray
@@ -30,7 +32,7 @@ def search_routes(
     process need not import pandas; `crew` is its workers, shift, wage_per_tick and day_ticket."""
     workers, shift, wage_per_tick, day_ticket = crew
     scale = LARGEST_PRIZE / max(prizes.max(), wage_per_tick * shift, day_ticket)
-    durations = np.column_stack([reach, np.zeros(len(reach), dtype=np.int64)])
+    durations: Any = np.column_stack([reach, np.zeros(len(reach), dtype=np.int64)])
     np.fill_diagonal(durations, 0)
     _, group_of, sizes = np.unique(car, return_inverse=True, return_counts=True)
     groups = {group: number for number, group in enumerate(np.flatnonzero(sizes > 1).tolist())}

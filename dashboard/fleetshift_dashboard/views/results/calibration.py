@@ -23,7 +23,7 @@ def show(calibration: Calibration) -> None:
     for name, (label, help) in ERRORS.items():
         simulated, naive = (
             formats.percent(error, 1, signed=name in ("total", "idle"))
-            for error in calibration.errors[["simulated", "naive"]].loc[name]
+            for error in calibration.errors[["simulated", "naive"]].T[name]
         )
         cards.append(Figure(label, simulated, "measured", f"{NAIVE.lower()}: {naive}", help))
     page.figures(cards)
