@@ -49,13 +49,16 @@ def _completed(cars: pd.DataFrame, city: City) -> pd.DataFrame:
         "address": "",
     }
     cars = cars.assign(**{name: value for name, value in defaults.items() if name not in cars})
-    last = city.cached(_last_movements).set_index("vehicle_id")
-    last = last.reindex(cars["vehicle_id"], columns=["end_time", "electric"]).set_axis(cars.index)
     if "idle_since" not in cars or cars["idle_since"].isna().all():
-        cars["idle_since"] = last["end_time"]
-    if not cars["electric"].any():
-        cars["electric"] = _known_electric(last)
+        cars["idle_since"] = _last_known(cars, city, "end_time")["end_time"]
+    if "electric" in city.rentals and not cars["electric"].any():
+        cars["electric"] = _known_electric(_last_known(cars, city, "electric"))
     return cars[CAR_COLUMNS]
+
+
+def _last_known(cars: pd.DataFrame, city: City, column: str) -> pd.DataFrame:
+    last = city.cached(_last_movements).set_index("vehicle_id")
+    return last.reindex(cars["vehicle_id"], columns=[column]).set_axis(cars.index)
 
 
 def _known_electric(trips: pd.DataFrame) -> "pd.Series[bool]":

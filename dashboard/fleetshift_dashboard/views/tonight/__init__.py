@@ -56,6 +56,7 @@ def _figures(plan: Plan) -> None:
     profit = (
         "Extra revenue less cost, with its 95% range. The worth of recharging and refuelling is not in it."
     )
+    cost = round(plan.extra_revenue) - round(plan.profit)  # So that the rounded figures add up.
     page.figures(
         [
             Figure(
@@ -66,7 +67,7 @@ def _figures(plan: Plan) -> None:
             Figure(
                 "Extra revenue", formats.money(plan.extra_revenue), "estimated", revenue_range, plan.basis
             ),
-            Figure("Cost", formats.money(plan.cost), "estimated", "wages, km, day tickets"),
+            Figure("Cost", formats.money(cost), "estimated", "wages, km, day tickets"),
             Figure("Profit", formats.money(plan.profit), "estimated", profit_range, profit),
         ]
     )
