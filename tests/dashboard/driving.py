@@ -128,12 +128,16 @@ class Tab:
 
     def point_at(self, colour, index=0):
         """Move the mouse to something that a map shows in that colour, and return its tooltip."""
-        pixels = self._find_on_map(colour, index)
-        y, x = pixels[len(pixels) // 2].tolist()
-        self.page.get_by_test_id("stDeckGlJsonChart").nth(index).hover(position={"x": x, "y": y})
+        chart = self.page.get_by_test_id("stDeckGlJsonChart").nth(index)
         tooltip = self.page.locator(".deck-tooltip").nth(index)
-        expect(tooltip).to_be_visible()
-        return tooltip.inner_text()
+        for share in (0.5, 0.4, 0.6, 0.3, 0.7) * 4:  # A label or the scale bar may have the colour too.
+            pixels = self._find_on_map(colour, index)
+            y, x = pixels[int(len(pixels) * share)].tolist()
+            chart.hover(position={"x": x, "y": y})
+            self.page.wait_for_timeout(1000)
+            if tooltip.is_visible():
+                return tooltip.inner_text()
+        raise AssertionError(f"Nothing in {colour} has a tooltip.")
 
     def screenshot(self, path):
         """The whole page, however long."""

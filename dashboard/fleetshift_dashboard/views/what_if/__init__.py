@@ -15,8 +15,9 @@ from fleetshift_dashboard.page import Figure
 from fleetshift_dashboard.views.what_if import comparison, grid_charts
 
 BASIS = (
-    "Estimated by simulating eight weeks for each mix, on the estimated true demand and with a plan every "
-    "night. Every worker is paid for the whole shift. A range is the 95% range of one week's average."
+    "Estimated by simulating eight weeks for each mix (four until all are done), on the estimated true "
+    "demand and with a plan every night. Every worker is paid for the whole shift. A range is the 95% "
+    "range of one week's average."
 )
 FACTORS = {"demand": "Demand", "price": "Prices", "wage": "Wages"}
 SERVICE_FIGURES: dict[str, tuple[str, Callable[[float], str], str]] = {
