@@ -65,9 +65,11 @@ class Advice:
     def _beside_staff(self) -> str:
         if HYBRID not in self.by_strategy or not self.settings.crew.workers:
             return ""
-        staff, hybrid = self.by_strategy[STAFF_ONLY].gain, self.by_strategy[HYBRID].gain
-        alone = f"{'add' if staff >= 0 else 'lose'} {abs(staff):,.0f}"
-        return f" Staff alone {alone}; staff and offers together come to {hybrid:z,.0f}."
+        staff, hybrid = (
+            f"{'add' if gain > 0 else 'lose'} {abs(gain):,.0f}" if gain else "add nothing"
+            for gain in (round(self.by_strategy[name].gain) for name in (STAFF_ONLY, HYBRID))
+        )
+        return f" Staff alone {staff}; staff and offers together {hybrid}."
 
 
 def advise(

@@ -51,7 +51,7 @@ def show() -> None:
 def _figures(plan: Plan) -> None:
     crew = f"For {plan.workers} of {formats.counted(plan.settings.crew.workers, 'worker')}"
     revenue_range, profit_range = (
-        formats.money_range(*ends) for ends in (plan.revenue_range, plan.profit_range)
+        formats.money_range(*ends) if plan.moves else "" for ends in (plan.revenue_range, plan.profit_range)
     )
     profit = (
         "Extra revenue less cost, with its 95% range. The worth of recharging and refuelling is not in it."
@@ -104,7 +104,7 @@ def _chosen_tasks(plan: Plan) -> pd.DataFrame:
 
 def _details(planned: Shift, tasks: pd.DataFrame) -> None:
     plan = planned.plan
-    page.notes([plan.basis, *plan.notes])
+    page.notes(note for note in (plan.basis, *plan.notes) if note not in plan.headline)
     _unfit(plan)
     if plan.moves:
         page.section("Timeline")
