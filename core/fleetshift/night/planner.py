@@ -1,7 +1,6 @@
 """From a city to tonight's plan: survey the fleet, let a method propose tasks, and route the crew."""
 
 from collections.abc import Collection, Sequence
-from importlib import import_module
 
 import pandas as pd
 
@@ -11,14 +10,18 @@ from fleetshift.history.fleet import parked_fleet
 from fleetshift.history.periods import last_shift_start
 from fleetshift.inputs.model import Inputs
 from fleetshift.night.crew.schedule import schedule
+from fleetshift.night.marginal import method as marginal
 from fleetshift.night.plan import Plan
 from fleetshift.night.proposal import Proposal
 from fleetshift.night.required_moves import Pin, with_bound_moves, with_pins
 from fleetshift.night.situation import Night, survey
 from fleetshift.night.task_table import PLAN_COLUMNS, task_table, unfit_table
 from fleetshift.night.tasks import RECHARGE, SERVICES
+from fleetshift.night.weikl import method as weikl
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
+
+METHODS = {"weikl": weikl.propose, "marginal": marginal.propose}
 
 
 def default_shift_start(inputs: Inputs) -> pd.Timestamp:
@@ -53,8 +56,7 @@ def plan_night(
     previous = city.inputs.previous if previous is None else previous
     night = survey(city, settings, cars, at or city.until, previous=previous, dropped=dropped, routed=routed)
     night = with_bound_moves(with_pins(night, pinned))
-    method = import_module(f"fleetshift.night.{settings.planning.method}.method")
-    proposal: Proposal = method.propose(night, progress.part(0, 0.7))
+    proposal = METHODS[settings.planning.method](night, progress.part(0, 0.7))
     scheduled = schedule(night, proposal, progress.part(0.7, 1))
 
     tasks, unfit = task_table(night, scheduled), unfit_table(night, scheduled)

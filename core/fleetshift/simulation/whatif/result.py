@@ -29,6 +29,8 @@ class WhatIf:
     """False in the interim answers of a sweep that still runs."""
     _grid: Grid
     _today: Mix
+    _caveats: tuple[str, ...] = ()
+    """What limits the estimate of demand."""
 
     @property
     def fleet_sizes(self) -> tuple[int, ...]:
@@ -118,7 +120,7 @@ class WhatIf:
             notes.append(
                 "A change of price is assumed to leave demand as it is. Set both if you expect otherwise."
             )
-        return tuple(notes)
+        return (*notes, *self._caveats)
 
     def summary(self) -> dict[str, Any]:
         """What `fleetshift whatif --json` prints."""

@@ -59,7 +59,10 @@ def sweep(
     )
     _checked([days], DAYS, "number of days", "--days 50")
     runner.expect(run_trial)
-    world = world or _estimated_world(city, settings, progress.part(0, 0.05))
+    caveats: tuple[str, ...] = ()
+    if world is None:
+        world = _estimated_world(city, settings, progress.part(0, 0.05))
+        caveats = estimate_demand(city, settings).notes
     if not len(world.cars):
         raise InputError("No car is in service at the end of the history. Give today's cars with --fleet.")
     today = Mix(len(world.cars), settings.crew.workers, 1.0)
@@ -78,8 +81,8 @@ def sweep(
             if on_update and trial.draw < INTERIM_WEEKS:
                 interim = _finished(tallies, weeks[:INTERIM_WEEKS])
                 if {today, trials[trial]} <= interim.keys():
-                    on_update(WhatIf(settings, factors, False, replace(grid, weeks=interim), today))
-    return WhatIf(settings, factors, True, replace(grid, weeks=_finished(tallies, weeks)), today)
+                    on_update(WhatIf(settings, factors, False, replace(grid, weeks=interim), today, caveats))
+    return WhatIf(settings, factors, True, replace(grid, weeks=_finished(tallies, weeks)), today, caveats)
 
 
 def _estimated_world(city: City, settings: Settings, progress: Progress) -> World:

@@ -65,7 +65,7 @@ def show() -> None:
 def _sliders(result: WhatIf) -> tuple[WhatIf, int, int]:
     today = result.today
     with st.container(border=True):
-        mix, factors = st.columns(2, gap="large"), st.columns(3, gap="large")
+        mix, factors = st.columns(2), st.columns(3)
         with mix[0]:
             fleet = _slider("Cars", result.fleet_sizes, today.fleet, f"Today there are {today.fleet:,}.")
         with mix[1]:
