@@ -55,7 +55,7 @@ def _stop(task: Any) -> str:
         f'\n<li><label><input type="checkbox">{escape(title)}</label>'
         f"<p>From {_place(task.from_address, task.from_zone, task.from_lat, task.from_lon)}</p>"
         f"<p>To {_place(task.to_address, task.to_zone, task.to_lat, task.to_lon)}</p>"
-        f'<p class="quiet">{task.distance_km:.1f} km, {task.minutes:.0f} min. {escape(task.reason)}</p>'
+        f'<p class="quiet">{task.distance_km:.1f} km, {task.minutes:.0f} min · {escape(task.reason)}</p>'
         f'<a class="go" href="{escape(navigation_url([task.from_lat, task.from_lon]))}">Find the car</a>'
         f'<a class="go" href="{escape(task.navigation_url)}">Drive it</a></li>'
     )
