@@ -21,17 +21,17 @@ def test_munich_answers_while_it_simulates_and_cancel_ends_the_work(browser, tmp
     with serving(tmp_path, shared("data/munich/bookings.csv")) as server:
         tab = Tab(browser, server.url)
         tab.page.goto(f"{server.url}/what-if")
-        expect(tab.page.get_by_text("Of the mixes tried so far")).to_be_visible()
-        expect(tab.page.locator(".heatmaplayer image")).to_be_visible()
-        tab.page.locator(".st-key-cancel-what-if button").dispatch_event("click")
-        expect(tab.page.get_by_text("Cancelled")).to_be_visible()
+        expect(tab.page.get_by_text("Of the mixes tried so far").first).to_be_visible()
+        expect(tab.page.locator(".heatmaplayer image").first).to_be_visible()
+        tab.page.locator(".st-key-cancel-what-if button").first.dispatch_event("click")
+        expect(tab.page.get_by_text("Cancelled").first).to_be_visible()
         tab.settle()
         stopped = child_seconds(server)
         time.sleep(1.5)
         assert child_seconds(server) - stopped < 0.1
 
         tab.page.get_by_role("slider", name="Prices").press("ArrowRight")
-        expect(tab.page.get_by_text("Against today, this is +")).to_be_visible()
+        expect(tab.page.get_by_text("Against today, this is +").first).to_be_visible()
         tab.click("Compare and export", role="tab").click("Keep this scenario")
         kept = pd.read_csv(io.BytesIO(tab.download("Kept scenarios (CSV)")))
         assert kept["price_factor"].tolist() == [1, 1.05]

@@ -46,12 +46,11 @@ def show() -> None:
     chosen = result.at(fleet, staff)
     with top:
         page.answer(result.headline)
-    if chosen is None:
-        st.info(
-            "This mix is not simulated yet. Its figures appear when it is.", icon=":material/hourglass_top:"
-        )
-    else:
-        _figures(chosen, result.today)
+    with st.container():  # Keeps the charts in their place while answers stream in.
+        if chosen is None:
+            st.info("This mix is not simulated yet.", icon=":material/hourglass_top:")
+        else:
+            _figures(chosen, result.today)
     parts = {
         "All mixes": partial(grid_charts.heat_map, result),
         "Curves": partial(grid_charts.curves, result, fleet, staff),
