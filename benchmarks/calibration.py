@@ -8,10 +8,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from benchmarks.harness import print_table, shared
+from fleetshift.evaluation.calibration import calibrate
 from fleetshift.history.city import build_city
 from fleetshift.inputs.read import read_inputs
 from fleetshift.settings import Settings
-from fleetshift.simulation.calibration import calibrate
 
 # Bookings, stations, the first day fitted, and the target for the total.
 CITIES = {

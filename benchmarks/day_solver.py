@@ -18,12 +18,12 @@ from pathlib import Path
 
 from benchmarks.harness import print_table, run_python, shared
 from benchmarks.plain_day_model import solve_plainly
-from fleetshift.day.problem import DayProblem
-from fleetshift.day.problem_file import read_problem
-from fleetshift.day.solution import OPTIMAL_GAP, Schedule
-from fleetshift.day.solver.supervisor import Supervisor
 from fleetshift.runtime.child import ChildOverran, run_in_child
 from fleetshift.runtime.progress import Progress
+from fleetshift.solver.problem import DayProblem
+from fleetshift.solver.problem_file import read_problem
+from fleetshift.solver.solution import OPTIMAL_GAP, Schedule
+from fleetshift.solver.stages.supervisor import Supervisor
 
 SECTIONS = ("10s", "60s", "race")
 RACE_SECONDS, RACE_THREADS = 120, 2

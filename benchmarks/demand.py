@@ -13,12 +13,12 @@ import pandas as pd
 
 from benchmarks.harness import print_table, run_python, shared
 from benchmarks.square_city import PLANE, START, TIMEZONE, Recipe, square_city
-from fleetshift.geography.distance import Floats
+from fleetshift.customers.estimate import estimate_demand
+from fleetshift.customers.walking import Walking
 from fleetshift.history.city import City, build_city
-from fleetshift.history.demand.estimate import estimate_demand
-from fleetshift.history.demand.walking import Walking
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.model import Inputs
+from fleetshift.runtime.arrays import Floats
 from fleetshift.settings import Settings
 from fleetshift.synthetic import generate, recipe
 

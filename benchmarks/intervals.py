@@ -7,16 +7,16 @@ import numpy as np
 from scipy.special import stdtrit
 
 from benchmarks.harness import print_table
+from fleetshift.evaluation.backtest import held_out_stage
+from fleetshift.evaluation.comparison import DAYS_PER_RUN, compare
+from fleetshift.evaluation.held_out import split_days
 from fleetshift.history.city import build_city
 from fleetshift.settings import Settings
-from fleetshift.simulation.backtest import held_out_stage
-from fleetshift.simulation.comparison import DAYS_PER_RUN, compare
-from fleetshift.simulation.held_out import split_days
-from fleetshift.simulation.intervals import Interval
-from fleetshift.simulation.runner import Runner
 from fleetshift.simulation.tally import Tally
-from fleetshift.simulation.trials import PolicyName, Stage, Trial, run_trial
 from fleetshift.simulation.world import build_world
+from fleetshift.sweeps.intervals import Interval
+from fleetshift.sweeps.runner import Runner
+from fleetshift.sweeps.trials import PolicyName, Stage, Trial, run_trial
 from fleetshift.synthetic.generate import generate_city
 from fleetshift.synthetic.recipe import Recipe
 

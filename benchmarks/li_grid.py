@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from benchmarks.harness import print_table, shared
-from fleetshift.day.problem import DayProblem
-from fleetshift.day.problem_file import read_problem
-from fleetshift.day.solver.solve import solve
+from fleetshift.solver.problem import DayProblem
+from fleetshift.solver.problem_file import read_problem
+from fleetshift.solver.solve import solve
 
 FLEETS, CREWS = range(10, 71, 10), range(4)
 GRID_GAP, GRID_SECONDS = 0.005, 180

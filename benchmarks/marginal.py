@@ -14,17 +14,17 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from benchmarks.harness import print_table, shared
+from fleetshift.customers.model import Demand
+from fleetshift.customers.walking import Walking
 from fleetshift.history.city import City, build_city
-from fleetshift.history.demand.model import Demand
-from fleetshift.history.demand.walking import Walking
 from fleetshift.inputs.read import read_inputs
-from fleetshift.night.plan import Plan
-from fleetshift.night.planner import default_shift_start, plan_night
+from fleetshift.relocation.plan import Plan
+from fleetshift.relocation.planner import default_shift_start, plan_night
 from fleetshift.settings import Settings
-from fleetshift.simulation.policies import FixedPlan, NightlyPlan
-from fleetshift.simulation.rule_of_thumb import RuleOfThumb
 from fleetshift.simulation.simulator import Policy, Simulation, do_nothing, draw_requests, simulate
 from fleetshift.simulation.world import World, build_world
+from fleetshift.sweeps.policies import FixedPlan, NightlyPlan
+from fleetshift.sweeps.rule_of_thumb import RuleOfThumb
 from fleetshift.synthetic.generate import PLANE, generate_city
 from fleetshift.synthetic.recipe import Recipe
 
@@ -79,7 +79,7 @@ class Trial:
     def informed_plan(self) -> Plan:
         """The plan that `marginal` makes when it is told the true demand."""
         told = SimpleNamespace(demand=on_cells(self.world.demand, self.city), hours=np.array(np.inf))
-        with patch("fleetshift.night.marginal.method.estimate_demand", return_value=told):
+        with patch("fleetshift.relocation.marginal.method.estimate_demand", return_value=told):
             return plan_night(self.city, MARGINAL)
 
 

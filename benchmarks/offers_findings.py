@@ -7,20 +7,20 @@ from itertools import product
 import pandas as pd
 
 from benchmarks.harness import print_table, shared
-from fleetshift.day.booking_day import typical_day
-from fleetshift.day.hybrid.discounts import PerChange, by_distance
-from fleetshift.day.hybrid.generator import generate_case
-from fleetshift.day.hybrid.measures import solve_case
-from fleetshift.day.offers.measures import solve_scenario
-from fleetshift.day.offers.pose import Change
-from fleetshift.day.offers.scenario import resized
-from fleetshift.day.solver.solve import solve
+from fleetshift.history.booking_day import typical_day
 from fleetshift.history.city import City, build_city
+from fleetshift.incentives.best_case import scenario_of
+from fleetshift.incentives.comparison import compare_offers
+from fleetshift.incentives.ozyavas.discounts import PerChange, by_distance
+from fleetshift.incentives.ozyavas.generator import generate_case
+from fleetshift.incentives.ozyavas.measures import solve_case
+from fleetshift.incentives.schiffer.measures import solve_scenario
+from fleetshift.incentives.schiffer.pose import Change
+from fleetshift.incentives.schiffer.scenario import resized
+from fleetshift.incentives.strategies import ANY_OFFER, NO_OFFERS, SINGLE_KINDS
 from fleetshift.inputs.read import read_inputs
 from fleetshift.settings import Settings
-from fleetshift.simulation.incentives.best_case import scenario_of
-from fleetshift.simulation.incentives.comparison import compare_offers
-from fleetshift.simulation.incentives.strategies import ANY_OFFER, NO_OFFERS, SINGLE_KINDS
+from fleetshift.solver.solve import solve
 
 SAMPLES = 2
 FLEETS = (0.55, 0.7, 0.85)

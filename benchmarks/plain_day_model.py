@@ -10,8 +10,8 @@ from itertools import permutations, product
 import highspy
 import numpy as np
 
-from fleetshift.day.problem import NOWHERE, DayProblem
 from fleetshift.runtime.child_loop import send
+from fleetshift.solver.problem import NOWHERE, DayProblem
 
 
 class _Columns:

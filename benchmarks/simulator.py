@@ -7,15 +7,15 @@ import time
 import numpy as np
 
 from benchmarks.harness import print_table, run_python, seconds, shared
+from fleetshift.customers.model import Requests
 from fleetshift.history.city import build_city
-from fleetshift.history.demand.model import Requests
 from fleetshift.inputs.read import read_inputs
 from fleetshift.settings import Settings
 from fleetshift.simulation.matching import demand_to_simulate
-from fleetshift.simulation.runner import Runner
 from fleetshift.simulation.simulator import draw_requests
-from fleetshift.simulation.trials import Stage, Trial, run_trial
 from fleetshift.simulation.world import World, build_world
+from fleetshift.sweeps.runner import Runner
+from fleetshift.sweeps.trials import Stage, Trial, run_trial
 
 CARS, WORKERS = 600, 6
 BACKTESTS = {

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fleetshift.geography.distance import Floats, Plane
+from fleetshift.geography.distance import Plane
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.model import Inputs
+from fleetshift.runtime.arrays import Floats
 
 PLANE, TIMEZONE = Plane(45.76, 4.84), "Europe/Paris"
 START = pd.Timestamp("2024-05-06", tz=TIMEZONE)

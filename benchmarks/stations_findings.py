@@ -5,18 +5,18 @@ from functools import partial
 from typing import get_args
 
 from benchmarks.harness import print_table, seconds, shared
-from fleetshift.day.jockeys.noise import refusals_under_noise
-from fleetshift.day.jockeys.policies import POLICIES, follow_policy
-from fleetshift.day.problem import DayProblem, Pool
-from fleetshift.day.problem_file import read_problem
-from fleetshift.day.solver.solve import solve
-from fleetshift.day.stations.jockey_studies import under_policy
-from fleetshift.day.stations.planner import STUDIES, plan_stations
-from fleetshift.day.stations.sites import direct_trips, nearest_station, station_sites
 from fleetshift.history.city import City, build_city
 from fleetshift.inputs.read import read_inputs
 from fleetshift.settings import Settings
 from fleetshift.settings.stations import Clustering, Strategy
+from fleetshift.solver.problem import DayProblem, Pool
+from fleetshift.solver.problem_file import read_problem
+from fleetshift.solver.solve import solve
+from fleetshift.station_based.jockey_studies import under_policy
+from fleetshift.station_based.jockeys.noise import refusals_under_noise
+from fleetshift.station_based.jockeys.policies import POLICIES, follow_policy
+from fleetshift.station_based.planner import STUDIES, plan_stations
+from fleetshift.station_based.sites import direct_trips, nearest_station, station_sites
 
 SEARCH_SECONDS = 30
 GAP = 5e-3

@@ -5,16 +5,16 @@ import time
 import numpy as np
 
 from benchmarks.harness import print_table, seconds, shared
+from fleetshift.evaluation.whatif.sweep import SLIDER_DEMANDS, sweep
 from fleetshift.history.city import City, build_city
 from fleetshift.history.periods import SHIFT_START_HOUR, clock_time
 from fleetshift.inputs.read import read_inputs
 from fleetshift.settings import Settings
 from fleetshift.simulation.kernel.records import make_tasks
 from fleetshift.simulation.matching import demand_to_simulate
-from fleetshift.simulation.policies import NightlyPlan
 from fleetshift.simulation.simulator import Simulation, draw_requests, simulate
-from fleetshift.simulation.whatif.sweep import SLIDER_DEMANDS, sweep
 from fleetshift.simulation.world import World, build_world
+from fleetshift.sweeps.policies import NightlyPlan
 from fleetshift.synthetic.generate import generate_city
 from fleetshift.synthetic.recipe import Recipe
 

@@ -1,8 +1,10 @@
 """What a release offers, every later one must offer too. No line ever leaves interface.txt."""
 
+import pkgutil
 import subprocess
 import sys
 
+import fleetshift
 from tests import interface
 
 
@@ -17,3 +19,10 @@ def test_help_loads_no_heavy_library():
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert "fleetshift.cli.plan" in loaded.split()
     assert not {"numpy", "pandas", "pydantic", "streamlit"} & set(loaded.split())
+
+
+def test_no_folder_hides_a_public_function():
+    """Importing fleetshift/offers/ would put the package in the place of the function `offers`."""
+    modules = {module.name for module in pkgutil.iter_modules(fleetshift.__path__)}
+    assert "relocation" in modules
+    assert not modules & set(fleetshift.__all__)

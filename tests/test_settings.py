@@ -1,6 +1,6 @@
 import pytest
 
-from fleetshift.errors import InputError
+from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
 
 

@@ -20,19 +20,19 @@ if TYPE_CHECKING:
         stations,
         whatif,
     )
-    from fleetshift.day.solution import DaySolution
-    from fleetshift.day.stations.plan import StationPlan
-    from fleetshift.errors import Cancelled, FleetshiftError, InputError
+    from fleetshift.customers.result import DemandEstimate
+    from fleetshift.evaluation.backtest import Backtest
+    from fleetshift.evaluation.whatif.result import WhatIf
     from fleetshift.geography.p_median import PMedian, p_median
-    from fleetshift.history.demand.result import DemandEstimate
+    from fleetshift.incentives.comparison import OfferComparison
     from fleetshift.inputs.model import Inputs
     from fleetshift.inputs.settings_file import read_settings
-    from fleetshift.night.plan import Plan
+    from fleetshift.relocation.plan import Plan
+    from fleetshift.runtime.errors import Cancelled, FleetshiftError, InputError
     from fleetshift.runtime.progress import Progress
     from fleetshift.settings import Settings
-    from fleetshift.simulation.backtest import Backtest
-    from fleetshift.simulation.incentives.comparison import OfferComparison
-    from fleetshift.simulation.whatif.result import WhatIf
+    from fleetshift.solver.solution import DaySolution
+    from fleetshift.station_based.plan import StationPlan
 
 __all__ = [
     "Backtest",
@@ -65,22 +65,22 @@ __all__ = [
 ]
 
 _OUTSIDE_API = {
-    "DaySolution": "day.solution",
-    "StationPlan": "day.stations.plan",
-    "Cancelled": "errors",
-    "FleetshiftError": "errors",
-    "InputError": "errors",
+    "DaySolution": "solver.solution",
+    "StationPlan": "station_based.plan",
+    "Cancelled": "runtime.errors",
+    "FleetshiftError": "runtime.errors",
+    "InputError": "runtime.errors",
     "PMedian": "geography.p_median",
     "p_median": "geography.p_median",
-    "DemandEstimate": "history.demand.result",
+    "DemandEstimate": "customers.result",
     "Inputs": "inputs.model",
     "read_settings": "inputs.settings_file",
-    "Plan": "night.plan",
+    "Plan": "relocation.plan",
     "Progress": "runtime.progress",
     "Settings": "settings",
-    "Backtest": "simulation.backtest",
-    "OfferComparison": "simulation.incentives.comparison",
-    "WhatIf": "simulation.whatif.result",
+    "Backtest": "evaluation.backtest",
+    "OfferComparison": "incentives.comparison",
+    "WhatIf": "evaluation.whatif.result",
 }
 
 

@@ -17,14 +17,14 @@ from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 
 if TYPE_CHECKING:
-    from fleetshift.day.solution import DaySolution
-    from fleetshift.day.stations.plan import StationPlan
+    from fleetshift.customers.result import DemandEstimate
+    from fleetshift.evaluation.backtest import Backtest
+    from fleetshift.evaluation.whatif.result import WhatIf
     from fleetshift.history.city import City
-    from fleetshift.history.demand.result import DemandEstimate
-    from fleetshift.night.plan import Plan
-    from fleetshift.simulation.backtest import Backtest
-    from fleetshift.simulation.incentives.comparison import OfferComparison
-    from fleetshift.simulation.whatif.result import WhatIf
+    from fleetshift.incentives.comparison import OfferComparison
+    from fleetshift.relocation.plan import Plan
+    from fleetshift.solver.solution import DaySolution
+    from fleetshift.station_based.plan import StationPlan
 
 FilePath = str | PathLike[str]
 DEFAULTS = Settings()
@@ -105,7 +105,7 @@ def plan(
     Nothing that was known only after that moment shapes the plan.
     """
     from fleetshift.history.city import build_city
-    from fleetshift.night.planner import default_shift_start, plan_night
+    from fleetshift.relocation.planner import default_shift_start, plan_night
 
     progress = progress or Progress()
     inputs = _read(files, settings, progress.part(0, READING_SHARE))
@@ -118,7 +118,7 @@ def demand(
     files: AnyFiles, settings: Settings = DEFAULTS, *, progress: Progress | None = None
 ) -> "DemandEstimate":
     """True demand by hexagon, hour and day type: the bookings, and the customers who found no car."""
-    from fleetshift.history.demand.estimate import estimate_demand
+    from fleetshift.customers.estimate import estimate_demand
 
     city, progress = _city(files, settings, progress)
     return estimate_demand(city, settings, progress)
@@ -136,7 +136,7 @@ def stations(
 
     `studies` adds comparisons: any of frontier, policies, shifts and noise.
     """
-    from fleetshift.day.stations.planner import plan_stations
+    from fleetshift.station_based.planner import plan_stations
 
     city, progress = _city(files, settings, progress)
     return plan_stations(city, settings, day=day, studies=studies, progress=progress)
@@ -156,8 +156,8 @@ def backtest(
     The methods are rule_of_thumb, weikl and marginal. `scheduler` is the address of a Dask cluster to
     compute on. With a folder to `keep_in`, an interrupted run resumes.
     """
-    from fleetshift.simulation.backtest import run_backtest
-    from fleetshift.simulation.runner import Runner
+    from fleetshift.evaluation.backtest import run_backtest
+    from fleetshift.sweeps.runner import Runner
 
     runner = Runner(scheduler, keep_in)
     runner.check()
@@ -183,9 +183,9 @@ def whatif(
 
     The factors multiply today's values. `scheduler` and `keep_in` are as for `backtest`.
     """
-    from fleetshift.simulation.runner import Runner
-    from fleetshift.simulation.whatif.scenario import Factors
-    from fleetshift.simulation.whatif.sweep import sweep
+    from fleetshift.evaluation.whatif.scenario import Factors
+    from fleetshift.evaluation.whatif.sweep import sweep
+    from fleetshift.sweeps.runner import Runner
 
     runner, factors = Runner(scheduler, keep_in), Factors(demand_factor, price_factor, wage_factor)
     runner.check()
@@ -218,8 +218,8 @@ def offers(
     Best cases are solved for one `day` of the history, or for one `sampled` from the days like it.
     `sweep` adds other sizes of fleet and demand. `scheduler` and `keep_in` are as for `backtest`.
     """
-    from fleetshift.simulation.incentives.comparison import compare_offers
-    from fleetshift.simulation.runner import Runner
+    from fleetshift.incentives.comparison import compare_offers
+    from fleetshift.sweeps.runner import Runner
 
     runner = Runner(scheduler, keep_in)
     runner.check()
@@ -241,9 +241,9 @@ def solve(
 
     The search ends after `time_limit` seconds, or once profit is proven within the share `gap` of the best.
     """
-    from fleetshift.day.problem import DayProblem
-    from fleetshift.day.problem_file import read_problem
-    from fleetshift.day.solver.solve import solve
+    from fleetshift.solver.problem import DayProblem
+    from fleetshift.solver.problem_file import read_problem
+    from fleetshift.solver.solve import solve
 
     day = DayProblem.from_dict(problem) if isinstance(problem, Mapping) else read_problem(problem)
     return solve(day, time_limit=time_limit, threads=threads, gap=gap, progress=progress)

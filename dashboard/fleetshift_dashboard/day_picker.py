@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from fleetshift.day.booking_day import bookings_by_day, typical_day
+from fleetshift.history.booking_day import bookings_by_day, typical_day
 from fleetshift_dashboard import state
 
 

@@ -9,8 +9,8 @@ from typing import Literal
 import pandas as pd
 import streamlit as st
 
-from fleetshift.errors import FleetshiftError, InputError
 from fleetshift.exports.tables import table_bytes
+from fleetshift.runtime.errors import FleetshiftError, InputError
 from fleetshift.synthetic.demo import DEMO_NAME
 from fleetshift_dashboard import navigation, screen, state
 from fleetshift_dashboard.formats import literal

@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from fleetshift.errors import FleetshiftError
 from fleetshift.history.city import City
+from fleetshift.runtime.errors import FleetshiftError
 from fleetshift.settings import Settings
 from fleetshift.workspace.folder import Workspace
 from fleetshift.workspace.issued_plans import IssuedPlan

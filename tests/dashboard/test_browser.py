@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from fleetshift import api
 from fleetshift.inputs.settings_file import read_settings
-from fleetshift.night.downloads import plan_bytes
+from fleetshift.relocation.downloads import plan_bytes
 from fleetshift.settings import Settings
 from fleetshift_dashboard import colours
 from tests.dashboard.driving import Tab, serving

@@ -7,8 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from fleetshift.exports.tables import write_table
+from fleetshift.incentives import realistic, sweep
 from fleetshift.settings import Settings
-from fleetshift.simulation.incentives import realistic, sweep
 from fleetshift_dashboard import colours
 from tests.dashboard.driving import Session, Tab, child_seconds, serving
 from tests.simulation.worlds import small_city

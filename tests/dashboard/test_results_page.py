@@ -2,7 +2,7 @@ import pandas as pd
 
 from fleetshift.exports.tables import write_table
 from fleetshift.history.city import build_city
-from fleetshift.night.planner import plan_night
+from fleetshift.relocation.planner import plan_night
 from fleetshift.settings import Settings
 from fleetshift.workspace.issued_plans import IssuedPlan
 from tests.dashboard.driving import Session

@@ -5,7 +5,7 @@ import socket
 import pytest
 
 from fleetshift.cli import main
-from fleetshift.errors import InputError
+from fleetshift.runtime.errors import InputError
 from fleetshift_dashboard.shell.server import demand_password
 
 

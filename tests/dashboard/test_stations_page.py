@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from fleetshift_dashboard import colours
 from tests.dashboard.driving import Session, Tab, child_seconds, serving
-from tests.day.three_places import bookings_table, stations_table
+from tests.history.three_places import bookings_table, stations_table
 from tests.support import shared
 
 TRIPS = [("1", "08:00", "08:30", "A", "B", 20), ("2", "10:00", "10:30", "A", "B", 30)]

@@ -11,11 +11,11 @@ import pandas as pd
 import pytest
 import shapely
 
-from fleetshift.errors import InputError
 from fleetshift.exports.atomic import write_atomically
 from fleetshift.exports.geojson import geojson_bytes
 from fleetshift.exports.tables import table_bytes, write_table
 from fleetshift.inputs.formulas import unguarded
+from fleetshift.runtime.errors import InputError
 
 TEXTS = [
     "=1+1",

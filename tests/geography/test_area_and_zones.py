@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 import shapely
 
-from fleetshift.errors import InputError
 from fleetshift.geography.area import infer_area
 from fleetshift.history.city import build_city
+from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
 from tests.towns import PLANE, place, square, town, trip
 

@@ -3,8 +3,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from fleetshift.errors import InputError
 from fleetshift.geography.p_median import p_median
+from fleetshift.runtime.errors import InputError
 from tests.geography.or_library import instances
 from tests.support import shared
 

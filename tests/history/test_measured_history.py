@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fleetshift.errors import InputError
 from fleetshift.history import measures
 from fleetshift.history.fares import fare
 from fleetshift.history.fleet import parked_fleet
 from fleetshift.history.period_statistics import period_statistics
 from fleetshift.history.periods import WEEKDAY, WEEKEND, Period, clock_time, last_shift_start, next_target
+from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
 from tests.towns import hour, place, square, town, trip
 

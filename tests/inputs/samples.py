@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fleetshift.errors import InputError
 from fleetshift.inputs.read import read_inputs
 from fleetshift.inputs.source import Upload
+from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
 
 HEADER = ["vehicle_id", "start_time", "end_time", "start_lat", "start_lon", "end_lat", "end_lon"]

@@ -7,11 +7,11 @@ import zipfile
 import pytest
 import xlsxwriter
 
-from fleetshift.errors import Cancelled, InputError
-from fleetshift.inputs import limits
 from fleetshift.inputs.read import read_inputs
 from fleetshift.inputs.settings_file import read_settings
 from fleetshift.inputs.source import Upload
+from fleetshift.runtime import limits
+from fleetshift.runtime.errors import Cancelled, InputError
 from fleetshift.runtime.progress import Progress
 from tests.inputs.samples import as_csv, assert_same_trips, read, refusal, trips, typed
 

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from fleetshift.cli.app import main
-from fleetshift.inputs import limits
 from fleetshift.inputs.columns.fields import FIELDS
 from fleetshift.inputs.reasons import WORDING
+from fleetshift.runtime import limits
 from fleetshift.settings.reading import Reading
 from tests.inputs.samples import trips
 from tests.support import ROOT

@@ -5,8 +5,8 @@ from datetime import datetime
 import pandas as pd
 import pytest
 
-from fleetshift.errors import InputError
 from fleetshift.inputs.times import local_time
+from fleetshift.runtime.errors import InputError
 from tests.inputs.samples import CHICAGO, as_csv, assert_same_trips, read, refusal, trips
 
 TIMES = ["start_time", "end_time"]

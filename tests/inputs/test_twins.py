@@ -11,8 +11,8 @@ import zipfile
 import pandas as pd
 import pytest
 
-from fleetshift.errors import InputError
 from fleetshift.inputs.source import Upload
+from fleetshift.runtime.errors import InputError
 from tests.inputs.samples import as_csv, assert_same_trips, read, trips
 
 FLEET = pd.DataFrame(

@@ -8,9 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
-from fleetshift.errors import Cancelled
 from fleetshift.runtime.child import ChildCrashed, ChildOverran, run_in_child
 from fleetshift.runtime.child_loop import send
+from fleetshift.runtime.errors import Cancelled
 from fleetshift.runtime.progress import Progress
 
 

@@ -5,10 +5,10 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from fleetshift.customers.model import Demand, Requests
+from fleetshift.customers.trips import Trips
+from fleetshift.customers.walking import Walking
 from fleetshift.geography.distance import Plane
-from fleetshift.history.demand.model import Demand, Requests
-from fleetshift.history.demand.trips import Trips
-from fleetshift.history.demand.walking import Walking
 from fleetshift.settings import Settings
 from fleetshift.simulation.kernel.records import make_cars
 from fleetshift.simulation.world import World

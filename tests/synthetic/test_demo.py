@@ -1,7 +1,7 @@
 import pytest
 
-from fleetshift.errors import InputError
 from fleetshift.inputs.read import read_inputs
+from fleetshift.runtime.errors import InputError
 from fleetshift.synthetic.demo import demo_city, write_demo
 
 

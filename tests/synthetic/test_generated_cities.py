@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 import shapely
 
+from fleetshift.customers.walking import Walking
 from fleetshift.geography.distance import straight_km
-from fleetshift.history.demand.walking import Walking
 from fleetshift.synthetic.generate import generate_city
 from fleetshift.synthetic.recipe import Recipe
 

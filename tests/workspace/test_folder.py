@@ -10,9 +10,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from fleetshift.errors import InputError
 from fleetshift.inputs.source import Upload
-from fleetshift.night.planner import plan_night
+from fleetshift.relocation.planner import plan_night
+from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
 from fleetshift.workspace.folder import SavedElsewhere, Workspace
 from fleetshift.workspace.issued_plans import IssuedPlan

@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 from fleetshift import api
-from fleetshift.errors import InputError
 from fleetshift.inputs.source import Upload
-from fleetshift.night.planner import plan_night
+from fleetshift.relocation.planner import plan_night
+from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
 from fleetshift.workspace.issued_plans import IssuedPlan, earlier_tasks
 from fleetshift.workspace.loading import load, take_in

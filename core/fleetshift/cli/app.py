@@ -9,7 +9,7 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from fleetshift.errors import FleetshiftError, InputError
+from fleetshift.runtime.errors import FleetshiftError, InputError
 
 COMMANDS = (
     "dashboard",

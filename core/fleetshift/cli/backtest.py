@@ -10,7 +10,7 @@ from fleetshift.cli.output import show, shown_progress
 from fleetshift.cli.sweeps import KeepIn, Scheduler, folder_to_keep_in
 
 if TYPE_CHECKING:
-    from fleetshift.simulation.backtest import Backtest
+    from fleetshift.evaluation.backtest import Backtest
 
 
 @on_bookings

@@ -8,7 +8,7 @@ from fleetshift.cli.options import Given, file_option, on_bookings
 from fleetshift.cli.output import show, shown_progress
 
 if TYPE_CHECKING:
-    from fleetshift.history.demand.result import DemandEstimate
+    from fleetshift.customers.result import DemandEstimate
 
 ZONES_SHOWN = 5
 

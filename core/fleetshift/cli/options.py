@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
-from fleetshift.errors import InputError
+from fleetshift.runtime.errors import InputError
 
 if TYPE_CHECKING:
     from fleetshift.api import Files

@@ -25,9 +25,9 @@ def command(
 ) -> None:
     """Solve a day problem: route cars and staff for the most profit."""
     began = time.monotonic()
-    from fleetshift.day.problem_file import read_problem
-    from fleetshift.day.solver.solve import solve
     from fleetshift.exports.atomic import write_atomically
+    from fleetshift.solver.problem_file import read_problem
+    from fleetshift.solver.solve import solve
 
     day = read_problem(problem)
     if time_limit > time.monotonic() - began + LEAST_SECONDS:

@@ -10,10 +10,10 @@ from typer import Option
 from fleetshift.cli.options import Given, file_option, on_bookings, stated
 from fleetshift.cli.output import show, shown_progress
 from fleetshift.cli.sweeps import KeepIn, Scheduler, folder_to_keep_in
-from fleetshift.errors import InputError
+from fleetshift.runtime.errors import InputError
 
 if TYPE_CHECKING:
-    from fleetshift.simulation.whatif.result import WhatIf
+    from fleetshift.evaluation.whatif.result import WhatIf
 
 
 @on_bookings

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from uuid import uuid4
 
-from fleetshift.errors import InputError
+from fleetshift.runtime.errors import InputError
 
 
 def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:

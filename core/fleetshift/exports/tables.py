@@ -9,9 +9,9 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from fleetshift.errors import InputError
 from fleetshift.exports.atomic import write_atomically
 from fleetshift.inputs.formulas import guarded
+from fleetshift.runtime.errors import InputError
 
 SHEET_ROWS = 1_048_575
 

@@ -7,9 +7,10 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
-from fleetshift.geography.distance import Floats, Plane
+from fleetshift.geography.distance import Plane
 from fleetshift.geography.hexagons import cell_centres, cell_numbers, cell_outlines
-from fleetshift.inputs.limits import HEXAGON_KM2, MAX_HEXAGONS, check_limit
+from fleetshift.runtime.arrays import Floats
+from fleetshift.runtime.limits import HEXAGON_KM2, MAX_HEXAGONS, check_limit
 
 SUPPORT_METRES = 550
 SMALLEST_HOLE_M2 = 300_000

@@ -7,8 +7,9 @@ import shapely
 from numpy.typing import ArrayLike
 
 from fleetshift.geography.area import refuse_oversized
-from fleetshift.geography.distance import Floats, Plane
-from fleetshift.geography.hexagons import Rows, cell_centres, cell_numbers, cell_outlines, cells_touching
+from fleetshift.geography.distance import Plane
+from fleetshift.geography.hexagons import cell_centres, cell_numbers, cell_outlines, cells_touching
+from fleetshift.runtime.arrays import Floats, Rows
 
 MOST_SPOTS_SAMPLED = 300_000
 EDGE_MARGIN_DEGREES = 2e-5

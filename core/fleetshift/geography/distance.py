@@ -5,10 +5,11 @@ from typing import TypeVar
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
-Floats = NDArray[np.float64]
+from fleetshift.runtime.arrays import Floats
+
 Shape = TypeVar("Shape", bound=BaseGeometry)
 
 EARTH_RADIUS_KM = 6371.0088

@@ -11,9 +11,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
-from fleetshift.geography.distance import Floats
-
-Rows = NDArray[np.intp]
+from fleetshift.runtime.arrays import Floats
 
 RESOLUTION = 9
 

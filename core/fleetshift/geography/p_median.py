@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fleetshift.errors import InputError
-from fleetshift.geography.distance import Floats
+from fleetshift.runtime.arrays import Floats
+from fleetshift.runtime.errors import InputError
 
 Sites = NDArray[np.intp]
 

@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from fleetshift.geography.distance import Floats
 from fleetshift.geography.p_median import p_median
+from fleetshift.runtime.arrays import Floats
 from fleetshift.settings.stations import Clustering
 
 MOST_MEDOID_CANDIDATES = 600

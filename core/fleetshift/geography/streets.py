@@ -7,8 +7,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.spatial import KDTree
 
-from fleetshift.geography.distance import Floats, Plane
-from fleetshift.geography.hexagons import Rows
+from fleetshift.geography.distance import Plane
+from fleetshift.runtime.arrays import Floats, Rows
 
 OFF_NETWORK_METRES = 300
 MOST_DISTANCES_AT_ONCE = 4_000_000

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fleetshift.geography.distance import Floats, straight_km
+from fleetshift.geography.distance import straight_km
 from fleetshift.geography.streets import StreetNetwork
+from fleetshift.runtime.arrays import Floats
 from fleetshift.settings.operations import Driving
 
 

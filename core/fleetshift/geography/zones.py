@@ -7,11 +7,12 @@ import pandas as pd
 import shapely
 
 from fleetshift.geography.area import polygons_of
-from fleetshift.geography.distance import Floats, Plane
-from fleetshift.geography.hexagons import RESOLUTION, Rows
+from fleetshift.geography.distance import Plane
+from fleetshift.geography.hexagons import RESOLUTION
 from fleetshift.geography.p_median import p_median
 from fleetshift.geography.travel import Travel
-from fleetshift.inputs.limits import HEXAGON_KM2
+from fleetshift.runtime.arrays import Floats, Rows
+from fleetshift.runtime.limits import HEXAGON_KM2
 
 USUAL_ZONE_KM2 = 8
 FEWEST_BOOKINGS_PER_ZONE = 100

@@ -1,1 +1,1 @@
-"""What the bookings show: idle spells, fares, zone categories and true demand."""
+"""What the bookings show: idle spells, fares and zone categories."""

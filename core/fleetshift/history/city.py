@@ -13,12 +13,11 @@ import shapely
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from fleetshift.errors import InputError
 from fleetshift.geography.addresses import AddressBook
 from fleetshift.geography.area import infer_area, polygons_of
 from fleetshift.geography.cells import cell_index, list_cells, locate
-from fleetshift.geography.distance import Floats, Plane
-from fleetshift.geography.hexagons import Rows, neighbourhoods
+from fleetshift.geography.distance import Plane
+from fleetshift.geography.hexagons import neighbourhoods
 from fleetshift.geography.streets import StreetNetwork
 from fleetshift.geography.travel import Travel
 from fleetshift.geography.zones import draw_zones, nearest_shapes
@@ -27,6 +26,8 @@ from fleetshift.history.idle_spells import idle_spells
 from fleetshift.history.periods import clock_time
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.model import Inputs
+from fleetshift.runtime.arrays import Floats, Rows
+from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 from fleetshift.settings.operations import Driving

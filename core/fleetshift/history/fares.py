@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fleetshift.geography.distance import Floats
+from fleetshift.runtime.arrays import Floats
 from fleetshift.settings.money import Prices
 
 MINUTES_PER_DAY = 24 * 60

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from fleetshift.errors import InputError
 from fleetshift.history.city import City
+from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.wording import counted
 from fleetshift.settings import Settings
 

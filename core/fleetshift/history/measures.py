@@ -5,9 +5,9 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
-from fleetshift.geography.hexagons import Rows
 from fleetshift.history.city import City
 from fleetshift.history.periods import Period, clock_time
+from fleetshift.runtime.arrays import Rows
 from fleetshift.settings import Settings
 
 WHOLE_DAY_HOURS = 20

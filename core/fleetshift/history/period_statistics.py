@@ -13,11 +13,11 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
-from fleetshift.geography.distance import Floats
 from fleetshift.history.city import City
 from fleetshift.history.fares import parked_minutes, rental_fares
 from fleetshift.history.idle_spells import vehicle_numbers
 from fleetshift.history.periods import Period, clock_time, day_type
+from fleetshift.runtime.arrays import Floats
 from fleetshift.settings import Settings
 
 FEWEST_DAYS_OF_A_TYPE = 2

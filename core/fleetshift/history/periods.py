@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 import numpy as np
 import pandas as pd
 
-from fleetshift.geography.hexagons import Rows
+from fleetshift.runtime.arrays import Rows
 from fleetshift.settings.planning import Planning
 
 WEEKDAY, WEEKEND = 0, 1

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from fleetshift.inputs.outages import outage_days
-from fleetshift.inputs.positions import Flags, Position
+from fleetshift.inputs.positions import Position
 from fleetshift.inputs.reasons import NO_CAR_TAKEN, WORDING, Reason
 from fleetshift.inputs.screening import screen, utc
 from fleetshift.inputs.times import local_time
+from fleetshift.runtime.arrays import Flags
 
 CORE = ["vehicle_id", "start_time", "end_time", "start_lat", "start_lon", "end_lat", "end_lon"]
 OPTIONAL = [

@@ -6,7 +6,6 @@ from difflib import get_close_matches
 
 import pandas as pd
 
-from fleetshift.errors import InputError
 from fleetshift.inputs.columns.fields import FIELDS, setting_key
 from fleetshift.inputs.columns.recognised import Recognised
 from fleetshift.inputs.files.contents import tables_in
@@ -15,6 +14,7 @@ from fleetshift.inputs.report import FileReport, ReadingError
 from fleetshift.inputs.source import Source, Upload
 from fleetshift.inputs.times import checked_timezone
 from fleetshift.inputs.values.cells import folded
+from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings.reading import DateOrder, Reading
 

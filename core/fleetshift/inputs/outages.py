@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from fleetshift.inputs.positions import Flags
+from fleetshift.runtime.arrays import Flags
 
 SILENT_HOURS = 3
 MISSING_SHARE = 0.25

@@ -5,8 +5,8 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from shapely import MultiPolygon
 
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
+from fleetshift.runtime.arrays import Flags, Floats
+
 Position = tuple[float, float]
 
 KM_PER_DEGREE = 111.2

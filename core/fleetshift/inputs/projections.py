@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from fleetshift.inputs.positions import Floats, Position, rough_km
+from fleetshift.inputs.positions import Position, rough_km
 from fleetshift.inputs.report import ReadingError
+from fleetshift.runtime.arrays import Floats
 
 if TYPE_CHECKING:
     from pyproj import Transformer

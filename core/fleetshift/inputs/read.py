@@ -17,10 +17,11 @@ from fleetshift.inputs.kinds.sites import SITE_NEEDS, read_chargers, read_statio
 from fleetshift.inputs.kinds.snapshot import FLEET_NEEDS, read_fleet
 from fleetshift.inputs.kinds.streets import read_streets
 from fleetshift.inputs.model import Inputs
-from fleetshift.inputs.positions import CITY_RADIUS_KM, Floats, Position, busiest_place, rough_km, some_usable
+from fleetshift.inputs.positions import CITY_RADIUS_KM, Position, busiest_place, rough_km, some_usable
 from fleetshift.inputs.report import ReadingError
 from fleetshift.inputs.source import Source, Sources, listed
 from fleetshift.inputs.times import timezone_at
+from fleetshift.runtime.arrays import Floats
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 

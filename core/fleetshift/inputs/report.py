@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from fleetshift.errors import InputError
+from fleetshift.runtime.errors import InputError
 
 
 @dataclass(frozen=True)

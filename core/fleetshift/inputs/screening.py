@@ -5,18 +5,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fleetshift.inputs.outages import logging_bursts
-from fleetshift.inputs.positions import (
-    KM_PER_DEGREE,
-    Flags,
-    Floats,
-    Position,
-    busiest_place,
-    in_region,
-    rough_km,
-    usable,
-)
+from fleetshift.inputs.positions import KM_PER_DEGREE, Position, busiest_place, in_region, rough_km, usable
 from fleetshift.inputs.reasons import Reason
 from fleetshift.inputs.values.moments import epoch_seconds
+from fleetshift.runtime.arrays import Flags, Floats
 
 LONGEST_RENTAL = np.timedelta64(14, "D")
 COARSE_SECONDS = 300

@@ -3,10 +3,10 @@
 import re
 import tomllib
 
-from fleetshift.errors import InputError
 from fleetshift.inputs.files.text import as_utf8
 from fleetshift.inputs.files.unpack import load
 from fleetshift.inputs.source import Source
+from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
 
 

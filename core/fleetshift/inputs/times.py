@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from fleetshift.errors import InputError
 from fleetshift.inputs.report import ReadingError
+from fleetshift.runtime.errors import InputError
 
 
 def local_time(moment: str | datetime | date, timezone: str) -> pd.Timestamp:

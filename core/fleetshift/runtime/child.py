@@ -17,7 +17,7 @@ from queue import Empty, SimpleQueue
 from threading import Lock, Thread
 from typing import Any, TypeVar
 
-from fleetshift.errors import FleetshiftError
+from fleetshift.runtime.errors import FleetshiftError
 from fleetshift.runtime.progress import Progress
 
 Result = TypeVar("Result")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from copy import copy
 from threading import Event
 
-from fleetshift.errors import Cancelled
+from fleetshift.runtime.errors import Cancelled
 
 
 class Progress:

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import Field, ValidationError
 
-from fleetshift.errors import InputError
+from fleetshift.runtime.errors import InputError
 from fleetshift.settings.customers import Customers
 from fleetshift.settings.money import Costs, Prices
 from fleetshift.settings.offers import Offers

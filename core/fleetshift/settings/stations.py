@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from fleetshift.errors import InputError
+from fleetshift.runtime.errors import InputError
 from fleetshift.settings.section import Section
 
 Clustering = Literal["k-medoids", "k-means", "dbscan"]

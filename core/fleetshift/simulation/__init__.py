@@ -1,1 +1,1 @@
-"""The fleet simulator, and the backtests and sweeps that run on it."""
+"""The fleet simulator."""

@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from fleetshift.customers.estimate import estimate_demand
+from fleetshift.customers.model import Demand
 from fleetshift.history.city import City
-from fleetshift.history.demand.estimate import estimate_demand
-from fleetshift.history.demand.model import Demand
 from fleetshift.history.fares import MINUTES_PER_DAY
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from fleetshift.customers.stands import list_stands
 from fleetshift.history.city import City
-from fleetshift.history.demand.stands import list_stands
 from fleetshift.simulation.kernel.records import Records, make_cars, make_tasks
 from fleetshift.simulation.world import World
 

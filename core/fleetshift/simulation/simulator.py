@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from fleetshift.customers.model import Requests
 from fleetshift.geography.distance import Plane
-from fleetshift.history.demand.model import Requests
 from fleetshift.history.fares import MINUTES_PER_DAY
 from fleetshift.settings import Settings
 from fleetshift.simulation.kernel.cars import FULL_LEVEL, Energy, Fleet

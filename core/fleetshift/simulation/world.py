@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from fleetshift.geography.distance import METRES_PER_DEGREE, Floats, Plane
-from fleetshift.geography.hexagons import Rows
+from fleetshift.customers.model import Demand
+from fleetshift.customers.stands import list_stands
+from fleetshift.geography.distance import METRES_PER_DEGREE, Plane
 from fleetshift.history.city import City
-from fleetshift.history.demand.model import Demand
-from fleetshift.history.demand.stands import list_stands
 from fleetshift.history.fares import MINUTES_PER_DAY
 from fleetshift.history.fleet import Fleet, parked_fleet
 from fleetshift.history.idle_spells import vehicle_numbers
 from fleetshift.history.periods import SHIFT_START_HOUR, day_type
+from fleetshift.runtime.arrays import Floats, Rows
 from fleetshift.settings import Settings
 from fleetshift.simulation.kernel.records import Records, make_cars
 

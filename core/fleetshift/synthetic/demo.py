@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from fleetshift.errors import InputError
 from fleetshift.exports.atomic import write_atomically
 from fleetshift.exports.geojson import geojson_bytes
 from fleetshift.exports.tables import table_bytes
 from fleetshift.history.periods import last_shift_start
+from fleetshift.runtime.errors import InputError
 from fleetshift.synthetic.generate import GeneratedCity, generate_city
 from fleetshift.synthetic.recipe import Recipe
 

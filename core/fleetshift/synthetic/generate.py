@@ -7,11 +7,12 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from fleetshift.geography.distance import Floats, Plane
-from fleetshift.history.demand.model import Demand, Requests
+from fleetshift.customers.model import Demand, Requests
+from fleetshift.geography.distance import Plane
 from fleetshift.history.periods import clock_time, day_type
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.model import Inputs
+from fleetshift.runtime.arrays import Floats
 from fleetshift.synthetic.habits import true_demand
 from fleetshift.synthetic.layout import addresses, lay_out
 from fleetshift.synthetic.recipe import Recipe

@@ -3,11 +3,11 @@
 import numpy as np
 import shapely
 
-from fleetshift.geography.distance import Floats, Plane
-from fleetshift.geography.hexagons import Rows
-from fleetshift.history.demand.model import Demand
-from fleetshift.history.demand.trips import Trips
+from fleetshift.customers.model import Demand
+from fleetshift.customers.trips import Trips
+from fleetshift.geography.distance import Plane
 from fleetshift.history.fares import fare
+from fleetshift.runtime.arrays import Floats, Rows
 from fleetshift.settings.money import Prices
 from fleetshift.synthetic.layout import BLOCK_METRES, KERB_METRES, Layout
 from fleetshift.synthetic.recipe import Recipe

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from fleetshift.geography.distance import Floats
-from fleetshift.geography.hexagons import Rows
+from fleetshift.runtime.arrays import Floats, Rows
 from fleetshift.synthetic.recipe import Recipe
 
 BLOCK_METRES = 250.0

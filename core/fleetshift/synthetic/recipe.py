@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from fleetshift.history.demand.walking import Walking
+from fleetshift.customers.walking import Walking
 
 
 @dataclass(frozen=True)

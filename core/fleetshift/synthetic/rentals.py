@@ -8,9 +8,8 @@ import heapq
 import numpy as np
 import pandas as pd
 
-from fleetshift.geography.distance import Floats
-from fleetshift.geography.hexagons import Rows
-from fleetshift.history.demand.model import Requests
+from fleetshift.customers.model import Requests
+from fleetshift.runtime.arrays import Floats, Rows
 from fleetshift.synthetic.layout import KERB_METRES, Layout
 
 PLUG_IN_METRES = 250

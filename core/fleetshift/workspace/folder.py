@@ -16,9 +16,9 @@ import geopandas as gpd
 import pandas as pd
 from filelock import FileLock, Timeout
 
-from fleetshift.errors import FleetshiftError, InputError
 from fleetshift.exports.atomic import write_atomically
 from fleetshift.inputs.source import Upload
+from fleetshift.runtime.errors import FleetshiftError, InputError
 from fleetshift.settings import Settings
 from fleetshift.workspace.issued_plans import IssuedPlan
 from fleetshift.workspace.manifest import FileEntry, Manifest, PlanEntry, damaged, read_manifest

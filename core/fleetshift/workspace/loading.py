@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from fleetshift.errors import InputError
 from fleetshift.geography.distance import straight_km
 from fleetshift.history.city import City, build_city
 from fleetshift.inputs.model import Inputs
-from fleetshift.night.planner import default_shift_start
+from fleetshift.relocation.planner import default_shift_start
+from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
 from fleetshift.workspace.setup import Setup
 

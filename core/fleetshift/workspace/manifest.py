@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, StringConstraints
 
-from fleetshift.errors import InputError
+from fleetshift.runtime.errors import InputError
 
 FORMAT = 1
 Digest = Annotated[str, StringConstraints(pattern="^[0-9a-f]{64}$")]

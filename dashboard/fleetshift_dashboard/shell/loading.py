@@ -9,8 +9,8 @@ from typing import Any
 
 import streamlit as st
 
-from fleetshift.errors import FleetshiftError
 from fleetshift.inputs.source import Upload
+from fleetshift.runtime.errors import FleetshiftError
 from fleetshift.runtime.progress import Progress
 from fleetshift.synthetic.demo import demo_files
 from fleetshift.workspace.loading import Loaded, load, take_in

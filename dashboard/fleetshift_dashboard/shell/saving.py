@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from fleetshift.errors import FleetshiftError
+from fleetshift.runtime.errors import FleetshiftError
 from fleetshift.workspace.folder import SavedElsewhere
 from fleetshift.workspace.issued_plans import IssuedPlan
 from fleetshift.workspace.loading import is_near

@@ -14,7 +14,7 @@ import streamlit as st
 import uvicorn
 from streamlit.web.bootstrap import load_config_options
 
-from fleetshift.errors import InputError
+from fleetshift.runtime.errors import InputError
 from fleetshift.workspace.folder import Workspace
 from fleetshift.workspace.setup import Setup
 from fleetshift_dashboard import page, state

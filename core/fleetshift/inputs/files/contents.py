@@ -7,7 +7,6 @@ from pathlib import PurePosixPath
 import pandas as pd
 import shapely
 
-from fleetshift.errors import InputError
 from fleetshift.inputs.files import shapes
 from fleetshift.inputs.files.delimited import delimited_table
 from fleetshift.inputs.files.parquet import parquet_table
@@ -18,6 +17,7 @@ from fleetshift.inputs.files.text import as_utf8
 from fleetshift.inputs.files.unpack import is_workbook, unpacked
 from fleetshift.inputs.projections import in_degrees
 from fleetshift.inputs.source import Upload
+from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings.reading import Reading
 

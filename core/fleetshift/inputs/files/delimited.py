@@ -13,8 +13,6 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
-from fleetshift.errors import InputError
-from fleetshift.inputs import limits
 from fleetshift.inputs.files.clean_csv import clean_cells
 from fleetshift.inputs.files.table import (
     HEAD_ROWS,
@@ -24,6 +22,8 @@ from fleetshift.inputs.files.table import (
     table_from_cells,
     table_from_grid,
 )
+from fleetshift.runtime import limits
+from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
 
 _SEPARATORS = "\t;|,"

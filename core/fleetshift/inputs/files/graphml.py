@@ -5,9 +5,9 @@ from xml.etree import ElementTree
 
 import pandas as pd
 
-from fleetshift.errors import InputError
 from fleetshift.inputs.files.table import Table
 from fleetshift.inputs.source import Upload
+from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
 
 _WANTED = {"x", "y", "lat", "lon", "length", "travel_time", "speed_kph", "crs"}

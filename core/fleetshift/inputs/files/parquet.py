@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from fleetshift.errors import InputError
-from fleetshift.inputs import limits
 from fleetshift.inputs.files.table import Table, unique_names
 from fleetshift.inputs.source import Upload
+from fleetshift.runtime import limits
+from fleetshift.runtime.errors import InputError
 
 
 def parquet_table(file: Upload) -> Table:

@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from fleetshift.errors import InputError
-from fleetshift.inputs import limits
 from fleetshift.inputs.files.table import Table, table_from_grid
+from fleetshift.runtime import limits
+from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
 
 _ENVELOPES = {"data", "trips", "features", "results", "items", "records"}

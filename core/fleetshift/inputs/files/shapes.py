@@ -12,9 +12,9 @@ from xml.etree import ElementTree
 import shapely
 from shapely.geometry import shape
 
-from fleetshift.errors import InputError
 from fleetshift.inputs.files.records import documents
 from fleetshift.inputs.source import Upload
+from fleetshift.runtime.errors import InputError
 
 GEOPACKAGE, SHAPEFILE = b"SQLite format 3\0", b"\0\0\x27\x0a"
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")

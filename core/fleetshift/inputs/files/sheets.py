@@ -9,11 +9,11 @@ from typing import Any
 
 import pandas as pd
 
-from fleetshift.errors import InputError
-from fleetshift.inputs import limits
 from fleetshift.inputs.files.table import Table, table_from_grid
 from fleetshift.inputs.files.unpack import ZIP
 from fleetshift.inputs.source import Upload
+from fleetshift.runtime import limits
+from fleetshift.runtime.errors import InputError
 
 
 def sheet_tables(file: Upload, wanted: str | None) -> Iterator[Table]:

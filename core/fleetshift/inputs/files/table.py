@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from fleetshift.errors import InputError
 from fleetshift.inputs.columns.vocabulary import UNKNOWN, ideas_in
 from fleetshift.inputs.values.cells import BLANKS, folded, is_parsed, trimmed
+from fleetshift.runtime.errors import InputError
 
 HEAD_ROWS = 60
 _VALUE = re.compile(r"[-+(\[]?\d[\d\s.,:/TZ+)\]-]*(?:[AP]M)?|.*\d\.\d{3}.*")

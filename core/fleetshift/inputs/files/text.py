@@ -4,9 +4,9 @@ import codecs
 import re
 from collections import Counter
 
-from fleetshift.errors import InputError
 from fleetshift.inputs.report import ReadingError
 from fleetshift.inputs.source import Upload
+from fleetshift.runtime.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from fleetshift.errors import InputError
-from fleetshift.inputs import limits
 from fleetshift.inputs.source import Source, Upload
+from fleetshift.runtime import limits
+from fleetshift.runtime.errors import InputError
 
 ZIP = b"PK\x03\x04"
 _COMPRESSIONS: dict[bytes, Callable[[io.BytesIO], Any]] = {

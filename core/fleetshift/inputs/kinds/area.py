@@ -7,16 +7,17 @@ import numpy as np
 import shapely
 from shapely import MultiPolygon
 
-from fleetshift.errors import InputError
-from fleetshift.inputs import limits
 from fleetshift.inputs.files.contents import features_in
 from fleetshift.inputs.files.shapes import Feature
 from fleetshift.inputs.intake import Intake
 from fleetshift.inputs.kinds.places import misses_the_bookings
-from fleetshift.inputs.positions import Floats, Position, rough_km2
+from fleetshift.inputs.positions import Position, rough_km2
 from fleetshift.inputs.projections import are_metres, crs_for, in_degrees
 from fleetshift.inputs.source import Source
 from fleetshift.inputs.values.cells import phrase
+from fleetshift.runtime import limits
+from fleetshift.runtime.arrays import Floats
+from fleetshift.runtime.errors import InputError
 
 LEAST_SHARE_INSIDE = 0.01
 _FORBIDDEN = re.compile(

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from fleetshift.inputs.columns.recognised import Recognised
-from fleetshift.inputs.positions import Flags, Floats
 from fleetshift.inputs.values.calendar import possible_orders
 from fleetshift.inputs.values.moments import DAY, Moments, clock_seconds, moments
+from fleetshift.runtime.arrays import Flags, Floats
 from fleetshift.settings.reading import DateOrder
 
 _QUARTER_HOUR = 900

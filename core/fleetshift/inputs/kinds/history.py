@@ -6,8 +6,6 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from fleetshift.errors import InputError
-from fleetshift.inputs import limits
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.columns.recognised import Recognised
 from fleetshift.inputs.files.table import unique_names
@@ -19,6 +17,8 @@ from fleetshift.inputs.report import ReadingError
 from fleetshift.inputs.source import Source
 from fleetshift.inputs.times import timezone_at
 from fleetshift.inputs.values.cells import matched
+from fleetshift.runtime import limits
+from fleetshift.runtime.errors import InputError
 
 
 def read_history(intake: Intake, sources: Sequence[Source], stations: pd.DataFrame | None) -> Bookings:

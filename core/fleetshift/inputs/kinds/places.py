@@ -3,14 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from fleetshift.errors import InputError
 from fleetshift.inputs.columns.recognised import Recognised
-from fleetshift.inputs.positions import Floats, Position, busiest_place, is_near, rough_km, usable
+from fleetshift.inputs.positions import Position, busiest_place, is_near, rough_km, usable
 from fleetshift.inputs.projections import are_metres, crs_for, unprojected
 from fleetshift.inputs.times import namesake, timezone_at
 from fleetshift.inputs.values.cells import Text, identifiers, matched
 from fleetshift.inputs.values.numbers import degrees
 from fleetshift.inputs.values.points import points
+from fleetshift.runtime.arrays import Floats
+from fleetshift.runtime.errors import InputError
 
 POSITION = "lat lon, position"
 """The need for a position; see `Recognised.lacking`."""

@@ -5,11 +5,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fleetshift.inputs.columns.recognised import Recognised
-from fleetshift.inputs.positions import Flags
 from fleetshift.inputs.reasons import WORDING, Reason
 from fleetshift.inputs.values.cells import flags, folded, per_value
 from fleetshift.inputs.values.numbers import numbers
 from fleetshift.inputs.values.statuses import meaning
+from fleetshift.runtime.arrays import Flags
 
 _REASONS = {
     "no movement": Reason.NO_MOVEMENT,

@@ -6,9 +6,9 @@ import pandas as pd
 from fleetshift.inputs.columns.recognised import Recognised
 from fleetshift.inputs.kinds import units
 from fleetshift.inputs.kinds.clocks import Instants, date_order, instants, is_utc, written_times
-from fleetshift.inputs.positions import Floats
 from fleetshift.inputs.screening import COARSE_SECONDS, clock_step_seconds
 from fleetshift.inputs.values.moments import DAY
+from fleetshift.runtime.arrays import Floats
 
 _GOURBAN = {"state", "vehicle_id", "start_time", "end_time", "start_lng", "trip_distance", "price_net"}
 """The columns of goUrban's export, whose times are UTC without saying so."""

@@ -11,10 +11,11 @@ from fleetshift.inputs.kinds.clocks import zoned
 from fleetshift.inputs.kinds.places import are_swapped, filled_from_stations, positions, stations_of
 from fleetshift.inputs.kinds.trip_times import trip_times
 from fleetshift.inputs.kinds.vehicles import vehicle_ids
-from fleetshift.inputs.positions import Floats, busiest_place, is_near, rough_km, usable
+from fleetshift.inputs.positions import busiest_place, is_near, rough_km, usable
 from fleetshift.inputs.reasons import Reason
 from fleetshift.inputs.times import timezone_at
 from fleetshift.inputs.values.cells import identifiers
+from fleetshift.runtime.arrays import Floats
 from fleetshift.runtime.progress import Progress
 
 SIDES = ("start", "end")

@@ -5,10 +5,10 @@ import pandas as pd
 
 from fleetshift.inputs.columns.fields import DISTANCE_UNITS, TIME_UNITS
 from fleetshift.inputs.columns.recognised import Recognised
-from fleetshift.inputs.positions import Floats
 from fleetshift.inputs.times import namesake
 from fleetshift.inputs.values.durations import counts, spelled_seconds
 from fleetshift.inputs.values.numbers import Numbers
+from fleetshift.runtime.arrays import Floats
 from fleetshift.settings.reading import Unit
 
 SECONDS_IN: dict[Unit, float] = {"hours": 3600, "minutes": 60, "seconds": 1, "milliseconds": 0.001}

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from fleetshift.history.demand.estimate import estimate_demand
+from fleetshift.customers.estimate import estimate_demand
 from fleetshift.history.periods import Period
 from fleetshift_dashboard import colours, formats, jobs, page, state
 from fleetshift_dashboard.views.demand import place_map

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from fleetshift.simulation.incentives.advice import Advice, advise
-from fleetshift.simulation.incentives.best_case import best_cases
-from fleetshift.simulation.incentives.strategies import NO_OFFERS
+from fleetshift.incentives.advice import Advice, advise
+from fleetshift.incentives.best_case import best_cases
+from fleetshift.incentives.strategies import NO_OFFERS
 from fleetshift_dashboard import controls, formats, jobs, page, state
 from fleetshift_dashboard.day_picker import pick_day
 from fleetshift_dashboard.page import Figure

@@ -6,10 +6,10 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from fleetshift.simulation.incentives.advice import Advice
-from fleetshift.simulation.incentives.best_case import BestCase, BestCases
-from fleetshift.simulation.incentives.realistic import Realistic
-from fleetshift.simulation.incentives.strategies import NO_OFFERS, STRATEGIES, Strategy
+from fleetshift.incentives.advice import Advice
+from fleetshift.incentives.best_case import BestCase, BestCases
+from fleetshift.incentives.realistic import Realistic
+from fleetshift.incentives.strategies import NO_OFFERS, STRATEGIES, Strategy
 from fleetshift_dashboard import charts, colours, formats, page
 
 COMPARED = [strategy for strategy in STRATEGIES if strategy != NO_OFFERS]

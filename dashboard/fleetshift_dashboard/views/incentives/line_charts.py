@@ -7,9 +7,9 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from fleetshift.cli.sweeps import folder_to_keep_in
-from fleetshift.simulation.incentives.strategies import STRATEGIES
-from fleetshift.simulation.incentives.sweep import sweep_offers
-from fleetshift.simulation.runner import Runner
+from fleetshift.incentives.strategies import STRATEGIES
+from fleetshift.incentives.sweep import sweep_offers
+from fleetshift.sweeps.runner import Runner
 from fleetshift_dashboard import charts, colours, formats, jobs, page, state
 
 CURVES = {

@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from fleetshift.simulation.incentives.tomorrow import BONUS_AREA, DISCOUNT_AREA, DISCOUNT_CAR, offers_bytes
+from fleetshift.incentives.tomorrow import BONUS_AREA, DISCOUNT_AREA, DISCOUNT_CAR, offers_bytes
 from fleetshift_dashboard import colours, formats, page, state
 from fleetshift_dashboard.maps import canvas, layers
 from fleetshift_dashboard.maps.layers import Key

@@ -5,10 +5,10 @@ from functools import partial
 import streamlit as st
 
 from fleetshift.cli.sweeps import folder_to_keep_in
-from fleetshift.errors import InputError
-from fleetshift.simulation.backtest import run_backtest
-from fleetshift.simulation.held_out import split_days
-from fleetshift.simulation.runner import Runner
+from fleetshift.evaluation.backtest import run_backtest
+from fleetshift.evaluation.held_out import split_days
+from fleetshift.runtime.errors import InputError
+from fleetshift.sweeps.runner import Runner
 from fleetshift_dashboard import formats, jobs, page, state
 from fleetshift_dashboard.views.results import calibration, methods, past_plans
 

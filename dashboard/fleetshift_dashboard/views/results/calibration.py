@@ -4,7 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from fleetshift.simulation.calibration import Calibration
+from fleetshift.evaluation.calibration import Calibration
 from fleetshift_dashboard import charts, colours, formats, page
 from fleetshift_dashboard.page import Figure
 

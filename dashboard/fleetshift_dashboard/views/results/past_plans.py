@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from fleetshift.night.review import Review, review_plans
+from fleetshift.evaluation.review import Review, review_plans
 from fleetshift_dashboard import formats, jobs, navigation, page, state
 from fleetshift_dashboard.page import Figure
 from fleetshift_dashboard.shell import saving

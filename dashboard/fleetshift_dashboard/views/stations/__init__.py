@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from fleetshift.day.stations.outcome import Outcome
-from fleetshift.day.stations.plan import RESERVED, StationPlan
-from fleetshift.day.stations.planner import plan_stations
+from fleetshift.station_based.outcome import Outcome
+from fleetshift.station_based.plan import RESERVED, StationPlan
+from fleetshift.station_based.planner import plan_stations
 from fleetshift_dashboard import formats, jobs, page, state
 from fleetshift_dashboard.page import Figure
 from fleetshift_dashboard.views.stations import choices, comparisons, day_charts, site_map

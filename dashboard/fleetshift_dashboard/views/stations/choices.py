@@ -4,9 +4,9 @@ from datetime import date
 
 import streamlit as st
 
-from fleetshift.day.jockeys.policies import POLICIES
-from fleetshift.day.stations.sites import station_sites
 from fleetshift.settings.stations import parse_shifts, shifts_text
+from fleetshift.station_based.jockeys.policies import POLICIES
+from fleetshift.station_based.sites import station_sites
 from fleetshift_dashboard import controls, formats, state
 from fleetshift_dashboard.day_picker import pick_day
 from fleetshift_dashboard.views.stations.wording import STRATEGIES, station_names

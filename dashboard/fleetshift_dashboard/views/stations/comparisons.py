@@ -8,8 +8,8 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from fleetshift.day.stations.planner import STUDIES
-from fleetshift.day.stations.station_day import station_day
+from fleetshift.station_based.planner import STUDIES
+from fleetshift.station_based.station_day import station_day
 from fleetshift_dashboard import charts, colours, controls, formats, jobs, page, state
 
 POLICY_LINES = {

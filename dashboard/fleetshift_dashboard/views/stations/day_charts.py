@@ -5,9 +5,9 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from fleetshift.day.stations.outcome import Outcome
-from fleetshift.day.stations.plan import StationPlan
-from fleetshift.day.stations.station_day import StationDay
+from fleetshift.station_based.outcome import Outcome
+from fleetshift.station_based.plan import StationPlan
+from fleetshift.station_based.station_day import StationDay
 from fleetshift_dashboard import charts, colours, formats, page, screen
 from fleetshift_dashboard.views.stations.wording import station_names
 

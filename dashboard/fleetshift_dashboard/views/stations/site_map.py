@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from fleetshift.day.stations.plan import StationPlan
 from fleetshift.geography.distance import straight_km
+from fleetshift.station_based.plan import StationPlan
 from fleetshift_dashboard import colours, formats, page, state
 from fleetshift_dashboard.maps import canvas, layers
 from fleetshift_dashboard.maps.layers import Key, Layer

@@ -6,8 +6,8 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from fleetshift.night.downloads import plan_bytes
-from fleetshift.night.plan import Plan
+from fleetshift.relocation.downloads import plan_bytes
+from fleetshift.relocation.plan import Plan
 from fleetshift_dashboard import formats, page, screen, state
 from fleetshift_dashboard.page import Figure
 from fleetshift_dashboard.shell import sidebar

@@ -3,8 +3,8 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from fleetshift.night.plan import Plan
-from fleetshift.night.workers_curve import workers_curve
+from fleetshift.relocation.plan import Plan
+from fleetshift.relocation.workers_curve import workers_curve
 from fleetshift_dashboard import charts, colours, formats, jobs, page
 from fleetshift_dashboard.views.tonight import wording
 from fleetshift_dashboard.views.tonight.shift import Shift

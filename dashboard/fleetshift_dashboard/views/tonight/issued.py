@@ -3,11 +3,11 @@
 import pandas as pd
 import streamlit as st
 
-from fleetshift.errors import InputError
 from fleetshift.inputs.read import read_more
 from fleetshift.inputs.source import Upload
 from fleetshift.inputs.times import local_time
-from fleetshift.night.plan import Plan
+from fleetshift.relocation.plan import Plan
+from fleetshift.runtime.errors import InputError
 from fleetshift.workspace.issued_plans import IssuedPlan
 from fleetshift_dashboard import formats, page, state
 from fleetshift_dashboard.shell import loading, saving

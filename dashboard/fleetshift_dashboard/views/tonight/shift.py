@@ -9,9 +9,9 @@ from fleetshift.history.categories import categories
 from fleetshift.history.city import City, build_city
 from fleetshift.history.period_statistics import PeriodStatistics
 from fleetshift.history.periods import next_target
-from fleetshift.night.plan import Plan
-from fleetshift.night.planner import plan_night
-from fleetshift.night.required_moves import Pin
+from fleetshift.relocation.plan import Plan
+from fleetshift.relocation.planner import plan_night
+from fleetshift.relocation.required_moves import Pin
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 from fleetshift.workspace.issued_plans import earlier_tasks

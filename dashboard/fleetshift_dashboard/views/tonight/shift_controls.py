@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from fleetshift.errors import InputError
 from fleetshift.history.city import City
 from fleetshift.history.fleet import STALE_AFTER
 from fleetshift.history.periods import last_shift_start
 from fleetshift.inputs.times import local_time
+from fleetshift.runtime.errors import InputError
 from fleetshift_dashboard import controls, formats, state
 from fleetshift_dashboard.views.tonight import shift
 

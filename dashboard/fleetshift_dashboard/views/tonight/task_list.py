@@ -6,7 +6,7 @@ from html import escape
 import pandas as pd
 import streamlit as st
 
-from fleetshift.night.required_moves import Pin
+from fleetshift.relocation.required_moves import Pin
 from fleetshift_dashboard import formats, screen
 from fleetshift_dashboard.views.tonight import shift, wording
 from fleetshift_dashboard.views.tonight.wording import Task

@@ -6,10 +6,10 @@ from functools import partial
 import streamlit as st
 
 from fleetshift.cli.sweeps import folder_to_keep_in
-from fleetshift.simulation.runner import Runner
-from fleetshift.simulation.whatif.result import WhatIf
-from fleetshift.simulation.whatif.scenario import Scenario
-from fleetshift.simulation.whatif.sweep import SLIDER_DEMANDS, sweep
+from fleetshift.evaluation.whatif.result import WhatIf
+from fleetshift.evaluation.whatif.scenario import Scenario
+from fleetshift.evaluation.whatif.sweep import SLIDER_DEMANDS, sweep
+from fleetshift.sweeps.runner import Runner
 from fleetshift_dashboard import formats, jobs, page, state
 from fleetshift_dashboard.page import Figure
 from fleetshift_dashboard.views.what_if import comparison, grid_charts

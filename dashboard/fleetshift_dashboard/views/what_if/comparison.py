@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from fleetshift.simulation.whatif.result import WhatIf
-from fleetshift.simulation.whatif.scenario import Factors, Scenario
+from fleetshift.evaluation.whatif.result import WhatIf
+from fleetshift.evaluation.whatif.scenario import Factors, Scenario
 from fleetshift_dashboard import formats, page, state
 
 

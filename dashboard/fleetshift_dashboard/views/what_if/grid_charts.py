@@ -6,7 +6,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from fleetshift.simulation.whatif.result import WhatIf
+from fleetshift.evaluation.whatif.result import WhatIf
 from fleetshift_dashboard import charts, colours, formats, screen
 
 MEASURES = {

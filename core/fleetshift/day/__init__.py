@@ -1,1 +1,0 @@
-"""Day problems: the one solver, and each paper's way to pose a problem for it."""

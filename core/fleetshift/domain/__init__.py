@@ -1,0 +1,1 @@
+"""The nouns that every method shares: fleet state, tasks, costs, capacity and offers."""

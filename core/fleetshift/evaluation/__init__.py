@@ -1,0 +1,1 @@
+"""Whether it pays: the backtest, what-if, and the review of issued plans."""

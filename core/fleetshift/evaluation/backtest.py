@@ -1,0 +1,141 @@
+"""Does moving cars pay? Fit on earlier days, check the simulator on later ones, then compare the methods."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from fleetshift.evaluation.calibration import Calibration, calibrate
+from fleetshift.evaluation.comparison import DRAWS, RUNS_PER_DRAW, compare
+from fleetshift.evaluation.held_out import split_days
+from fleetshift.history.city import City, build_city
+from fleetshift.runtime.errors import InputError
+from fleetshift.runtime.progress import Progress
+from fleetshift.settings import Settings
+from fleetshift.settings.planning import Zones
+from fleetshift.simulation.matching import demand_to_simulate
+from fleetshift.simulation.world import build_world
+from fleetshift.sweeps.intervals import Interval
+from fleetshift.sweeps.runner import Runner
+from fleetshift.sweeps.trials import PolicyName, Stage
+
+METHOD_LABELS: dict[PolicyName, str] = {
+    "nothing": "doing nothing",
+    "rule_of_thumb": "the rule of thumb",
+    "weikl": "the weikl method",
+    "marginal": "the marginal method",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    """How well the simulator matches held-out days, and what each method earns in it."""
+
+    calibration: Calibration
+    methods: pd.DataFrame
+    """A row for each method, doing nothing first. Money is per day. `profit` is after all costs, the cars'
+    included, and `gain` is over doing nothing; both have a 95% range in `_low` and `_high`."""
+    lead: Interval
+    """How much more the best method earns a day than the second best."""
+    settings: Settings
+
+    @property
+    def best(self) -> PolicyName:
+        """The method with the highest estimated profit, which may be `nothing`."""
+        return _ranking(self.methods)[0]
+
+    @property
+    def headline(self) -> str:
+        doubt = ", but treat this as rough, because the simulator matches the later days poorly"
+        return f"{self._verdict()}{doubt if self.calibration.poor else ''}."
+
+    @property
+    def basis(self) -> str:
+        """What kind of figures these are."""
+        return (
+            f"Estimated for a method's first week, simulated {DRAWS * RUNS_PER_DRAW} times with the same "
+            "customers for all methods. They plan from the earlier days only. The 95% ranges cover chance "
+            "and what the history leaves open about demand, but not faults of the simulator itself."
+        )
+
+    def summary(self) -> dict[str, Any]:
+        """What `fleetshift backtest --json` prints."""
+        return {
+            "verdict": self.headline,
+            "best": self.best,
+            "lead": {name: round(value, 2) for name, value in asdict(self.lead).items()},
+            "currency": self.settings.prices.currency,
+            "basis": self.basis,
+            "calibration": self.calibration.summary(),
+            "methods": self.methods.round(4).to_dict("records"),
+        }
+
+    def _verdict(self) -> str:
+        moving = self.methods[self.methods["method"] != "nothing"]
+        if not (moving["tasks_per_night"] + moving["tasks_in_vain_per_night"]).any():
+            return (
+                "No method finds a task that fits the shift and pays, so all earn the same as doing nothing"
+            )
+        method = _ranking(moving)[0]
+        gain, low, high = moving.nlargest(1, "gain")[["gain", "gain_low", "gain_high"]].iloc[0]
+        if low == high == 0:
+            return f"Moving cars does not pay: {METHOD_LABELS[method]} moves none, and the rest do worse"
+        outcome = (
+            f"{METHOD_LABELS[method]} earns about {abs(gain):,.0f} {self.settings.prices.currency} a day "
+            f"{'more' if gain > 0 else 'less'} than doing nothing, after costs "
+            f"(95% range {low:+,.0f} to {high:+,.0f})"
+        )
+        if low > 0:
+            return f"Moving cars pays: {outcome}"
+        if high > 0:
+            return f"It is not clear whether moving cars pays: {outcome}"
+        return f"Moving cars does not pay: even {outcome}"
+
+
+def run_backtest(
+    city: City,
+    settings: Settings,
+    *,
+    methods: Sequence[str] | None = None,
+    runner: Runner | None = None,
+    progress: Progress | None = None,
+) -> Backtest:
+    """Compare `methods`, by default all, with doing nothing. `city` holds the whole history.
+
+    The methods plan from the earlier days alone. Their customers are drawn from the demand of all days,
+    so a method that has learnt the accidents of the earlier ones gains nothing by it.
+    """
+    progress, runner, policies = progress or Progress(), runner or Runner(), _chosen(methods)
+    held_out = split_days(city)
+    stage = held_out_stage(city, settings, held_out.cut, progress.part(0, 0.12))
+    calibration = calibrate(city, stage.city, settings, end=held_out.end, progress=progress.part(0.12, 0.25))
+    comparison = compare(stage, policies, runner, progress.part(0.25, 1))
+    table = comparison.table()
+    return Backtest(calibration, table, comparison.gain(*_ranking(table)[:2]), settings)
+
+
+def held_out_stage(
+    city: City, settings: Settings, cut: pd.Timestamp, progress: Progress | None = None
+) -> Stage:
+    """The fleet at the cut, the history until then to plan from, and the demand of all days."""
+    history = replace(city.inputs, fleet=None, previous=None)
+    zones = None if settings.zones == Zones(count=settings.zones.count) else city.zones  # Rules name them.
+    earlier = build_city(history, settings, until=cut, zones=zones)
+    demand = demand_to_simulate(city, settings, progress)
+    return Stage(build_world(earlier, demand, settings), earlier, settings)
+
+
+def _chosen(methods: Sequence[str] | None) -> list[PolicyName]:
+    offered: list[PolicyName] = [name for name in METHOD_LABELS if name != "nothing"]
+    chosen = [name for name in offered if methods is None or name in methods]
+    if not chosen or set(methods or ()) - set(METHOD_LABELS):
+        raise InputError(
+            f"A backtest cannot compare {', '.join(methods or ()) or 'no method'} with doing nothing. "
+            f"Choose from: {', '.join(offered)}."
+        )
+    return chosen
+
+
+def _ranking(methods: pd.DataFrame) -> list[PolicyName]:
+    return list(methods.sort_values("gain", ascending=False, kind="stable")["method"])

@@ -1,0 +1,1 @@
+"""What happens to the fleet next, and what one more car is worth."""

@@ -1,0 +1,117 @@
+"""What the strategies gain in the simulator, where the future is unknown and only some customers accept."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, product
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetshift.incentives.rules import Rules, offer_tables
+from fleetshift.incentives.strategies import NO_OFFERS, Size, Strategy
+from fleetshift.runtime.progress import Progress
+from fleetshift.simulation.tally import Tally
+from fleetshift.sweeps.intervals import interval
+from fleetshift.sweeps.runner import Runner
+from fleetshift.sweeps.trials import Stage, Trial, run_trial
+
+DRAWS, RUNS_PER_DRAW, DAYS_PER_RUN, WARM_UP_DAYS = 8, 2, 7, 1
+
+
+@dataclass(frozen=True)
+class Realistic:
+    """Estimates per day, against the same requests without offers or staff."""
+
+    trips: float
+    extra_trips: float
+    offers: float
+    """Those accepted."""
+    discounts: float
+    staff_moves: float
+    profit: float
+    """Fares less discounts and staff costs. The cars cost the same under every strategy."""
+    gain: float
+    gain_low: float
+    gain_high: float
+    gain_share: float
+
+
+class _Job(NamedTuple):
+    size: Size
+    strategy: Strategy
+    draw: int
+    run: int
+
+
+def realistic_gains(
+    stage: Stage,
+    rules: Mapping[Size, list[Rules]],
+    strategies: Sequence[Strategy],
+    runner: Runner,
+    progress: Progress | None = None,
+) -> dict[tuple[Size, Strategy], Realistic]:
+    """Simulate each strategy at each size that has `rules`. Staff follow the night's plan.
+
+    Planning every night is slow, so strategies with staff get only the first run of each draw.
+    """
+    jobs = {
+        (size, strategy): [
+            _Job(size, strategy, draw, run)
+            for draw, run in product(range(DRAWS), range(1 if strategy.staff else RUNS_PER_DRAW))
+        ]
+        for size, strategy in product(rules, [NO_OFFERS, *strategies])
+    }
+    results = runner.run(_simulate, (stage, rules), list(chain(*jobs.values())), progress)
+    weeks = {job: Tally(**result) for job, result in results}
+    return {
+        (size, strategy): _compared(
+            [weeks[job] - weeks[job._replace(strategy=NO_OFFERS)] for job in own],
+            [weeks[job] for job in jobs[size, NO_OFFERS]],
+            stage,
+        )
+        for (size, strategy), own in jobs.items()
+    }
+
+
+def fleet_size(stage: Stage, size: Size) -> int:
+    """The number of cars at that size."""
+    return max(round(size.fleet * len(stage.world.cars)), 1)
+
+
+def _simulate(shared: tuple[Stage, Mapping[Size, list[Rules]]], job: _Job) -> dict[str, float]:
+    stage, rules = shared
+    settings, changes = stage.settings, job.strategy.changes
+    offers = offer_tables(rules[job.size], changes, stage.world, settings.offers) if changes else None
+    trial = Trial(
+        settings.planning.method,
+        settings.crew.workers if job.strategy.staff else 0,
+        DAYS_PER_RUN,
+        job.draw,
+        job.run,
+        warm_up_days=WARM_UP_DAYS,
+        cars=fleet_size(stage, job.size),
+        demand_factor=job.size.demand,
+    )
+    return run_trial(replace(stage, offers=offers), trial)
+
+
+def _compared(changes: list[Tally], baselines: list[Tally], stage: Stage) -> Realistic:
+    """`changes` are weeks less the same weeks without offers or staff."""
+
+    def profit(tally: Tally) -> float:
+        return tally.revenue - tally.cost(stage.settings)
+
+    change, baseline, days = sum(changes, Tally()), sum(baselines, Tally()), DAYS_PER_RUN * len(changes)
+    gain = interval(np.reshape([profit(week) / DAYS_PER_RUN for week in changes], (DRAWS, -1)))
+    accepted = change.later_offers + change.earlier_offers + change.pickup_offers + change.dropoff_offers
+    usual_profit = profit(baseline) / baseline.days
+    return Realistic(
+        trips=baseline.bookings / baseline.days + change.bookings / days,
+        extra_trips=change.bookings / days,
+        offers=accepted / days,
+        discounts=change.discounts / days,
+        staff_moves=change.tasks_done / days,
+        profit=usual_profit + gain.mean,
+        **gain.columns("gain"),
+        gain_share=gain.mean / usual_profit if usual_profit > 0 else 0.0,
+    )

@@ -1,0 +1,171 @@
+"""Where and when each kind of offer pays, decided from a forecast alone, before any request is known.
+
+With v the revenue that one car adds in a place (see `night.marginal`), an offer is made where the change
+in v that it causes outweighs its discount. The simulator and tomorrow's list both follow these rules.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from fleetshift.forecasting.forecast import Forecast, forecast
+from fleetshift.forecasting.margins import rivalry
+from fleetshift.forecasting.outlook import COARSE, Outlook
+from fleetshift.history.city import City
+from fleetshift.history.periods import WEEKDAY, WEEKEND
+from fleetshift.incentives.schiffer.pose import Change, cells_within_walk
+from fleetshift.incentives.schiffer.scenario import STEP_MINUTES
+from fleetshift.runtime.arrays import Flags, Floats, Rows
+from fleetshift.settings import Settings
+from fleetshift.settings.offers import Offers
+from fleetshift.simulation.kernel.offers import OfferTables, blank_offers
+from fleetshift.simulation.world import World
+
+TIMES_OF_DAY = ((0, 6), (6, 10), (10, 15), (15, 19), (19, 24))
+SETTLING_HOURS, VALUE_HOURS = 24, 24
+"""The forecast runs this long before the day, to forget where the cars stand now, and this long after it."""
+COUNTED_ON = 0.5
+"""The share of a forecast gain that may be spent on a discount. The best-looking places are partly luck."""
+KEPT_SHARE = 0.9
+"""Places are listed, best first, until they hold this share of the expected gain. The rest get no offer."""
+
+
+@dataclass(frozen=True, eq=False)
+class Rules:
+    """The offers at one time of one type of day. Arrays run over the city's cells."""
+
+    day_type: int
+    first_hour: int
+    last_hour: int
+    discounted: Rows
+    """The cells whose cars are offered to customers who have none in reach, best first."""
+    bonus_cells: Rows
+    """The cells that earn a drop-off bonus, best first."""
+    largest_bonus: Floats
+    """For leaving the car in each cell. A trip whose discount would be larger gets no offer."""
+    redirect: Rows
+    """The bonus cell that is offered to a customer bound for each cell, or -1."""
+    worth_waiting: Flags
+    """Whether a customer without a car in reach is asked to start later."""
+    worth_of_haste: Floats
+    """The largest discount for arriving earlier."""
+
+
+def offer_rules(city: City, world: World, settings: Settings) -> list[Rules]:
+    """The rules for every time of day, on weekdays and at weekends."""
+    at = city.nearest_cell(*world.plane.lat_lon(world.cars["x"], world.cars["y"]))
+    cars, rivals = np.bincount(at, minlength=len(city.cells)), rivalry(world.demand)
+    targets = _possible_targets(city, settings)
+    fares = np.sort(world.demand.trips.fare)
+    rules = []
+    for day_type in (WEEKDAY, WEEKEND):
+        slots = [(day_type, hour % 24) for hour in range(SETTLING_HOURS + 24 + VALUE_HOURS)]
+        ahead = forecast(Outlook.of(world.demand, slots, COARSE), cars)
+        worths = dict(ahead.worths())
+        for first, last in TIMES_OF_DAY:
+            step = ahead.outlook.step_at(SETTLING_HOURS + (first + last) / 2)
+            moment = _Moment.of(ahead, step, worths[step], rivals)
+            minutes_left = 60 * (len(slots) - ahead.outlook.edges[step])
+            kept_fare = (1 - settings.offers.discount) * moment.fare
+            rules.append(
+                Rules(
+                    day_type,
+                    first,
+                    last,
+                    _discounted(moment, kept_fare),
+                    *_bonuses(moment, targets, settings.offers.discount * fares),
+                    worth_waiting=COUNTED_ON * kept_fare + moment.gain_from_a_trip > 0,
+                    worth_of_haste=COUNTED_ON * moment.gain_from_a_car * STEP_MINUTES / minutes_left,
+                )
+            )
+    return rules
+
+
+def offer_tables(
+    rules: list[Rules], changes: Collection[Change], world: World, offers: Offers
+) -> OfferTables:
+    """The rules for some kinds of offer, as the simulator reads them."""
+    tables = blank_offers(world.demand.x, world.demand.y, **offers.model_dump(), step_minutes=STEP_MINUTES)
+    for rule in rules:
+        when = rule.day_type, slice(rule.first_hour, rule.last_hour)
+        if Change.START in changes:
+            tables.later[when] = np.where(rule.worth_waiting, np.inf, 0)
+        if Change.ARRIVAL in changes:
+            tables.earlier[when] = rule.worth_of_haste
+        if Change.ORIGIN in changes:
+            tables.pickup[when][:, rule.discounted] = np.inf
+        if Change.DESTINATION in changes:
+            tables.dropoff[when] = np.where(rule.redirect < 0, 0, rule.largest_bonus[rule.redirect])
+            tables.dropoff_cell[when] = np.maximum(rule.redirect, 0)
+    return tables
+
+
+@dataclass(frozen=True, eq=False)
+class _Moment:
+    """What the forecast says about each cell at one time."""
+
+    gain_from_a_car: Floats
+    gain_from_a_trip: Floats
+    """What a car adds where the cell's trips end, less what it added in the cell."""
+    fare: Floats
+    chance_of_a_car: Floats
+    arrivals: Floats
+    missed_fares_per_hour: Floats
+    """Of the customers around the cell who find no car."""
+
+    @classmethod
+    def of(cls, ahead: Forecast, step: int, worth: Floats, rivals: csr_array) -> "_Moment":
+        outlook, counts, chances = ahead.outlook, ahead.counts, ahead.chances[step]
+        trips, rise = outlook.journeys[step], np.diff(worth, append=0) * counts.can_rise
+        gain, loss = (
+            counts.total(chances * rise),
+            counts.total(counts.seen_by_a_car(chances) * np.roll(rise, 1)),
+        )
+        missed = np.maximum(outlook.requests[step] - ahead.served[step], 0) / np.diff(outlook.edges)[step]
+        return cls(
+            gain_from_a_car=gain,
+            gain_from_a_trip=trips.expected(gain[trips.end_point]) - loss,
+            fare=trips.fare,
+            chance_of_a_car=1 - chances[counts.zero],
+            arrivals=ahead.arrivals[step],
+            missed_fares_per_hour=rivals @ (missed * trips.fare),
+        )
+
+
+def _discounted(moment: _Moment, kept_fare: Floats) -> Rows:
+    """Cars that a trip takes to a better place, so that the offer pays however large the discount."""
+    takers = moment.chance_of_a_car * moment.missed_fares_per_hour
+    return _best_first(takers * (kept_fare + moment.gain_from_a_trip) * (moment.gain_from_a_trip > 0))
+
+
+def _bonuses(moment: _Moment, targets: Rows, sorted_discounts: Floats) -> tuple[Rows, Floats, Rows]:
+    """Each cell sends its trips to the best cell within a walk. Returns the bonus fields of `Rules`."""
+    value, cells = moment.gain_from_a_car, len(targets)
+    target = targets[np.arange(cells), value[targets].argmax(axis=1)]
+    gain = value[target] - value
+    takers = moment.arrivals * np.searchsorted(sorted_discounts, COUNTED_ON * gain) / len(sorted_discounts)
+    total_gain, total_takers = (
+        np.bincount(target, each, cells).astype(float) for each in (takers * gain, takers)
+    )
+    chosen = _best_first(total_gain)
+    largest = np.zeros(cells)
+    largest[chosen] = np.round(COUNTED_ON * total_gain[chosen] / total_takers[chosen], 2)
+    redirect = np.where((largest[target] > 0) & (gain >= largest[target]), target, -1)
+    return chosen[largest[chosen] > 0], largest, redirect
+
+
+def _possible_targets(city: City, settings: Settings) -> Rows:
+    """For each cell (row), itself and the cells to which its trips may be sent. Itself also pads the row."""
+    closed = city.zone_rows(settings.zones.closed_to_dropoffs, "closed_to_dropoffs")
+    cells = city.cells.assign(parked=city.cells["parked"] & ~city.cells["zone"].isin(closed))
+    nearby = cells_within_walk(cells, settings.offers.extra_walk_metres)
+    width = 1 + max(map(len, nearby))
+    return np.array([[cell] * (width - len(others)) + others for cell, others in enumerate(nearby)])
+
+
+def _best_first(gains: Floats) -> Rows:
+    order = np.argsort(-gains, kind="stable")
+    before = np.cumsum(gains[order]) - gains[order]
+    return order[: np.count_nonzero((before < KEPT_SHARE * gains.sum()) & (gains[order] > 0))]

@@ -1,0 +1,129 @@
+"""One day of requests and cars on hexagons, as booked or drawn at random from several days."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from fleetshift.customers.model import Demand
+from fleetshift.history.booking_day import BookingDay, booking_day
+from fleetshift.history.city import City
+from fleetshift.history.measures import WHOLE_DAY_HOURS, observed_hours
+from fleetshift.history.periods import day_type
+from fleetshift.runtime.arrays import Rows
+from fleetshift.settings import Settings
+
+FIRST_HOUR = 5
+STEP_MINUTES = 10
+MOST_POOLED_DAYS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """Time runs in steps from `first_hour` to midnight. A cell is a row of `cells`."""
+
+    first_hour: int
+    steps: int
+    cells: pd.DataFrame
+    """cell (its name), x and y (metres), parked (whether cars are ever left there)"""
+    requests: pd.DataFrame
+    """start_cell, end_cell, depart, arrive (which may lie beyond the last step), fare"""
+    cars: pd.DataFrame
+    """cell, and free: the step from which the car stands there"""
+
+
+def booked_scenario(city: City, day: BookingDay) -> Scenario:
+    """The day as it happened. Whatever lies outside the area counts towards the nearest hexagon."""
+
+    def cell(table: pd.DataFrame, prefix: str) -> Rows:
+        return city.nearest_cell(table[f"{prefix}lat"], table[f"{prefix}lon"])
+
+    returning = day.under_way[day.under_way["arrive"] <= day.clock.steps]
+    parked = pd.DataFrame({"cell": cell(day.cars, ""), "free": 0})
+    under_way = pd.DataFrame({"cell": cell(returning, "end_"), "free": returning["arrive"]})
+    return Scenario(
+        first_hour=day.clock.start.hour,
+        steps=day.clock.steps,
+        cells=city.cells[["cell", "x", "y", "parked"]],
+        requests=day.rentals[["depart", "arrive", "fare"]].assign(
+            start_cell=cell(day.rentals, "start_"), end_cell=cell(day.rentals, "end_")
+        ),
+        cars=pd.concat([parked, under_way], ignore_index=True),
+    )
+
+
+def days_like(city: City, settings: Settings, day: BookingDay) -> list[Scenario]:
+    """The `day` itself, and the latest other whole days of its type, each from the same hour on."""
+    first_hour, hours, starts = day.clock.start.hour, observed_hours(city), city.rentals["start_time"]
+    observed = hours["share"].groupby(hours["start"].dt.date).sum()
+    with_requests = set(starts[starts.dt.hour >= first_hour].dt.date)
+    dates = [
+        other
+        for other in observed.index[observed >= WHOLE_DAY_HOURS]
+        if other != day.date and other in with_requests and day_type(other) == day_type(day.date)
+    ]
+    others = [
+        booking_day(city, settings, other, step_minutes=STEP_MINUTES, first_hour=first_hour)
+        for other in dates[1 - MOST_POOLED_DAYS :]
+    ]
+    return [booked_scenario(city, each) for each in (day, *others) if each.clock.steps == day.clock.steps]
+
+
+def with_missed(scenario: Scenario, day: BookingDay, missed: Demand, *, seed: int) -> Scenario:
+    """The scenario and one draw of the `missed` demand: customers who found no car, so left no booking."""
+    drawn = missed.draw([day_type(day.date)], np.random.default_rng(seed))
+    minute = drawn.minute - 60 * scenario.first_hour
+    depart = (minute // STEP_MINUTES).astype(np.int64)
+    arrive = np.maximum(((minute + drawn.minutes) // STEP_MINUTES).astype(np.int64), depart + 1)
+    extra = pd.DataFrame(
+        {
+            "start_cell": drawn.point,
+            "end_cell": drawn.end_point,
+            "depart": depart,
+            "arrive": arrive,
+            "fare": drawn.fare,
+        }
+    )
+    on_clock = extra[(depart >= 0) & (depart < scenario.steps)]
+    return replace(scenario, requests=pd.concat([scenario.requests, on_clock], ignore_index=True))
+
+
+def sample_scenario(days: Sequence[Scenario], *, seed: int) -> Scenario:
+    """A day like the given ones, with their mean number of cars and of requests, each drawn on its own.
+
+    Drawing start, duration, origin and destination in turn, each given those before it, is the same as
+    drawing whole trips from the pooled days.
+    """
+    rng = np.random.default_rng(seed)
+
+    def drawn(tables: list[pd.DataFrame]) -> pd.DataFrame:
+        return _draw(tables, round(sum(map(len, tables)) / len(tables)), rng)
+
+    requests, cars = drawn([day.requests for day in days]), drawn([day.cars for day in days])
+    return replace(days[0], requests=requests, cars=cars)
+
+
+def resized(
+    scenario: Scenario, days: Sequence[Scenario], *, seed: int, fleet: float = 1, demand: float = 1
+) -> Scenario:
+    """With `fleet` times the cars and `demand` times the requests: some left out, or more drawn from `days`.
+
+    With the same seed, a larger scenario only adds to a smaller one.
+    """
+
+    def scaled(own: pd.DataFrame, pool: list[pd.DataFrame], factor: float) -> pd.DataFrame:
+        rng, wanted = np.random.default_rng(seed), round(factor * len(own))
+        kept = own[rng.permutation(len(own)) < wanted]
+        return pd.concat([kept, _draw(pool, wanted - len(kept), rng)], ignore_index=True)
+
+    return replace(
+        scenario,
+        requests=scaled(scenario.requests, [day.requests for day in days], demand),
+        cars=scaled(scenario.cars, [day.cars for day in days], fleet),
+    )
+
+
+def _draw(tables: list[pd.DataFrame], count: int, rng: np.random.Generator) -> pd.DataFrame:
+    pool = pd.concat(tables)
+    return pool.iloc[rng.integers(len(pool) or 1, size=count)].reset_index(drop=True)

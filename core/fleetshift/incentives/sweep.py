@@ -1,0 +1,120 @@
+"""Each kind of offer with smaller and larger fleets, and with less and more demand."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetshift.history.booking_day import booking_day
+from fleetshift.history.city import City
+from fleetshift.incentives.advice import set_stage
+from fleetshift.incentives.best_case import quick_solve, scenario_of
+from fleetshift.incentives.realistic import fleet_size, realistic_gains
+from fleetshift.incentives.rules import Rules, offer_rules
+from fleetshift.incentives.schiffer.measures import solve_scenario
+from fleetshift.incentives.schiffer.scenario import FIRST_HOUR, STEP_MINUTES, Scenario, days_like, resized
+from fleetshift.incentives.strategies import NO_OFFERS, SINGLE_KINDS, Size, Strategy
+from fleetshift.runtime.progress import Progress
+from fleetshift.settings import Settings
+from fleetshift.sweeps.runner import Runner
+from fleetshift.sweeps.trials import Stage
+
+FLEETS = (0.55, 0.7, 0.85, 1.0, 1.2)
+DEMANDS = (0.7, 0.85, 1.0, 1.15, 1.3)
+SWEPT = (NO_OFFERS, *SINGLE_KINDS)
+
+
+@dataclass(frozen=True, eq=False)
+class OfferSweep:
+    """Made by `sweep_offers`."""
+
+    table: pd.DataFrame
+    """fleet_factor, demand_factor, cars, strategy; the estimates per day trips, profit, gain, gain_low and
+    gain_high; and best_case_trips, best_case_profit, best_case_gain, best_case_offers,
+    best_case_unused_cars and best_case_hours_per_car."""
+
+    @property
+    def headline(self) -> str:
+        """How many cars the best kind of offer stands in for."""
+        by_fleet = self.table[self.table["demand_factor"] == 1]
+        today = by_fleet.loc[by_fleet["fleet_factor"] == 1, "cars"].iloc[0]
+        realistic, at_best = (_cars_to_match(by_fleet, column) for column in ("profit", "best_case_profit"))
+        if realistic >= today and at_best >= today:
+            return "No kind of offer stands in for any car."
+        or_fewer = " or fewer" if at_best == by_fleet["cars"].min() else ""
+        return (
+            f"With the best kind of offer, an estimated {realistic:,} cars take in what today's {today:,} do "
+            f"without; in the best case {at_best:,}{or_fewer} would."
+        )
+
+
+def sweep_offers(
+    city: City,
+    settings: Settings,
+    *,
+    day: date | str | None = None,
+    sampled: bool = False,
+    runner: Runner | None = None,
+    progress: Progress | None = None,
+) -> OfferSweep:
+    """Vary the fleet at today's demand, and the demand with today's fleet."""
+    progress, runner = progress or Progress(), runner or Runner()
+    sizes = sorted({Size(fleet=each) for each in FLEETS} | {Size(demand=each) for each in DEMANDS})
+    booked = booking_day(city, settings, day, step_minutes=STEP_MINUTES, first_hour=FIRST_HOUR)
+    stage = set_stage(city, settings, progress.part(0, 0.05))
+    rules: dict[Size, list[Rules]] = {}
+    for size in sizes:
+        progress.report(0.05 + 0.1 * len(rules) / len(sizes), "Choosing offers for each size")
+        rules[size] = _rules_at(size, stage)
+    realistic = realistic_gains(stage, rules, SWEPT, runner, progress.part(0.15, 0.45))
+
+    scenario, days = (
+        scenario_of(city, settings, booked.date, sampled=sampled),
+        days_like(city, settings, booked),
+    )
+    pairs = list(product(sizes, SWEPT))
+    best = dict(runner.run(_solve, (scenario, days, settings), pairs, progress.part(0.45, 1)))
+    rows = [
+        {
+            "fleet_factor": size.fleet,
+            "demand_factor": size.demand,
+            "cars": fleet_size(stage, size),
+            "strategy": strategy.name,
+            **_fields(realistic[size, strategy], "trips", "profit", "gain", "gain_low", "gain_high"),
+            **{f"best_case_{name}": value for name, value in best[size, strategy].items()},
+            "best_case_gain": best[size, strategy]["profit"] - best[size, NO_OFFERS]["profit"],
+        }
+        for size, strategy in pairs
+    ]
+    return OfferSweep(pd.DataFrame(rows))
+
+
+def _rules_at(size: Size, stage: Stage) -> list[Rules]:
+    world = stage.world.with_fleet(fleet_size(stage, size), np.random.default_rng(stage.settings.seed))
+    return offer_rules(stage.city, replace(world, demand=world.demand.scaled(size.demand)), stage.settings)
+
+
+def _solve(shared: tuple[Scenario, list[Scenario], Settings], job: tuple[Size, Strategy]) -> dict[str, Any]:
+    (scenario, days, settings), (size, strategy) = shared, job
+    scenario = resized(scenario, days, seed=settings.seed, fleet=size.fleet, demand=size.demand)
+    result = solve_scenario(
+        scenario, strategy.changes, settings.offers, solver=partial(quick_solve, threads=1)
+    )
+    return {"trips": result.served, **_fields(result, "profit", "offers", "unused_cars", "hours_per_car")}
+
+
+def _fields(result: object, *names: str) -> dict[str, Any]:
+    return {name: getattr(result, name) for name in names}
+
+
+def _cars_to_match(by_fleet: pd.DataFrame, column: str) -> int:
+    """The fewest cars with which some strategy reaches today's figure without offers, by interpolation."""
+    table = by_fleet.pivot(index="fleet_factor", columns="strategy", values=column)
+    cars = by_fleet.groupby("fleet_factor")["cars"].first()
+    most, wanted = table.max(axis=1).cummax(), table[NO_OFFERS.name][1.0]
+    rising = ~most.duplicated()
+    return round(float(np.interp(wanted, most[rising], cars[rising])))

@@ -1,0 +1,128 @@
+"""From a method's candidates to routes in which every task fits, keeps the rules and pays."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import chain
+
+import numpy as np
+import pandas as pd
+
+from fleetshift.domain.tasks import Urgency
+from fleetshift.relocation.crew.greedy import best_rate_next, nearest_next
+from fleetshift.relocation.crew.workload import Routes, Workload, priced, workload, worth
+from fleetshift.relocation.proposal import Appraisal, Proposal
+from fleetshift.relocation.situation import Night
+from fleetshift.runtime.child import ChildCrashed, ChildOverran, run_in_child
+from fleetshift.runtime.progress import Progress
+
+SEARCH_SECONDS = 600
+SMALLEST_GAIN = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    candidates: pd.DataFrame
+    """`priced`. The rows of `routes` refer to it."""
+    load: Workload
+    routes: Routes
+    appraisal: Appraisal
+    """Of the tasks in `routes`, one route after another."""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def rows(self) -> list[int]:
+        return list(chain(*self.routes))
+
+
+def schedule(night: Night, proposal: Proposal, progress: Progress) -> Schedule:
+    """The best of the greedy routes and, unless the quick form is asked for, of the search from them."""
+    tasks = priced(pd.concat([night.required, proposal.candidates], ignore_index=True), night)
+    in_range = tasks["distance_km"].to_numpy() <= night.cars["range_km"].to_numpy()[tasks["car"]] + 1e-3
+    tasks = tasks[in_range & ((worth(tasks) > 0) | (tasks["urgency"] > 0))].reset_index(drop=True)
+    load = workload(tasks, night)
+    settle = _Settling(night, tasks, load, proposal.appraise)
+    starts = [_suggested(proposal, load) or best_rate_next(load), nearest_next(load)]
+    start = max(starts, key=load.score)
+    if not night.routed or not any(start):
+        return settle(start)
+
+    progress.report(0, "Routing the crew")
+    try:
+        found = _search(load, start, night.settings.seed, progress)
+    except (ChildCrashed, ChildOverran) as error:
+        return replace(settle(start), notes=(f"The routes are simple ones, not optimised. {error}",))
+    return max(map(settle, [found, *starts]), key=lambda option: option.load.score(option.routes))
+
+
+def _suggested(proposal: Proposal, load: Workload) -> Routes:
+    """The method's own routes, if it has any."""
+    first = {car: row for row, car in reversed(list(enumerate(load.car.tolist())))}
+    return [[first[car] for car in cars if car in first] for cars in proposal.routes]
+
+
+def _search(load: Workload, start: Routes, seed: int, progress: Progress) -> Routes:
+    from fleetshift.relocation.crew.search import search_routes
+
+    crew = load.workers, load.shift, load.wage_per_tick, load.day_ticket
+    problem = load.car, load.prizes, load.work, load.reach, crew
+    return run_in_child(search_routes, *problem, start, seed, seconds=SEARCH_SECONDS, progress=progress)
+
+
+@dataclass(frozen=True, eq=False)
+class _Settling:
+    """Values routes as a whole, and takes tasks out until all that remain are sound."""
+
+    night: Night
+    tasks: pd.DataFrame
+    load: Workload
+    appraise: Callable[[pd.DataFrame], Appraisal]
+
+    def __call__(self, routes: Routes) -> Schedule:
+        while True:
+            rows = list(chain(*routes))
+            appraisal = self.appraise(self.tasks.iloc[rows])
+            revalued = self.load.worth.copy()
+            revalued[rows] += appraisal.extra_revenue - self.tasks["extra_revenue"].to_numpy()[rows]
+            load = replace(self.load, worth=revalued)
+            barred = self._against_the_rules(rows, load)
+            kept = [_paying([task for task in route if task not in barred], load) for route in routes]
+            if kept == routes:
+                return Schedule(self.tasks, load, [route for route in routes if route], appraisal)
+            routes = kept
+
+    def _against_the_rules(self, rows: list[int], load: Workload) -> set[int]:
+        """The least valuable of the tasks that together exceed a charger's points or a zone's bounds."""
+        night, charger = self.night, self.tasks["charger"].to_numpy()
+        origin, destination = (
+            night.cars["zone"].to_numpy()[load.car],
+            night.city.zone_of(self.tasks["to_cell"]),
+        )
+        rows = sorted(
+            (row for row in rows if load.urgency[row] < Urgency.REQUIRED), key=load.prizes.__getitem__
+        )
+        free, room, spare = np.append(night.chargers["free"], np.inf), night.room, night.spare
+        barred = set()
+        for row in reversed(rows):
+            crosses = int(origin[row] != destination[row])
+            if free[charger[row]] < 1 or min(room[destination[row]], spare[origin[row]]) < crosses:
+                barred.add(row)
+                continue
+            free[charger[row]] -= 1
+            room[destination[row]] -= crosses
+            spare[origin[row]] -= crosses
+        return barred
+
+
+def _paying(route: list[int], load: Workload) -> list[int]:
+    """The route without optional tasks that lose money, trimmed to the shift, least valuable first.
+
+    Taking a task out can lengthen a route, since its drive also carried the worker onward.
+    """
+    while route:
+        earned, urgency = load.earnings(route), load.urgency[route]
+        least = np.lexsort((earned, urgency))[0]
+        too_long = (load.reaching(route) + load.work[route]).sum() > load.shift
+        if not too_long and (urgency[least] or earned[least] >= SMALLEST_GAIN):
+            return route if urgency.any() or earned.sum() > load.day_ticket else []
+        route = route[:least] + route[least + 1 :]
+    return route

@@ -1,0 +1,134 @@
+"""The candidates as the crew sees them: minutes, costs and worth, and the way from each to the next."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fleetshift.domain.tasks import RECHARGE, REFUEL, UNPLUG, Urgency
+from fleetshift.geography.distance import straight_km
+from fleetshift.relocation.situation import Night
+from fleetshift.runtime.arrays import Floats
+from fleetshift.settings.operations import Crew, Service
+
+Routes = list[list[int]]
+"""For each worker, rows of the candidates in working order."""
+
+TICKS_PER_MINUTE = 10
+"""Times are whole ticks, rounded up, so that a plan's minutes and start times add up exactly."""
+START = -1
+"""The row of `Workload.reach` for a worker who has done nothing yet."""
+
+
+@dataclass(frozen=True, eq=False)
+class Workload:
+    """Plain arrays with one entry per candidate."""
+
+    car: NDArray[np.int64]
+    urgency: NDArray[np.int64]
+    work: NDArray[np.int64]
+    """Ticks for handling, driving and service."""
+    reach: NDArray[np.int64]
+    """Ticks from the end of one task (rows, and `START`) to the car of another (columns)."""
+    worth: Floats
+    """Extra revenue and service value, less kilometres and the wages for `work`."""
+    workers: int
+    shift: int
+    wage_per_tick: float
+    day_ticket: float
+
+    def reaching(self, route: list[int]) -> NDArray[np.int64]:
+        """The ticks to reach each car of a route."""
+        return self.reach[[START, *route[:-1]][: len(route)], route]
+
+    def earnings(self, route: list[int]) -> Floats:
+        """Each task's worth after the wages for reaching it."""
+        return self.worth[route] - self.reaching(route) * self.wage_per_tick
+
+    def score(self, routes: Routes) -> tuple[int, int, float]:
+        """What makes routes better: more required tasks, then more wanted ones, then more earned."""
+        urgency = self.urgency[[task for route in routes for task in route]]
+        earned = sum(self.earnings(route).sum() - self.day_ticket for route in routes if route)
+        return int((urgency == Urgency.REQUIRED).sum()), int((urgency == Urgency.WANTED).sum()), float(earned)
+
+    @property
+    def prizes(self) -> Floats:
+        """`worth`, with a bonus that puts urgent tasks ahead of any others."""
+        detour = self.wage_per_tick * self.reach.max(initial=0) * 2 + self.day_ticket
+        wanted = detour + 2 * np.abs(self.worth).max(initial=0) + 1
+        return np.asarray(self.worth + wanted * np.array([0, 1, 10])[self.urgency])
+
+
+def priced(tasks: pd.DataFrame, night: Night) -> pd.DataFrame:
+    """Add from_lat, from_lon, distance_km, work_ticks, work_cost and service_value to candidates."""
+    settings = night.settings
+    lat, lon = (night.cars[axis].to_numpy()[tasks["car"]] for axis in ("lat", "lon"))
+    km, driving = night.city.travel(settings).legs(lat, lon, tasks["to_lat"], tasks["to_lon"])
+    minutes, value = servicing(tasks["task"].tolist(), settings.service)
+    work, km = ticks(driving + settings.crew.handling_minutes + minutes), km.round(3)
+    return tasks.assign(
+        from_lat=lat,
+        from_lon=lon,
+        distance_km=km,
+        work_ticks=work,
+        work_cost=km * settings.costs.per_km + work * wage_per_tick(night),
+        service_value=value,
+    )
+
+
+def servicing(names: Sequence[str], service: Service) -> tuple[Floats, Floats]:
+    """The extra minutes and the set value of the service in tasks of these names."""
+    does = np.array([[kind in name for name in names] for kind in (RECHARGE, REFUEL, UNPLUG)], dtype=float).T
+    return (
+        does @ [service.recharge_minutes, service.refuel_minutes, service.unplug_minutes],
+        does @ [service.recharge_value, service.refuel_value, service.unplug_value],
+    )
+
+
+def worth(tasks: pd.DataFrame) -> Floats:
+    """See `Workload.worth`. The tasks are `priced`."""
+    extra, service, cost = (
+        tasks[name].to_numpy() for name in ("extra_revenue", "service_value", "work_cost")
+    )
+    return np.asarray(extra + service - cost)
+
+
+def wage_per_tick(night: Night) -> float:
+    return night.settings.costs.wage_per_hour / 60 / TICKS_PER_MINUTE
+
+
+def workload(tasks: pd.DataFrame, night: Night) -> Workload:
+    """From `priced` candidates."""
+    crew = night.settings.crew
+    ends = (tasks[name].to_numpy() for name in ("to_lat", "to_lon", "from_lat", "from_lon"))
+    to_lat, to_lon, from_lat, from_lon = ends
+    return Workload(
+        car=tasks["car"].to_numpy(),
+        urgency=tasks["urgency"].to_numpy(),
+        work=tasks["work_ticks"].to_numpy(),
+        reach=reach_ticks(to_lat, to_lon, from_lat, from_lon, crew),
+        worth=worth(tasks),
+        workers=crew.workers,
+        shift=shift_ticks(crew),
+        wage_per_tick=wage_per_tick(night),
+        day_ticket=night.settings.costs.day_ticket,
+    )
+
+
+def reach_ticks(
+    end_lat: Floats, end_lon: Floats, car_lat: Floats, car_lon: Floats, crew: Crew
+) -> NDArray[np.int64]:
+    """See `Workload.reach`."""
+    between_km = straight_km(end_lat[:, None], end_lon[:, None], car_lat, car_lon)
+    first_km = np.zeros(len(car_lat)) if crew.depot is None else straight_km(*crew.depot, car_lat, car_lon)
+    return ticks(np.vstack([between_km, first_km]) / crew.between_cars_kmh * 60)
+
+
+def shift_ticks(crew: Crew) -> int:
+    return int(crew.shift_hours * 60 * TICKS_PER_MINUTE + 1e-6)
+
+
+def ticks(minutes: Floats) -> NDArray[np.int64]:
+    return np.ceil(minutes * TICKS_PER_MINUTE - 1e-9).astype(np.int64)

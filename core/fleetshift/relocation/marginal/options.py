@@ -1,0 +1,98 @@
+"""Every car that is worth a look, against every place where it could be left."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fleetshift.domain.tasks import RECHARGE, Urgency
+from fleetshift.forecasting.margins import Margins
+from fleetshift.relocation.crew.workload import priced, reach_ticks, servicing, ticks
+from fleetshift.relocation.situation import Night
+from fleetshift.runtime.arrays import Floats, Rows
+
+NEVER = 1e9
+"""The ticks of a task that is not allowed."""
+REQUIRED_BONUS = 1e6
+CARS_PER_WORKER_HOUR = 9
+FEWEST_CARS, MOST_CARS = 200, 2000
+CELLS_PER_ROOT_CAR = 15
+"""More workers need more cars to choose from, but can share the destinations."""
+SPREADING = 4
+"""A cell's rank suffers this many times its shortfall from the best cell beside it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """Rows are cars and columns are stops. The first stops are the ends of errands, each open to one car."""
+
+    car: Rows
+    """Rows of `Night.cars`."""
+    origin: Rows
+    destination: Rows
+    """The cell of each car, and of each stop."""
+    work: Floats
+    """[car, stop]: ticks for handling, driving and service."""
+    bonus: Floats
+    """[car, stop]: the value of any service, less the cost of the kilometres."""
+    reach: Floats
+    """[stop, car]: ticks on the way to the next car. The last row is from the start of the shift."""
+
+    @classmethod
+    def of(cls, night: Night, errands: pd.DataFrame, margins: Margins) -> "Options":
+        """`errands` are the candidates whose destination is settled: required moves and service."""
+        settings, cars, errands = night.settings, night.cars, priced(errands, night)
+        worker_hours = settings.crew.workers * settings.crew.shift_hours
+        looks = int(np.clip(CARS_PER_WORKER_HOUR * worker_hours, FEWEST_CARS, MOST_CARS))
+        free = cars["movable"].to_numpy() & (cars["need"].to_numpy() != RECHARGE)
+        origin = cars["cell"].to_numpy()
+        cheapest = _least_missed(np.flatnonzero(free), origin, cars["idle_hours"].to_numpy(), margins)[:looks]
+        car = np.concatenate([cheapest, np.setdiff1d(errands["car"], cheapest)])
+        cells = _best_cells(night, margins, int(CELLS_PER_ROOT_CAR * looks**0.5))
+
+        lat, lon = (cars[axis].to_numpy()[car] for axis in ("lat", "lon"))
+        to_lat, to_lon = (night.city.cells[f"spot_{axis}"].to_numpy()[cells] for axis in ("lat", "lon"))
+        km, driving = night.city.travel(settings).matrix(lat, lon, to_lat, to_lon)
+        minutes, value = servicing(cars["need"].to_numpy()[car].tolist(), settings.service)
+        allowed = (
+            (km <= cars["range_km"].to_numpy()[car, None]) & (origin[car, None] != cells) & free[car, None]
+        )
+        work = np.where(allowed, ticks(driving + settings.crew.handling_minutes + minutes[:, None]), NEVER)
+
+        errand_work, errand_bonus = _errand_columns(night, errands, car)
+        stops = np.append(errands["to_lat"], to_lat), np.append(errands["to_lon"], to_lon)
+        return cls(
+            car=car,
+            origin=origin[car],
+            destination=np.append(errands["to_cell"], cells),
+            work=np.hstack([errand_work, work]),
+            bonus=np.hstack([errand_bonus, value[:, None] - km * settings.costs.per_km]),
+            reach=reach_ticks(*stops, lat, lon, settings.crew).astype(float),
+        )
+
+
+def _errand_columns(night: Night, errands: pd.DataFrame, car: Rows) -> tuple[Floats, Floats]:
+    own = car[:, None] == errands["car"].to_numpy()
+    bonus = (
+        errands["service_value"].to_numpy() - errands["distance_km"].to_numpy() * night.settings.costs.per_km
+    )
+    bonus += REQUIRED_BONUS * (errands["urgency"].to_numpy() == Urgency.REQUIRED)
+    return np.where(own, errands["work_ticks"].to_numpy(), NEVER), own * bonus
+
+
+def _least_missed(rows: Rows, cell: Rows, idle_hours: Floats, margins: Margins) -> Rows:
+    """These cars by what their going would lose. Within a cell, the longest idle goes first."""
+    rows = rows[np.lexsort((-np.nan_to_num(idle_hours[rows]), cell[rows]))]
+    ahead = np.arange(len(rows)) - np.searchsorted(cell[rows], cell[rows])
+    loss = margins.loss[cell[rows]] + ahead * margins.loss_rise[cell[rows]]
+    return rows[np.argsort(loss, kind="stable")]
+
+
+def _best_cells(night: Night, margins: Margins, count: int) -> Rows:
+    """Open cells where cars have parked before. The best of each neighbourhood come first, so they spread."""
+    usable: NDArray[np.bool_] = night.open_cells & night.city.cells["parked"].to_numpy()
+    gain, around = margins.gain * usable, night.city.neighbourhoods.tocsr()
+    best_around = np.maximum.reduceat(gain[around.indices], around.indptr[:-1])
+    ranked = np.argsort(-(gain + SPREADING * (gain - best_around)), kind="stable")
+    return ranked[usable[ranked]][:count]

@@ -1,0 +1,33 @@
+"""What a method hands to the planner."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from fleetshift.runtime.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Appraisal:
+    """What a set of tasks should earn when all of them are done."""
+
+    extra_revenue: Floats
+    """Per task."""
+    low: float
+    high: float
+    """The 95% range of their sum."""
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    candidates: pd.DataFrame
+    """See `tasks.Candidate`. They leave out `Night.required`. The planner drops whatever exceeds a car's
+    range, a charger's free points or the city's bounds, so a method need only avoid wasting its choices."""
+    appraise: Callable[[pd.DataFrame], Appraisal]
+    """Values the chosen candidates together, required ones included."""
+    basis: str
+    """One sentence on what the extra revenue is."""
+    notes: tuple[str, ...] = ()
+    routes: Sequence[Sequence[int]] = ()
+    """Routes to start the search from, as rows of `Night.cars`. A car stands for its first candidate."""

@@ -1,0 +1,178 @@
+"""The situation at the start of a shift: the cars, and what the rules allow to be done with them."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+
+from fleetshift.domain.tasks import RECHARGE, REFUEL, UNPLUG, candidates
+from fleetshift.geography.distance import straight_km
+from fleetshift.history.city import City
+from fleetshift.history.fleet import Fleet
+from fleetshift.history.periods import Period, next_target
+from fleetshift.relocation.chargers import usable_chargers
+from fleetshift.relocation.earlier_plan import EarlierPlan, compare_with_fleet
+from fleetshift.runtime.arrays import Floats
+from fleetshift.settings import Settings
+from fleetshift.settings.operations import Service
+
+FARTHEST_OUTSIDE_KM = 3
+"""A car further than this from the area is not the night crew's to fetch."""
+RESERVE_LEVEL = 3
+"""Percent of battery or tank that must be left after a drive."""
+
+
+@dataclass(frozen=True, eq=False)
+class Night:
+    """All that a method may know. Row numbers refer to `cars`, `chargers`, `city.cells` and `city.zones`."""
+
+    city: City
+    settings: Settings
+    at: pd.Timestamp
+    target: Period
+    target_start: pd.Timestamp
+    cars: pd.DataFrame
+    """The parked cars: `CAR_COLUMNS`, cell and zone (the nearest), idle_hours (NaN if unknown), and
+    need: "unplug", "recharge", "refuel" or "";
+    range_km: how far it may be driven;
+    movable: it may be taken elsewhere (one that needs recharging, only to a charger);
+    serviceable: it may be serviced where it stands.
+    A car that the crew of an earlier plan is still to move is listed at its destination, and is neither."""
+    away: pd.DataFrame
+    """The cars that are rented or out of service."""
+    open_cells: NDArray[np.bool_]
+    """The cells to which a car may be brought."""
+    chargers: pd.DataFrame
+    """The sites to which a car may be brought: lat, lon, cell, zone, and the points that are `free`."""
+    min_cars: Floats
+    max_cars: Floats
+    """The city's bounds per zone; 0 and infinity where it sets none."""
+    earlier: EarlierPlan
+    routed: bool
+    """False asks for the quick form that sweeps use."""
+    required: pd.DataFrame = field(default_factory=candidates)
+    """The candidates that pins and the city's bounds demand. The planner adds them to every proposal."""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def stock(self) -> Floats:
+        """Cars per zone once the required moves are made."""
+        parked, arriving, leaving = self._counts()
+        return parked + arriving - leaving
+
+    @property
+    def room(self) -> Floats:
+        """How many more cars the city lets into each zone, even if a required move out of it does not fit."""
+        parked, arriving, _ = self._counts()
+        return np.maximum(self.max_cars - parked - arriving, 0)
+
+    @property
+    def spare(self) -> Floats:
+        """Likewise how many it lets out."""
+        parked, _, leaving = self._counts()
+        return np.maximum(parked - leaving - self.min_cars, 0)
+
+    def _counts(self) -> list[Floats]:
+        """Per zone: the cars parked, and those that required moves bring and take."""
+        zone = self.cars["zone"].to_numpy()
+        origin, destination = zone[self.required["car"]], self.city.zone_of(self.required["to_cell"])
+        groups = zone, destination[origin != destination], origin[origin != destination]
+        return [np.bincount(group, minlength=len(self.city.zones)).astype(float) for group in groups]
+
+    def requiring(self, moves: pd.DataFrame, *notes: str) -> "Night":
+        """This night with more moves required. Their cars and charging points are no longer free."""
+        if moves.empty:
+            return replace(self, notes=self.notes + notes)
+        free = ~self.cars.index.isin(moves["car"])
+        cars = self.cars.assign(
+            movable=self.cars["movable"] & free, serviceable=self.cars["serviceable"] & free
+        )
+        taken = np.bincount(moves["charger"] + 1, minlength=len(self.chargers) + 1)[1:]
+        chargers = self.chargers.assign(free=self.chargers["free"] - taken)
+        required = pd.concat([self.required, moves], ignore_index=True)
+        return replace(self, cars=cars, chargers=chargers, required=required, notes=self.notes + notes)
+
+
+def survey(
+    city: City,
+    settings: Settings,
+    fleet: Fleet,
+    at: pd.Timestamp,
+    *,
+    previous: pd.DataFrame | None = None,
+    dropped: Collection[str] = (),
+    routed: bool = True,
+) -> Night:
+    """Apply closed zones, an earlier plan and the service rules to the fleet. `dropped` cars get no task."""
+    rules = settings.zones
+    earlier = compare_with_fleet(previous, fleet.parked, city, at)
+    cars, strays = _placed(earlier.carried_out(fleet.parked), city)
+    need = _needs(cars, settings.service)
+    no_pickup = np.isin(cars["zone"], city.zone_rows(rules.closed_to_pickups, "closed_to_pickups"))
+    no_dropoff = np.isin(city.cells["zone"], city.zone_rows(rules.closed_to_dropoffs, "closed_to_dropoffs"))
+    charging = cars["plugged_in"].to_numpy() & (need != UNPLUG)
+    free = ~cars["vehicle_id"].isin([*dropped, *earlier.under_way["vehicle_id"]]) & ~no_pickup & ~charging
+    cars = cars.assign(
+        idle_hours=((at - cars["idle_since"]).dt.total_seconds() / 3600).clip(lower=0),
+        need=need,
+        range_km=_range_km(cars, settings.service),
+        movable=free & ~earlier.near_destinations[cars["cell"]],
+        serviceable=free
+        & ~no_dropoff[cars["cell"]]
+        & shapely.contains_xy(city.area, cars["lon"], cars["lat"]),
+    )
+    open_cells = ~no_dropoff & ~earlier.near_origins
+    plugged = [table.loc[table["plugged_in"], ["lat", "lon"]] for table in (cars, fleet.unavailable)]
+    far_out = (
+        [f"Cars over {FARTHEST_OUTSIDE_KM} km outside the area are left out: {strays}."] if strays else []
+    )
+    return Night(
+        city,
+        settings,
+        at,
+        *next_target(at, settings.planning),
+        cars=cars,
+        away=fleet.unavailable,
+        open_cells=open_cells,
+        chargers=usable_chargers(city, pd.concat(plugged), open_cells),
+        min_cars=_per_zone(city, rules.min_cars, "min_cars", 0),
+        max_cars=_per_zone(city, rules.max_cars, "max_cars", np.inf),
+        earlier=earlier,
+        routed=routed,
+        notes=(*fleet.notes, *far_out, *earlier.notes),
+    )
+
+
+def _placed(cars: pd.DataFrame, city: City) -> tuple[pd.DataFrame, int]:
+    """The cars in or near the area with their cell and zone, and the number of the others."""
+    cell = city.nearest_cell(cars["lat"], cars["lon"])
+    centres = (city.cells[axis].to_numpy()[cell] for axis in ("lat", "lon"))
+    near = straight_km(cars["lat"], cars["lon"], *centres) <= FARTHEST_OUTSIDE_KM
+    return cars.assign(cell=cell, zone=city.zone_of(cell))[near].reset_index(drop=True), int((~near).sum())
+
+
+def _needs(cars: pd.DataFrame, service: Service) -> NDArray[np.str_]:
+    electric, plugged_in = cars["electric"].to_numpy(bool), cars["plugged_in"].to_numpy(bool)
+    level = cars["level"].to_numpy(float)
+    low = ~plugged_in & (level < service.low_level)
+    cases = [
+        service.unplug & plugged_in & (level > service.full_level),
+        service.recharge & electric & low,
+        service.refuel & ~electric & low,
+    ]
+    return np.select(cases, [UNPLUG, RECHARGE, REFUEL], "")
+
+
+def _range_km(cars: pd.DataFrame, service: Service) -> Floats:
+    full_km = np.where(cars["electric"], service.battery_range_km, service.tank_range_km)
+    level = np.nan_to_num(cars["level"].to_numpy(float), nan=100)
+    return np.asarray(full_km * np.maximum(level - RESERVE_LEVEL, 0) / 100)
+
+
+def _per_zone(city: City, bounds: dict[str, int], setting: str, default: float) -> Floats:
+    values = np.full(len(city.zones), float(default))
+    values[city.zone_rows(list(bounds), setting)] = list(bounds.values())
+    return values

@@ -1,0 +1,92 @@
+"""A schedule written out as the rows of a plan."""
+
+import numpy as np
+import pandas as pd
+
+from fleetshift.domain.tasks import Urgency
+from fleetshift.geography.hexagons import cell_names
+from fleetshift.relocation.crew.schedule import Schedule
+from fleetshift.relocation.crew.workload import TICKS_PER_MINUTE
+from fleetshift.relocation.situation import Night
+
+PLAN_COLUMNS = [
+    *("worker", "stop", "start_time", "vehicle_id", "task"),
+    *("from_lat", "from_lon", "from_address", "from_zone", "from_cell"),
+    *("to_lat", "to_lon", "to_address", "to_zone", "to_cell"),
+    *("distance_km", "minutes", "extra_revenue", "cost", "profit", "reason", "navigation_url"),
+]
+
+
+def task_table(night: Night, schedule: Schedule) -> pd.DataFrame:
+    """`PLAN_COLUMNS`, then reach_minutes, service_value and required.
+
+    A task starts when its worker sets off for the car, so the next one starts `minutes` later.
+    """
+    tasks, load = schedule.candidates.iloc[schedule.rows], schedule.load
+    lengths = [len(route) for route in schedule.routes]
+    worker = np.repeat(np.arange(len(lengths)), lengths)
+    first_row = (np.cumsum(lengths, dtype=int) - lengths).astype(int)[worker]
+    reach = np.concatenate([load.reaching(route) for route in ([], *schedule.routes)])
+    ticks = reach + tasks["work_ticks"].to_numpy()
+    elapsed = np.cumsum(ticks) - ticks
+    extra_revenue = schedule.appraisal.extra_revenue.round(2) + 0.0
+    cost = (tasks["work_cost"].to_numpy() + reach * load.wage_per_tick).round(2)
+    return pd.DataFrame(
+        {
+            "worker": worker + 1,
+            "stop": np.arange(len(tasks)) - first_row + 1,
+            "start_time": night.at
+            + pd.to_timedelta((elapsed - elapsed[first_row]) * 60 // TICKS_PER_MINUTE, "s"),
+            **_what_and_where(night, tasks),
+            "distance_km": tasks["distance_km"].to_numpy(),
+            "minutes": ticks / TICKS_PER_MINUTE,
+            "extra_revenue": extra_revenue,
+            "cost": cost,
+            "profit": (extra_revenue - cost).round(2),
+            "reason": _reasons(night, tasks),
+            "navigation_url": [
+                navigation_url(ends[2:], ends[:2])
+                for ends in tasks[["from_lat", "from_lon", "to_lat", "to_lon"]].to_numpy().tolist()
+            ],
+            "reach_minutes": reach / TICKS_PER_MINUTE,
+            "service_value": tasks["service_value"].to_numpy(),
+            "required": tasks["urgency"].to_numpy() == Urgency.REQUIRED,
+        }
+    )
+
+
+def unfit_table(night: Night, schedule: Schedule) -> pd.DataFrame:
+    """The required moves that are in no route."""
+    tasks = schedule.candidates.drop(schedule.rows)
+    tasks = tasks[tasks["urgency"] == Urgency.REQUIRED]
+    return pd.DataFrame({**_what_and_where(night, tasks), "reason": tasks["reason"].to_numpy()})
+
+
+def navigation_url(destination: list[float], origin: list[float] | None = None) -> str:
+    """Directions in a phone's map: a drive from `origin`, or else the way from wherever the worker is."""
+    url = "https://www.google.com/maps/dir/?api=1&destination={:.6f},{:.6f}".format(*destination)
+    return url if origin is None else url + "&origin={:.6f},{:.6f}&travelmode=driving".format(*origin)
+
+
+def _what_and_where(night: Night, tasks: pd.DataFrame) -> dict[str, object]:
+    city, car = night.city, tasks["car"].to_numpy()
+    columns = {"vehicle_id": night.cars["vehicle_id"].to_numpy()[car], "task": tasks["task"].to_numpy()}
+    for end, cell in (("from", night.cars["cell"].to_numpy()[car]), ("to", tasks["to_cell"].to_numpy())):
+        lat, lon = tasks[f"{end}_lat"].to_numpy(), tasks[f"{end}_lon"].to_numpy()
+        columns |= {
+            f"{end}_lat": lat,
+            f"{end}_lon": lon,
+            f"{end}_address": np.array(city.addresses.nearest(lat, lon), dtype=object),
+            f"{end}_zone": city.zones["zone"].to_numpy()[city.zone_of(cell)],
+            f"{end}_cell": np.array(cell_names(lat, lon), dtype=object),
+        }
+    own_address = night.cars["address"].to_numpy()[car]
+    return {**columns, "from_address": np.where(own_address != "", own_address, columns["from_address"])}
+
+
+def _reasons(night: Night, tasks: pd.DataFrame) -> list[str]:
+    vehicles = night.cars["vehicle_id"].to_numpy()[tasks["car"]]
+    return [
+        f"{reason}; left over from the last plan" if vehicle in night.earlier.left_over else reason
+        for reason, vehicle in zip(tasks["reason"], vehicles, strict=True)
+    ]

@@ -1,0 +1,90 @@
+"""From numbers of cars per zone to single cars and hexagons (steps 3 to 5)."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from fleetshift.domain.tasks import RECHARGE, Candidate
+from fleetshift.history.categories import COLD, HOT
+from fleetshift.relocation.service import Errands, by_priority
+from fleetshift.relocation.situation import Night
+
+
+class Dispatch:
+    """Chooses each car once. `cells` has the rank and category of each of the city's cells."""
+
+    def __init__(self, night: Night, cells: pd.DataFrame) -> None:
+        self._night = night
+        self._errands = Errands(night)
+        self._names = night.city.zones["zone"].to_numpy()
+        self._need = night.cars["need"].to_numpy()
+        self._category = cells["category"].to_numpy()[night.cars["cell"]]
+        self._movable = night.cars["movable"].to_numpy()
+        self._by_priority = by_priority(night.cars).index.to_numpy()
+        self._zone = night.cars["zone"].to_numpy()
+        self._chosen = np.zeros(len(night.cars), dtype=bool)
+
+        self._best_first = np.argsort(cells["rank"].fillna(np.inf).to_numpy(), kind="stable")
+        self._hot = cells["category"].to_numpy() == HOT
+        self._cars_in_cell = np.bincount(night.cars["cell"], minlength=len(cells))
+        np.add.at(self._cars_in_cell, night.required["to_cell"], 1)
+        self._extra_cars = np.zeros(len(cells), dtype=int)
+
+    def between(self, origin: int, destination: int, count: int) -> list[Candidate]:
+        """Step 3. When the cold hexagons run out of cars, middling and then hot ones give theirs."""
+        cars = self._waiting(origin)
+        warmth = (self._category[cars] != COLD).astype(int) + (self._category[cars] == HOT)
+        why = f"{self._names[origin]} has cars to spare and {self._names[destination]} is short"
+        return _first(count, self._relocate(cars[np.argsort(warmth, kind="stable")], destination, why))
+
+    def within(self, zone: int, count: int) -> list[Candidate]:
+        """Step 4."""
+        cars = self._waiting(zone)
+        why = f"from a cold to a hot hexagon of {self._names[zone]}"
+        return _first(count, self._relocate(cars[self._category[cars] == COLD], zone, why))
+
+    def service(self, zone: int, count: int) -> list[Candidate]:
+        """Step 5."""
+        cars = self._waiting(zone)
+        trips = (self._errands.service(int(car), zone) for car in cars[self._need[cars] != ""])
+        return _first(count, (self._choose(trip) for trip in trips if trip))
+
+    def _waiting(self, zone: int) -> np.typing.NDArray[np.int64]:
+        cars = self._by_priority
+        return np.asarray(cars[(self._zone[cars] == zone) & ~self._chosen[cars]])
+
+    def _relocate(self, cars: np.typing.NDArray[np.int64], zone: int, why: str) -> Iterator[Candidate]:
+        for car in cars[self._movable[cars]].tolist():
+            if self._need[car] == RECHARGE:
+                move = self._errands.recharge(car, zone, why if zone != self._zone[car] else "")
+            else:
+                cell = self._next_hot_cell(zone)
+                move = None if cell is None else self._errands.relocation(car, cell, why)
+            if move:
+                yield self._choose(move)
+
+    def _next_hot_cell(self, zone: int) -> int | None:
+        """Fill the hot hexagons to the limit, best first; then give each one more, again from the best."""
+        cells = self._best_first
+        cells = cells[
+            self._night.open_cells[cells] & (self._night.city.cells["zone"].to_numpy()[cells] == zone)
+        ]
+        cells = cells[self._hot[cells]] if self._hot[cells].any() else cells[:1]
+        if not len(cells):
+            return None
+        has_room = self._cars_in_cell[cells] < self._night.settings.planning.max_cars_per_cell
+        return int(cells[has_room.argmax() if has_room.any() else self._extra_cars[cells].argmin()])
+
+    def _choose(self, task: Candidate) -> Candidate:
+        self._chosen[task.car] = True
+        self._cars_in_cell[self._night.cars["cell"].iat[task.car]] -= 1
+        limit = self._night.settings.planning.max_cars_per_cell
+        self._extra_cars[task.to_cell] += self._cars_in_cell[task.to_cell] >= limit
+        self._cars_in_cell[task.to_cell] += 1
+        return task
+
+
+def _first(count: int, tasks: Iterator[Candidate]) -> list[Candidate]:
+    return list(islice(tasks, count))

@@ -1,0 +1,119 @@
+"""The steps in order: targets, moves between zones, moves within them, service trips, merging."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from fleetshift.domain.tasks import RELOCATE, Candidate, Urgency, candidates
+from fleetshift.history.categories import categories
+from fleetshift.history.period_statistics import PeriodStatistics
+from fleetshift.relocation.proposal import Appraisal, Proposal
+from fleetshift.relocation.situation import Night
+from fleetshift.relocation.weikl.dispatch import Dispatch
+from fleetshift.relocation.weikl.merging import merge
+from fleetshift.relocation.weikl.targets import target_stock
+from fleetshift.relocation.weikl.transport import Moves, TransportProblem, solve_transport
+from fleetshift.runtime.arrays import Floats
+from fleetshift.runtime.progress import Progress
+
+BASIS = (
+    "Extra revenue is the difference in a car's average daily sales between the two places. It is "
+    "optimistic, since it counts trips that another car would have served anyway."
+)
+
+
+def propose(night: Night, progress: Progress | None = None) -> Proposal:
+    statistics = categories(night.city, night.target, night.settings)
+    problem = transport_problem(night, statistics.zones)
+    moves = solve_transport(problem, progress)
+    dispatch, planning = Dispatch(night, statistics.cells), night.settings.planning
+
+    tasks: list[Candidate] = []
+    for origin, destination in sorted(np.argwhere(moves).tolist(), key=lambda arc: -problem.profit[*arc]):
+        tasks += dispatch.between(origin, destination, moves[origin, destination])
+    wanted, lacking_a_car = problem.fewest_moves, int(moves.sum()) - len(tasks)
+    tasks[:wanted] = [task._replace(urgency=Urgency.WANTED) for task in tasks[:wanted]]
+    visits = moves.sum(axis=0) + moves.sum(axis=1)
+    for step, per_visit in (
+        (dispatch.within, planning.extra_moves),
+        (dispatch.service, planning.extra_service),
+    ):
+        for zone in np.flatnonzero(visits).tolist():
+            tasks += step(zone, per_visit * visits[zone])
+
+    table, appraise = candidates(merge(tasks, night)), partial(_appraise, night, statistics)
+    table["extra_revenue"] = appraise(table).extra_revenue
+    notes = [*_transport_notes(problem, moves, lacking_a_car), *_history_notes(night, statistics)]
+    return Proposal(table, appraise, BASIS, tuple(notes))
+
+
+def transport_problem(night: Night, zones: pd.DataFrame) -> TransportProblem:
+    """Step 2, from the categorised statistics of the zones."""
+    crew, costs, centres = night.settings.crew, night.settings.costs, night.city.zones
+    target = target_stock(zones, len(night.cars)) if zones["bookings"].any() else night.stock
+    deviation = (np.clip(target, night.min_cars, night.max_cars) - night.stock).astype(np.int64)
+    km, minutes = night.city.travel(night.settings).matrix(*[centres["lat"], centres["lon"]] * 2)
+    hours = crew.approach_hours + (minutes + crew.handling_minutes) / 60
+    sales = zones["sales"].to_numpy()
+    return TransportProblem(
+        profit=sales - sales[:, None] - km * costs.per_km - hours * costs.wage_per_hour,
+        deviation=deviation,
+        can_give=np.bincount(night.cars.loc[night.cars["movable"], "zone"], minlength=len(zones)),
+        may_take=np.isin(zones.index, night.city.cells.loc[night.open_cells, "zone"]),
+        most_moves=int(crew.workers * crew.shift_hours / _usual_hours(hours, deviation)),
+        min_share=night.settings.planning.min_shortage_share,
+    )
+
+
+def _usual_hours(hours: Floats, deviation: Moves) -> float:
+    """The mean length of a move from a surplus car to the nearest zone that is short, approach included."""
+    if not (deviation > 0).any() or not (deviation < 0).any():
+        return np.inf
+    nearest = hours[:, deviation > 0].min(axis=1)
+    return max(float(np.average(nearest, weights=np.maximum(-deviation, 0))), 1 / 60)
+
+
+def _appraise(night: Night, statistics: PeriodStatistics, tasks: pd.DataFrame) -> Appraisal:
+    """Eq. 9 and 10 per hexagon. The range covers only the sampling error of the averages."""
+    relocated = tasks["task"].str.contains(RELOCATE).to_numpy(float)
+    origin, destination = night.cars["cell"].to_numpy()[tasks["car"]], tasks["to_cell"].to_numpy()
+    sales = statistics.cells["sales"].to_numpy()
+    gains = (sales[destination] - sales[origin]) * relocated
+    change = np.bincount(destination, relocated, len(sales)) - np.bincount(origin, relocated, len(sales))
+    margin = 1.96 * float(np.linalg.norm(change * statistics.sales_error))
+    return Appraisal(gains, gains.sum() - margin, gains.sum() + margin)
+
+
+def _transport_notes(problem: TransportProblem, moves: Moves, lacking_a_car: int) -> list[str]:
+    notes = []
+    if len(problem.deviation) == 1:
+        notes.append("There is a single zone, and this method only acts where cars move between zones.")
+    elif not (problem.deviation > 0).any() or not (problem.deviation < 0).any():
+        notes.append("No zone has cars to spare for another that is short.")
+    elif not problem.most_moves:
+        notes.append("The crew has no time for a move between zones.")
+    elif lacking_a_car:
+        notes.append(f"Moves between zones for which the spare cars are too empty: {lacking_a_car}.")
+    elif problem.fewest_moves < problem.wanted_moves:
+        notes.append(
+            f"Removing {problem.min_share:.0%} of the shortage takes {problem.wanted_moves} moves, but spare "
+            f"cars and open zones allow only {problem.fewest_moves}."
+        )
+    elif not moves.any():
+        notes.append("No move between open zones pays.")
+    if (problem.profit[moves > 0] < 0).any():
+        notes.append(
+            f"This method removes {problem.min_share:.0%} of the shortage even at a loss. Lower the minimum "
+            "share of shortage to plan only what pays."
+        )
+    return notes
+
+
+def _history_notes(night: Night, statistics: PeriodStatistics) -> list[str]:
+    notes = []
+    if not night.city.bookings.has_vehicle_ids:
+        notes.append("Without vehicle ids a car's sales are unknown, so this method counts no extra revenue.")
+    if statistics.pooled:
+        notes.append("The history has few days like the target day, so weekdays and weekends are pooled.")
+    return notes

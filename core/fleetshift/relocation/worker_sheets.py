@@ -1,0 +1,66 @@
+"""One page per worker, to print or to read on a phone. It loads nothing from elsewhere."""
+
+from html import escape
+from typing import Any
+
+import pandas as pd
+
+from fleetshift.relocation.task_table import navigation_url
+
+STYLE = """
+body { font: 16px/1.35 system-ui, sans-serif; color: #14212b; background: #fff; max-width: 46rem;
+       margin: 0 auto; padding: 0 1rem; overflow-wrap: anywhere }
+h1 { font-size: 1.4rem; margin: 1.5rem 0 0 }
+ol { list-style: none; padding: 0 }
+li { border-top: 1px solid #9aa7b1; padding: .7rem 0; break-inside: avoid }
+p { margin: .15rem 0 }
+label { font-weight: 600; font-size: 1.05rem }
+input { width: 1.15rem; height: 1.15rem; margin: 0 .5rem 0 0; vertical-align: -.15rem }
+.quiet { color: #4a5a66; font-size: .9rem }
+.go { display: inline-block; padding: .65rem .9rem; margin: .4rem .4rem 0 0; border: 1px solid #0b62a4;
+      border-radius: .4rem; color: #0b62a4; text-decoration: none }
+@media print { body { font-size: 10.5pt; max-width: none } li { padding: .35rem 0 } .go, nav { display: none }
+               section + section { break-before: page } }
+"""
+
+
+def worker_sheets(tasks: pd.DataFrame) -> str:
+    """An HTML document from the rows of a plan."""
+    routes = {str(worker): route for worker, route in tasks.groupby("worker")}
+    links = "".join(f'<a class="go" href="#worker-{worker}">Worker {worker}</a>' for worker in routes)
+    sheets = "\n".join(_sheet(worker, route) for worker, route in routes.items())
+    return (
+        '<!doctype html>\n<html lang="en"><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>Tonight's tasks</title><style>{STYLE}</style>\n"
+        f"<nav>{links if len(routes) > 1 else ''}</nav>\n{sheets or '<p>No tasks tonight.</p>'}\n</html>\n"
+    )
+
+
+def _sheet(worker: str, route: pd.DataFrame) -> str:
+    start = route["start_time"].iloc[0]
+    end = route["start_time"].iloc[-1] + pd.Timedelta(minutes=route["minutes"].iloc[-1])
+    return (
+        f'<section id="worker-{worker}"><h1>Worker {worker}</h1>'
+        f'<p class="quiet">{start:%A} {start.day} {start:%B %Y}, {start:%H:%M} to {end:%H:%M}. '
+        "Each time is when to set off for the car. If a car is gone, skip it.</p>"
+        f"<ol>{''.join(_stop(task) for task in route.itertuples())}</ol></section>"
+    )
+
+
+def _stop(task: Any) -> str:
+    what = task.task.replace("+", " and ").capitalize()
+    title = f"{task.stop}. {task.start_time:%H:%M} · {what} {task.vehicle_id}"
+    return (
+        f'\n<li><label><input type="checkbox">{escape(title)}</label>'
+        f"<p>From {_place(task.from_address, task.from_zone, task.from_lat, task.from_lon)}</p>"
+        f"<p>To {_place(task.to_address, task.to_zone, task.to_lat, task.to_lon)}</p>"
+        f'<p class="quiet">{task.distance_km:.1f} km, {task.minutes:.0f} min · {escape(task.reason)}</p>'
+        f'<a class="go" href="{escape(navigation_url([task.from_lat, task.from_lon]))}">Find the car</a>'
+        f'<a class="go" href="{escape(task.navigation_url)}">Drive it</a></li>'
+    )
+
+
+def _place(address: str, zone: str, lat: float, lon: float) -> str:
+    named = f"<b>{escape(address)}</b>, " if address else ""
+    return f'{named}{escape(zone)} <span class="quiet">({lat:.5f}, {lon:.5f})</span>'

@@ -1,0 +1,90 @@
+"""A day problem: cars and staff to route through space and time, and requests to serve."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fleetshift.runtime.arrays import Flags, Floats, Integers
+
+NOWHERE = -1
+"""The location and step of the missing end of a lone pick-up or return."""
+
+
+@dataclass(frozen=True, eq=False)
+class Travel:
+    """Steps and cost from each location (row) to each other (column)."""
+
+    steps: Integers
+    cost: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """The cars or the staff: `least` to `most` of them, placed freely unless `at` counts them by location."""
+
+    least: int
+    most: int
+    at: Integers | None
+    cost: float
+
+
+@dataclass(frozen=True, eq=False)
+class Requests:
+    """What customers ask for, one entry per request."""
+
+    ids: tuple[str, ...]
+    penalty: Floats
+    required: Flags
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """The ways to serve the requests, one entry per option, in the order of their `request`."""
+
+    request: Integers
+    origin: Integers
+    depart: Integers
+    destination: Integers
+    arrive: Integers
+    revenue: Floats
+
+    def first_of(self, requests: Integers) -> Integers:
+        """The entry of each request's first option."""
+        return np.searchsorted(self.request, requests)
+
+
+@dataclass(frozen=True, eq=False)
+class DayProblem:
+    """A checked problem of format 1. Locations are positions in `locations`; time runs from 0 to `steps`.
+
+    `capacity` is infinite where there is no limit. A problem without staff has an empty pool of them,
+    and needs neither `drive` nor `transfer`.
+    """
+
+    steps: int
+    step_minutes: float | None
+    locations: tuple[str, ...]
+    capacity: Floats
+    vehicles: Pool
+    staff: Pool
+    seats: int
+    shifts: tuple[tuple[int, int], ...]
+    drive: Travel | None
+    transfer: Travel | None
+    requests: Requests
+    options: Options
+
+    @staticmethod
+    def from_dict(document: Mapping[str, Any], *, name: str = "The day problem") -> "DayProblem":
+        """Check a format-1 object. A fault raises `InputError`, which gives `name` and the field."""
+        from fleetshift.solver.problem_checks import checked_problem  # Spares solver processes pydantic.
+
+        return checked_problem(document, name)
+
+    @property
+    def most_cars(self) -> int:
+        """The most cars that can be about at once: the fleet, and those that lone returns bring in."""
+        brought_in = np.unique(self.options.request[self.options.origin == NOWHERE])
+        return self.vehicles.most + len(brought_in)

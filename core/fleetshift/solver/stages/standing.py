@@ -1,0 +1,63 @@
+"""The best solution and the best bound so far, shared by the threads of a search."""
+
+import math
+import time
+from collections.abc import Callable
+from threading import Event, Lock
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fleetshift.runtime.arrays import Flags, Floats
+from fleetshift.solver.solution import ROUNDING, within_gap
+from fleetshift.solver.stages.findings import Bound, Finding
+from fleetshift.solver.stages.model import Model
+from fleetshift.solver.stages.schedule import schedule_of
+
+
+class Standing:
+    """Passes each improvement to `tell`, and sets `over` once the gap is closed."""
+
+    def __init__(
+        self, model: Model, gap: float, tell: Callable[[Finding], None], known: float = -math.inf
+    ) -> None:
+        """`known` is the profit of a schedule that the caller already has."""
+        self._model, self._tell, self._lock, self._known = model, tell, Lock(), known
+        self.gap, self.grain = gap, model.programme.grain
+        self.flow: Floats | None = None
+        self.profit, self.bound = -math.inf, math.inf
+        self.began = self.improved = time.monotonic()
+        self.over = Event()
+
+    def to_beat(self) -> float:
+        """What a solution must exceed to be of interest."""
+        return math.inf if self.over.is_set() else self.profit + max(0.9 * self.grain, ROUNDING / 2)
+
+    def offer(self, part: ArrayLike, columns: Flags | slice = slice(None)) -> None:
+        """Round a flow on some `columns`, and keep it if it is allowed and no worse than the best."""
+        flow = np.zeros(len(self._model.programme.most))
+        flow[columns] = np.rint(part)
+        profit = self._model.programme.value(flow)
+        with self._lock:
+            if profit < self.profit - ROUNDING / 2 or not self._model.programme.allows(flow):
+                return
+            self.flow = flow
+            if profit > self.profit + ROUNDING / 2:
+                self.profit, self.improved = profit, time.monotonic()
+                self._tell(schedule_of(self._model, flow))
+                self._end_if_closed()
+
+    def prove(self, bound: float) -> None:
+        """Note that no solution exceeds `bound`, and so none exceeds the last whole grain below it."""
+        if self.grain and math.isfinite(bound):
+            offset = self._model.programme.offset
+            bound = offset + self.grain * math.floor((bound - offset) / self.grain + 0.05)
+        with self._lock:
+            if bound < self.bound:
+                self.bound = bound
+                self._tell(Bound(bound))
+                self._end_if_closed()
+
+    def _end_if_closed(self) -> None:
+        if self.bound == -math.inf or within_gap(max(self.profit, self._known), self.bound, self.gap):
+            self.over.set()

@@ -1,0 +1,1 @@
+"""Many simulated weeks under some policy, on this machine or on a cluster."""

@@ -1,0 +1,117 @@
+import json
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fleetshift.cli.app import main
+from fleetshift.evaluation import comparison
+from fleetshift.evaluation.backtest import Backtest, held_out_stage, run_backtest
+from fleetshift.evaluation.held_out import split_days
+from fleetshift.exports.tables import write_table
+from fleetshift.history.city import build_city
+from fleetshift.inputs.bookings import Bookings
+from fleetshift.inputs.model import Inputs
+from fleetshift.runtime.errors import InputError
+from fleetshift.settings import Settings
+from fleetshift.simulation.tally import Tally
+from fleetshift.simulation.world import build_world
+from fleetshift.sweeps.intervals import Interval
+from fleetshift.sweeps.runner import Runner
+from fleetshift.sweeps.trials import Trial, run_trial
+from tests.simulation.worlds import small_city
+
+SETTINGS = Settings().changed(crew={"workers": 1})
+
+
+@pytest.fixture(scope="module")
+def city():
+    return build_city(small_city().inputs, SETTINGS)
+
+
+@pytest.fixture(scope="module")
+def stage(city):
+    return held_out_stage(city, SETTINGS, split_days(city).cut)
+
+
+def test_the_interval_holds_the_gain_under_the_true_demand(stage):
+    compared = comparison.compare(stage, ["rule_of_thumb"], Runner())
+    truth = replace(stage, world=build_world(stage.city, small_city().demand, SETTINGS))
+    moved, left = (
+        np.mean(
+            [Tally(**run_trial(truth, Trial(policy, 1, 7, 0, run))).profit(SETTINGS) / 7 for run in range(60)]
+        )
+        for policy in ("rule_of_thumb", "nothing")
+    )
+    gain = compared.gain("rule_of_thumb")
+    assert gain.low < moved - left < gain.high
+    assert gain.high - gain.low < 0.15 * (left + 20 * len(truth.world.cars))
+    assert compared.gain("rule_of_thumb", over="rule_of_thumb") == Interval(0, 0, 0)
+    row = compared.table().iloc[1]
+    assert row["gain"] == pytest.approx(row["extra_revenue"] - row["extra_cost"])
+
+
+def test_methods_face_the_same_customers_in_separate_runs(stage):
+    policies = "nothing", "rule_of_thumb", "weikl", "marginal", "marginal"
+    tallies = [Tally(**run_trial(stage, Trial(policy, 1, days=2, draw=3))) for policy in policies]
+    assert len({tally.requests for tally in tallies}) == 1
+    assert [tally.tasks_done > 0 for tally in tallies] == [False, True, True, True, True]
+    assert tallies[-1] == tallies[-2]
+
+
+def test_the_methods_know_neither_the_later_days_nor_a_later_snapshot(city):
+    cut, generated = split_days(city).cut, small_city()
+    with_snapshot = replace(city, inputs=replace(city.inputs, fleet=generated.fleet_at(generated.end)))
+    known = held_out_stage(with_snapshot, SETTINGS, cut).city
+    assert known.inputs.fleet is None
+    assert known.rentals[["start_time", "end_time"]].max().max() <= cut
+
+
+@pytest.mark.parametrize(
+    ("gain", "tasks", "poor", "expected"),
+    [
+        ((120, 40, 200), 9, False, "Moving cars pays: the weikl method earns about 120 EUR a day more"),
+        ((120, 40, 200), 9, True, "(95% range +40 to +200), but treat this as rough"),
+        ((20, -40, 80), 9, False, "It is not clear whether moving cars pays"),
+        ((-90, -140, -40), 9, False, "does not pay: even the weikl method earns about 90 EUR a day less"),
+        ((0, 0, 0), 0, False, "No method finds a task"),
+    ],
+)
+def test_the_verdict_says_what_pays_and_how_sure_that_is(gain, tasks, poor, expected):
+    columns = ["method", "gain", "gain_low", "gain_high", "tasks_per_night", "tasks_in_vain_per_night"]
+    methods = pd.DataFrame([("nothing", 0, 0, 0, 0, 0), ("weikl", *gain, tasks, 0)], columns=columns)
+    result = Backtest(SimpleNamespace(poor=poor), methods, Interval(0, 0, 0), SETTINGS)
+    assert expected in result.headline
+    assert ("rough" in result.headline) == poor
+    assert result.best == ("weikl" if gain[0] > 0 else "nothing")
+
+
+def test_a_history_too_short_or_without_ids_gets_a_message(city):
+    table = city.bookings.table
+    for rows, message in [(table.head(150), "day"), (table.drop(columns="vehicle_id"), "vehicle id")]:
+        with pytest.raises(InputError, match=message):
+            run_backtest(build_city(Inputs(Bookings.from_table(rows, city.timezone)), SETTINGS), SETTINGS)
+
+
+@pytest.mark.parametrize("methods", [[], ["nothing"], ["weikl", "magic"]])
+def test_unknown_methods_are_refused(city, methods):
+    with pytest.raises(InputError, match="Choose from: rule_of_thumb, weikl, marginal"):
+        run_backtest(city, SETTINGS, methods=methods)
+
+
+def test_the_command_says_so_when_wages_eat_the_gain(tmp_path, capsys):
+    write_table(small_city().inputs.bookings.table, tmp_path / "bookings.csv")
+    (tmp_path / "dear.toml").write_text("[costs]\nwage_per_hour = 1500")
+    words = ["backtest", f"{tmp_path}/bookings.csv", "--settings", f"{tmp_path}/dear.toml", "--workers", "1"]
+    printed = []
+    for more in ["--json"], []:
+        with pytest.raises(SystemExit, match="0"):
+            main([*words, "--method", "rule_of_thumb", "--keep-in", f"{tmp_path}/kept", *more])
+        printed.append(capsys.readouterr().out)
+    result = json.loads(printed[0])
+    assert [row["method"] for row in result["methods"]] == ["nothing", "rule_of_thumb"]
+    assert result["verdict"].startswith("Moving cars does not pay")
+    assert result["calibration"]
+    assert printed[1].startswith(result["verdict"])

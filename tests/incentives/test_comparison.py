@@ -1,0 +1,213 @@
+import io
+import json
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+
+from fleetshift.customers.estimate import estimate_demand
+from fleetshift.geography.distance import straight_km
+from fleetshift.history.booking_day import booking_day
+from fleetshift.history.city import build_city
+from fleetshift.history.fleet import parked_fleet
+from fleetshift.incentives import realistic, sweep
+from fleetshift.incentives.advice import advise, set_stage
+from fleetshift.incentives.best_case import scenario_of
+from fleetshift.incentives.comparison import compare_offers
+from fleetshift.incentives.ozyavas import rush
+from fleetshift.incentives.realistic import realistic_gains
+from fleetshift.incentives.rules import offer_rules, offer_tables
+from fleetshift.incentives.schiffer.pose import Change
+from fleetshift.incentives.schiffer.scenario import booked_scenario, days_like
+from fleetshift.incentives.strategies import ANY_OFFER, NO_OFFERS, SINGLE_KINDS, TODAY
+from fleetshift.incentives.tomorrow import next_day, offers_bytes, tomorrows_offers
+from fleetshift.runtime.errors import InputError
+from fleetshift.runtime.progress import Progress
+from fleetshift.settings import Settings
+from fleetshift.simulation.simulator import do_nothing, draw_requests, simulate
+from fleetshift.simulation.world import build_world
+from fleetshift.sweeps.runner import Runner
+from tests.simulation.worlds import small_city
+from tests.towns import town, trip
+
+NO_CREW = Settings().changed(crew={"workers": 0})
+
+
+@pytest.fixture(scope="module")
+def city():
+    return build_city(small_city().inputs, NO_CREW)
+
+
+@pytest.fixture(scope="module")
+def stage(city):
+    return set_stage(city, NO_CREW, Progress())
+
+
+@pytest.fixture(scope="module")
+def rules(city, stage):
+    return offer_rules(city, stage.world, NO_CREW)
+
+
+@pytest.fixture(scope="module")
+def comparison(city):
+    return compare_offers(city, Settings().changed(crew={"workers": 1}))
+
+
+def test_with_acceptance_at_zero_offers_change_nothing(stage, rules):
+    refusing = replace(stage, settings=NO_CREW.changed(offers={"acceptance": 0}))
+    gains = realistic_gains(refusing, {TODAY: rules}, [*SINGLE_KINDS, ANY_OFFER], Runner())
+    assert len(gains) == 6 and set(gains.values()) == {gains[TODAY, NO_OFFERS]}
+
+
+def test_offers_chosen_from_the_estimate_gain_about_as_much_under_the_true_demand(
+    city, stage, rules, monkeypatch
+):
+    truth = build_world(city, small_city().demand, NO_CREW)
+    x, y = truth.plane.xy(city.cells["lat"], city.cells["lon"])
+    offers = offer_tables(rules, list(Change), stage.world, NO_CREW.offers)._replace(x=x, y=y)
+    requests = draw_requests(truth, 700, np.random.default_rng(0))
+    with_offers, without = (
+        simulate(truth, do_nothing, requests, days=700, offers=each) for each in (offers, None)
+    )
+    monkeypatch.setattr(realistic, "DRAWS", 8)
+    monkeypatch.setattr(realistic, "RUNS_PER_DRAW", 2)
+    estimate = realistic_gains(stage, {TODAY: rules}, [ANY_OFFER], Runner())[TODAY, ANY_OFFER]
+    assert 0 < estimate.gain_low < (with_offers - without).revenue / 700 < estimate.gain_high
+
+
+def test_more_freedom_never_lowers_a_best_case(comparison):
+    table = comparison.strategies.set_index("strategy")
+    gain = table["best_case_gain"]
+    assert table["best_case_proven"].all() and gain["none"] == 0
+    assert gain["any"] > gain[["origin", "destination"]].max()
+    assert gain[["origin", "destination"]].min() > gain[["start", "arrival"]].max()
+    assert gain["hybrid"] > gain["staff_only"] >= 0
+
+
+def test_only_strategies_with_staff_move_cars_and_only_those_with_offers_give_discounts(comparison):
+    table = comparison.strategies.set_index("strategy")
+    assert table.index[table["staff_moves"] > 0].tolist() == ["staff_only", "hybrid"]
+    assert table.loc[["none", "staff_only"], ["discounts", "offers", "best_case_offers"]].eq(0).all(axis=None)
+    assert (table.loc[["origin", "destination", "hybrid"], "discounts"] > 0).all()
+    assert table["gain"].to_numpy() == pytest.approx(table["profit"] - table.loc["none", "profit"])
+
+
+def test_the_best_case_day_holds_the_bookings_and_the_missed_customers(city):
+    day = booking_day(city, NO_CREW, step_minutes=10, first_hour=5)
+    scenario = scenario_of(city, NO_CREW, day.date, sampled=False)
+    expected = estimate_demand(city, NO_CREW).lost_rates[0, 5:].sum()
+    assert scenario.requests["fare"].iloc[: len(day.rentals)].tolist() == day.rentals["fare"].tolist()
+    assert abs(len(scenario.requests) - len(day.rentals) - expected) < 4 * np.sqrt(expected)
+    assert len(scenario.cars) == len(day.cars) + (day.under_way["arrive"] <= 114).sum()
+
+
+def test_sampling_pools_whole_days_of_one_type(city):
+    saturday = next(day for day in city.days if day.weekday() == 5)
+    pooled = days_like(city, NO_CREW, booking_day(city, NO_CREW, saturday, step_minutes=10, first_hour=5))
+    starts = city.rentals["start_time"]
+    assert len(pooled) == 2
+    assert (
+        sum(len(day.requests) for day in pooled)
+        == ((starts.dt.day_of_week >= 5) & (starts.dt.hour >= 5)).sum()
+    )
+
+
+def test_a_city_too_large_for_the_rush_case_keeps_its_middle(city, monkeypatch):
+    scenario = booked_scenario(city, booking_day(city, NO_CREW, step_minutes=10, first_hour=17))
+    whole = rush.rush_case(city, scenario, NO_CREW)
+    monkeypatch.setattr(rush, "MOST_PLACES", 30)
+    middle = rush.rush_case(city, scenario, NO_CREW)
+    assert len(whole.customers) == (scenario.requests["depart"] < 12).sum() > len(middle.customers) > 0
+    assert len(middle.road_minutes) == 31 and max(customer.origin for customer in middle.customers) < 30
+
+
+def test_tomorrows_list_is_the_policy_that_was_simulated(city, stage, rules):
+    listed = tomorrows_offers(city, rules, list(Change), NO_CREW)
+    tables = offer_tables(rules, list(Change), stage.world, NO_CREW.offers)
+    names, cars = city.cells["cell"].to_numpy(), parked_fleet(city, NO_CREW).parked
+    assert set(listed["start_time"].dt.date) == {city.days[-1] + pd.Timedelta(days=1)}
+    for start, offers in listed.groupby("start_time"):
+        slot, by_kind = (int(start.weekday() >= 5), start.hour), dict(list(offers.groupby("offer")))
+        discounted = tables.pickup[slot] > 0
+        assert set(by_kind["discount_area"]["cell"]) == set(names[discounted])
+        qualify = discounted[city.nearest_cell(cars["lat"], cars["lon"])]
+        assert sorted(by_kind["discount_car"]["vehicle_id"]) == sorted(cars["vehicle_id"][qualify])
+        bonuses = by_kind["dropoff_bonus"]
+        assert {
+            source: (area.cell, area.largest_discount)
+            for area in bonuses.itertuples()
+            for source in area.for_trips_to.split()
+        } == {
+            names[source]: (names[tables.dropoff_cell[slot][source]], tables.dropoff[slot][source])
+            for source in np.flatnonzero(tables.dropoff[slot])
+        }
+
+
+def test_only_the_kinds_that_pay_are_listed(city, rules):
+    assert set(tomorrows_offers(city, rules, [Change.DESTINATION], NO_CREW)["offer"]) == {"dropoff_bonus"}
+    nothing = advise(city, NO_CREW.changed(offers={"acceptance": 0})).tomorrow
+    assert json.loads(offers_bytes(nothing, "geojson"))["features"] == []
+
+
+def test_bonuses_lie_within_the_walk_and_never_in_a_closed_zone(city, stage, rules):
+    busiest = city.zones["zone"][city.zone_of(np.concatenate([rule.bonus_cells for rule in rules]))].mode()[0]
+    closed = NO_CREW.changed(zones={"closed_to_dropoffs": [busiest]})
+    listed = tomorrows_offers(city, offer_rules(city, stage.world, closed), list(Change), closed).query(
+        "offer == 'dropoff_bonus'"
+    )
+    assert len(listed) and busiest not in set(listed["zone"])
+    assert shapely.contains_xy(city.area, listed["lon"], listed["lat"]).all()
+    centres = city.cells.set_index("cell")[["lat", "lon"]]
+    walks = listed.assign(source=listed["for_trips_to"].str.split()).explode("source")
+    km = straight_km(*centres.loc[walks["cell"]].T.to_numpy(), *centres.loc[walks["source"]].T.to_numpy())
+    assert km.min() > 0.2 and km.max() <= 0.45
+
+
+def test_the_list_reads_back_as_csv_and_geojson(comparison):
+    listed = comparison.tomorrow
+    table = pd.read_csv(io.BytesIO(offers_bytes(listed, "csv")))
+    features = json.loads(offers_bytes(listed, "geojson"))["features"]
+    assert (
+        table["cell"].tolist() == [each["properties"]["cell"] for each in features] == listed["cell"].tolist()
+    )
+    for feature, row in zip(features, listed.itertuples(), strict=True):
+        shape = shapely.geometry.shape(feature["geometry"])
+        assert shape.geom_type == ("Point" if row.offer == "discount_car" else "Polygon")
+        assert shape.distance(shapely.Point(row.lon, row.lat)) < 1e-5
+
+
+def test_a_sweep_shows_profit_rising_with_cars_and_demand(city, comparison, monkeypatch):
+    monkeypatch.setattr(sweep, "FLEETS", (0.6, 1.0))
+    monkeypatch.setattr(sweep, "DEMANDS", (1.0, 1.3))
+    swept = sweep.sweep_offers(city, NO_CREW)
+    for column in ("profit", "best_case_profit"):
+        table = swept.table.pivot(index=["fleet_factor", "demand_factor"], columns="strategy", values=column)
+        assert (table.diff().iloc[1:] > 0).all(axis=None)
+        today = comparison.strategies.set_index("strategy")[column][table.columns]
+        assert table.loc[1, 1].to_numpy() == pytest.approx(today, rel=0.002)
+
+
+def test_the_cars_that_offers_stand_in_for_are_read_between_the_fleets():
+    rows = [(0.5, 50, "none", 40), (0.5, 50, "origin", 60), (1, 100, "none", 100), (1, 100, "origin", 110)]
+    table = pd.DataFrame(rows, columns=["fleet_factor", "cars", "strategy", "profit"]).assign(demand_factor=1)
+    headline = sweep.OfferSweep(table.assign(best_case_profit=[40, 100, 100, 150])).headline
+    assert "an estimated 90 cars" in headline and "today's 100" in headline and "50 or fewer" in headline
+
+
+@pytest.mark.parametrize(("last_hour", "tomorrow"), [(23.5, 4), (24.5, 4), (31, 5)])
+def test_a_history_that_ends_in_the_small_hours_has_that_day_ahead(last_hour, tomorrow):
+    trips = [trip("a", 9, 20, (0, 0), (900, 0)), trip("a", last_hour, 20, (900, 0), (0, 0))]
+    assert next_day(town(trips)) == date(2025, 3, tomorrow)
+
+
+def test_a_handful_of_bookings_is_refused_with_what_is_needed():
+    with pytest.raises(InputError, match=r"2 bookings, too few .* at least 100"):
+        advise(town([trip("a", 9, 20, (0, 0), (900, 0)), trip("a", 12, 20, (900, 0), (0, 0))]), NO_CREW)
+
+
+def test_a_day_outside_the_history_is_refused(city):
+    with pytest.raises(InputError, match="No booking starts on 2001-01-01"):
+        compare_offers(city, NO_CREW, day="2001-01-01")

@@ -1,0 +1,129 @@
+"""Plans of the method `marginal` in a generated city, scored with its true demand."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks.marginal import HOURS, MARGINAL, WEIKL, Trial
+from fleetshift.relocation.crew import schedule
+from fleetshift.relocation.planner import plan_night
+from fleetshift.simulation.simulator import do_nothing
+from fleetshift.sweeps.policies import FixedPlan
+from fleetshift.sweeps.rule_of_thumb import RuleOfThumb
+from fleetshift.synthetic.recipe import Recipe
+from tests.relocation.replay import replay
+
+RUNS = 60
+CREW = {"workers": 2}
+SETTINGS = MARGINAL.changed(crew=CREW)
+
+
+@pytest.fixture(scope="module")
+def trial():
+    return Trial.of(Recipe(seed=12, cars=150, days=14, radius_km=3, drift=0.35))
+
+
+@pytest.fixture(scope="module")
+def plan(trial):
+    return plan_night(trial.city, SETTINGS)
+
+
+def test_it_earns_more_than_the_baselines_and_about_what_it_says(trial, plan):
+    without = trial.outcome(do_nothing, RUNS)[0]
+
+    def extra_revenue_and_profit(policy):
+        revenue, cost = trial.outcome(policy, RUNS)
+        extra = (revenue - without)[:, HOURS.index(SETTINGS.planning.value_hours)].mean()
+        return extra, extra - cost.mean()
+
+    extra_revenue, profit = extra_revenue_and_profit(FixedPlan(plan))
+    baselines = RuleOfThumb(trial.city, SETTINGS), FixedPlan(plan_night(trial.city, WEIKL.changed(crew=CREW)))
+    better = max(extra_revenue_and_profit(policy)[1] for policy in baselines)
+    assert 0 < 1.15 * better < profit
+    assert plan.extra_revenue == pytest.approx(extra_revenue, rel=0.25)
+    assert plan.revenue_range[0] < extra_revenue < plan.revenue_range[1]
+    quick = plan_night(trial.city, SETTINGS, routed=False)
+    assert extra_revenue_and_profit(FixedPlan(quick))[1] > 0.8 * profit
+
+
+def test_every_move_pays_has_a_reason_and_can_be_driven(plan):
+    replay(plan)
+    assert (plan.tasks["profit"] > 0).all()
+    assert (plan.tasks.groupby("worker")["profit"].sum() > SETTINGS.costs.day_ticket).all()
+    assert plan.tasks["reason"].str.contains(r"finds? no car here|booked sooner").all()
+
+
+def test_the_same_input_gives_the_same_plan(trial, plan):
+    pd.testing.assert_frame_equal(plan_night(replace(trial.city), SETTINGS).tasks, plan.tasks)
+
+
+def test_routes_never_earn_less_than_going_to_the_nearest_task(trial, plan, monkeypatch):
+    def nearest(*arguments):
+        return schedule.nearest_next(next(one for one in arguments if isinstance(one, schedule.Workload)))
+
+    for name in ("_suggested", "_search"):
+        monkeypatch.setattr(schedule, name, nearest)
+    assert 0 < plan_night(trial.city, SETTINGS).profit <= plan.profit
+
+
+def test_with_cars_everywhere_the_plan_is_empty_and_says_why(trial):
+    spots = pd.concat([trial.city.cells[["spot_lat", "spot_lon"]]] * 40, ignore_index=True)
+    fleet = spots.set_axis(["lat", "lon"], axis=1).assign(vehicle_id=spots.index.astype("str"))
+    plan = plan_night(trial.city, SETTINGS, fleet=fleet)
+    assert (plan.moves, plan.cost) == (0, 0)
+    assert "already stand where customers will want them" in plan.headline
+
+
+def test_at_a_hundred_times_the_wage_the_plan_is_empty_and_says_why(trial):
+    plan = plan_night(trial.city, SETTINGS.changed(costs={"wage_per_hour": 1500}))
+    assert (plan.moves, plan.cost) == (0, 0)
+    assert "No move pays" in plan.headline and "wages" in plan.headline
+
+
+def test_closed_zones_and_the_city_s_bounds_redirect_the_crew(trial, plan):
+    giver, taker = (plan.tasks[end].mode()[0] for end in ("from_zone", "to_zone"))
+    closed = plan_night(
+        trial.city, SETTINGS.changed(zones={"closed_to_pickups": [giver], "closed_to_dropoffs": [taker]})
+    ).tasks
+    assert len(closed) and giver not in set(closed["from_zone"]) and taker not in set(closed["to_zone"])
+
+    parked = trial.city.inputs.fleet.query("available")
+    zones = trial.city.zone_of(trial.city.nearest_cell(parked["lat"], parked["lon"]))
+    stock = int((trial.city.zones["zone"].to_numpy()[zones] == giver).sum())
+    bounded = plan_night(trial.city, SETTINGS.changed(zones={"min_cars": {giver: stock - 2}})).tasks
+    assert 0 < (bounded["from_zone"] == giver).sum() - (bounded["to_zone"] == giver).sum() <= 2
+
+
+def test_no_car_is_sent_further_than_its_tank_allows(trial, plan):
+    """3.5% of a tank leaves 2.5 km above the reserve."""
+    fleet = trial.city.inputs.fleet.assign(level=3.5, electric=False)
+    tasks = plan_night(trial.city, SETTINGS.changed(service={"refuel": False}), fleet=fleet).tasks
+    assert len(tasks) and tasks["distance_km"].max() <= 2.5 < plan.tasks["distance_km"].max()
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"crew": {"workers": 0}},
+        {"crew": {"shift_hours": 0}},
+        {"prices": {"per_driving_minute": 0, "per_parked_minute": 0}},
+        {"crew": {"shift_hours": 24, "workers": 1}, "planning": {"value_hours": 12}},
+        {
+            "crew": {"handling_minutes": 0, "workers": 1},
+            "costs": {"wage_per_hour": 0, "per_km": 0, "day_ticket": 0},
+        },
+    ],
+)
+@pytest.mark.parametrize("routed", [True, False])
+def test_extreme_settings_give_a_sound_plan(trial, changes, routed):
+    plan = plan_night(trial.city, SETTINGS.changed(**changes), routed=routed)
+    replay(plan)
+    assert np.isfinite(plan.profit_range).all() and plan.headline
+
+
+@pytest.mark.parametrize("cars", [0, 1])
+def test_a_fleet_of_one_car_or_none_is_no_error(trial, cars):
+    plan = plan_night(trial.city, SETTINGS, fleet=trial.city.inputs.fleet.query("available").head(cars))
+    assert plan.cars == cars >= plan.moves
