@@ -56,7 +56,9 @@ def test_a_malformed_problem_names_its_field(changes, message):
 
 
 @pytest.mark.parametrize(
-    "data", [b"", b"[]", b"{", b"\xff\xfe\x00", gzip.compress(b"{}")[:-5], b"\x1f\x8bnonsense"]
+    "data",
+    [b"", b"[]", b"{", b"\xff\xfe\x00", gzip.compress(b"{}", mtime=0)[:-5], b"\x1f\x8bnonsense"],
+    ids=["empty", "list", "unclosed", "binary", "cut gzip", "false gzip"],
 )
 def test_a_file_that_is_no_problem_is_named(tmp_path, data):
     (tmp_path / "day.json").write_bytes(data)
