@@ -21,6 +21,7 @@ from benchmarks.plain_day_model import solve_plainly
 from fleetshift.runtime.child import ChildOverran, run_in_child
 from fleetshift.runtime.progress import Progress
 from fleetshift.solver.problem import DayProblem
+from fleetshift.solver.problem_checks import checked_problem
 from fleetshift.solver.problem_file import read_problem
 from fleetshift.solver.solution import OPTIMAL_GAP, Schedule
 from fleetshift.solver.stages.supervisor import Supervisor
@@ -115,7 +116,7 @@ def seconds_to_one_percent(
 def _warm_up() -> DayProblem:
     travel = {"steps": [[0, 1], [1, 0]], "cost": [[0, 1], [1, 0]]}
     request = {"id": "R", "options": [{"from": "B", "depart": 1, "revenue": 5}]}
-    return DayProblem.from_dict(
+    return checked_problem(
         {"format": 1, "steps": 2, "locations": [{"id": "A"}, {"id": "B"}], "requests": [request]}
         | {"drive": travel, "transfer": travel, "vehicles": {"at": {"A": 1}}, "staff": {"count": 1}}
     )

@@ -241,11 +241,11 @@ def solve(
 
     The search ends after `time_limit` seconds, or once profit is proven within the share `gap` of the best.
     """
-    from fleetshift.solver.problem import DayProblem
+    from fleetshift.solver.problem_checks import checked_problem
     from fleetshift.solver.problem_file import read_problem
     from fleetshift.solver.solve import solve
 
-    day = DayProblem.from_dict(problem) if isinstance(problem, Mapping) else read_problem(problem)
+    day = checked_problem(problem) if isinstance(problem, Mapping) else read_problem(problem)
     return solve(day, time_limit=time_limit, threads=threads, gap=gap, progress=progress)
 
 

@@ -13,7 +13,7 @@ from fleetshift.settings.offers import Offers
 from fleetshift.simulation.kernel.offers import blank_offers
 from fleetshift.simulation.kernel.records import make_cars
 from fleetshift.simulation.simulator import Simulation
-from fleetshift.solver.problem import DayProblem
+from fleetshift.solver.problem_checks import checked_problem
 from fleetshift.solver.replay import ImpossibleSchedule, replay
 from fleetshift.solver.solution import Schedule
 from fleetshift.solver.solve import solve
@@ -55,7 +55,7 @@ def test_the_simulator_stays_under_the_bound(seed):
     rng = np.random.default_rng(seed)
     day = random_day(rng)
     without, with_offers = (
-        solve(DayProblem.from_dict(pose_offers(day, changes, Offers(discount=DISCOUNT)))).bound
+        solve(checked_problem(pose_offers(day, changes, Offers(discount=DISCOUNT)))).bound
         for changes in ([], list(Change))
     )
     assert 0 < simulated_revenue(day, rng, acceptance=0) <= without + 1e-6
@@ -81,7 +81,7 @@ def first_come(document, problem, order):
 @pytest.mark.parametrize("geography", ["uniform", "clustered", "mixed"])
 def test_serving_first_come_stays_under_the_bound_of_a_hybrid_case(geography):
     document = pose_hybrid(generate_case(geography, customers=15, cars=5, staff=1), PerChange())
-    problem, rng = DayProblem.from_dict(document), np.random.default_rng(0)
+    problem, rng = checked_problem(document), np.random.default_rng(0)
     orders = (
         lambda options: np.argsort([-option["revenue"] for option in options]),
         lambda options: np.argsort([option["depart"] for option in options]),

@@ -3,7 +3,7 @@
 import json
 import runpy
 
-from fleetshift.solver.problem import DayProblem
+from fleetshift.solver.problem_checks import checked_problem
 from fleetshift.solver.solve import solve
 from tests.support import shared
 
@@ -33,7 +33,7 @@ def fetch_a_car(**changes):
 
 
 def solved(document, **options):
-    return solve(DayProblem.from_dict(document), **options)
+    return solve(checked_problem(document), **options)
 
 
 def checked_profit(document, solution):

@@ -8,7 +8,7 @@ import pytest
 from highspy import HighsModelStatus
 
 from benchmarks.plain_day_model import plain_model
-from fleetshift.solver.problem import DayProblem
+from fleetshift.solver.problem_checks import checked_problem
 from fleetshift.solver.solution import Move, Status
 from tests.solver.brute_force import best_profit
 from tests.solver.examples import checked_profit, fetch_a_car, requests, solved, trip
@@ -79,7 +79,7 @@ def test_larger_problems_match_the_plain_model(seed):
     if seed % 3 == 0:
         for request in document["requests"]:
             request["penalty"] = math.sqrt(request.get("penalty", 0))  # No common grain to round bounds to.
-    highs = plain_model(DayProblem.from_dict(document))
+    highs = plain_model(checked_problem(document))
     highs.setOptionValue("mip_rel_gap", 0.0)
     highs.setOptionValue("threads", 1)  # All of a process's HiGHS models must agree on this.
     highs.run()

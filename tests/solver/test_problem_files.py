@@ -9,7 +9,7 @@ import pytest
 from fleetshift import api
 from fleetshift.cli.app import main
 from fleetshift.runtime.errors import InputError
-from fleetshift.solver.problem import DayProblem
+from fleetshift.solver.problem_checks import checked_problem
 from fleetshift.solver.problem_file import read_problem
 from tests.solver.examples import fetch_a_car, requests, solved, trip
 
@@ -52,7 +52,7 @@ def run(capsys, *words):
 )
 def test_a_malformed_problem_names_its_field(changes, message):
     with pytest.raises(InputError, match=re.escape(message)):
-        DayProblem.from_dict(fetch_a_car(**changes))
+        checked_problem(fetch_a_car(**changes))
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from fleetshift.solver.problem import DayProblem
+from fleetshift.solver.problem_checks import checked_problem
 from fleetshift.solver.replay import ImpossibleSchedule, replay
 from fleetshift.solver.solution import Leg, Move, Schedule
 from tests.solver.examples import fetch_a_car, requests, solved, trip
@@ -16,7 +16,7 @@ FETCH = Schedule(vehicles={"A": 1}, staff={"B": 1}, served={"R0": 0}, moves=(WAL
 
 
 def test_a_replay_gives_money_and_stock():
-    played = replay(DayProblem.from_dict(fetch_a_car(vehicles={"max": 4, "cost": 0.5})), FETCH)
+    played = replay(checked_problem(fetch_a_car(vehicles={"max": 4, "cost": 0.5})), FETCH)
     assert (played.revenue, played.penalties, played.move_cost, played.profit) == (10, 0, 3, 6.5)
     assert played.cars.tolist() == [[1, 0, 0, 0, 1], [0, 0, 0, 0, 0]]
     assert played.staff.tolist() == [[0, 0, 0, 0, 0], [0, 0, 1, 1, 1]]
@@ -39,7 +39,7 @@ def test_a_replay_gives_money_and_stock():
 )
 def test_a_replay_finds_the_fault(problem, schedule, fault):
     with pytest.raises(ImpossibleSchedule, match=fault):
-        replay(DayProblem.from_dict(fetch_a_car(**problem)), replace(FETCH, **schedule))
+        replay(checked_problem(fetch_a_car(**problem)), replace(FETCH, **schedule))
 
 
 def test_itineraries_of_the_fetched_car():

@@ -7,7 +7,7 @@ from threading import Event
 import numpy as np
 import pytest
 
-from fleetshift.solver.problem import DayProblem
+from fleetshift.solver.problem_checks import checked_problem
 from fleetshift.solver.problem_file import read_problem
 from fleetshift.solver.replay import replay
 from fleetshift.solver.solution import Schedule
@@ -47,7 +47,7 @@ def test_the_interior_point_method_agrees_with_the_simplex_method():
 
 @pytest.mark.parametrize("seed", range(5))
 def test_no_flow_through_a_column_beats_its_regret(seed):
-    model = model_of(DayProblem.from_dict(feasible_problem(seed)))
+    model = model_of(checked_problem(feasible_problem(seed)))
     ranking = rank_columns(model, relax(model, lambda _: None))
     programme, simplex = model.programme, Simplex(model.programme)
     assert ranking.regret.max() > 1
@@ -60,7 +60,7 @@ def test_no_flow_through_a_column_beats_its_regret(seed):
 @pytest.mark.parametrize("seed", range(5))
 def test_the_proof_alone_reaches_the_optimum(seed):
     document = feasible_problem(seed)
-    model = model_of(DayProblem.from_dict(document))
+    model = model_of(checked_problem(document))
     standing = Standing(model, 0, lambda _: None)
     ranking = rank_columns(model, relax(model, lambda _: None))
     while not standing.over.is_set():
@@ -70,20 +70,20 @@ def test_the_proof_alone_reaches_the_optimum(seed):
 
 
 def test_a_flow_that_breaks_a_row_is_not_taken():
-    model = model_of(DayProblem.from_dict(fetch_a_car()))
+    model = model_of(checked_problem(fetch_a_car()))
     standing = Standing(model, 0, lambda _: None)
     standing.offer(np.ones(len(model.programme.most)))
     assert standing.flow is None
 
 
 def test_the_grain_is_the_common_divisor_of_the_profits():
-    programme = model_of(DayProblem.from_dict(fetch_a_car())).programme
+    programme = model_of(checked_problem(fetch_a_car())).programme
     assert replace(programme, profit=np.array([0.1, -0.25, 10])).grain == pytest.approx(0.05)
     assert replace(programme, profit=np.array([0.1, 1 / 3])).grain == 0
 
 
 def test_a_slow_relaxation_is_bridged_by_a_schedule_without_moves(monkeypatch):
-    problem, findings, bridged = DayProblem.from_dict(fetch_a_car()), [], Event()
+    problem, findings, bridged = checked_problem(fetch_a_car()), [], Event()
 
     def slow_with_moves(model, on_bound):
         assert not model.moves.any() or bridged.wait(60)

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from fleetshift.runtime.errors import InputError
-from fleetshift.solver.problem import DayProblem, Pool
+from fleetshift.solver.problem import Pool
+from fleetshift.solver.problem_checks import checked_problem
 from fleetshift.solver.problem_file import read_problem
 from fleetshift.solver.replay import replay
 from fleetshift.solver.solve import solve
@@ -18,7 +19,7 @@ def posed(cars, capacity, steps_between, staff, pickups=(), returns=(), steps=6)
     options = [{"from": place, "depart": step} for place, step in pickups]
     options += [{"to": place, "arrive": step} for place, step in returns]
     travel = {"steps": steps_between, "cost": steps_between}
-    return DayProblem.from_dict(
+    return checked_problem(
         {
             "format": 1,
             "steps": steps,

@@ -1,8 +1,6 @@
 """A day problem: cars and staff to route through space and time, and requests to serve."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -75,13 +73,6 @@ class DayProblem:
     transfer: Travel | None
     requests: Requests
     options: Options
-
-    @staticmethod
-    def from_dict(document: Mapping[str, Any], *, name: str = "The day problem") -> "DayProblem":
-        """Check a format-1 object. A fault raises `InputError`, which gives `name` and the field."""
-        from fleetshift.solver.problem_checks import checked_problem  # Spares solver processes pydantic.
-
-        return checked_problem(document, name)
 
     @property
     def most_cars(self) -> int:

@@ -24,8 +24,8 @@ class _Fault(Exception):
     """A field's path, and what is wrong with it."""
 
 
-def checked_problem(document: Mapping[str, Any], name: str) -> DayProblem:
-    """The problem that `document` states. `name` opens the message of any `InputError`."""
+def checked_problem(document: Mapping[str, Any], name: str = "The day problem") -> DayProblem:
+    """The problem that `document` states. A fault raises `InputError`, which gives `name` and the field."""
     try:
         return _problem(_typed_fields(document))
     except _Fault as fault:

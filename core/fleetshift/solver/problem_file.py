@@ -8,6 +8,7 @@ from pathlib import Path
 
 from fleetshift.runtime.errors import InputError
 from fleetshift.solver.problem import DayProblem
+from fleetshift.solver.problem_checks import checked_problem
 
 GZIP_MARK = b"\x1f\x8b"
 
@@ -23,4 +24,4 @@ def read_problem(path: str | PathLike[str]) -> DayProblem:
         raise InputError(f"{path} cannot be read ({error.strerror}). Check the path.") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not JSON ({error}). A day problem is one JSON object.") from None
-    return DayProblem.from_dict(document, name=str(path))
+    return checked_problem(document, name=str(path))

@@ -15,6 +15,7 @@ from fleetshift.runtime.arrays import Flags
 from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
 from fleetshift.solver.problem import DayProblem
+from fleetshift.solver.problem_checks import checked_problem
 from fleetshift.station_based.crew import with_crew
 from fleetshift.station_based.station_day import StationDay
 
@@ -103,7 +104,7 @@ def _pose(day: StationDay, settings: Settings, vehicles: Fields, requests: list[
         "vehicles": vehicles,
         "requests": requests,
     }
-    return with_crew(DayProblem.from_dict(document), day, settings)
+    return with_crew(checked_problem(document), day, settings)
 
 
 def _check_room(day: StationDay) -> None:

@@ -9,6 +9,7 @@ from fleetshift.incentives.ozyavas.discounts import Scheme
 from fleetshift.incentives.ozyavas.pose import customer_id, place_id, pose_hybrid
 from fleetshift.runtime.errors import FleetshiftError
 from fleetshift.solver.problem import DayProblem
+from fleetshift.solver.problem_checks import checked_problem
 from fleetshift.solver.replay import replay
 from fleetshift.solver.solution import DaySolution, Itinerary
 from fleetshift.solver.solve import solve
@@ -51,7 +52,7 @@ def solve_case(
     solver: Callable[[DayProblem], DaySolution] = solve,
 ) -> HybridMeasures:
     """Solve VR-H under a discount `scheme`, or VR-O without one."""
-    problem = DayProblem.from_dict(pose_hybrid(case, scheme, step_minutes=step_minutes))
+    problem = checked_problem(pose_hybrid(case, scheme, step_minutes=step_minutes))
     solution = solver(problem)
     if solution.profit is None:
         raise FleetshiftError(solution.headline)

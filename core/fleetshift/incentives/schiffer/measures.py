@@ -13,6 +13,7 @@ from fleetshift.runtime.arrays import Integers
 from fleetshift.runtime.errors import FleetshiftError
 from fleetshift.settings.offers import Offers
 from fleetshift.solver.problem import NOWHERE, DayProblem
+from fleetshift.solver.problem_checks import checked_problem
 from fleetshift.solver.replay import served_options
 from fleetshift.solver.solution import DaySolution
 from fleetshift.solver.solve import solve
@@ -47,7 +48,7 @@ def solve_scenario(
     solver: Callable[[DayProblem], DaySolution] = solve,
 ) -> OfferMeasures:
     """The best case: every request is known beforehand, and every offer is accepted."""
-    problem = DayProblem.from_dict(pose_offers(scenario, changes, offers))
+    problem = checked_problem(pose_offers(scenario, changes, offers))
     solution = solver(problem)
     if solution.profit is None:
         raise FleetshiftError(solution.headline)
