@@ -7,9 +7,12 @@ import pytest
 
 
 def import_cycle(*packages):
-    """Modules that import each other in a ring, if any do. Imports in functions and for typing count."""
+    """Modules that import each other in a ring, if any do. Imports in functions and for typing count.
+
+    A file that imports its own name makes no ring: run as a script, it is the separate module `__main__`.
+    """
     graph = grimp.build_graph(*packages, cache_dir=None)
-    imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
+    imports = {name: graph.find_modules_directly_imported_by(name) - {name} for name in graph.modules}
     try:
         TopologicalSorter(imports).prepare()
     except CycleError as error:
