@@ -17,9 +17,9 @@ FETCH = Schedule(vehicles={"A": 1}, staff={"B": 1}, served={"R0": 0}, moves=(WAL
 
 def test_a_replay_gives_money_and_stock():
     played = replay(checked_problem(fetch_a_car(vehicles={"max": 4, "cost": 0.5})), FETCH)
-    assert (played.revenue, played.penalties, played.move_cost, played.profit) == (10, 0, 3, 6.5)
+    assert (played.revenue, played.penalties, played.staff_cost, played.fleet_cost) == (10, 0, 3, 0.5)
+    assert played.profit == 6.5
     assert played.cars.tolist() == [[1, 0, 0, 0, 1], [0, 0, 0, 0, 0]]
-    assert played.staff.tolist() == [[0, 0, 0, 0, 0], [0, 0, 1, 1, 1]]
 
 
 @pytest.mark.parametrize(

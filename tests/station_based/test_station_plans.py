@@ -7,6 +7,7 @@ from typing import get_args
 import numpy as np
 import pytest
 
+from fleetshift.domain import costs
 from fleetshift.history.clock import Clock
 from fleetshift.runtime.errors import Cancelled, InputError
 from fleetshift.runtime.progress import Progress
@@ -54,6 +55,16 @@ def test_one_worker_lets_one_car_serve_all_three():
         "Best case for Tuesday 3 June 2025: 1 car and 1 worker serve 3 of 3 trips for a profit of 58 EUR, "
         "28 EUR better than without staff."
     )
+
+
+def test_the_profit_is_that_of_the_one_cost_model():
+    rates = {"wage_per_hour": 6, "per_km": 0.5, "day_ticket": 2, "car_per_day": 30}
+    settings = Settings().changed(stations={"strategy": "serve-all"}, costs=rates)
+    summary = plan_stations(town(TRIPS, ROOMY), settings).summary()
+    minutes = 2 * (60 * 2.6 / 22 + 5) + 60 * 2 / 7  # Two drives, and the way back between them.
+    crew = costs.crew_cost(settings.costs, km=2 * 2.6, minutes=minutes, shifts=1)
+    profit = costs.profit(settings.costs, revenue=75, crew=crew, car_days=1)
+    assert (summary["staff_cost"], summary["profit"]) == pytest.approx((crew, profit), abs=0.02)
 
 
 def test_staff_keep_to_their_shift():

@@ -1,6 +1,6 @@
 """A day problem: cars and staff to route through space and time, and requests to serve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -62,7 +62,6 @@ class DayProblem:
     """
 
     steps: int
-    step_minutes: float | None
     locations: tuple[str, ...]
     capacity: Floats
     vehicles: Pool
@@ -79,3 +78,31 @@ class DayProblem:
         """The most cars that can be about at once: the fleet, and those that lone returns bring in."""
         brought_in = np.unique(self.options.request[self.options.origin == NOWHERE])
         return self.vehicles.most + len(brought_in)
+
+    @property
+    def steps_left_in_shift(self) -> Integers:
+        """By step of departure, the length of the longest move that may start then."""
+        left = np.zeros(self.steps + 1, dtype=np.int64)
+        for first, last in self.shifts:
+            left[first:last] = np.maximum(left[first:last], np.arange(last - first, 0, -1))
+        return left
+
+    def by_location(self, counts: Integers | Floats) -> dict[str, int]:
+        """Counts in the order of `locations`, as a schedule holds them: by id, and without the zeros."""
+        return {self.locations[place]: int(counts[place]) for place in np.flatnonzero(counts)}
+
+    def without_money(self) -> "DayProblem":
+        """The same problem with no revenue, penalty or cost, on which to set another objective."""
+
+        def free(travel: Travel | None) -> Travel | None:
+            return travel and replace(travel, cost=np.zeros_like(travel.cost))
+
+        return replace(
+            self,
+            vehicles=replace(self.vehicles, cost=0.0),
+            staff=replace(self.staff, cost=0.0),
+            drive=free(self.drive),
+            transfer=free(self.transfer),
+            requests=replace(self.requests, penalty=np.zeros_like(self.requests.penalty)),
+            options=replace(self.options, revenue=np.zeros_like(self.options.revenue)),
+        )

@@ -53,7 +53,6 @@ def _problem(fields: ProblemFields) -> DayProblem:
     crew = _pool(staff, "staff", places)
     return DayProblem(
         steps=steps,
-        step_minutes=fields.get("step_minutes"),
         locations=tuple(places),
         capacity=np.array([np.inf if limit is None else limit for limit in capacities], dtype=float),
         vehicles=_pool(fields["vehicles"], "vehicles", places),

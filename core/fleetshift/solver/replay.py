@@ -17,19 +17,18 @@ class ImpossibleSchedule(FleetshiftError):
 
 @dataclass(frozen=True, eq=False)
 class Replay:
-    """What a schedule earns and costs. `cars` and `staff` stand at [location, step], after its departures."""
+    """What a schedule earns and costs. `cars` stand at [location, step], after its departures."""
 
     revenue: float
     penalties: float
-    move_cost: float
-    unit_cost: float
+    staff_cost: float
+    fleet_cost: float
     cars: Integers
-    staff: Integers
 
     @property
     def profit(self) -> float:
-        """Revenue less penalties, moves and unit costs."""
-        return self.revenue - self.penalties - self.move_cost - self.unit_cost
+        """Revenue less penalties, the staff with their moves, and the cars."""
+        return self.revenue - self.penalties - self.staff_cost - self.fleet_cost
 
 
 def replay(problem: DayProblem, schedule: Schedule) -> Replay:
@@ -38,7 +37,7 @@ def replay(problem: DayProblem, schedule: Schedule) -> Replay:
     cars = _placed(schedule.vehicles, problem.vehicles, "vehicles", places, problem.steps)
     staff = _placed(schedule.staff, problem.staff, "staff", places, problem.steps)
     _need(bool((cars[:, 0] <= problem.capacity).all()), "A location starts with more cars than it holds.")
-    unit_cost = cars.sum() * problem.vehicles.cost + staff.sum() * problem.staff.cost
+    fleet_cost, staff_cost = cars.sum() * problem.vehicles.cost, staff.sum() * problem.staff.cost
 
     chosen, options = served_options(problem, schedule), problem.options
     refused = np.ones(len(problem.requests.ids), dtype=bool)
@@ -49,20 +48,20 @@ def replay(problem: DayProblem, schedule: Schedule) -> Replay:
     np.subtract.at(cars, (options.origin[taken], options.depart[taken]), 1)
     np.add.at(cars, (options.destination[left], options.arrive[left]), 1)
 
-    move_cost = 0.0
     for move, origin, destination, arrive in timed_moves(problem, schedule):
-        move_cost += _travel(problem, move).cost[origin, destination] * (move.cars or move.staff)
+        staff_cost += _travel(problem, move).cost[origin, destination] * (move.cars or move.staff)
         for changes, count in ((cars, move.cars), (staff, move.staff)):
             changes[origin, move.depart] -= count
             changes[destination, arrive] += count
 
+    parked = _stock(problem, cars, "cars")
+    _stock(problem, staff, "staff")
     return Replay(
         revenue=float(options.revenue[chosen].sum()),
         penalties=float(problem.requests.penalty[refused].sum()),
-        move_cost=float(move_cost),
-        unit_cost=float(unit_cost),
-        cars=_stock(problem, cars, "cars"),
-        staff=_stock(problem, staff, "staff"),
+        staff_cost=float(staff_cost),
+        fleet_cost=float(fleet_cost),
+        cars=parked,
     )
 
 

@@ -84,8 +84,7 @@ def _least_effort(problem: DayProblem) -> Schedule:
 
     def placed(pool: Pool, room: Floats) -> dict[str, int]:
         filled = np.diff(np.minimum(room.cumsum(), pool.least), prepend=0)
-        counts = filled if pool.at is None else pool.at
-        return {problem.locations[place]: int(counts[place]) for place in np.flatnonzero(counts)}
+        return problem.by_location(filled if pool.at is None else pool.at)
 
     return Schedule(
         vehicles=placed(problem.vehicles, problem.capacity),

@@ -1,12 +1,10 @@
-"""The staff of a station problem: their number, shifts, travel times and costs.
-
-A move costs its kilometres and the wages for its minutes, and each worker who is used costs a day ticket.
-"""
+"""The staff of a station problem: their number, shifts, travel times and costs."""
 
 from dataclasses import replace
 
 import numpy as np
 
+from fleetshift.domain.costs import day_tickets, task_cost, wages
 from fleetshift.geography.distance import straight_km
 from fleetshift.history.clock import Clock
 from fleetshift.runtime.arrays import Floats
@@ -22,13 +20,12 @@ def with_crew(problem: DayProblem, day: StationDay, settings: Settings) -> DayPr
     km, road_minutes = day.travel.matrix(lat, lon, lat, lon)
     drive_minutes = road_minutes + settings.crew.handling_minutes
     transfer_minutes = 60 * straight_km(lat[:, None], lon[:, None], lat, lon) / settings.crew.between_cars_kmh
-    wage = settings.costs.wage_per_hour / 60
     return replace(
         problem,
-        staff=Pool(0, settings.stations.staff, None, settings.costs.day_ticket),
+        staff=Pool(0, settings.stations.staff, None, day_tickets(settings.costs, shifts=1)),
         shifts=shift_steps(settings.stations.shifts, day.clock),
-        drive=_travel(day, drive_minutes, drive_minutes * wage + km * settings.costs.per_km),
-        transfer=_travel(day, transfer_minutes, transfer_minutes * wage),
+        drive=_travel(day, drive_minutes, task_cost(settings.costs, km, drive_minutes)),
+        transfer=_travel(day, transfer_minutes, wages(settings.costs, transfer_minutes)),
     )
 
 

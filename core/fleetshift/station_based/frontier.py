@@ -3,17 +3,16 @@
 import math
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
+from fleetshift.domain.costs import fleet_cost
 from fleetshift.runtime.progress import Progress
 from fleetshift.runtime.wording import counted
 from fleetshift.settings import Settings
-from fleetshift.solver.problem import DayProblem, Travel
 from fleetshift.station_based.crew import with_staff
 from fleetshift.station_based.outcome import Outcome
 from fleetshift.station_based.problems import serve_all
-from fleetshift.station_based.search import Found, best_plan
+from fleetshift.station_based.search import SearchResult, best_plan
 from fleetshift.station_based.station_day import StationDay
 from fleetshift.station_based.study import Study, staff_levels
 
@@ -22,7 +21,8 @@ MOST_POINTS = 6
 
 def frontier(day: StationDay, settings: Settings, progress: Progress) -> Study:
     """staff, cars, at_least (proven; NaN if time ran out first) and cars_per_worker (since the row above)."""
-    problem = _counting_cars(serve_all(day, settings))
+    free = serve_all(day, settings).without_money()
+    problem = replace(free, vehicles=replace(free.vehicles, cost=1.0))
     levels = staff_levels(max(settings.stations.staff, 1), count=MOST_POINTS)
     rows = []
     plan: Outcome | None = None
@@ -37,23 +37,7 @@ def frontier(day: StationDay, settings: Settings, progress: Progress) -> Study:
     return Study(_headline(table, settings), table)
 
 
-def _counting_cars(problem: DayProblem) -> DayProblem:
-    """The problem in which a car costs 1 and all else is free."""
-
-    def free(travel: Travel | None) -> Travel | None:
-        return travel and replace(travel, cost=np.zeros_like(travel.cost))
-
-    return replace(
-        problem,
-        vehicles=replace(problem.vehicles, cost=1.0),
-        staff=replace(problem.staff, cost=0.0),
-        drive=free(problem.drive),
-        transfer=free(problem.transfer),
-        options=replace(problem.options, revenue=np.zeros_like(problem.options.revenue)),
-    )
-
-
-def _proven_cars(found: Found) -> float:
+def _proven_cars(found: SearchResult) -> float:
     return math.nan if found.bound is None else math.ceil(-found.bound - 1e-4)
 
 
@@ -65,7 +49,7 @@ def _headline(table: pd.DataFrame, settings: Settings) -> str:
     if fewest == most:
         return f"{start}; time ran out before a plan with fewer was found, so let the search run longer."
     replaced = (most - fewest) / staff
-    saving = replaced * settings.costs.car_per_day
+    saving = fleet_cost(settings.costs, car_days=replaced)
     return (
         f"{start} and {fewest:,} with {counted(staff, 'worker')}, so a worker stands in for "
         f"{replaced:.1f} cars, which cost {saving:,.0f} {settings.prices.currency} a day."

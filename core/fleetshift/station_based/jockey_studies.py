@@ -9,11 +9,10 @@ import pandas as pd
 from fleetshift.runtime.progress import Progress
 from fleetshift.runtime.wording import counted
 from fleetshift.settings import Settings
-from fleetshift.settings.stations import Policy, Shifts, shifts_text
-from fleetshift.solver.problem import DayProblem
+from fleetshift.settings.stations import Shifts, shifts_text
 from fleetshift.station_based.crew import shift_steps, with_staff
 from fleetshift.station_based.jockeys.noise import refusals_under_noise
-from fleetshift.station_based.jockeys.policies import POLICIES, follow_policy
+from fleetshift.station_based.jockeys.policies import POLICIES, follow_policy, without_jockeys
 from fleetshift.station_based.outcome import Outcome
 from fleetshift.station_based.problems import jockeys
 from fleetshift.station_based.search import best_plan
@@ -25,10 +24,6 @@ NOISY_DAYS = 200
 LEAST_STAFF_COMPARED = 10
 
 
-def under_policy(problem: DayProblem, policy: Policy, *, thresholds: bool) -> Outcome:
-    return Outcome.of(problem, follow_policy(problem, policy, thresholds=thresholds))
-
-
 def compare_policies(day: StationDay, settings: Settings, progress: Progress) -> Study:
     """policy, staff, refused, moves and profit. The `jockeys` row is the best plan, with its `bound`."""
     problem, wanted = jockeys(day, settings), settings.stations
@@ -37,7 +32,7 @@ def compare_policies(day: StationDay, settings: Settings, progress: Progress) ->
     for policy in POLICIES:
         for staff in levels:
             progress.report(0.2 * len(plans) / (len(POLICIES) * len(levels)), "Following the rules of thumb")
-            plans[policy, staff] = under_policy(
+            plans[policy, staff] = follow_policy(
                 with_staff(problem, staff), policy, thresholds=wanted.thresholds
             )
     rules = [plans[policy, wanted.staff] for policy in POLICIES]
@@ -61,20 +56,20 @@ def compare_policies(day: StationDay, settings: Settings, progress: Progress) ->
 def compare_shifts(day: StationDay, settings: Settings, progress: Progress) -> Study:
     """shifts, hours, refused, moves, profit and prevented_per_hour (on duty), when jockeys look ahead."""
     problem, wanted = jockeys(day, settings), settings.stations
-    unaided = under_policy(with_staff(problem, 0), "look-ahead", thresholds=False).refused
+    unaided = without_jockeys(problem).refused
     patterns = list(dict.fromkeys((wanted.shifts, *SHIFT_PATTERNS)))
     rows = []
     for number, pattern in enumerate(patterns):
         progress.report(number / len(patterns), "Trying shift patterns")
         shifts = shift_steps(pattern, day.clock)
-        plan = under_policy(replace(problem, shifts=shifts), "look-ahead", thresholds=wanted.thresholds)
+        plan = follow_policy(replace(problem, shifts=shifts), "look-ahead", thresholds=wanted.thresholds)
         hours = sum(last - first for first, last in shifts) * day.clock.step_minutes / 60
         rate = (unaided - plan.refused) / (hours * plan.staff) if plan.staff else 0.0
         rows.append(
             {"shifts": shifts_text(pattern), "hours": hours, **_measures(plan), "prevented_per_hour": rate}
         )
     table = pd.DataFrame(rows).round(2)
-    fewest, keenest = (
+    fewest, most_per_hour = (
         min(rows, key=lambda row: row["refused"]),
         max(rows, key=lambda row: row["prevented_per_hour"]),
     )
@@ -84,8 +79,8 @@ def compare_shifts(day: StationDay, settings: Settings, progress: Progress) -> S
         )
     headline = (
         f"Best case: working {fewest['shifts']} leaves the fewest refusals ({fewest['refused']:,} against "
-        f"{unaided:,} without staff), and {keenest['shifts']} prevents the most per hour on duty "
-        f"({keenest['prevented_per_hour']:.1f})."
+        f"{unaided:,} without staff), and {most_per_hour['shifts']} prevents the most per hour on duty "
+        f"({most_per_hour['prevented_per_hour']:.1f})."
     )
     return Study(headline, table)
 
@@ -94,9 +89,9 @@ def try_noise(day: StationDay, settings: Settings, progress: Progress) -> Study:
     """plan, moves, refused as planned, and on noisy days the mean and the range of 9 in 10 of them."""
     problem, noise = jockeys(day, settings), settings.stations.noise
     plans = {
-        "no staff": under_policy(with_staff(problem, 0), "look-ahead", thresholds=False),
-        "look-ahead": under_policy(problem, "look-ahead", thresholds=False),
-        "look-ahead with thresholds": under_policy(problem, "look-ahead", thresholds=True),
+        "no staff": without_jockeys(problem),
+        "look-ahead": follow_policy(problem, "look-ahead"),
+        "look-ahead with thresholds": follow_policy(problem, "look-ahead", thresholds=True),
     }
     rows: list[dict[str, Any]] = []
     for name, plan in plans.items():

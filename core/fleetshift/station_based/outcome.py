@@ -59,7 +59,6 @@ class Outcome:
 
     def summary(self) -> dict[str, Any]:
         """Profit is revenue less penalties, staff_cost and fleet_cost."""
-        fleet_cost = self.cars * self.problem.vehicles.cost
         trips = int(
             (self.problem.options.origin[served_options(self.problem, self.schedule)] != NOWHERE).sum()
         )
@@ -75,8 +74,8 @@ class Outcome:
             "trips_per_car": round(trips / max(self.cars, 1), 2),
             "revenue": round(self.played.revenue, 2),
             "penalties": round(self.played.penalties, 2),
-            "staff_cost": round(self.played.move_cost + self.played.unit_cost - fleet_cost, 2),
-            "fleet_cost": round(fleet_cost, 2),
+            "staff_cost": round(self.played.staff_cost, 2),
+            "fleet_cost": round(self.played.fleet_cost, 2),
         }
 
     def by_hour(self, clock: Clock) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from fleetshift.settings.stations import Strategy
 from fleetshift.solver.solution import Status
 from fleetshift.station_based.jockeys.policies import POLICIES
 from fleetshift.station_based.outcome import Outcome
-from fleetshift.station_based.search import Found
+from fleetshift.station_based.search import SearchResult
 from fleetshift.station_based.station_day import StationDay
 from fleetshift.station_based.study import Study
 
@@ -24,7 +24,7 @@ class StationPlan:
 
     strategy: Strategy
     day: StationDay
-    found: Found
+    found: SearchResult
     without_staff: Outcome | None
     """The best that the same day allows without staff, unless priority trips then cannot be served."""
     currency: str

@@ -14,11 +14,11 @@ from fleetshift.solver.solution import Status
 from fleetshift.station_based import problems
 from fleetshift.station_based.crew import with_staff
 from fleetshift.station_based.frontier import frontier
-from fleetshift.station_based.jockey_studies import compare_policies, compare_shifts, try_noise, under_policy
-from fleetshift.station_based.jockeys.policies import POLICIES
+from fleetshift.station_based.jockey_studies import compare_policies, compare_shifts, try_noise
+from fleetshift.station_based.jockeys.policies import POLICIES, follow_policy, without_jockeys
 from fleetshift.station_based.outcome import Outcome
 from fleetshift.station_based.plan import RESERVED, StationPlan
-from fleetshift.station_based.search import Found, best_plan
+from fleetshift.station_based.search import SearchResult, best_plan
 from fleetshift.station_based.station_day import StationDay, station_day
 from fleetshift.station_based.study import Study
 
@@ -43,10 +43,10 @@ def plan_stations(
         raise InputError(f"There is no study '{unknown[0]}'. Choose from: {', '.join(STUDIES)}.")
     progress = progress or Progress()
     progress.report(0, "Assigning trips to stations")
-    posed, share = station_day(city, settings, day), 1 / (len(studies) + 1)
-    plan = _plan(posed, settings, progress.part(0, share))
+    chosen_day, share = station_day(city, settings, day), 1 / (len(studies) + 1)
+    plan = _plan(chosen_day, settings, progress.part(0, share))
     compared = {
-        name: STUDIES[name](posed, settings, progress.part(number * share, (number + 1) * share))
+        name: STUDIES[name](chosen_day, settings, progress.part(number * share, (number + 1) * share))
         for number, name in enumerate(studies, start=1)
     }
     return replace(plan, studies=compared)
@@ -58,17 +58,20 @@ def _plan(day: StationDay, settings: Settings, progress: Progress) -> StationPla
         required, why = problems.priority_trips(day, settings)
         problem = problems.most_profit(day, settings, required)
         notes.append(why)
+    elif strategy == "profit":
+        problem = problems.most_profit(day, settings)
+    elif strategy == "serve-all":
+        problem = problems.serve_all(day, settings)
     else:
-        pose = {"profit": problems.most_profit, "serve-all": problems.serve_all}.get(
-            strategy, problems.jockeys
-        )
-        problem = pose(day, settings)
-    found, without_staff = (_reserved if strategy in RESERVED else _turning_up)(problem, settings, progress)
+        problem = problems.jockeys(day, settings)
+    found, without_staff = (_reserved if strategy in RESERVED else _on_demand)(problem, settings, progress)
     notes += [_cost_note(settings), *_search_notes(found, settings)]
     return StationPlan(strategy, day, found, without_staff, settings.prices.currency, tuple(notes))
 
 
-def _reserved(problem: DayProblem, settings: Settings, progress: Progress) -> tuple[Found, Outcome | None]:
+def _reserved(
+    problem: DayProblem, settings: Settings, progress: Progress
+) -> tuple[SearchResult, Outcome | None]:
     seconds = settings.stations.search_seconds
     unaided = best_plan(with_staff(problem, 0), seconds, progress.part(0, 0.1))
     if problem.staff.most == 0:
@@ -76,15 +79,15 @@ def _reserved(problem: DayProblem, settings: Settings, progress: Progress) -> tu
     return best_plan(problem, seconds, progress.part(0.1, 1), unaided.outcome), unaided.outcome
 
 
-def _turning_up(problem: DayProblem, settings: Settings, progress: Progress) -> tuple[Found, Outcome | None]:
+def _on_demand(
+    problem: DayProblem, settings: Settings, progress: Progress
+) -> tuple[SearchResult, Outcome | None]:
     wanted = settings.stations
-    unaided = under_policy(with_staff(problem, 0), "look-ahead", thresholds=False)
-    for policy in POLICIES:
-        if wanted.strategy == policy:
-            return Found(
-                under_policy(problem, policy, thresholds=wanted.thresholds), Status.FEASIBLE
-            ), unaided
-    greedy = under_policy(problem, "look-ahead", thresholds=False)
+    unaided = without_jockeys(problem)
+    if wanted.strategy in POLICIES:
+        plan = follow_policy(problem, wanted.strategy, thresholds=wanted.thresholds)
+        return SearchResult(plan, Status.FEASIBLE), unaided
+    greedy = follow_policy(problem, "look-ahead")
     return best_plan(problem, wanted.search_seconds, progress, greedy), unaided
 
 
@@ -98,7 +101,7 @@ def _cost_note(settings: Settings) -> str:
     return f"{start}. The cars' daily cost is not deducted."
 
 
-def _search_notes(found: Found, settings: Settings) -> list[str]:
+def _search_notes(found: SearchResult, settings: Settings) -> list[str]:
     if found.outcome is None or found.settled or settings.stations.strategy in POLICIES:
         return []
     if found.bound is None:

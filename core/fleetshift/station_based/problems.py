@@ -1,4 +1,4 @@
-"""Li's three strategies and Zakaria's model, each posed as a day problem.
+"""Li's three strategies and Zakaria's model, each chosen_day as a day problem.
 
 profit     (Li, 1)  max fares - staff costs; a given fleet placed freely; capacities
 serve-all  (Li, 2)  min cars' and staff costs; every trip served; no capacities
@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from fleetshift.domain.costs import fleet_cost
 from fleetshift.runtime.arrays import Flags
 from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
@@ -32,7 +33,7 @@ def most_profit(day: StationDay, settings: Settings, required: Flags | None = No
 
 def serve_all(day: StationDay, settings: Settings) -> DayProblem:
     """Strategy 2. No more cars are ever needed than would do without staff."""
-    vehicles = {"max": int(day.stations["unaided"].sum()), "cost": settings.costs.car_per_day}
+    vehicles = {"max": int(day.stations["unaided"].sum()), "cost": fleet_cost(settings.costs, car_days=1)}
     problem = _pose(day, settings, vehicles, _reservations(day, np.ones(len(day.trips), dtype=bool)))
     return replace(problem, seats=settings.stations.seats, capacity=np.full(len(day.stations), np.inf))
 
@@ -99,7 +100,6 @@ def _pose(day: StationDay, settings: Settings, vehicles: Fields, requests: list[
     document = {
         "format": 1,
         "steps": day.clock.steps,
-        "step_minutes": day.clock.step_minutes,
         "locations": locations,
         "vehicles": vehicles,
         "requests": requests,

@@ -13,7 +13,7 @@ CLOSE_ENOUGH = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class SearchResult:
     """A plan and a proven `bound` on any plan's profit. Without an `outcome`, `reason` says why."""
 
     outcome: Outcome | None
@@ -29,9 +29,11 @@ class Found:
         return within_gap(self.outcome.played.profit, self.bound, CLOSE_ENOUGH)
 
 
-def best_plan(problem: DayProblem, seconds: float, progress: Progress, known: Outcome | None = None) -> Found:
+def best_plan(
+    problem: DayProblem, seconds: float, progress: Progress, known: Outcome | None = None
+) -> SearchResult:
     """Search for up to `seconds`, on one thread so that a search that ends in time can be repeated."""
     start = known.schedule if known else None
     solution = solve(problem, time_limit=seconds, threads=1, gap=CLOSE_ENOUGH, start=start, progress=progress)
     outcome = None if solution.profit is None else Outcome.of(problem, solution)
-    return Found(outcome, solution.status, solution.bound, solution.reason)
+    return SearchResult(outcome, solution.status, solution.bound, solution.reason)

@@ -10,11 +10,11 @@ from fleetshift.geography.travel import Travel
 from fleetshift.history.booking_day import BookingDay, booking_day, fewest_cars
 from fleetshift.history.city import City
 from fleetshift.history.clock import Clock
-from fleetshift.runtime.arrays import Floats, Integers
+from fleetshift.runtime.arrays import Flags, Integers
 from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
+from fleetshift.solver.problem import NOWHERE
 from fleetshift.station_based.fleet import listed_fleet, sited_fleet, spread
-from fleetshift.station_based.jockeys.stock import count_by_step
 from fleetshift.station_based.sites import (
     LONGEST_MINUTES,
     SHORTEST_MINUTES,
@@ -37,7 +37,8 @@ class StationDay:
     """station_id, name, lat, lon, capacity (infinite without a limit), cars (there in the morning), unaided
     (the cars it would need without staff), staffed, pickups, returns"""
     trips: pd.DataFrame
-    """origin and destination (rows of `stations`), depart, arrive, fare, and marked (for priority)"""
+    """origin and destination (rows of `stations`), depart, arrive, fare, walk_metres (to the origin),
+    and marked (for priority)"""
     under_way: pd.DataFrame
     """Likewise the trips that began the day before and end on this one."""
     cars: int
@@ -78,6 +79,7 @@ def station_day(city: City, settings: Settings, day: date | str | None = None) -
     if sited:
         cars, capacity = sited_fleet(unaided, wanted)
     else:
+        _check_same_city(trips)
         cars, capacity = listed_fleet(standing, stations["capacity"].to_numpy(float), wanted)
     stations = stations.assign(
         capacity=capacity,
@@ -89,13 +91,21 @@ def station_day(city: City, settings: Settings, day: date | str | None = None) -
     )
     notes = (
         *booked.notes,
-        *_trip_notes(booked, rentals, _walks(city, stations, rentals), settings),
+        *_trip_notes(booked, trips, settings),
         *(_sited_notes if sited else _listed_notes)(stations, cars, settings),
+        *_staffing_notes(stations),
     )
     travel = city.travel(settings)
     return StationDay(
         booked.date, booked.clock, stations, trips, under_way, cars, pickups, returns, travel, notes
     )
+
+
+def count_by_step(places: Integers, when: Integers, size: int, steps: int) -> Integers:
+    """How many events fall on each [location, step]. Those at `NOWHERE` are left out."""
+    counts = np.zeros((size, steps + 1), dtype=np.int64)
+    np.add.at(counts, (places[places != NOWHERE], when[places != NOWHERE]), 1)
+    return counts
 
 
 def _enough_to_site(booked: BookingDay, count: int) -> pd.DataFrame:
@@ -110,8 +120,10 @@ def _enough_to_site(booked: BookingDay, count: int) -> pd.DataFrame:
 
 
 def _between_stations(city: City, stations: pd.DataFrame, rentals: pd.DataFrame) -> pd.DataFrame:
+    origin, metres = nearest_station(city, stations, rentals["start_lat"], rentals["start_lon"])
     trips = rentals[["depart", "arrive", "fare"]].assign(
-        origin=nearest_station(city, stations, rentals["start_lat"], rentals["start_lon"])[0],
+        origin=origin,
+        walk_metres=metres,
         destination=nearest_station(city, stations, rentals["end_lat"], rentals["end_lon"])[0],
         marked=rentals["priority"].astype(float) > 0 if "priority" in rentals else False,
     )
@@ -123,36 +135,34 @@ def _standing(city: City, stations: pd.DataFrame, booked: BookingDay) -> Integer
     return np.bincount(rows, minlength=len(stations))
 
 
-def _swing_most(changes: Integers, count: int) -> np.typing.NDArray[np.bool_]:
+def _swing_most(changes: Integers, count: int) -> Flags:
     balance = changes.cumsum(axis=1)
     swing = balance.max(axis=1, initial=0) - balance.min(axis=1, initial=0)
     return np.isin(np.arange(len(swing)), np.argsort(-swing, kind="stable")[:count])
 
 
-def _walks(city: City, stations: pd.DataFrame, rentals: pd.DataFrame) -> Floats:
-    _, metres = nearest_station(city, stations, rentals["start_lat"], rentals["start_lon"])
-    if city.inputs.stations is not None and metres.min() > ANOTHER_CITY_METRES:
+def _check_same_city(trips: pd.DataFrame) -> None:
+    if (metres := trips["walk_metres"].min()) > ANOTHER_CITY_METRES:
         raise InputError(
-            f"No booking starts within {metres.min() / 1000:,.0f} km of a listed station. Check that the "
+            f"No booking starts within {metres / 1000:,.0f} km of a listed station. Check that the "
             "station list and the bookings belong to the same city."
         )
-    return metres
 
 
-def _trip_notes(booked: BookingDay, rentals: pd.DataFrame, walks: Floats, settings: Settings) -> list[str]:
+def _trip_notes(booked: BookingDay, trips: pd.DataFrame, settings: Settings) -> list[str]:
     notes, limit = [], settings.customers.walk_metres
-    if left_out := len(booked.rentals) - len(rentals):
+    if left_out := len(booked.rentals) - len(trips):
         notes.append(
             f"Left out: {left_out:,} of the day's {len(booked.rentals):,} bookings, which last under "
             f"{SHORTEST_MINUTES} or over {LONGEST_MINUTES} minutes."
         )
-    if (far := (walks > limit).mean()) >= 0.01:
+    if (far := (trips["walk_metres"] > limit).mean()) >= 0.01:
         notes.append(
             f"Every trip counts at its nearest station, though {far:.0%} started more than "
             f"{limit:,.0f} m from one. Not all of those customers would come."
         )
-    if len(rentals) < THIN_DAY_TRIPS:
-        notes.append(f"The day has too few trips ({len(rentals)}) to say much about other days.")
+    if len(trips) < THIN_DAY_TRIPS:
+        notes.append(f"The day has too few trips ({len(trips)}) to say much about other days.")
     return notes
 
 
@@ -168,7 +178,7 @@ def _sited_notes(stations: pd.DataFrame, cars: int, settings: Settings) -> list[
         )
     if wanted.capacity is None:
         notes.append(f"Each station is assumed to hold {stations['capacity'].iloc[0]:,.0f} cars.")
-    return notes + _staffing_notes(stations)
+    return notes
 
 
 def _listed_notes(stations: pd.DataFrame, cars: int, settings: Settings) -> list[str]:
@@ -177,7 +187,7 @@ def _listed_notes(stations: pd.DataFrame, cars: int, settings: Settings) -> list
         notes.append(f"The fleet is the {cars:,} cars that the bookings place at the stations that morning.")
     if unlimited := int(np.isinf(stations["capacity"]).sum()):
         notes.append(f"No capacity is known for {unlimited:,} of the stations, so they never fill up.")
-    return notes + _staffing_notes(stations)
+    return notes
 
 
 def _staffing_notes(stations: pd.DataFrame) -> list[str]:

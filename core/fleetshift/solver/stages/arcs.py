@@ -57,7 +57,7 @@ def trip_arcs(problem: DayProblem) -> Arcs:
 def move_arcs(problem: DayProblem, travel: Travel, routes: Flags, *, cars: int, staff: int) -> Arcs:
     """An arc for each of `routes` (by origin and destination) at each step at which it fits into a shift."""
     depart, origin, destination = np.nonzero(
-        (travel.steps <= steps_left_in_shift(problem)[:, None, None]) & routes
+        (travel.steps <= problem.steps_left_in_shift[:, None, None]) & routes
     )
     return Arcs(
         origin=origin,
@@ -69,14 +69,6 @@ def move_arcs(problem: DayProblem, travel: Travel, routes: Flags, *, cars: int, 
         option=np.full(len(depart), NOWHERE),
         profit=-travel.cost[origin, destination],
     )
-
-
-def steps_left_in_shift(problem: DayProblem) -> Integers:
-    """By step of departure, the length of the longest move that may start then."""
-    left = np.zeros(problem.steps + 1, dtype=np.int64)
-    for first, last in problem.shifts:
-        left[first:last] = np.maximum(left[first:last], np.arange(last - first, 0, -1))
-    return left
 
 
 def crew_sizes(problem: DayProblem) -> range:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fleetshift.runtime.wording import counted
-from fleetshift.solver.problem import NOWHERE, DayProblem, Travel
+from fleetshift.solver.problem import NOWHERE, DayProblem
 
 
 def evident_reason(problem: DayProblem) -> str | None:
@@ -16,21 +16,11 @@ def evident_reason(problem: DayProblem) -> str | None:
 
 def counting_required(problem: DayProblem) -> DayProblem:
     """The problem in which anything may be refused, and profit is the number of required requests served."""
-
-    def free(travel: Travel | None) -> Travel | None:
-        return travel and replace(travel, cost=np.zeros_like(travel.cost))
-
-    requests, options = problem.requests, problem.options
+    free, required = problem.without_money(), problem.requests.required
     return replace(
-        problem,
-        vehicles=replace(problem.vehicles, cost=0.0),
-        staff=replace(problem.staff, cost=0.0),
-        drive=free(problem.drive),
-        transfer=free(problem.transfer),
-        requests=replace(
-            requests, penalty=np.zeros(len(requests.ids)), required=np.zeros_like(requests.required)
-        ),
-        options=replace(options, revenue=requests.required[options.request].astype(float)),
+        free,
+        requests=replace(free.requests, required=np.zeros_like(required)),
+        options=replace(free.options, revenue=required[free.options.request].astype(float)),
     )
 
 

@@ -42,8 +42,7 @@ def schedule_of(model: Model, flow: Floats) -> Schedule:
 
 
 def _start(problem: DayProblem, pool: Pool, placed: Integers) -> dict[str, int]:
-    counts = placed if pool.at is None else pool.at
-    return {problem.locations[place]: int(counts[place]) for place in np.flatnonzero(counts)}
+    return problem.by_location(placed if pool.at is None else pool.at)
 
 
 def _through_journeys(problem: DayProblem, moves: Arcs) -> list[_Party]:

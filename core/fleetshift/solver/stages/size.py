@@ -4,7 +4,7 @@ import numpy as np
 
 from fleetshift.runtime.errors import InputError
 from fleetshift.solver.problem import DayProblem, Travel
-from fleetshift.solver.stages.arcs import crew_sizes, steps_left_in_shift
+from fleetshift.solver.stages.arcs import crew_sizes
 
 MOST_NODES = 20_000_000
 MOST_ARCS = 6_000_000
@@ -30,7 +30,7 @@ def check_size(problem: DayProblem) -> None:
 
 def _moves(problem: DayProblem, travel: Travel) -> int:
     lengths = np.sort(travel.steps[~np.eye(len(travel.steps), dtype=bool)])
-    return int(np.searchsorted(lengths, steps_left_in_shift(problem), side="right").sum())
+    return int(np.searchsorted(lengths, problem.steps_left_in_shift, side="right").sum())
 
 
 def _too_large(size: str, limit: int, remedy: str) -> InputError:

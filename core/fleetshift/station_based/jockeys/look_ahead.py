@@ -12,7 +12,7 @@ import numpy as np
 from fleetshift.runtime.arrays import Flags, Floats, Integers
 from fleetshift.solver.problem import NOWHERE
 from fleetshift.solver.solution import Schedule
-from fleetshift.station_based.jockeys.stock import NEVER, Round, Traffic, Trip
+from fleetshift.station_based.jockeys.stock import NEVER, JockeyProblem, Route
 
 HARMFUL = -1
 """In place of the step of a prevented refusal: the change would cause one."""
@@ -30,9 +30,9 @@ class _Relocation:
 class _Forecast:
     """The day's stock under the moves so far, and by [station, step] what one more move would prevent."""
 
-    def __init__(self, traffic: Traffic, margin: int) -> None:
-        self._traffic, self._margin = traffic, margin
-        self._change = traffic.returns - traffic.pickups
+    def __init__(self, day: JockeyProblem, margin: int) -> None:
+        self._day, self._margin = day, margin
+        self._change = day.returns - day.pickups
         self.wanted = np.empty(self._change.shape)
         self.taking, self.bringing = np.empty_like(self._change), np.empty_like(self._change)
         for station in range(len(self._change)):
@@ -45,7 +45,7 @@ class _Forecast:
         self._update(move.destination)
 
     def _update(self, station: int) -> None:
-        capacity, stock = float(self._traffic.problem.capacity[station]), float(self._traffic.start[station])
+        capacity, stock = float(self._day.problem.capacity[station]), float(self._day.start[station])
         wanted = self.wanted[station]
         for step, change in enumerate(self._change[station].tolist()):
             wanted[step] = stock + change
@@ -56,54 +56,51 @@ class _Forecast:
         self.bringing[station, wanted >= capacity - self._margin] = HARMFUL
 
 
-def look_ahead(traffic: Traffic, margin: int) -> Schedule:
+def look_ahead(day: JockeyProblem, margin: int) -> Schedule:
     """Plan each jockey's day greedily. They leave `margin` cars and `margin` spaces at a station."""
-    pool, forecast = traffic.problem.staff, _Forecast(traffic, margin)
-    starts = (
-        [NOWHERE] * pool.most if pool.at is None else np.repeat(np.arange(len(pool.at)), pool.at).tolist()
-    )
-    rounds: list[Round] = []
-    for start in starts:
-        round_, moves = _Planner(traffic, forecast).plan_round(start)
-        if len(rounds) >= pool.least and sum(move.saving for move in moves) <= pool.cost:
+    pool, forecast = day.problem.staff, _Forecast(day, margin)
+    planner, routes = _Planner(day, forecast), []
+    for _ in range(pool.most):
+        route, moves = planner.plan_route()
+        if sum(move.saving for move in moves) <= pool.cost:
             for move in moves:
                 forecast.apply(move, cars=-1)
             break
-        rounds.append(round_)
-    return traffic.schedule(rounds, forecast.wanted, traffic.problem.capacity[:, None])
+        routes.append(route)
+    return day.schedule(routes, forecast.wanted, day.problem.capacity[:, None])
 
 
 class _Planner:
-    def __init__(self, traffic: Traffic, forecast: _Forecast) -> None:
-        self._traffic, self._forecast, self._staffed = traffic, forecast, traffic.staffed
+    def __init__(self, day: JockeyProblem, forecast: _Forecast) -> None:
+        self._day, self._forecast, self._staffed = day, forecast, day.staffed
         among = np.ix_(self._staffed, self._staffed)
-        self._drive_steps, self._drive_cost = traffic.drive.steps[among], traffic.drive.cost[among]
-        options = traffic.problem.options
-        loss = options.revenue + traffic.problem.requests.penalty
+        self._drive_steps, self._drive_cost = day.drive.steps[among], day.drive.cost[among]
+        options = day.problem.options
+        loss = options.revenue + day.problem.requests.penalty
         self._empty_loss = _least(loss[options.origin != NOWHERE])
         self._full_loss = _least(loss[options.origin == NOWHERE])
 
-    def plan_round(self, start: int) -> tuple[Round, list[_Relocation]]:
-        """One jockey's day. Starting from `NOWHERE` means starting at the first car."""
-        place, step = start, 0
-        trips: list[Trip] = []
+    def plan_route(self) -> tuple[Route, list[_Relocation]]:
+        """One jockey's day, which starts at the first car."""
+        place, step = NOWHERE, 0
+        route: Route = []
         moves: list[_Relocation] = []
-        while step < self._traffic.problem.steps:
-            move = self._best_move(place, step) if self._traffic.latest[step] > step else None
+        while step < self._day.problem.steps:
+            move = self._best_move(place, step) if self._day.latest[step] > step else None
             if move is None:
                 step += 1
                 continue
             if place not in (NOWHERE, move.origin):
-                trips.append(Trip(place, move.origin, step, with_car=False))
-            trips.append(Trip(move.origin, move.destination, move.take_at, with_car=True))
+                route.append(self._day.move(place, move.origin, step, cars=0))
+            route.append(self._day.move(move.origin, move.destination, move.take_at, cars=1))
             moves.append(move)
             self._forecast.apply(move)
             place, step = move.destination, move.bring_at
-        return Round(trips[0].origin if trips else max(start, 0), trips), moves
+        return route, moves
 
     def _best_move(self, place: int, step: int) -> _Relocation | None:
         """Of the moves that pay: most refusals prevented, then soonest done, then most urgent."""
-        staffed, last = self._staffed, self._traffic.latest[step]
+        staffed, last = self._staffed, self._day.latest[step]
         approach_steps, approach_cost = self._approach(place)
         take_at = step + approach_steps[:, None]
         bring_at = take_at + self._drive_steps
@@ -123,7 +120,7 @@ class _Planner:
 
     def _approach(self, place: int) -> tuple[Integers, Floats]:
         there = (self._staffed == place) | (place == NOWHERE)
-        transfer = self._traffic.transfer
+        transfer = self._day.transfer
         steps, cost = transfer.steps[place, self._staffed], transfer.cost[place, self._staffed]
         return np.where(there, 0, steps), np.where(there, 0, cost)
 

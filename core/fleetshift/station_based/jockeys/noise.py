@@ -8,7 +8,7 @@ from fleetshift.runtime.arrays import Integers
 from fleetshift.solver.problem import DayProblem
 from fleetshift.solver.replay import timed_moves
 from fleetshift.solver.solution import Schedule
-from fleetshift.station_based.jockeys.stock import Traffic
+from fleetshift.station_based.jockeys.stock import JockeyProblem
 
 
 def refusals_under_noise(
@@ -19,20 +19,20 @@ def refusals_under_noise(
     Jockeys come before the customers of their step. A move that finds no car is skipped, and a car brought
     to a full station counts as a refused return.
     """
-    traffic, rng = Traffic.of(problem), np.random.default_rng(seed)
+    day, rng = JockeyProblem.of(problem), np.random.default_rng(seed)
     leaving = defaultdict(list)
     for move, origin, destination, arrive in timed_moves(problem, schedule):
         leaving[move.depart].append((origin, destination, arrive, move.cars))
-    stock = np.tile(traffic.start.astype(float), (days, 1))
+    stock = np.tile(day.start.astype(float), (days, 1))
     brought: dict[int, Integers] = defaultdict(lambda: np.zeros(stock.shape, dtype=np.int64))
     refusals = np.zeros(days)
     for step in range(problem.steps + 1):
-        stock += _disturbed(traffic.returns[:, step], noise, days, rng) + brought.pop(step, 0)
+        stock += _disturbed(day.returns[:, step], noise, days, rng) + brought.pop(step, 0)
         for origin, destination, arrive, cars in leaving[step]:
             taken = np.minimum(stock[:, origin], cars).astype(np.int64)
             stock[:, origin] -= taken
             brought[arrive][:, destination] += taken
-        wanted = stock - _disturbed(traffic.pickups[:, step], noise, days, rng)
+        wanted = stock - _disturbed(day.pickups[:, step], noise, days, rng)
         stock = np.clip(wanted, 0, problem.capacity)
         refusals += np.abs(wanted - stock).sum(axis=1)
     return refusals.astype(np.int64)

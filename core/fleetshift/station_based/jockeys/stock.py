@@ -12,35 +12,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetshift.runtime.arrays import Floats, Integers
-from fleetshift.runtime.errors import InputError
 from fleetshift.solver.problem import NOWHERE, DayProblem, Travel
 from fleetshift.solver.solution import Move, Schedule
+from fleetshift.station_based.station_day import count_by_step
 
 NEVER = 10**6
 """The step of something that does not happen."""
 
 
-@dataclass(frozen=True)
-class Trip:
-    """One worker's way between two locations, by their numbers, driving a car or not."""
-
-    origin: int
-    destination: int
-    depart: int
-    with_car: bool
-
-
-@dataclass(frozen=True)
-class Round:
-    """One worker's day."""
-
-    start: int
-    trips: list[Trip]
+Route = list[Move]
+"""One worker's moves, in order. The worker starts where the first one does."""
 
 
 @dataclass(frozen=True, eq=False)
-class Traffic:
-    """A problem as a jockey sees it. Tables are [location, step]."""
+class JockeyProblem:
+    """A day problem as the policies read it. Tables are [location, step].
+
+    Its cars have a fixed start, its staff are placed freely, and each request is a lone pick-up or return.
+    """
 
     problem: DayProblem
     start: Integers
@@ -52,24 +41,17 @@ class Traffic:
     """By step of departure, the last step at which a move may arrive."""
 
     @classmethod
-    def of(cls, problem: DayProblem) -> "Traffic":
-        options = problem.options
-        lone = (options.origin == NOWHERE) | (options.destination == NOWHERE)
-        one_each = np.array_equal(options.request, np.arange(len(problem.requests.ids)))
-        if problem.vehicles.at is None or not (lone.all() and one_each) or problem.requests.required.any():
-            raise InputError("Jockey policies need cars at a fixed start, and lone pick-ups and returns.")
-        size, steps = len(problem.locations), problem.steps
-        latest = np.arange(steps + 1)
-        for first, last in problem.shifts:
-            latest[first:last] = np.maximum(latest[first:last], last)
+    def of(cls, problem: DayProblem) -> "JockeyProblem":
+        options, size, steps = problem.options, len(problem.locations), problem.steps
+        assert problem.vehicles.at is not None and problem.drive and problem.transfer
         return cls(
             problem,
             problem.vehicles.at,
             count_by_step(options.origin, options.depart, size, steps),
             count_by_step(options.destination, options.arrive, size, steps),
-            drive=_between_places(problem.drive, size),
-            transfer=_between_places(problem.transfer, size),
-            latest=latest,
+            drive=_between_places(problem.drive),
+            transfer=_between_places(problem.transfer),
+            latest=np.arange(steps + 1) + problem.steps_left_in_shift,
         )
 
     @property
@@ -78,9 +60,13 @@ class Traffic:
         possible = self.drive.steps <= self.problem.steps
         return np.flatnonzero(possible.any(axis=0) | possible.any(axis=1))
 
-    def schedule(self, rounds: Sequence[Round], wanted: Floats, room: Floats) -> Schedule:
+    def move(self, origin: int, destination: int, step: int, *, cars: int) -> Move:
+        """One worker's drive or transfer between two locations, given by their numbers."""
+        return Move(self.problem.locations[origin], self.problem.locations[destination], step, cars, staff=1)
+
+    def schedule(self, routes: Sequence[Route], wanted: Floats, room: Floats) -> Schedule:
         """The schedule in which stock would reach `wanted` if it did not have to lie within 0 and `room`."""
-        names, options = self.problem.locations, self.problem.options
+        options = self.problem.options
         refuse_pickups, refuse_returns = np.maximum(-wanted, 0), np.maximum(wanted - room, 0)
         served = []
         for request in reversed(range(len(options.request))):  # The last to come are refused.
@@ -92,27 +78,14 @@ class Traffic:
                 refuse[where] -= 1
             else:
                 served.append(self.problem.requests.ids[request])
-        trips = Counter(trip for round_ in rounds for trip in round_.trips)
         return Schedule(
-            vehicles={name: int(cars) for name, cars in zip(names, self.start, strict=True) if cars},
-            staff=dict(Counter(names[round_.start] for round_ in rounds)),
+            vehicles=self.problem.by_location(self.start),
+            staff=dict(Counter(route[0].origin for route in routes if route)),
             served=dict.fromkeys(reversed(served), 0),
-            moves=tuple(
-                Move(names[trip.origin], names[trip.destination], trip.depart, staff * trip.with_car, staff)
-                for trip, staff in sorted(trips.items(), key=lambda entry: entry[0].depart)
-            ),
+            moves=tuple(sorted((move for route in routes for move in route), key=lambda move: move.depart)),
         )
 
 
-def count_by_step(places: Integers, when: Integers, size: int, steps: int) -> Integers:
-    """How many events fall on each [location, step]. Those at `NOWHERE` are left out."""
-    counts = np.zeros((size, steps + 1), dtype=np.int64)
-    np.add.at(counts, (places[places != NOWHERE], when[places != NOWHERE]), 1)
-    return counts
-
-
-def _between_places(travel: Travel | None, size: int) -> Travel:
+def _between_places(travel: Travel) -> Travel:
     """The problem's travel, in which no move leads from a location to itself."""
-    if travel is None:
-        return Travel(np.full((size, size), NEVER), np.zeros((size, size)))
-    return Travel(np.where(np.eye(size, dtype=bool), NEVER, travel.steps), travel.cost)
+    return Travel(np.where(np.eye(len(travel.steps), dtype=bool), NEVER, travel.steps), travel.cost)
