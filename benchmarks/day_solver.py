@@ -1,33 +1,35 @@
 """The day solver on the reference problems: results in 10 and 60 seconds, and a race with the plain model.
 
-Everything takes up to an hour, most of it the baseline's. Choose with, for example,
-`python -m benchmarks.day_solver --sections 10s race --problems "profit-*" jockey-2`.
+By default it takes one problem of each family and leaves out the 60 seconds: about eight minutes.
+`python -m benchmarks.day_solver --sections 10s 60s race --problems "*"` runs everything, in up to an hour.
 """
 
 import argparse
-import contextlib
 import json
+import os
 import re
 import runpy
 import statistics
-import time
-from collections.abc import Callable, Iterator
+import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fnmatch import fnmatch
 from pathlib import Path
 
 from benchmarks.harness import print_table, run_python, shared
-from benchmarks.plain_day_model import solve_plainly
-from fleetshift.runtime.child import ChildOverran, run_in_child
-from fleetshift.runtime.progress import Progress
-from fleetshift.solver.problem import DayProblem
-from fleetshift.solver.problem_checks import checked_problem
 from fleetshift.solver.problem_file import read_problem
-from fleetshift.solver.solution import OPTIMAL_GAP, Schedule
-from fleetshift.solver.stages.supervisor import Supervisor
 
 SECTIONS = ("10s", "60s", "race")
-RACE_SECONDS, RACE_THREADS = 120, 2
+ONE_OF_EACH = (
+    "offers-any",
+    "staff-only-30-10",
+    "hybrid-30-10",
+    "profit-40-2",
+    "priority-40-2",
+    "serve-all",
+    "jockey-2",
+)
+RACE_SECONDS, RACE_GAP = 120, 0.01
 
 
 @dataclass(frozen=True)
@@ -39,10 +41,6 @@ class Reference:
     @property
     def path(self) -> Path:
         return shared(f"problems/{self.name}.json.gz")
-
-
-class _Arrived(Exception):
-    """A racer has come within 1% of the reference."""
 
 
 def references() -> Iterator[Reference]:
@@ -80,72 +78,38 @@ def command_row(reference: Reference, limit: int) -> list[object]:
     return [reference.name, *figures, solution["status"], run.seconds, target, verdict]
 
 
-def run_ours(problem: DayProblem, on_profit: Callable[[float], None]) -> None:
-    class Watched(Supervisor):
-        def consider(self, schedule: Schedule) -> None:
-            super().consider(schedule)
-            on_profit(self.profit)
-
-    Watched(problem, Progress()).search(RACE_SECONDS, OPTIMAL_GAP, RACE_THREADS)
-
-
-def run_plain(problem: DayProblem, on_profit: Callable[[float], None]) -> None:
-    run_in_child(solve_plainly, problem, RACE_SECONDS, seconds=RACE_SECONDS, on_message=on_profit)
-
-
-def seconds_to_one_percent(
-    racer: Callable[..., None], problem: DayProblem, profit: float
-) -> tuple[float, float]:
-    """The seconds to start a solver process, and then those to build the model and come within 1%."""
-
-    def stop_when_near(found: float) -> None:
-        if found >= profit - 0.01 * abs(profit):
-            raise _Arrived
-
-    began = time.perf_counter()
-    racer(_warm_up(), lambda _: None)
-    ready = time.perf_counter()
-    try:
-        with contextlib.suppress(ChildOverran):
-            racer(problem, stop_when_near)
-    except _Arrived:
-        return ready - began, time.perf_counter() - ready
-    return ready - began, float(RACE_SECONDS)
-
-
-def _warm_up() -> DayProblem:
-    travel = {"steps": [[0, 1], [1, 0]], "cost": [[0, 1], [1, 0]]}
-    request = {"id": "R", "options": [{"from": "B", "depart": 1, "revenue": 5}]}
-    return checked_problem(
-        {"format": 1, "steps": 2, "locations": [{"id": "A"}, {"id": "B"}], "requests": [request]}
-        | {"drive": travel, "transfer": travel, "vehicles": {"at": {"A": 1}}, "staff": {"count": 1}}
+def race_seconds(reference: Reference, *command: str) -> tuple[float, float]:
+    """Wall and CPU seconds of a whole process that stops at a proven gap. Running out counts as the limit."""
+    before = os.times()
+    run = run_python("-m", *command, reference.path, "--gap", RACE_GAP, "--time-limit", RACE_SECONDS, runs=1)
+    after, profit = os.times(), json.loads(run.output)["profit"]
+    near = profit is not None and profit >= reference.profit - RACE_GAP * max(
+        abs(reference.profit), abs(profit)
     )
+    if not near and run.seconds < RACE_SECONDS:
+        sys.exit(f"{command[0]} stopped early on {reference.name}, at {profit} against {reference.profit}.")
+    cpu = after.children_user + after.children_system - before.children_user - before.children_system
+    return min(run.seconds, float(RACE_SECONDS)), cpu
 
 
 def race_rows(chosen: list[Reference]) -> Iterator[list[object]]:
-    """One racer at a time, each with the whole machine."""
+    """The problems that have staff and a schedule, one process at a time."""
     ratios = []
     for reference in chosen:
-        problem = read_problem(reference.path)
-        if problem.staff.most and reference.profit is not None:
-            ours, plain = (
-                seconds_to_one_percent(racer, problem, reference.profit) for racer in (run_ours, run_plain)
-            )
-            ratios.append((plain[1] / ours[1], min(sum(plain), RACE_SECONDS) / sum(ours)))
-            yield [reference.name, ours[1], plain[1], *ratios[-1]]
+        if read_problem(reference.path).staff.most and reference.profit is not None:
+            ours, our_cpu = race_seconds(reference, "fleetshift", "solve", "--json")
+            plain, plain_cpu = race_seconds(reference, "benchmarks.plain_day_model")
+            ratios.append((plain / ours, plain_cpu / our_cpu))
+            yield [reference.name, ours, plain, *ratios[-1]]
     if ratios:
-        yield [
-            "Geometric mean (target 10)",
-            "",
-            "",
-            *map(statistics.geometric_mean, zip(*ratios, strict=True)),
-        ]
+        means = map(statistics.geometric_mean, zip(*ratios, strict=True))
+        yield ["Geometric mean (target 10)", "", "", *means]
 
 
 def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sections", nargs="+", choices=SECTIONS, default=SECTIONS)
-    parser.add_argument("--problems", nargs="+", default=["*"], help="names, with * as a wildcard")
+    parser.add_argument("--sections", nargs="+", choices=SECTIONS, default=("10s", "race"))
+    parser.add_argument("--problems", nargs="+", default=ONE_OF_EACH, help="names, with * as a wildcard")
     asked = parser.parse_args(arguments)
     chosen = [each for each in references() if any(fnmatch(each.name, name) for name in asked.problems)]
     for limit in (10, 60):
@@ -154,8 +118,8 @@ def main(arguments: list[str] | None = None) -> None:
             rows = (command_row(each, limit) for each in chosen if limit == 60 or not each.large)
             print_table(f"fleetshift solve --time-limit {limit}", header, rows)
     if "race" in asked.sections:
-        header = ["Problem", "Fleetshift (s)", "Plain model (s)", "Times sooner", "With process start-up"]
-        print_table("Seconds to within 1% of the reference", header, race_rows(chosen))
+        header = ["Problem", "Fleetshift (s)", "Plain model (s)", "Times sooner", "In CPU seconds"]
+        print_table("Whole processes, to a proven gap of 1%", header, race_rows(chosen))
 
 
 if __name__ == "__main__":

@@ -1,8 +1,11 @@
 """The baseline for day problems: the whole time-space model, given straight to HiGHS with its defaults.
 
 It shares no modelling with Fleetshift's solver. Every column is whole and bounded.
+`python -m benchmarks.plain_day_model PROBLEM --gap G --time-limit S` prints the profit, or null, as JSON.
 """
 
+import argparse
+import json
 import math
 from collections import defaultdict
 from itertools import permutations, product
@@ -10,8 +13,8 @@ from itertools import permutations, product
 import highspy
 import numpy as np
 
-from fleetshift.runtime.child_loop import send
 from fleetshift.solver.problem import NOWHERE, DayProblem
+from fleetshift.solver.problem_file import read_problem
 
 
 class _Columns:
@@ -55,13 +58,12 @@ def plain_model(problem: DayProblem) -> highspy.Highs:
     return columns.highs(-problem.requests.penalty.sum())
 
 
-def solve_plainly(problem: DayProblem, seconds: float) -> None:
-    """For `run_in_child`: sends the profit of each better solution."""
-    highs = plain_model(problem)
-    highs.setOptionValue("time_limit", float(seconds))
-    highs.cbMipImprovingSolution.subscribe(lambda event: send(event.data_out.objective_function_value))
-    highs.resetGlobalScheduler(True)  # The process may have run HiGHS with another number of threads.
+def solve_plainly(path: str, gap: float, time_limit: float) -> float | None:
+    highs = plain_model(read_problem(path))
+    highs.setOptionValue("mip_rel_gap", gap)
+    highs.setOptionValue("time_limit", time_limit)
     highs.run()
+    return highs.getObjectiveValue() if highs.getSolution().value_valid else None
 
 
 def _add_stocks(columns: _Columns, problem: DayProblem) -> None:
@@ -107,3 +109,11 @@ def _add_moves(columns: _Columns, problem: DayProblem) -> None:
                 car[seats] = problem.seats - 1
                 columns.add(0, most, worker | {seats: -1})
             columns.add(-drive.cost[i, j], most, worker | car)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("path")
+    parser.add_argument("--gap", type=float, required=True)
+    parser.add_argument("--time-limit", type=float, required=True)
+    print(json.dumps({"profit": solve_plainly(**vars(parser.parse_args()))}))

@@ -12,7 +12,6 @@ from fleetshift.settings.stations import Clustering, Strategy
 from fleetshift.solver.problem import DayProblem, Pool
 from fleetshift.solver.problem_file import read_problem
 from fleetshift.solver.solve import solve
-from fleetshift.station_based.jockey_studies import under_policy
 from fleetshift.station_based.jockeys.noise import refusals_under_noise
 from fleetshift.station_based.jockeys.policies import POLICIES, follow_policy
 from fleetshift.station_based.planner import STUDIES, plan_stations
@@ -69,7 +68,7 @@ def policies_against_the_bound() -> None:
     rows = []
     for staff in (0, 2, 5, 10, 30):
         problem = reference("jockey-2", staff)
-        plans = [under_policy(problem, policy, thresholds=False) for policy in POLICIES]
+        plans = [follow_policy(problem, policy) for policy in POLICIES]
         best = solve(problem, time_limit=SEARCH_SECONDS, gap=GAP, start=plans[-1].schedule)
         slowest = max(seconds(partial(follow_policy, problem, policy)) for policy in POLICIES)
         beaten = "no bound" if best.bound is None else any(plan.profit > best.bound + 1e-6 for plan in plans)
@@ -86,7 +85,7 @@ def noisy_days() -> None:
     for staff in (0, 2, 10):
         problem, row = reference("jockey-2", staff), [staff]
         for thresholds in (False, True):
-            plan = under_policy(problem, "look-ahead", thresholds=thresholds)
+            plan = follow_policy(problem, "look-ahead", thresholds=thresholds)
             noisy = refusals_under_noise(problem, plan.schedule, noise=0.1, days=200, seed=0)
             row += [plan.refused, round(noisy.mean())]
         rows.append(row)
