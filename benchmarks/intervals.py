@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from benchmarks.harness import print_table
-from fleetshift.evaluation.backtest import held_out_stage
+from fleetshift.evaluation.backtest import held_out_experiment
 from fleetshift.evaluation.comparison import DAYS_PER_RUN, compare
 from fleetshift.evaluation.held_out import split_days
 from fleetshift.history.city import build_city
@@ -15,8 +15,8 @@ from fleetshift.settings import Settings
 from fleetshift.simulation.tally import Tally
 from fleetshift.simulation.world import build_world
 from fleetshift.sweeps.intervals import Interval
+from fleetshift.sweeps.replications import Experiment, PolicyName, Replication, replicate
 from fleetshift.sweeps.runner import Runner
-from fleetshift.sweeps.trials import PolicyName, Stage, Trial, run_trial
 from fleetshift.synthetic.generate import generate_city
 from fleetshift.synthetic.recipe import Recipe
 
@@ -37,15 +37,15 @@ def recipe(seed: int) -> Recipe:
     )
 
 
-def true_gain(stage: Stage, policy: PolicyName) -> float:
+def true_gain(stage: Experiment, policy: PolicyName) -> float:
     workers, weeks = stage.settings.crew.workers, TRUE_WEEKS[policy]
     trials = [
-        Trial(name, workers, DAYS_PER_RUN, 0, 100 + run)
+        Replication(name, workers, DAYS_PER_RUN, 0, 100 + run)
         for run in range(weeks)
         for name in (policy, "nothing")
     ]
     gain = 0.0
-    for trial, result in Runner().run(run_trial, stage, trials):
+    for trial, result in Runner().run(replicate, stage, trials):
         gain += Tally(**result).profit(stage.settings) * (1 if trial.policy == policy else -1)
     return gain / (weeks * DAYS_PER_RUN)
 
@@ -55,7 +55,7 @@ def one_city(seed: int, policy: PolicyName) -> tuple[float, Interval, float]:
     generated = generate_city(recipe(seed))
     settings = Settings().changed(seed=seed, crew={"workers": round(generated.recipe.cars / 80)})
     city = build_city(generated.inputs, settings)
-    stage = held_out_stage(city, settings, split_days(city).cut)
+    stage = held_out_experiment(city, settings, split_days(city).cut)
     comparison = compare(stage, [policy], Runner())
     runs = zip(*(np.ravel(comparison.tallies[name]) for name in (policy, "nothing")), strict=True)
     gains = np.array([(run - idle).profit(settings) / DAYS_PER_RUN for run, idle in runs])

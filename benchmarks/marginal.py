@@ -8,7 +8,6 @@ levels, so every task is a move for demand.
 import time
 from dataclasses import dataclass, replace
 from types import SimpleNamespace
-from unittest.mock import patch
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -16,15 +15,17 @@ from scipy.spatial import KDTree
 from benchmarks.harness import print_table, shared
 from fleetshift.customers.model import Demand
 from fleetshift.customers.walking import Walking
-from fleetshift.history.city import City, build_city
+from fleetshift.history.city import City, build_city, default_shift_start
 from fleetshift.inputs.read import read_inputs
+from fleetshift.pipeline import Pipeline
+from fleetshift.relocation.marginal.method import Marginal
 from fleetshift.relocation.plan import Plan
-from fleetshift.relocation.planner import default_shift_start, plan_night
+from fleetshift.relocation.planner import plan_shift
+from fleetshift.relocation.rule_of_thumb import rule_of_thumb
 from fleetshift.settings import Settings
-from fleetshift.simulation.simulator import Policy, Simulation, do_nothing, draw_requests, simulate
+from fleetshift.simulation.simulator import Policy, Simulation, draw_requests, simulate
 from fleetshift.simulation.world import World, build_world
-from fleetshift.sweeps.policies import FixedPlan, NightlyPlan
-from fleetshift.sweeps.rule_of_thumb import RuleOfThumb
+from fleetshift.sweeps.policies import NightlyPlan
 from fleetshift.synthetic.generate import PLANE, generate_city
 from fleetshift.synthetic.recipe import Recipe
 
@@ -36,7 +37,7 @@ RUNS, WEEKS = 150, 3
 
 CITIES = {
     "Standard": Recipe(seed=101),
-    "Strong tides": Recipe(seed=102, tide=0.95, drift=0.1, requests_per_car=9),
+    "Much commuting": Recipe(seed=102, commuting=0.95, drift=0.1, requests_per_car=9),
     "Strong drift": Recipe(seed=103, days=21, drift=0.4, radius_km=4),
     "Dense, all walk 350 m": Recipe(
         seed=104, days=14, radius_km=3.2, drift=0.15, requests_per_car=6, walking=Walking(np.array([350.0]))
@@ -49,27 +50,29 @@ CITIES = {
 
 
 @dataclass(frozen=True)
-class Trial:
+class Night:
     """A generated city on its last night."""
 
     city: City
     world: World
 
     @classmethod
-    def of(cls, recipe: Recipe) -> "Trial":
+    def of(cls, recipe: Recipe) -> "Night":
         made = generate_city(recipe)
         at = default_shift_start(made.inputs)
-        fleet = made.fleet_at(at).assign(level=np.nan, plugged_in=False)
+        fleet = made.fleet_at(at)
+        fleet = replace(fleet, cars=fleet.cars.assign(level=np.nan, plugged_in=False))
         city = build_city(replace(made.inputs, fleet=fleet), MARGINAL, until=at)
-        return cls(city, build_world(city, made.demand, MARGINAL))
+        return cls(city, build_world(city, fleet, made.demand, MARGINAL))
 
-    def outcome(self, policy: Policy, runs: int) -> tuple[np.ndarray, np.ndarray]:
+    def outcome(self, policy: Policy | None, runs: int) -> tuple[np.ndarray, np.ndarray]:
         """Revenue by [run, `HOURS`], and each run's cost. Run n has the same requests under every policy."""
         revenue, cost, tasks = np.zeros((runs, len(HOURS))), np.zeros(runs), None
         for run in range(runs):
             simulation = Simulation(self.world, draw_requests(self.world, 2, np.random.default_rng(run)))
-            tasks = policy(simulation.evening()) if tasks is None else tasks
-            simulation.assign(tasks)
+            if policy:
+                tasks = policy(simulation.fleet()) if tasks is None else tasks
+                simulation.follow(tasks)
             for column, hours in enumerate(HOURS):
                 simulation.run_until(self.world.start_minute + 60 * hours)
                 revenue[run, column] = simulation.trips["paid"].sum()
@@ -79,8 +82,11 @@ class Trial:
     def informed_plan(self) -> Plan:
         """The plan that `marginal` makes when it is told the true demand."""
         told = SimpleNamespace(demand=on_cells(self.world.demand, self.city), hours=np.array(np.inf))
-        with patch("fleetshift.relocation.marginal.method.estimate_demand", return_value=told):
-            return plan_night(self.city, MARGINAL)
+        return plan_shift(self.city, self.city.inputs.fleet, Marginal(told), MARGINAL)
+
+
+def following(plan: Plan) -> Policy:
+    return lambda fleet: plan.tasks.join(plan.details)
 
 
 def on_cells(truth: Demand, city: City) -> Demand:
@@ -97,14 +103,14 @@ def on_cells(truth: Demand, city: City) -> Demand:
     return Demand(*(cells[name].to_numpy() for name in ("x", "y", "lat", "lon")), rates, truth.walking, trips)
 
 
-def one_night(name: str, trial: Trial) -> tuple[list[object], list[object]]:
+def one_night(name: str, night: Night) -> tuple[list[object], list[object]]:
     """A row of profits, and a row that sets the predicted extra revenue beside the true."""
-    city, without = trial.city, trial.outcome(do_nothing, RUNS)[0]
-    plan = plan_night(city, MARGINAL)
-    others = plan_night(city, WEIKL), plan_night(city, MARGINAL, routed=False), trial.informed_plan()
+    city, without = night.city, night.outcome(None, RUNS)[0]
+    plan = Pipeline(city).plan(MARGINAL)
+    others = Pipeline(city).plan(WEIKL), Pipeline(city).plan(MARGINAL, routed=False), night.informed_plan()
     outcomes = [
-        trial.outcome(policy, RUNS)
-        for policy in (RuleOfThumb(city, MARGINAL), *map(FixedPlan, (plan, *others)))
+        night.outcome(policy, RUNS)
+        for policy in (NightlyPlan(city, rule_of_thumb, MARGINAL), *map(following, (plan, *others)))
     ]
     profits = np.array([(revenue - without)[:, VALUED] - cost for revenue, cost in outcomes])
     thumb, full, weikl, quick, informed = profits.mean(axis=1)
@@ -123,10 +129,15 @@ def one_night(name: str, trial: Trial) -> tuple[list[object], list[object]]:
     )
 
 
-def every_night(name: str, trial: Trial) -> list[object]:
+def every_night(name: str, night: Night) -> list[object]:
     """Profit per night when the crew goes out for a week, on plans in the quick form."""
-    city, world = trial.city, trial.world
-    policies = do_nothing, RuleOfThumb(city, MARGINAL), NightlyPlan(city, WEIKL), NightlyPlan(city, MARGINAL)
+    city, world = night.city, night.world
+    policies = (
+        None,
+        NightlyPlan(city, rule_of_thumb, MARGINAL),
+        NightlyPlan(city, Pipeline(city).method(WEIKL), WEIKL),
+        NightlyPlan(city, Pipeline(city).method(MARGINAL), MARGINAL),
+    )
     profits = np.zeros(len(policies))
     for week in range(WEEKS):
         requests = draw_requests(world, 7, np.random.default_rng(week))
@@ -142,7 +153,7 @@ def _lead(profit: float, *baselines: float) -> str:
 def timings() -> list[list[object]]:
     """Seconds to plan again once demand is estimated, beside `weikl`."""
     munich = build_city(read_inputs(shared("data/munich/bookings.csv")), MARGINAL, until="2019-07-04T22:00")
-    large = Trial.of(Recipe(seed=108, cars=5000, days=7, radius_km=14)).city
+    large = Night.of(Recipe(seed=108, cars=5000, days=7, radius_km=14)).city
     rows = []
     for name, city, workers, routed, target in (
         ("Munich, quick form", munich, 6, False, 0.05),
@@ -151,16 +162,16 @@ def timings() -> list[list[object]]:
     ):
         row: list[object] = [name]
         for settings in (MARGINAL, WEIKL):
-            plan_night(city, settings, routed=False)
+            Pipeline(city).plan(settings, routed=False)
             start = time.perf_counter()
-            plan_night(city, settings.changed(crew={"workers": workers}), routed=routed)
+            Pipeline(city).plan(settings.changed(crew={"workers": workers}), routed=routed)
             row.append(time.perf_counter() - start)
         rows.append([*row, target])
     return rows
 
 
 def main() -> None:
-    trials = {name: Trial.of(recipe) for name, recipe in CITIES.items()}
+    trials = {name: Night.of(recipe) for name, recipe in CITIES.items()}
     profits, predictions = zip(*(one_night(*entry) for entry in trials.items()), strict=True)
     methods = ["City", "Rule of thumb", "weikl", "marginal", "Lead (target +15%)"]
     print_table("One night's profit after costs", [*methods, "Quick form", "Told the true demand"], profits)

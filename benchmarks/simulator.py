@@ -14,8 +14,8 @@ from fleetshift.settings import Settings
 from fleetshift.simulation.matching import demand_to_simulate
 from fleetshift.simulation.simulator import draw_requests
 from fleetshift.simulation.world import World, build_world
+from fleetshift.sweeps.replications import Experiment, Replication, replicate
 from fleetshift.sweeps.runner import Runner
-from fleetshift.sweeps.trials import Stage, Trial, run_trial
 
 CARS, WORKERS = 600, 6
 BACKTESTS = {
@@ -37,12 +37,12 @@ def bare_numpy(world: World, requests: Requests) -> None:
             )
 
 
-def throughput(stage: Stage) -> None:
+def throughput(stage: Experiment) -> None:
     """Whole trials through the runner: demand and requests drawn, the rule of thumb planned every night."""
-    trials = [Trial("rule_of_thumb", WORKERS, days=56, draw=draw, cars=CARS) for draw in range(80)]
-    list(Runner().run(run_trial, stage, trials[:8]))  # Starts the processes.
+    trials = [Replication("rule_of_thumb", WORKERS, days=56, draw=draw, cars=CARS) for draw in range(80)]
+    list(Runner().run(replicate, stage, trials[:8]))  # Starts the processes.
     start = time.perf_counter()
-    requests = sum(result["requests"] for _, result in Runner().run(run_trial, stage, trials))
+    requests = sum(result["requests"] for _, result in Runner().run(replicate, stage, trials))
     rate = requests / (time.perf_counter() - start)
 
     rng = np.random.default_rng(0)
@@ -59,13 +59,13 @@ def throughput(stage: Stage) -> None:
     )
 
 
-def growth(stage: Stage) -> None:
+def growth(stage: Experiment) -> None:
     """More cars and requests in the same area. A search through all cars would grow with the cars."""
     rows = []
     for times in (1, 4, 16):
-        trial = Trial("nothing", 0, days=112 // times, draw=0, cars=CARS * times, demand_factor=times)
-        requests = run_trial(stage, trial)["requests"]
-        elapsed = seconds(lambda trial=trial: run_trial(stage, trial))
+        trial = Replication("nothing", 0, days=112 // times, draw=0, cars=CARS * times, demand_factor=times)
+        requests = replicate(stage, trial)["requests"]
+        elapsed = seconds(lambda trial=trial: replicate(stage, trial))
         rng = np.random.default_rng(0)
         world = stage.world.with_fleet(CARS * times, rng)
         day = draw_requests(world, 1, rng)
@@ -102,7 +102,7 @@ def backtest(name: str, bookings: str, area: str | None, target: str) -> None:
 def main() -> None:
     settings = Settings()
     city = build_city(read_inputs(shared("data/munich/bookings.csv")), settings)
-    stage = Stage(build_world(city, demand_to_simulate(city, settings), settings), city, settings)
+    stage = Experiment(build_world(city, demand_to_simulate(city, settings), settings), city, settings)
     throughput(stage)
     growth(stage)
     for name, case in BACKTESTS.items():

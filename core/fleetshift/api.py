@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from fleetshift.customers.result import DemandEstimate
     from fleetshift.evaluation.backtest import Backtest
     from fleetshift.evaluation.whatif.result import WhatIf
-    from fleetshift.history.city import City
     from fleetshift.incentives.comparison import OfferComparison
+    from fleetshift.pipeline import Pipeline
     from fleetshift.relocation.plan import Plan
     from fleetshift.solver.solution import DaySolution
     from fleetshift.station_based.plan import StationPlan
@@ -104,24 +104,22 @@ def plan(
 
     Nothing that was known only after that moment shapes the plan.
     """
-    from fleetshift.history.city import build_city
-    from fleetshift.relocation.planner import default_shift_start, plan_night
+    from fleetshift.history.city import build_city, default_shift_start
+    from fleetshift.pipeline import Pipeline
 
     progress = progress or Progress()
     inputs = _read(files, settings, progress.part(0, READING_SHARE))
     at = default_shift_start(inputs) if at is None else at
     city = build_city(inputs, settings, until=at, progress=progress.part(READING_SHARE, 0.3))
-    return plan_night(city, settings, progress=progress.part(0.3, 1))
+    return Pipeline(city).plan(settings, progress=progress.part(0.3, 1))
 
 
 def demand(
     files: AnyFiles, settings: Settings = DEFAULTS, *, progress: Progress | None = None
 ) -> "DemandEstimate":
     """True demand by hexagon, hour and day type: the bookings, and the customers who found no car."""
-    from fleetshift.customers.estimate import estimate_demand
-
-    city, progress = _city(files, settings, progress)
-    return estimate_demand(city, settings, progress)
+    pipeline, progress = _pipeline(files, settings, progress)
+    return pipeline.demand(settings, progress)
 
 
 def stations(
@@ -138,8 +136,8 @@ def stations(
     """
     from fleetshift.station_based.planner import plan_stations
 
-    city, progress = _city(files, settings, progress)
-    return plan_stations(city, settings, day=day, studies=studies, progress=progress)
+    pipeline, progress = _pipeline(files, settings, progress)
+    return plan_stations(pipeline.city, settings, day=day, studies=studies, progress=progress)
 
 
 def backtest(
@@ -161,8 +159,8 @@ def backtest(
 
     runner = Runner(scheduler, keep_in)
     runner.check()
-    city, progress = _city(files, settings, progress)
-    return run_backtest(city, settings, methods=methods, runner=runner, progress=progress)
+    pipeline, progress = _pipeline(files, settings, progress)
+    return run_backtest(pipeline.city, settings, methods=methods, runner=runner, progress=progress)
 
 
 def whatif(
@@ -185,14 +183,15 @@ def whatif(
     """
     from fleetshift.evaluation.whatif.scenario import Factors
     from fleetshift.evaluation.whatif.sweep import sweep
+    from fleetshift.sweeps.replications import replicate
     from fleetshift.sweeps.runner import Runner
 
     runner, factors = Runner(scheduler, keep_in), Factors(demand_factor, price_factor, wage_factor)
     runner.check()
-    city, progress = _city(files, settings, progress)
+    runner.expect(replicate)
+    pipeline, progress = _pipeline(files, settings, progress)
     return sweep(
-        city,
-        settings,
+        pipeline.experiment(settings),
         fleet_sizes=fleet_sizes,
         staff=staff,
         days=days,
@@ -223,9 +222,15 @@ def offers(
 
     runner = Runner(scheduler, keep_in)
     runner.check()
-    city, progress = _city(files, settings, progress)
+    pipeline, progress = _pipeline(files, settings, progress)
     return compare_offers(
-        city, settings, day=day, sampled=sampled, sweep=sweep, runner=runner, progress=progress
+        pipeline.experiment(settings),
+        pipeline.fleet(settings),
+        day=day,
+        sampled=sampled,
+        sweep=sweep,
+        runner=runner,
+        progress=progress,
     )
 
 
@@ -257,11 +262,12 @@ def _read(files: AnyFiles, settings: Settings, progress: Progress | None) -> Inp
     return read_inputs(**vars(_as_files(files)), settings=settings, progress=progress)
 
 
-def _city(files: AnyFiles, settings: Settings, progress: Progress | None) -> tuple["City", Progress]:
+def _pipeline(files: AnyFiles, settings: Settings, progress: Progress | None) -> tuple["Pipeline", Progress]:
     """The city of the whole history, and the progress that is left for the work on it."""
     from fleetshift.history.city import build_city
+    from fleetshift.pipeline import Pipeline
 
     progress = progress or Progress()
     inputs = _read(files, settings, progress.part(0, READING_SHARE / 2))
     city = build_city(inputs, settings, progress=progress.part(READING_SHARE / 2, READING_SHARE))
-    return city, progress.part(READING_SHARE, 1)
+    return Pipeline(city), progress.part(READING_SHARE, 1)

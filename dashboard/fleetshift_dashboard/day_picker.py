@@ -18,7 +18,7 @@ class _Memory:
 def pick_day(label: str, **options: Any) -> date:
     """Draw the box, and return its day. Further options go to the widget."""
     city, memory = state.city(), state.remembered(_Memory)
-    days = list(city.cached(bookings_by_day))
+    days = list(bookings_by_day(city))
     st.session_state["day"] = day = memory.day or typical_day(city)
 
     def store() -> None:

@@ -89,6 +89,11 @@ def city() -> City:
     return loaded().city
 
 
+def measured(function: Callable[..., Value], *arguments: Any) -> Value:
+    """`function(city, *arguments)`, computed once."""
+    return loaded().history.remember((function, arguments), lambda: function(city(), *arguments))
+
+
 def settings() -> Settings:
     return tab().setup.settings
 
@@ -134,4 +139,4 @@ def telling(callback: Callable[[], None]) -> Callable[[], None]:
 
 
 def _shaping(chosen: Settings) -> tuple[object, ...]:
-    return chosen.reading, chosen.zones.count, chosen.planning.history_days
+    return chosen.reading, chosen.zones.count, chosen.driving, chosen.planning.history_days

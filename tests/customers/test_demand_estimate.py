@@ -136,7 +136,7 @@ def test_moved_and_absent_cars_stand_only_where_they_can_have_been():
     moved = [trip("moved", 0, 60, (0, 0)), trip("moved", 11, 60, (2000, 0), (50_000, 0))]
     absent = [trip("absent", 0, 60, (0, 0)), trip("absent", 200, 60, (0, 0), (50_000, 0))]
     city = town(busy + moved + absent, square(0, 0, 3000))
-    stands = list_stands(city, out_of_service_days=3)
+    stands = list_stands(city, Settings().service)
     before, after = stands[stands["vehicle"] == 1].iloc[:2].to_dict("records")
     assert before["removed"] and 1 < before["until"] == after["since"] < after["until"] == 11
     assert after["x"] - before["x"] == pytest.approx(2000, abs=5)

@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 import numpy as np
 import pytest
 
-from fleetshift.customers.model import Demand, Doubt
+from fleetshift.customers.model import Demand, Uncertainty
 from fleetshift.customers.trips import Trips
 from fleetshift.customers.walking import Walking
 
@@ -46,6 +46,6 @@ def test_half_of_the_customers_walk_the_median():
 def test_plausible_demands_scatter_by_their_errors_and_a_known_one_does_not():
     known, rng = three_points(), np.random.default_rng(0)
     assert known.plausible(rng) is known
-    fitted = replace(known, doubt=Doubt((known.walking,), np.ones((1, 3)), np.full(3, 0.12), 0.05))
+    fitted = replace(known, doubt=Uncertainty((known.walking,), np.ones((1, 3)), np.full(3, 0.12), 0.05))
     factors = [fitted.plausible(rng).rates[0, 8, 0] / 30 for _ in range(1000)]
     assert (np.mean(factors), np.std(factors)) == pytest.approx((1, 0.13), abs=0.015)

@@ -2,10 +2,10 @@ import pandas as pd
 
 from fleetshift.exports.tables import write_table
 from fleetshift.history.city import build_city
-from fleetshift.relocation.planner import plan_night
 from fleetshift.settings import Settings
 from fleetshift.workspace.issued_plans import IssuedPlan
 from tests.dashboard.driving import Session
+from tests.planning import plan_for
 from tests.simulation.worlds import small_city
 from tests.support import shared
 
@@ -33,7 +33,7 @@ def test_a_backtest_leads_with_its_verdict_and_goes_stale(tmp_path):
 def test_a_plan_that_nobody_carried_out_is_reviewed_as_such(tmp_path):
     session, inputs = opened(tmp_path), small_city().inputs
     at = inputs.bookings.table["start_time"].max().normalize() - pd.Timedelta(hours=50)
-    plan = plan_night(build_city(inputs, Settings(), until=at), Settings(), routed=False)
+    plan = plan_for(build_city(inputs, Settings(), until=at), Settings(), routed=False)
     assert plan.moves
     session.tab.launch.workspace.issue(IssuedPlan(at, 5.5, plan.tasks.assign(done=False)))
     assert f" of {plan.moves} tasks are known to be done" in session.settle().text

@@ -63,7 +63,9 @@ def test_the_rest_of_a_shift_is_replanned_from_a_snapshot(session, tmp_path):
     (issued,) = Workspace(tmp_path).plans("Europe/Brussels")
     assert issued.tasks["done"].tolist() == [True] + [False] * (first.moves - 1)
 
-    cars = session.tab.loaded.last_night.bookings.table.groupby("vehicle_id")[["end_lat", "end_lon"]].last()
+    cars = session.tab.loaded.last_shift.city.bookings.table.groupby("vehicle_id")[
+        ["end_lat", "end_lon"]
+    ].last()
     cars.loc[done["vehicle_id"]] = done["to_lat"], done["to_lon"]
     snapshot = cars.set_axis(["lat", "lon"], axis=1).reset_index()
     session.app.datetime_input[-1].set_value(pd.Timestamp("2025-03-06 00:00").to_pydatetime())

@@ -8,10 +8,11 @@ import pytest
 
 from fleetshift.cli.app import main
 from fleetshift.evaluation import comparison
-from fleetshift.evaluation.backtest import Backtest, held_out_stage, run_backtest
+from fleetshift.evaluation.backtest import Backtest, held_out_experiment, run_backtest
 from fleetshift.evaluation.held_out import split_days
 from fleetshift.exports.tables import write_table
 from fleetshift.history.city import build_city
+from fleetshift.history.fleet import fleet_state
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.model import Inputs
 from fleetshift.runtime.errors import InputError
@@ -19,8 +20,8 @@ from fleetshift.settings import Settings
 from fleetshift.simulation.tally import Tally
 from fleetshift.simulation.world import build_world
 from fleetshift.sweeps.intervals import Interval
+from fleetshift.sweeps.replications import Replication, replicate
 from fleetshift.sweeps.runner import Runner
-from fleetshift.sweeps.trials import Trial, run_trial
 from tests.simulation.worlds import small_city
 
 SETTINGS = Settings().changed(crew={"workers": 1})
@@ -33,15 +34,21 @@ def city():
 
 @pytest.fixture(scope="module")
 def stage(city):
-    return held_out_stage(city, SETTINGS, split_days(city).cut)
+    return held_out_experiment(city, SETTINGS, split_days(city).cut)
 
 
 def test_the_interval_holds_the_gain_under_the_true_demand(stage):
     compared = comparison.compare(stage, ["rule_of_thumb"], Runner())
-    truth = replace(stage, world=build_world(stage.city, small_city().demand, SETTINGS))
+    truth = replace(
+        stage,
+        world=build_world(stage.city, fleet_state(stage.city, Settings()), small_city().demand, SETTINGS),
+    )
     moved, left = (
         np.mean(
-            [Tally(**run_trial(truth, Trial(policy, 1, 7, 0, run))).profit(SETTINGS) / 7 for run in range(60)]
+            [
+                Tally(**replicate(truth, Replication(policy, 1, 7, 0, run))).profit(SETTINGS) / 7
+                for run in range(60)
+            ]
         )
         for policy in ("rule_of_thumb", "nothing")
     )
@@ -55,7 +62,7 @@ def test_the_interval_holds_the_gain_under_the_true_demand(stage):
 
 def test_methods_face_the_same_customers_in_separate_runs(stage):
     policies = "nothing", "rule_of_thumb", "weikl", "marginal", "marginal"
-    tallies = [Tally(**run_trial(stage, Trial(policy, 1, days=2, draw=3))) for policy in policies]
+    tallies = [Tally(**replicate(stage, Replication(policy, 1, days=2, draw=3))) for policy in policies]
     assert len({tally.requests for tally in tallies}) == 1
     assert [tally.tasks_done > 0 for tally in tallies] == [False, True, True, True, True]
     assert tallies[-1] == tallies[-2]
@@ -64,7 +71,7 @@ def test_methods_face_the_same_customers_in_separate_runs(stage):
 def test_the_methods_know_neither_the_later_days_nor_a_later_snapshot(city):
     cut, generated = split_days(city).cut, small_city()
     with_snapshot = replace(city, inputs=replace(city.inputs, fleet=generated.fleet_at(generated.end)))
-    known = held_out_stage(with_snapshot, SETTINGS, cut).city
+    known = held_out_experiment(with_snapshot, SETTINGS, cut).city
     assert known.inputs.fleet is None
     assert known.rentals[["start_time", "end_time"]].max().max() <= cut
 

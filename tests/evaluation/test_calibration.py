@@ -11,12 +11,14 @@ from fleetshift.customers.estimate import estimate_demand
 from fleetshift.evaluation.calibration import calibrate
 from fleetshift.evaluation.held_out import split_days
 from fleetshift.history.city import build_city
+from fleetshift.history.fleet import fleet_state
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.model import Inputs
 from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
 from fleetshift.simulation.operator_replay import as_operated
 from fleetshift.simulation.world import build_world
+from tests.planning import pipeline
 from tests.towns import hour, square, town, trip
 
 SETTINGS = Settings()
@@ -34,7 +36,7 @@ def cities():
 
 def test_the_simulator_matches_later_days_of_an_unchanged_city():
     history, fitted = cities()
-    calibration = calibrate(history, fitted, SETTINGS, end=END)
+    calibration = calibrate(history, fitted, pipeline(fitted).demand(SETTINGS), SETTINGS, end=END)
     starts = history.rentals["start_time"]
     bookings = json.loads(json.dumps(calibration.summary(), allow_nan=False))["bookings"]
     assert bookings["actual"] == (starts >= CUT).sum() == calibration.by_zone["actual"].sum()
@@ -50,7 +52,7 @@ def test_later_days_that_differ_make_the_calibration_poor():
     late = pd.to_timedelta(4 * (table["start_time"] >= CUT), unit="h")
     shifted = table.assign(start_time=table["start_time"] + late, end_time=table["end_time"] + late)
     changed = build_city(Inputs(Bookings.from_table(shifted, history.timezone)), SETTINGS)
-    calibration = calibrate(changed, fitted, SETTINGS, end=END)
+    calibration = calibrate(changed, fitted, pipeline(fitted).demand(SETTINGS), SETTINGS, end=END)
     assert calibration.poor
     assert "on hours of the day" in calibration.headline
 
@@ -60,7 +62,9 @@ def test_the_replay_has_the_operators_cars_and_moves_but_none_of_the_later_renta
     trips += [trip("moved", 23, 30, (0, 0), (900, 0)), trip("moved", 58, 600, (-2000, 0))]
     trips += [trip("under way", 23, 120, (0, 0), (0, 900))]
     history, fitted = (town(trips, square(0, 0, 3000), until=until) for until in (None, 23.9))
-    world = build_world(fitted, estimate_demand(fitted, SETTINGS).demand, SETTINGS)
+    world = build_world(
+        fitted, fleet_state(fitted, Settings()), estimate_demand(fitted, SETTINGS).demand, SETTINGS
+    )
     world, removals = as_operated(history, world)
     assert world.cars["x"].round(-1).tolist() == [0, 900, -2000, 0]
     assert removals["x"].round(-1).tolist() == [900]

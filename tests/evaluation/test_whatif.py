@@ -12,13 +12,16 @@ from fleetshift.evaluation.whatif.scenario import Factors, Mix
 from fleetshift.evaluation.whatif.sweep import sweep
 from fleetshift.exports.tables import write_table
 from fleetshift.history.city import build_city
+from fleetshift.history.fleet import fleet_state
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.model import Inputs
 from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
 from fleetshift.simulation.tally import Tally
 from fleetshift.simulation.world import build_world
+from fleetshift.sweeps.replications import Experiment
 from fleetshift.sweeps.runner import Runner
+from tests.planning import pipeline, snapshot_of
 from tests.simulation.worlds import small_city
 from tests.sweeps.clusters import cluster
 
@@ -45,7 +48,8 @@ def by_hand():
 @pytest.fixture(scope="module")
 def known_town():
     city = build_city(small_city().inputs, SETTINGS)
-    return city, build_world(city, small_city().demand, SETTINGS)
+    world = build_world(city, fleet_state(city, SETTINGS), small_city().demand, SETTINGS)
+    return Experiment(world, city, pipeline(city).demand(SETTINGS), SETTINGS)
 
 
 def test_every_worker_is_paid_for_the_whole_shift(by_hand):
@@ -79,11 +83,10 @@ def test_sliders_read_between_the_points_and_not_beyond_them(by_hand):
 
 
 def test_a_sweep_streams_interim_answers_and_is_the_same_on_a_cluster(known_town, tmp_path):
-    city, world = known_town
-    settings = SETTINGS.changed(crew={"workers": 0})
-    options = {"fleet_sizes": [90, 40], "staff": [0, 1], "days": 28, "world": world}
+    experiment = replace(known_town, settings=SETTINGS.changed(crew={"workers": 0}))
+    options = {"fleet_sizes": [90, 40], "staff": [0, 1], "days": 28}
     interim = []
-    local = sweep(city, settings, **options, on_update=interim.append)
+    local = sweep(experiment, **options, on_update=interim.append)
     assert [len(answer.scenarios) for answer in interim][-2:] == [3, 4]
     assert "so far" in interim[0].headline
     assert local.scenarios["bookings_per_day"].is_monotonic_increasing
@@ -91,16 +94,15 @@ def test_a_sweep_streams_interim_answers_and_is_the_same_on_a_cluster(known_town
     assert requests.to_numpy() == pytest.approx(small_city().requests_per_day, rel=0.06)
     assert np.ptp(requests) < 1e-9
     with cluster(tmp_path, workers=2) as (address, (_, doomed, _)):
-        remote = sweep(city, settings, **options, runner=Runner(address), on_update=lambda _: doomed.kill())
+        remote = sweep(experiment, **options, runner=Runner(address), on_update=lambda _: doomed.kill())
     assert remote.summary() == local.summary()
 
 
 def test_the_demand_slider_agrees_with_a_sweep_at_that_demand(known_town):
-    city, world = known_town
-    settings = SETTINGS.changed(crew={"workers": 0})
-    options = {"fleet_sizes": [80], "staff": [0], "days": 28, "world": world}
-    read = sweep(city, settings, **options, other_demands=[1.25]).under(demand=1.15).at(80, 0)
-    simulated = sweep(city, settings, **options, factors=Factors(demand=1.15)).at(80, 0)
+    experiment = replace(known_town, settings=SETTINGS.changed(crew={"workers": 0}))
+    options = {"fleet_sizes": [80], "staff": [0], "days": 28}
+    read = sweep(experiment, **options, other_demands=[1.25]).under(demand=1.15).at(80, 0)
+    simulated = sweep(experiment, **options, factors=Factors(demand=1.15)).at(80, 0)
     assert (read.simulated, simulated.simulated) == (False, True)
     assert read.revenue == pytest.approx(simulated.revenue, rel=0.03)
 
@@ -116,19 +118,22 @@ def test_the_demand_slider_agrees_with_a_sweep_at_that_demand(known_town):
 )
 def test_an_impossible_grid_is_refused(known_town, options, message):
     with pytest.raises(InputError, match=message):
-        sweep(known_town[0], SETTINGS, **options)
+        sweep(known_town, **options)
 
 
 def test_bookings_without_vehicle_ids_get_a_message(known_town):
-    table = known_town[0].bookings.table.drop(columns="vehicle_id")
+    table = known_town.city.bookings.table.drop(columns="vehicle_id")
     with pytest.raises(InputError, match="vehicle ids"):
-        sweep(build_city(Inputs(Bookings.from_table(table, "Europe/Paris")), SETTINGS), SETTINGS)
+        pipeline(build_city(Inputs(Bookings.from_table(table, "Europe/Paris")), SETTINGS)).experiment(
+            SETTINGS
+        )
 
 
 def test_a_world_without_cars_is_refused(known_town):
-    city, world = known_town
+    city = known_town.city
+    nobody = snapshot_of(fleet_state(city, SETTINGS).cars[:0])
     with pytest.raises(InputError, match="No car is in service"):
-        sweep(city, SETTINGS, world=replace(world, cars=world.cars[:0]))
+        Experiment.of(city, nobody, known_town.estimate, SETTINGS)
 
 
 @pytest.mark.parametrize("factor", [0, -1, float("nan"), float("inf")])

@@ -6,11 +6,12 @@ import pytest
 
 from fleetshift.history import measures
 from fleetshift.history.fares import fare
-from fleetshift.history.fleet import parked_fleet
+from fleetshift.history.fleet import fleet_state
 from fleetshift.history.period_statistics import period_statistics
 from fleetshift.history.periods import WEEKDAY, WEEKEND, Period, clock_time, last_shift_start, next_target
 from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
+from tests.planning import snapshot_of
 from tests.towns import hour, place, square, town, trip
 
 SETTINGS = Settings()
@@ -72,14 +73,14 @@ def test_the_history_leaves_cars_parked_rented_or_to_check():
         trip("parked", 100, 30, HOME, DEPOT),
         trip("rented", 101, 300, HOME, WORK),
     ]
-    fleet = parked_fleet(town(trips, AREA, until=102), SETTINGS)
+    fleet = fleet_state(town(trips, AREA, until=102), SETTINGS)
     assert fleet.parked[["vehicle_id", "lat", "lon"]].to_numpy().tolist() == [["parked", *place(*DEPOT)]]
     assert fleet.to_check["vehicle_id"].tolist() == ["lost"]
     assert sorted(fleet.unavailable["vehicle_id"]) == ["lost", "rented"]
 
 
 def test_stale_positions_are_called_so_and_put_no_car_out_of_service():
-    fleet = parked_fleet(town([trip("a", 1, 30, HOME, WORK)], AREA, until=241), SETTINGS)
+    fleet = fleet_state(town([trip("a", 1, 30, HOME, WORK)], AREA, until=241), SETTINGS)
     assert len(fleet.parked) == 1
     assert "240 hours before the shift" in fleet.notes[0]
 
@@ -126,13 +127,17 @@ def test_shift_and_target_across_a_change_of_the_clocks():
 def test_the_history_tells_a_snapshot_which_cars_are_electric():
     city = town([trip("e", 1, 30, HOME, WORK, electric=True), trip("p", 2, 30, HOME, WORK)], AREA)
     snapshot = pd.DataFrame([(car, *place(*WORK)) for car in "pen"], columns=["vehicle_id", "lat", "lon"])
-    assert parked_fleet(city, SETTINGS, snapshot).parked["electric"].tolist() == [False, True, False]
+    assert fleet_state(city, SETTINGS, snapshot_of(snapshot)).parked["electric"].tolist() == [
+        False,
+        True,
+        False,
+    ]
 
 
 def test_a_car_presumed_out_of_service_still_blocks_its_charger():
     trips = [trip("lost", 1, 30, HOME, WORK, electric=True), trip("other", 100, 30, HOME, WORK)]
     chargers = pd.DataFrame([(*place(*WORK), 1)], columns=["lat", "lon", "points"])
-    fleet = parked_fleet(town(trips, AREA, until=102, chargers=chargers), SETTINGS)
+    fleet = fleet_state(town(trips, AREA, until=102, chargers=chargers), SETTINGS)
     assert fleet.unavailable["plugged_in"].tolist() == [True]
 
 

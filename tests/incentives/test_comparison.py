@@ -12,9 +12,9 @@ from fleetshift.customers.estimate import estimate_demand
 from fleetshift.geography.distance import straight_km
 from fleetshift.history.booking_day import booking_day
 from fleetshift.history.city import build_city
-from fleetshift.history.fleet import parked_fleet
+from fleetshift.history.fleet import fleet_state
 from fleetshift.incentives import realistic, sweep
-from fleetshift.incentives.advice import advise, set_stage
+from fleetshift.incentives.advice import advise
 from fleetshift.incentives.best_case import scenario_of
 from fleetshift.incentives.comparison import compare_offers
 from fleetshift.incentives.ozyavas import rush
@@ -25,15 +25,19 @@ from fleetshift.incentives.schiffer.scenario import booked_scenario, days_like
 from fleetshift.incentives.strategies import ANY_OFFER, NO_OFFERS, SINGLE_KINDS, TODAY
 from fleetshift.incentives.tomorrow import next_day, offers_bytes, tomorrows_offers
 from fleetshift.runtime.errors import InputError
-from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
-from fleetshift.simulation.simulator import do_nothing, draw_requests, simulate
+from fleetshift.simulation.simulator import draw_requests, simulate
 from fleetshift.simulation.world import build_world
 from fleetshift.sweeps.runner import Runner
+from tests.planning import pipeline
 from tests.simulation.worlds import small_city
 from tests.towns import town, trip
 
 NO_CREW = Settings().changed(crew={"workers": 0})
+
+
+def today(city, settings):
+    return pipeline(city).experiment(settings), pipeline(city).fleet(settings)
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +47,7 @@ def city():
 
 @pytest.fixture(scope="module")
 def stage(city):
-    return set_stage(city, NO_CREW, Progress())
+    return pipeline(city).experiment(NO_CREW)
 
 
 @pytest.fixture(scope="module")
@@ -53,7 +57,7 @@ def rules(city, stage):
 
 @pytest.fixture(scope="module")
 def comparison(city):
-    return compare_offers(city, Settings().changed(crew={"workers": 1}))
+    return compare_offers(*today(city, Settings().changed(crew={"workers": 1})))
 
 
 def test_with_acceptance_at_zero_offers_change_nothing(stage, rules):
@@ -65,13 +69,11 @@ def test_with_acceptance_at_zero_offers_change_nothing(stage, rules):
 def test_offers_chosen_from_the_estimate_gain_about_as_much_under_the_true_demand(
     city, stage, rules, monkeypatch
 ):
-    truth = build_world(city, small_city().demand, NO_CREW)
+    truth = build_world(city, fleet_state(city, Settings()), small_city().demand, NO_CREW)
     x, y = truth.plane.xy(city.cells["lat"], city.cells["lon"])
     offers = offer_tables(rules, list(Change), stage.world, NO_CREW.offers)._replace(x=x, y=y)
     requests = draw_requests(truth, 700, np.random.default_rng(0))
-    with_offers, without = (
-        simulate(truth, do_nothing, requests, days=700, offers=each) for each in (offers, None)
-    )
+    with_offers, without = (simulate(truth, None, requests, days=700, offers=each) for each in (offers, None))
     monkeypatch.setattr(realistic, "DRAWS", 8)
     monkeypatch.setattr(realistic, "RUNS_PER_DRAW", 2)
     estimate = realistic_gains(stage, {TODAY: rules}, [ANY_OFFER], Runner())[TODAY, ANY_OFFER]
@@ -97,7 +99,7 @@ def test_only_strategies_with_staff_move_cars_and_only_those_with_offers_give_di
 
 def test_the_best_case_day_holds_the_bookings_and_the_missed_customers(city):
     day = booking_day(city, NO_CREW, step_minutes=10, first_hour=5)
-    scenario = scenario_of(city, NO_CREW, day.date, sampled=False)
+    scenario = scenario_of(city, pipeline(city).demand(NO_CREW), NO_CREW, day.date, sampled=False)
     expected = estimate_demand(city, NO_CREW).lost_rates[0, 5:].sum()
     assert scenario.requests["fare"].iloc[: len(day.rentals)].tolist() == day.rentals["fare"].tolist()
     assert abs(len(scenario.requests) - len(day.rentals) - expected) < 4 * np.sqrt(expected)
@@ -125,9 +127,9 @@ def test_a_city_too_large_for_the_rush_case_keeps_its_middle(city, monkeypatch):
 
 
 def test_tomorrows_list_is_the_policy_that_was_simulated(city, stage, rules):
-    listed = tomorrows_offers(city, rules, list(Change), NO_CREW)
+    listed = tomorrows_offers(city, fleet_state(city, NO_CREW), rules, list(Change), NO_CREW)
     tables = offer_tables(rules, list(Change), stage.world, NO_CREW.offers)
-    names, cars = city.cells["cell"].to_numpy(), parked_fleet(city, NO_CREW).parked
+    names, cars = city.cells["cell"].to_numpy(), fleet_state(city, NO_CREW).parked
     assert set(listed["start_time"].dt.date) == {city.days[-1] + pd.Timedelta(days=1)}
     for start, offers in listed.groupby("start_time"):
         slot, by_kind = (int(start.weekday() >= 5), start.hour), dict(list(offers.groupby("offer")))
@@ -147,17 +149,19 @@ def test_tomorrows_list_is_the_policy_that_was_simulated(city, stage, rules):
 
 
 def test_only_the_kinds_that_pay_are_listed(city, rules):
-    assert set(tomorrows_offers(city, rules, [Change.DESTINATION], NO_CREW)["offer"]) == {"dropoff_bonus"}
-    nothing = advise(city, NO_CREW.changed(offers={"acceptance": 0})).tomorrow
+    assert set(
+        tomorrows_offers(city, fleet_state(city, NO_CREW), rules, [Change.DESTINATION], NO_CREW)["offer"]
+    ) == {"dropoff_bonus"}
+    nothing = advise(*today(city, NO_CREW.changed(offers={"acceptance": 0}))).tomorrow
     assert json.loads(offers_bytes(nothing, "geojson"))["features"] == []
 
 
 def test_bonuses_lie_within_the_walk_and_never_in_a_closed_zone(city, stage, rules):
     busiest = city.zones["zone"][city.zone_of(np.concatenate([rule.bonus_cells for rule in rules]))].mode()[0]
     closed = NO_CREW.changed(zones={"closed_to_dropoffs": [busiest]})
-    listed = tomorrows_offers(city, offer_rules(city, stage.world, closed), list(Change), closed).query(
-        "offer == 'dropoff_bonus'"
-    )
+    listed = tomorrows_offers(
+        city, fleet_state(city, NO_CREW), offer_rules(city, stage.world, closed), list(Change), closed
+    ).query("offer == 'dropoff_bonus'")
     assert len(listed) and busiest not in set(listed["zone"])
     assert shapely.contains_xy(city.area, listed["lon"], listed["lat"]).all()
     centres = city.cells.set_index("cell")[["lat", "lon"]]
@@ -182,7 +186,7 @@ def test_the_list_reads_back_as_csv_and_geojson(comparison):
 def test_a_sweep_shows_profit_rising_with_cars_and_demand(city, comparison, monkeypatch):
     monkeypatch.setattr(sweep, "FLEETS", (0.6, 1.0))
     monkeypatch.setattr(sweep, "DEMANDS", (1.0, 1.3))
-    swept = sweep.sweep_offers(city, NO_CREW)
+    swept = sweep.sweep_offers(pipeline(city).experiment(NO_CREW))
     for column in ("profit", "best_case_profit"):
         table = swept.table.pivot(index=["fleet_factor", "demand_factor"], columns="strategy", values=column)
         assert (table.diff().iloc[1:] > 0).all(axis=None)
@@ -205,9 +209,11 @@ def test_a_history_that_ends_in_the_small_hours_has_that_day_ahead(last_hour, to
 
 def test_a_handful_of_bookings_is_refused_with_what_is_needed():
     with pytest.raises(InputError, match=r"2 bookings, too few .* at least 100"):
-        advise(town([trip("a", 9, 20, (0, 0), (900, 0)), trip("a", 12, 20, (900, 0), (0, 0))]), NO_CREW)
+        advise(
+            *today(town([trip("a", 9, 20, (0, 0), (900, 0)), trip("a", 12, 20, (900, 0), (0, 0))]), NO_CREW)
+        )
 
 
 def test_a_day_outside_the_history_is_refused(city):
     with pytest.raises(InputError, match="No booking starts on 2001-01-01"):
-        compare_offers(city, NO_CREW, day="2001-01-01")
+        compare_offers(*today(city, NO_CREW), day="2001-01-01")

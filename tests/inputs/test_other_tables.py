@@ -100,8 +100,8 @@ def test_gbfs_vehicles():
         car | {"vehicle_id": "c", "is_disabled": True},
     ]
     cars.append({"vehicle_id": "d", "station_id": "03"})
-    fleet = read(fleet=gbfs(vehicles=cars), stations=STATIONS).fleet
-    assert fleet["available"].tolist() == [True, False, False, True]
+    fleet = read(fleet=gbfs(vehicles=cars), stations=STATIONS).fleet.cars
+    assert fleet["state"].eq("parked").tolist() == [True, False, False, True]
     assert fleet["status"].tolist() == ["", "reserved", "disabled", ""]
     assert (fleet.loc[0, "level"], fleet.loc[3, "lat"]) == (20, 48.13)
 
@@ -117,9 +117,9 @@ def test_a_hand_typed_snapshot():
         95; 48,16; 11,56; Diesel; ; ; beim Chef
         96; 0; 0
     """
-    fleet = read(fleet=typed(snapshot)).fleet
+    fleet = read(fleet=typed(snapshot)).fleet.cars
     assert fleet["vehicle_id"].tolist() == ["007", "012", "0450", "93", "94", "95", "96"]
-    assert fleet["available"].tolist() == [True] * 3 + [False] * 4
+    assert fleet["state"].eq("parked").tolist() == [True] * 3 + [False] * 4
     assert fleet["electric"].tolist() == [True, False, True] + [False] * 4
     assert fleet["level"].tolist()[:4] == [15, 40, 95, 10]
     assert fleet["plugged_in"].tolist() == [False, False, True] + [False] * 4
@@ -128,7 +128,9 @@ def test_a_hand_typed_snapshot():
 def test_statuses_that_are_not_understood_are_asked_about():
     snapshot = typed("car,lat,lon,status\nA,48.1,11.5,K3\nB,48.2,11.6,K4")
     assert "--column fleet.status=" in str(refusal(fleet=snapshot))
-    assert read(reading={"columns": {"fleet.status": ""}}, fleet=snapshot).fleet["available"].all()
+    assert (
+        read(reading={"columns": {"fleet.status": ""}}, fleet=snapshot).fleet.cars["state"].eq("parked").all()
+    )
 
 
 def test_chargers_with_swapped_or_projected_positions():

@@ -91,15 +91,15 @@ def test_gbfs_3():
     inputs = read(
         trips(PARIS), **{kind: data(f"feeds/gbfs-v3.0_{name}.json") for kind, name in feeds.items()}
     )
-    assert inputs.fleet.loc[0, ["lat", "lon", "available"]].tolist() == [48.84627, 2.332335, True]
+    assert inputs.fleet.cars.loc[0, ["lat", "lon", "state"]].tolist() == [48.84627, 2.332335, "parked"]
     assert inputs.stations.loc[0, "name"] == "2 ROUES"
     bastille, bois_de_vincennes = (2.3690, 48.8532), (2.4350, 48.8300)
     assert shapely.contains_xy(inputs.area, [bastille, bois_de_vincennes]).tolist() == [True, False]
 
 
 def test_gbfs_2():
-    fleet = read(trips((59.91, 10.76)), fleet=data("feeds/gbfs-v2.3_free_bike_status.json")).fleet
-    assert fleet[["vehicle_id", "available"]].to_numpy().tolist() == [["TST:Scooter:1234", False]]
+    fleet = read(trips((59.91, 10.76)), fleet=data("feeds/gbfs-v2.3_free_bike_status.json")).fleet.cars
+    assert fleet[["vehicle_id", "state"]].to_numpy().tolist() == [["TST:Scooter:1234", "rented"]]
     area = read(trips((60.13, 11.45)), area=data("feeds/gbfs-v2.3_geofencing_zones.json")).area
     assert area.contains(shapely.Point(11.45, 60.13))
     stations = data("feeds/gbfs-v2.3_station_information.json")

@@ -145,7 +145,7 @@ def test_any_combination_of_spellings_and_containers(seed):
     rng = random.Random(seed)
     inputs = read(resaved(trips(), rng), fleet=resaved(FLEET, rng), chargers=resaved(CHARGERS, rng))
     assert_same_trips(inputs, trips())
-    fleet = inputs.fleet.assign(idle_since=inputs.fleet["idle_since"].dt.tz_localize(None))
+    fleet = inputs.fleet.cars.assign(idle_since=inputs.fleet.cars["idle_since"].dt.tz_localize(None))
     pd.testing.assert_frame_equal(fleet[FLEET.columns], FLEET, check_dtype=False, atol=1e-7, rtol=0)
     pd.testing.assert_frame_equal(inputs.chargers[CHARGERS.columns], CHARGERS, atol=1e-7, rtol=0)
 

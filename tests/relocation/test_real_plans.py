@@ -11,10 +11,10 @@ import shapely
 
 from fleetshift.api import Files, plan
 from fleetshift.cli import main
-from fleetshift.history.city import build_city
-from fleetshift.relocation.planner import default_shift_start, plan_night
+from fleetshift.history.city import build_city, default_shift_start
 from fleetshift.settings import Settings
 from fleetshift.synthetic.demo import demo_city
+from tests.planning import plan_for
 from tests.relocation.replay import replay
 from tests.support import shared
 
@@ -86,11 +86,11 @@ def test_nothing_after_the_shift_s_start_shapes_the_plan(city, method, tmp_path)
 @pytest.mark.parametrize("method", ["weikl", "marginal"])
 def test_the_demo_city_s_plan_has_all_four_kinds_of_task(method):
     inputs, settings = demo_city().inputs, Settings().changed(planning={"method": method})
-    tonight = plan_night(build_city(inputs, settings, until=default_shift_start(inputs)), settings)
+    tonight = plan_for(build_city(inputs, settings, until=default_shift_start(inputs)), settings)
     tasks = tonight.tasks
     assert set("+".join(tasks["task"]).split("+")) == {"relocate", "recharge", "unplug", "refuel"}
     assert shapely.contains_xy(inputs.area, tasks["to_lon"], tasks["to_lat"]).all()
-    plugged = inputs.fleet[inputs.fleet["plugged_in"]]
+    plugged = inputs.fleet.cars.query("plugged_in")
     for (lat, lon), sent in tasks[tasks["task"].str.contains("recharge")].groupby(["to_lat", "to_lon"]):
         points = inputs.chargers.query("lat == @lat and lon == @lon")["points"].sum()
         assert len(sent) + (np.hypot(plugged["lat"] - lat, plugged["lon"] - lon) < 1e-4).sum() <= points

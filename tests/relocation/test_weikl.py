@@ -6,14 +6,14 @@ import pytest
 
 from fleetshift.domain.tasks import Candidate
 from fleetshift.history.categories import categories, categorise_cells, tertile_edges
-from fleetshift.history.fleet import parked_fleet
+from fleetshift.history.fleet import fleet_state
 from fleetshift.history.periods import WEEKDAY, Period
-from fleetshift.relocation.planner import plan_night
-from fleetshift.relocation.situation import survey
+from fleetshift.relocation.shift import survey
 from fleetshift.relocation.weikl.dispatch import Dispatch
 from fleetshift.relocation.weikl.merging import merge
 from fleetshift.relocation.weikl.targets import target_stock
 from fleetshift.relocation.weikl.transport import TransportProblem, solve_transport
+from tests.planning import plan_for
 from tests.relocation.replay import replay
 from tests.relocation.three_zones import WEIKL, Z2, charger, flows, snapshot, three_zones
 from tests.towns import place, square, town, trip
@@ -29,7 +29,7 @@ def test_the_three_zones_match_the_hand_calculation(city):
     assert zones[["stock", "bookings", "balance"]].to_numpy().tolist() == [[10, 2, 8], [2, 6, -4], [4, 4, 0]]
     assert zones["category"].tolist() == ["surplus", "short", "balanced"]
     assert target_stock(zones, 16).tolist() == [2, 8, 6]
-    plan = plan_night(city, WEIKL)
+    plan = plan_for(city, WEIKL)
     assert flows(plan) == {("Z1", "Z2"): 6, ("Z1", "Z3"): 2}
     assert plan.moves == 8
     replay(plan)
@@ -92,21 +92,21 @@ def test_the_transport_model_matches_brute_force(seed):
     ],
 )
 def test_bounds_and_closed_zones(city, zones, expected):
-    assert flows(plan_night(city, WEIKL.changed(zones=zones))) == expected
+    assert flows(plan_for(city, WEIKL.changed(zones=zones))) == expected
 
 
 def test_the_minimum_share_is_moved_at_a_loss_and_says_so(city):
     dear = WEIKL.changed(costs={"wage_per_hour": 1500})
-    plan = plan_night(city, dear)
+    plan = plan_for(city, dear)
     assert plan.moves == 2
     assert plan.profit < 0
     assert "even at a loss" in plan.notes[0]
-    nothing = plan_night(city, dear.changed(planning={"min_shortage_share": 0}))
+    nothing = plan_for(city, dear.changed(planning={"min_shortage_share": 0}))
     assert (nothing.moves, nothing.cost, nothing.notes[0]) == (0, 0, "No move between open zones pays.")
 
 
 def test_a_minimum_share_that_cannot_be_met_is_capped_and_explained(city):
-    plan = plan_night(
+    plan = plan_for(
         city, WEIKL.changed(planning={"min_shortage_share": 1}, zones={"closed_to_dropoffs": ["Z2"]})
     )
     assert plan.moves == 2
@@ -114,12 +114,12 @@ def test_a_minimum_share_that_cannot_be_met_is_capped_and_explained(city):
 
 
 def test_no_workers_no_surplus_and_a_single_zone_give_a_reason(city):
-    assert plan_night(city, WEIKL.changed(crew={"workers": 0})).headline.endswith("No worker is on shift.")
+    assert plan_for(city, WEIKL.changed(crew={"workers": 0})).headline.endswith("No worker is on shift.")
     there = [dict(zip(("lat", "lon"), place(*xy), strict=True)) for xy in [Z2] * 6 + [(0, 2000)] * 2]
-    even = plan_night(city, WEIKL, fleet=snapshot(**{f"a{car}": at for car, at in enumerate(there)}))
+    even = plan_for(city, WEIKL, fleet=snapshot(**{f"a{car}": at for car, at in enumerate(there)}))
     assert even.headline.endswith("No zone has cars to spare for another that is short.")
     one = WEIKL.changed(zones={"count": 1})
-    assert "single zone" in plan_night(three_zones(one), one).headline
+    assert "single zone" in plan_for(three_zones(one), one).headline
 
 
 def test_cars_are_chosen_by_priority_and_chargers_are_not_overfilled():
@@ -134,7 +134,7 @@ def test_cars_are_chosen_by_priority_and_chargers_are_not_overfilled():
         b0=on_charger | {"level": 50},
     )
     settings = WEIKL.changed(zones={"min_cars": {"Z1": 6}})
-    tasks = plan_night(three_zones(chargers=sites), settings, fleet=fleet).tasks.set_index("vehicle_id")
+    tasks = plan_for(three_zones(chargers=sites), settings, fleet=fleet).tasks.set_index("vehicle_id")
     assert sorted(tasks["task"]) == ["relocate", "relocate+recharge", "relocate+refuel", "relocate+unplug"]
     assert tasks.loc[["a9", "a6"], "task"].tolist() == ["relocate+unplug", "relocate+refuel"]
     assert tasks.loc[tasks["task"] == "relocate+recharge", "to_address"].tolist() == ["Plug Street 1"]
@@ -144,7 +144,7 @@ def test_cars_are_chosen_by_priority_and_chargers_are_not_overfilled():
 @pytest.mark.parametrize(("extra_service", "refuelled"), [(0, 0), (1, 2), (2, 4)])
 def test_service_trips_are_limited_per_move_between_zones(city, extra_service, refuelled):
     fleet = snapshot(**{f"c{car}": {"level": 10} for car in range(4)})
-    plan = plan_night(city, WEIKL.changed(planning={"extra_service": extra_service}), fleet=fleet)
+    plan = plan_for(city, WEIKL.changed(planning={"extra_service": extra_service}), fleet=fleet)
     assert (plan.tasks["task"] == "refuel").sum() == refuelled
 
 
@@ -157,7 +157,7 @@ def street():
     trips = [trip("first", n, 20, SPOTS[3 - n], SPOTS[max(2 - n, 0)]) for n in range(3)]
     trips += [trip(f"last{car}", car / 2, 20, SPOTS[0], SPOTS[3]) for car in range(7)]
     city = town(trips, square(1500, 0, 2000), until=5, settings=WEIKL.changed(zones={"count": 1}))
-    night = survey(city, WEIKL, parked_fleet(city, WEIKL), city.until)
+    night = survey(city, fleet_state(city, WEIKL), WEIKL)
     return night, city.locate(*np.transpose([place(*spot) for spot in SPOTS])).tolist()
 
 
@@ -182,12 +182,12 @@ def test_a_task_that_ends_where_a_relocation_starts_takes_it_over(street):
 
 
 def test_spare_cars_that_are_too_empty_are_named_as_the_reason(city):
-    plan = plan_night(city, WEIKL, fleet=snapshot().assign(electric=True, level=9.0))
+    plan = plan_for(city, WEIKL, fleet=snapshot().assign(electric=True, level=9.0))
     assert plan.headline.endswith("the spare cars are too empty: 8.")
 
 
 def test_without_vehicle_ids_the_plan_says_that_it_counts_no_revenue(city):
     nameless = town(city.bookings.table.drop(columns="vehicle_id"), *city.area.geoms, settings=WEIKL)
-    plan = plan_night(nameless, WEIKL, fleet=snapshot())
+    plan = plan_for(nameless, WEIKL, fleet=snapshot())
     assert (plan.moves > 0, plan.extra_revenue) == (True, 0)
     assert any("Without vehicle ids" in note for note in plan.notes)

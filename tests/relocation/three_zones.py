@@ -37,7 +37,7 @@ def three_zones(settings=WEIKL, **inputs):
 def snapshot(**changes):
     """The 16 cars where the history leaves them, with some cars' columns changed: `a0={"level": 5}`."""
     homes = {"a": (Z1, 10), "b": (Z2, 2), "c": (Z3, 4)}
-    usual = {"electric": False, "level": 80.0, "plugged_in": False, "available": True}
+    usual = {"electric": False, "level": 80.0, "plugged_in": False, "state": "parked"}
     cars = [
         {"vehicle_id": f"{letter}{number}", "lat": place(*home)[0], "lon": place(*home)[1], **usual}
         for letter, (home, count) in homes.items()

@@ -3,7 +3,7 @@ import pytest
 
 from fleetshift.simulation.kernel.offers import blank_offers
 from fleetshift.simulation.kernel.records import make_cars
-from fleetshift.simulation.simulator import Simulation, do_nothing, draw_requests, simulate
+from fleetshift.simulation.simulator import Simulation, draw_requests, simulate
 from tests.simulation.worlds import random_world, requests_along_a_street, world_of
 
 
@@ -29,9 +29,9 @@ def test_with_acceptance_at_zero_offers_change_nothing():
     rng = np.random.default_rng(0)
     world = random_world(rng)
     requests = draw_requests(world, 3, rng)
-    plain = simulate(world, do_nothing, requests, days=3)
-    assert simulate(world, do_nothing, requests, days=3, offers=everywhere(world, 0)) == plain
-    assert simulate(world, do_nothing, requests, days=3, offers=everywhere(world, 0.3)) != plain
+    plain = simulate(world, None, requests, days=3)
+    assert simulate(world, None, requests, days=3, offers=everywhere(world, 0)) == plain
+    assert simulate(world, None, requests, days=3, offers=everywhere(world, 0.3)) != plain
 
 
 def test_offers_are_accepted_as_often_as_set():
@@ -39,7 +39,7 @@ def test_offers_are_accepted_as_often_as_set():
     world = random_world(rng, cars=300, per_day=3000)
     offers = blank_offers(world.demand.x, world.demand.y, acceptance=0.3, discount=0.5)
     offers.dropoff[:], offers.dropoff_cell[:] = np.inf, np.arange(100)
-    tally = simulate(world, do_nothing, draw_requests(world, 3, rng), days=3, offers=offers)
+    tally = simulate(world, None, draw_requests(world, 3, rng), days=3, offers=offers)
     assert tally.dropoff_offers / tally.bookings == pytest.approx(0.3, abs=0.02)
 
 
@@ -51,7 +51,7 @@ def test_a_customer_who_waits_is_not_forgotten_when_the_run_is_cut():
     for minute in range(3, 1441, 3):
         pieces.run_until(minute)
     assert pieces.tally().later_offers > 0
-    assert pieces.tally() == simulate(world, do_nothing, requests, days=1, offers=offers)
+    assert pieces.tally() == simulate(world, None, requests, days=1, offers=offers)
 
 
 def test_starting_later_catches_a_car_that_arrives_within_the_step():

@@ -3,7 +3,7 @@ import pytest
 
 from fleetshift.simulation.kernel.grid import grid_of, nearest_each
 from fleetshift.simulation.kernel.records import DONE, GONE, make_cars, make_tasks
-from fleetshift.simulation.simulator import Simulation, do_nothing, draw_requests, simulate
+from fleetshift.simulation.simulator import Simulation, draw_requests, simulate
 from fleetshift.simulation.world import Stations
 from tests.simulation.worlds import random_world, requests_along_a_street, world_of
 
@@ -158,21 +158,21 @@ def test_the_crew_plugs_in_and_refuels():
     world = world_of(make_cars([0, 0], [0, 0], level=6, electric=[True, False]))
     tasks = make_tasks([0, 0], car=[0, 1], end_minute=10, km=2, plug_in=[True, False], refuel=[False, True])
     simulation = run(world, requests_along_a_street(), tasks, until=130)
-    assert simulation.evening().cars["level"].tolist() == pytest.approx([5 + 50, 100])
+    assert simulation.fleet().cars["level"].tolist() == pytest.approx([5 + 50, 100])
     simulation.run_until(1000)
-    assert simulation.evening().cars["level"].tolist() == [100, 100]
+    assert simulation.fleet().cars["level"].tolist() == [100, 100]
 
 
 def test_a_policy_sees_neither_where_nor_when_a_rental_will_end():
     world = world_of(make_cars([0], [0], level=50))
-    car = run(world, requests_along_a_street((0, 0, 700, 600)), until=60).evening().cars[0]
+    car = run(world, requests_along_a_street((0, 0, 700, 600)), until=60).fleet().cars.iloc[0]
     assert np.isnan([car["x"], car["y"], car["idle_since"], car["level"]]).all()
 
 
 def test_a_warm_up_is_not_counted():
     world = world_of(make_cars([0], [0]))
     requests = requests_along_a_street((1380, 0, 0, 120), (2000, 0, 0, 30))
-    tally = simulate(world, do_nothing, requests, days=1, warm_up_days=1)
+    tally = simulate(world, None, requests, days=1, warm_up_days=1)
     assert (tally.days, tally.bookings, tally.revenue, tally.rented_hours) == (1, 1, 10, 1.5)
 
 

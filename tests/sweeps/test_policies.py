@@ -4,17 +4,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from fleetshift.domain.fleet import OUT_OF_SERVICE, PARKED, RENTED, FleetState
 from fleetshift.history.city import build_city
-from fleetshift.history.fleet import parked_fleet
-from fleetshift.inputs.bookings import Bookings
-from fleetshift.inputs.model import Inputs
-from fleetshift.relocation.planner import plan_night
+from fleetshift.relocation.planner import plan_shift
+from fleetshift.relocation.rule_of_thumb import rule_of_thumb
 from fleetshift.settings import Settings
 from fleetshift.simulation.kernel.records import DONE
 from fleetshift.simulation.simulator import Simulation, draw_requests, simulate
 from fleetshift.simulation.world import build_world
-from fleetshift.sweeps.policies import FixedPlan, NightlyPlan
-from fleetshift.sweeps.rule_of_thumb import RuleOfThumb
+from fleetshift.sweeps.policies import NightlyPlan
+from tests.planning import pipeline, plan_for
+from tests.relocation.replay import replay
 from tests.simulation.worlds import requests_along_a_street, small_city
 
 SETTINGS = Settings().changed(crew={"workers": 2}, planning={"method": "weikl"})
@@ -26,7 +26,7 @@ def night():
     generated = small_city()
     city = build_city(generated.inputs, SETTINGS, until=generated.end - pd.Timedelta(hours=26))
     fleet = generated.fleet_at(city.until)
-    return city, fleet, build_world(city, generated.demand, SETTINGS, fleet=fleet)
+    return city, fleet.cars, build_world(city, fleet, generated.demand, SETTINGS)
 
 
 def without_customers(world):
@@ -35,41 +35,30 @@ def without_customers(world):
 
 def test_the_world_has_each_car_where_the_snapshot_has_it(night):
     _, fleet, world = night
-    cars = without_customers(world).evening().cars[world.vehicle_ids.get_indexer(fleet["vehicle_id"])]
-    parked = fleet["available"].to_numpy()
-    assert cars["parked"].tolist() == parked.tolist()
-    lat_lon = np.transpose(world.plane.lat_lon(cars["x"], cars["y"]))
-    assert lat_lon[parked] == pytest.approx(fleet.loc[parked, ["lat", "lon"]].to_numpy(), abs=1e-9)
+    cars = without_customers(world).fleet().cars.iloc[world.vehicle_ids.get_indexer(fleet["vehicle_id"])]
+    parked = (fleet["state"] == PARKED).to_numpy()
+    assert cars["state"].tolist() == fleet["state"].tolist()
+    simulated, given = (table.loc[parked, ["lat", "lon"]].to_numpy() for table in (cars, fleet))
+    assert simulated == pytest.approx(given, abs=1e-9)
 
 
 def test_rented_cars_come_back_and_those_in_the_workshop_do_not(night):
     city, fleet, world = night
-    assert (fleet["status"] == "rented").any()
-    workshop = fleet.index.isin(fleet.index[fleet["available"]][:3])
-    fleet = fleet.assign(
-        available=fleet["available"] & ~workshop, status=fleet["status"].mask(workshop, "workshop")
-    )
-    simulation = without_customers(build_world(city, world.demand, SETTINGS, fleet=fleet))
+    assert (fleet["state"] == RENTED).any()
+    workshop = fleet.index.isin(fleet.index[fleet["state"] == PARKED][:3])
+    fleet = FleetState(city.until, fleet.assign(state=fleet["state"].mask(workshop, OUT_OF_SERVICE)))
+    simulation = without_customers(build_world(city, fleet, world.demand, SETTINGS))
     simulation.run_until(20_000)
     assert simulation.cars["parked"].sum() == len(simulation.cars) == len(fleet) - 3
 
 
-def test_a_car_that_waits_for_days_in_a_quiet_place_is_still_in_the_fleet_but_not_a_retired_one():
-    generated = small_city()
-    table = generated.inputs.bookings.table
-    early = table[table["end_time"] < generated.end - pd.Timedelta(days=7)].drop_duplicates(
-        "vehicle_id", keep="last"
-    )
-    busiest = table[["start_lat", "start_lon"]].round(3).value_counts().index[0]
-    retired = early.loc[np.hypot(early["end_lat"] - busiest[0], early["end_lon"] - busiest[1]).idxmin()]
-    table = table[
-        (table["vehicle_id"] != retired["vehicle_id"]) | (table["start_time"] <= retired["start_time"])
-    ]
-    city = build_city(Inputs(Bookings.from_table(table, "Europe/Paris")), SETTINGS)
-    to_check = set(parked_fleet(city, SETTINGS).to_check["vehicle_id"])
-    simulated = set(build_world(city, generated.demand, SETTINGS).vehicle_ids)
-    assert to_check - simulated == {retired["vehicle_id"]}
-    assert to_check & simulated
+def test_plans_and_simulations_agree_on_which_cars_are_in_service():
+    city = build_city(small_city().inputs, SETTINGS)
+    settings = SETTINGS.changed(service={"out_of_service_days": 1})
+    to_check = set(plan_for(city, settings, routed=False).to_check["vehicle_id"])
+    simulated = set(pipeline(city).experiment(settings).world.vehicle_ids)
+    assert to_check
+    assert simulated == set(city.rentals["vehicle_id"]) - to_check
 
 
 def test_the_simulated_clock_keeps_local_time_across_a_change_of_clocks(night):
@@ -87,9 +76,9 @@ def test_a_larger_fleet_holds_every_car_of_a_smaller_one(night):
 
 def test_an_undisturbed_plan_costs_what_it_says_and_leaves_cars_where_it_says(night):
     city, fleet, world = night
-    plan = plan_night(city, SETTINGS, fleet=fleet, routed=False)
+    plan = plan_for(city, SETTINGS, fleet=fleet, routed=False)
     simulation = without_customers(world)
-    simulation.assign(FixedPlan(plan)(simulation.evening()))
+    simulation.follow(plan.tasks.join(plan.details))
     simulation.run_until(simulation.minute + 60 * SETTINGS.crew.shift_hours + 1)
     assert plan.moves > 3
     assert (simulation.tasks["outcome"] == DONE).all()
@@ -101,41 +90,38 @@ def test_an_undisturbed_plan_costs_what_it_says_and_leaves_cars_where_it_says(ni
 
 def test_the_nightly_policy_plans_as_the_operator_would_from_a_snapshot(night):
     city, fleet, world = night
-    evening = without_customers(world).evening()
-    planned = FixedPlan(plan_night(city, SETTINGS, fleet=fleet, routed=False))(evening)
-    assert NightlyPlan(city, SETTINGS)(evening)["car"].tolist() == planned["car"].tolist()
+    policy = NightlyPlan(city, pipeline(city).method(SETTINGS), SETTINGS)
+    planned = plan_for(city, SETTINGS, fleet=fleet, routed=False).tasks
+    assert policy(without_customers(world).fleet())["vehicle_id"].tolist() == planned["vehicle_id"].tolist()
 
 
-def test_the_rule_of_thumb_sends_long_idle_cars_to_busy_spots_within_the_shift(night):
+def test_the_rule_of_thumb_sends_long_idle_cars_to_busy_spots_and_is_routed_and_costed_like_any_plan(night):
     city, _, world = night
-    evening = without_customers(world).evening()
-    tasks = RuleOfThumb(city, SETTINGS)(evening)
-    moved, parked = evening.cars[tasks["car"]], evening.cars[evening.cars["parked"]]
-    bookings = city.cells["bookings"].to_numpy()
-    origin, end = (
-        city.nearest_cell(*world.plane.lat_lon(x, y))
-        for x, y in [(moved["x"], moved["y"]), (tasks["end_x"], tasks["end_y"])]
+    fleet = without_customers(world).fleet()
+    plan = plan_shift(city, fleet, rule_of_thumb, SETTINGS)
+    replay(plan)
+    idle_since, bookings = (
+        fleet.parked.set_index("vehicle_id")["idle_since"],
+        city.cells["bookings"].to_numpy(),
     )
-    assert len(set(tasks["car"])) == len(tasks) > 6
-    assert moved["idle_since"].max() < np.median(parked["idle_since"])
+    origin, end = (city.locate(plan.tasks[f"{end}_lat"], plan.tasks[f"{end}_lon"]) for end in ("from", "to"))
+    assert plan.moves > 6
+    assert idle_since[plan.tasks["vehicle_id"]].max() <= fleet.at - pd.Timedelta(hours=6)
     assert bookings[end].min() >= bookings[origin].max()
-    for worker in range(2):
-        own = tasks[tasks["worker"] == worker]
-        assert (own["minute"][1:] - 27 >= own["end_minute"][:-1] - 1e-9).all()
-        assert own["paid_minutes"].sum() <= 330
 
 
 @pytest.mark.parametrize("rule", ["closed_to_pickups", "closed_to_dropoffs"])
 def test_the_rule_of_thumb_respects_closed_zones(night, rule):
     city, _, world = night
     closed = SETTINGS.changed(zones={rule: tuple(city.zones["zone"])})
-    assert len(RuleOfThumb(city, closed)(without_customers(world).evening())) == 0
+    assert plan_shift(city, without_customers(world).fleet(), rule_of_thumb, closed).moves == 0
 
 
 def test_a_policy_compared_with_itself_gains_exactly_nothing(night):
     city, _, world = night
     requests = draw_requests(world, 2, np.random.default_rng(0))
-    for policy in RuleOfThumb(city, SETTINGS), NightlyPlan(city, SETTINGS):
+    for method in rule_of_thumb, pipeline(city).method(SETTINGS):
+        policy = NightlyPlan(city, method, SETTINGS)
         first, second = (simulate(world, policy, requests, days=2) for _ in range(2))
         assert first.tasks_done > 0
         assert first == second

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from fleetshift.history.city import build_city
+from fleetshift.history.fleet import fleet_state
 from fleetshift.runtime.child import run_in_child
 from fleetshift.runtime.errors import Cancelled, FleetshiftError, InputError
 from fleetshift.runtime.progress import Progress
@@ -67,7 +68,7 @@ def test_a_fingerprint_follows_content_and_not_caches_or_processes():
     generated, settings = generate_city(Recipe(cars=30, days=4, radius_km=1.5, airport=False)), Settings()
     city = build_city(generated.inputs, settings)
     first = fingerprint(city)
-    world = build_world(city, generated.demand, settings)
+    world = build_world(city, fleet_state(city, Settings()), generated.demand, settings)
     assert fingerprint(city) == fingerprint(build_city(generated.inputs, settings)) == first
     assert fingerprint(pickle.loads(pickle.dumps((city, world)))) == fingerprint((city, world))
     assert run_in_child(fingerprint_module._digest, (city, world)) == fingerprint_module._digest(

@@ -10,7 +10,7 @@ def test_the_demo_city_has_a_park_an_airport_and_work_of_every_kind():
     town, airport = city.inputs.area.geoms
     assert len(town.interiors) == 1 and town.distance(airport) > 0.02
     assert 0.1 < city.lost_share < 0.45
-    cars = city.inputs.fleet.query("available")
+    cars = city.inputs.fleet.parked
     for kind in ("electric and level < 25 and not plugged_in", "not electric and level < 25"):
         assert len(cars.query(kind)) >= 3
     assert len(cars.query("plugged_in and level > 90")) >= 3

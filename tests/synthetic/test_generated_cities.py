@@ -43,7 +43,7 @@ def test_customers_take_the_nearest_car_and_are_lost_only_without_one(city):
     sample = alone.sample(60, random_state=0)
     assert 5 < sample["served"].sum() < 55
     for request in sample.itertuples():
-        cars = city.fleet_at(request.time - pd.Timedelta(milliseconds=1)).query("available")
+        cars = city.fleet_at(request.time - pd.Timedelta(milliseconds=1)).parked
         nearest_km = straight_km(request.lat, request.lon, cars["lat"], cars["lon"]).min()
         assert request.served == (nearest_km <= 0.35)
         if request.served:

@@ -11,13 +11,13 @@ import pandas as pd
 import pytest
 
 from fleetshift.inputs.source import Upload
-from fleetshift.relocation.planner import plan_night
 from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
 from fleetshift.workspace.folder import SavedElsewhere, Workspace
 from fleetshift.workspace.issued_plans import IssuedPlan
 from fleetshift.workspace.loading import load
 from fleetshift.workspace.setup import Setup
+from tests.planning import plan_for
 from tests.workspace import small_operator
 
 ZONE = "Europe/Brussels"
@@ -64,7 +64,7 @@ def test_a_saved_setup_gives_the_same_zones_and_plan(tmp_path):
     opened, revision = Workspace(tmp_path).open()
     assert (opened.files, opened.settings, revision) == (saved.files, settings, 1)
     assert opened.zones.geom_equals_exact(saved.zones, 0).all()
-    before, after = (plan_night(load(each).last_night, settings).tasks for each in (saved, opened))
+    before, after = (plan_for(load(each).last_shift.city, settings).tasks for each in (saved, opened))
     pd.testing.assert_frame_equal(after, before)
 
 

@@ -5,12 +5,12 @@ import pytest
 
 from fleetshift import api
 from fleetshift.inputs.source import Upload
-from fleetshift.relocation.planner import plan_night
 from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
 from fleetshift.workspace.issued_plans import IssuedPlan, earlier_tasks
 from fleetshift.workspace.loading import load, take_in
 from fleetshift.workspace.setup import Setup
+from tests.planning import plan_for
 from tests.workspace.small_operator import LYON, export, fixed, rentals, setup, tasks
 
 NIGHT = pd.Timestamp("2025-03-05 22:00", tz="Europe/Brussels")
@@ -38,13 +38,13 @@ def test_the_first_plan_is_that_of_the_command(tmp_path):
     expected = api.plan(tmp_path / "week.csv", settings)
     loaded = load(Setup.from_sources({"bookings": tmp_path / "week.csv", "area": None}, settings))
     assert expected.moves
-    pd.testing.assert_frame_equal(plan_night(loaded.last_night, settings).tasks, expected.tasks)
+    pd.testing.assert_frame_equal(plan_for(loaded.last_shift.city, settings).tasks, expected.tasks)
 
 
 def test_a_few_bookings_before_the_last_shift_do_not_decide_the_area():
     evening = rentals("2025-03-02", days=1, cars=1, centre=(51.05, 3.62), ids="x{}").tail(3)
     loaded = load(Setup({"bookings": (export(table=pd.concat([evening, rentals(days=1)])),)}))
-    assert len(loaded.last_night.rentals) == 3
+    assert len(loaded.last_shift.city.rentals) == 3
     assert (loaded.city.rentals["start_cell"] >= 0).mean() > 0.8
 
 

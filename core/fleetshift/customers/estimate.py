@@ -1,8 +1,6 @@
 """Estimates true demand from a history, which holds only the customers who found a car."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +9,7 @@ from fleetshift.customers import uncertainty
 from fleetshift.customers.evidence import gather_evidence
 from fleetshift.customers.fit import USUAL_SHAPE, fit_demand
 from fleetshift.customers.likelihood import Likelihood
-from fleetshift.customers.model import Demand, Doubt
+from fleetshift.customers.model import Demand, Uncertainty
 from fleetshift.customers.rates import Prior, Rates
 from fleetshift.customers.result import DemandEstimate
 from fleetshift.customers.sightings import Sightings
@@ -28,38 +26,27 @@ WEAK_BOOKINGS, WEAK_LOST_SHARE = 3, 0.75
 
 
 @dataclass(frozen=True, eq=False)
-class _Fitted:
+class CustomerFit:
     """The part of an estimate that no price affects."""
 
+    seen: Sightings
     rates: Floats
     found_share: Floats
     """[slot, cell]: the chance of finding a car."""
     walking: Walking
-    doubt: Doubt
+    doubt: Uncertainty
     lost_share_range: tuple[float, float] | None = None
     trust: float = 0
 
 
 def estimate_demand(city: City, settings: Settings, progress: Progress | None = None) -> DemandEstimate:
-    """Requests by hexagon, hour and day type. The result is kept with the city, and no seed affects it."""
-    fit_key = (settings.customers.walk_metres, settings.service.out_of_service_days)
-    fitted = city.cached(_shelf, fit_key)
-    if not fitted:
-        fitted.append(_fit(city, *fit_key, progress or Progress()))
-    priced = city.cached(_shelf, (*fit_key, settings.prices, settings.driving, settings.zones.airport))
-    if not priced:
-        priced.append(_estimate(city, fitted[0], settings))
-    estimate: DemandEstimate = priced[0]
-    return estimate
+    """Requests by hexagon, hour and day type. No seed affects them."""
+    return with_trips(city, fit_customers(city, settings, progress), settings)
 
 
-def _shelf(city: City, key: Hashable) -> list[Any]:
-    """A place in the city's cache, for a result whose making takes more than its key."""
-    return []
-
-
-def _estimate(city: City, fitted: _Fitted, settings: Settings) -> DemandEstimate:
-    seen = city.cached(Sightings.of)
+def with_trips(city: City, fitted: CustomerFit, settings: Settings) -> DemandEstimate:
+    """Add where customers go and what they pay, which is quick."""
+    seen = fitted.seen
     rates, lost = (seen.filled_in(fitted.rates * share) for share in (1, 1 - fitted.found_share))
     x, y, lat, lon = (city.cells[name].to_numpy() for name in ("x", "y", "lat", "lon"))
     trips, cells = pool_trips(city, seen, settings), _cell_table(city, seen, fitted)
@@ -76,18 +63,21 @@ def _estimate(city: City, fitted: _Fitted, settings: Settings) -> DemandEstimate
     )
 
 
-def _fit(city: City, walk_metres: float, out_of_service_days: float, progress: Progress) -> _Fitted:
-    seen, end_cells = city.cached(Sightings.of), city.rentals["end_cell"].to_numpy()
+def fit_customers(city: City, settings: Settings, progress: Progress | None = None) -> CustomerFit:
+    """Depends on the settings `customers` and `service.out_of_service_days` alone."""
+    progress, walk_metres = progress or Progress(), settings.customers.walk_metres
+    seen, end_cells = Sightings.of(city), city.rentals["end_cell"].to_numpy()
     ends = np.bincount(end_cells[end_cells >= 0], minlength=len(city.cells)).astype(float)
     prior = Prior.from_trip_ends(city.cells[["x", "y"]].to_numpy(), ends, city.neighbourhoods)
     if not seen.tells_where_cars_stood:
         return _bookings_as_demand(seen, prior, walk_metres)
     reach = max(REACH_IN_WALKS * walk_metres, SHORTEST_REACH_METRES)
-    evidence = gather_evidence(city, seen, reach, out_of_service_days, progress.part(0, 0.7))
+    evidence = gather_evidence(city, seen, reach, settings.service, progress.part(0, 0.7))
     likelihood = Likelihood(evidence, prior, seen.searches)
     fit = fit_demand(likelihood, walk_metres, progress.part(0.7, 1))
     found_share = likelihood.exposure(fit.walking) / np.maximum(seen.hours, 1e-9)[:, None]
-    return _Fitted(
+    return CustomerFit(
+        seen=seen,
         rates=fit.rates.table,
         found_share=found_share.clip(max=1),
         walking=fit.walking,
@@ -97,18 +87,20 @@ def _fit(city: City, walk_metres: float, out_of_service_days: float, progress: P
     )
 
 
-def _bookings_as_demand(seen: Sightings, prior: Prior, walk_metres: float) -> _Fitted:
+def _bookings_as_demand(seen: Sightings, prior: Prior, walk_metres: float) -> CustomerFit:
     """The smoothed bookings, as if everybody had found a car."""
     exposure, rates = np.broadcast_to(seen.hours[:, None], seen.bookings.shape), Rates.first_guess(prior)
     for _ in range(10):
         rates = rates.refitted(seen.bookings, exposure, prior)
     table = rates.table * seen.bookings.sum() / (rates.table * exposure).sum()
     walking, errors = Walking.around(walk_metres, USUAL_SHAPE), uncertainty.point_errors(seen.hours @ table)
-    doubt = Doubt((walking,), np.ones((1, len(errors))), errors, uncertainty.level_error(seen.whole_days))
-    return _Fitted(table, np.ones_like(table), walking, doubt)
+    doubt = Uncertainty(
+        (walking,), np.ones((1, len(errors))), errors, uncertainty.level_error(seen.whole_days)
+    )
+    return CustomerFit(seen, table, np.ones_like(table), walking, doubt)
 
 
-def _cell_table(city: City, seen: Sightings, fitted: _Fitted) -> pd.DataFrame:
+def _cell_table(city: City, seen: Sightings, fitted: CustomerFit) -> pd.DataFrame:
     days = seen.hours.sum() / 24
     requests, served = seen.hours @ fitted.rates, seen.hours @ (fitted.rates * fitted.found_share)
     lost = np.maximum(requests - served, 0) if fitted.lost_share_range else np.full(len(served), np.nan)
@@ -122,7 +114,7 @@ def _cell_table(city: City, seen: Sightings, fitted: _Fitted) -> pd.DataFrame:
     )
 
 
-def _walking_notes(fitted: _Fitted, settings: Settings) -> list[str]:
+def _walking_notes(fitted: CustomerFit, settings: Settings) -> list[str]:
     if fitted.trust >= 0.5:
         return []
     return [

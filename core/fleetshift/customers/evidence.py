@@ -19,6 +19,7 @@ from fleetshift.customers.walking import Walking
 from fleetshift.history.city import City
 from fleetshift.runtime.arrays import Floats, Rows
 from fleetshift.runtime.progress import Progress
+from fleetshift.settings.operations import Service
 
 RING_EDGES = np.array([0, 20, 42, 70, 110, STEPS])
 """A ray is cut at these steps, and each piece is credited to one hexagon."""
@@ -62,13 +63,13 @@ class Evidence:
 
 
 def gather_evidence(
-    city: City, seen: Sightings, reach_metres: float, out_of_service_days: float, progress: Progress
+    city: City, seen: Sightings, reach_metres: float, service: Service, progress: Progress
 ) -> Evidence:
     """Go through the history hour by hour. A large one is sampled."""
     hours = seen.clock_hours
     rng = np.random.default_rng(0)
     raster = CellRaster(city.cells[["x", "y"]].to_numpy())
-    spots = occupied_spots(list_stands(city, out_of_service_days))
+    spots = occupied_spots(list_stands(city, service))
     slots, begins = slots_of(hours["start"]), hours_since(hours["start"], city.first)
     lengths = hours["share"].to_numpy()
     taken, cells = _sampled_bookings(city, seen, rng)

@@ -47,7 +47,7 @@ class Requests:
 
 
 @dataclass(frozen=True, eq=False)
-class Doubt:
+class Uncertainty:
     """What a history leaves open about its demand."""
 
     walkings: tuple[Walking, ...]
@@ -74,7 +74,7 @@ class Demand:
     trips: Trips
     spread_metres: float = CELL_RADIUS_METRES
     """Customers stand anywhere within this distance of their point."""
-    doubt: Doubt | None = None
+    doubt: Uncertainty | None = None
     """None where the demand is known."""
 
     def scaled(self, factor: float) -> "Demand":

@@ -1,8 +1,8 @@
 """The shape given to the rates, so that a few bookings per hexagon are enough to estimate them.
 
-    rate[slot, cell] = sum over tides k of profile[k, slot] * place[k, cell]
+    rate[slot, cell] = sum over components k of profile[k, slot] * place[k, cell]
 
-A tide is a kind of demand with its own clock, such as leaving home or leaving work. Its map is shrunk
+A component is a kind of demand with its own clock, such as leaving home or leaving work. Its map is shrunk
 towards a prior: the trips that end nearby, times the rate per such trip in the surroundings. Trip ends
 show where people want to be, and unlike starts they need no car to be standing there.
 """
@@ -15,12 +15,12 @@ from scipy.spatial import KDTree
 
 from fleetshift.runtime.arrays import Floats
 
-TIDE_HOURS = (7.5, 11, 14, 17.5, 20, 23.5)
-"""Where each tide's profile peaks before the fit moves it."""
-TIDE_SHARPNESS = 5
+PROFILE_HOURS = (7.5, 11, 14, 17.5, 20, 23.5)
+"""Where each component's profile peaks before the fit moves it."""
+PROFILE_SHARPNESS = 5
 SURROUNDINGS_METRES = 450
 # How many trips each step's prior counts for: ends in a hexagon, all bookings in its surroundings, then one
-# tide's in the surroundings, in the seven hexagons, in the hexagon itself, and in one slot.
+# component's in the surroundings, in the seven hexagons, in the hexagon itself, and in one slot.
 ENDS_WEIGHT = 20.0
 CITY_WEIGHT = 2.0
 REGION_WEIGHT = 2.0
@@ -51,16 +51,16 @@ class Prior:
 
 @dataclass(frozen=True, eq=False)
 class Rates:
-    """Requests per hour, as tides."""
+    """Requests per hour, as components."""
 
     profiles: Floats
-    """[tide, slot]"""
+    """[component, slot]"""
     places: Floats
-    """[tide, cell]"""
+    """[component, cell]"""
 
     @classmethod
     def first_guess(cls, prior: Prior) -> "Rates":
-        return cls(_tide_shares(), np.tile(prior.visits, (len(TIDE_HOURS), 1)))
+        return cls(_profile_shares(), np.tile(prior.visits, (len(PROFILE_HOURS), 1)))
 
     @property
     def table(self) -> Floats:
@@ -81,7 +81,7 @@ class Rates:
 
 
 def _profiles(counts: Floats, exposure: Floats) -> Floats:
-    shares = _tide_shares()
+    shares = _profile_shares()
     seen, expected = counts.sum(axis=0), (shares * exposure).sum(axis=0)
     overall = seen.sum() / expected.sum()
     usual = shares * overall * _shrunk(seen, overall * expected, 0.5)
@@ -109,7 +109,7 @@ def _shrunk(seen: Floats, expected: Floats, weight: float) -> Floats:
     return (seen + weight) / (expected + weight)
 
 
-def _tide_shares() -> Floats:
-    apart = 2 * np.pi * (np.arange(48) + 0.5 - np.array(TIDE_HOURS)[:, None]) / 24
-    closeness = np.exp(TIDE_SHARPNESS * np.cos(apart))
+def _profile_shares() -> Floats:
+    apart = 2 * np.pi * (np.arange(48) + 0.5 - np.array(PROFILE_HOURS)[:, None]) / 24
+    closeness = np.exp(PROFILE_SHARPNESS * np.cos(apart))
     return np.asarray(closeness / closeness.sum(axis=0))

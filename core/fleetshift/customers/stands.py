@@ -3,26 +3,25 @@
 import numpy as np
 import pandas as pd
 
+from fleetshift.domain.fleet import presumed_in_service
 from fleetshift.history.city import City
 from fleetshift.history.idle_spells import SAME_PLACE_KM, idle_spells
 from fleetshift.runtime.arrays import Floats
-
-SUSPECT_WAITS = 6
-"""A car that outwaits its neighbours this many times over was probably not on offer."""
+from fleetshift.settings.operations import Service
 
 
 def hours_since(times: "pd.Series[pd.Timestamp]", origin: pd.Timestamp) -> Floats:
     return np.asarray((times - origin).dt.total_seconds() / 3600)
 
 
-def list_stands(city: City, out_of_service_days: float) -> pd.DataFrame:
+def list_stands(city: City, service: Service) -> pd.DataFrame:
     """Columns: vehicle, x, y, since and until (hours after `city.first`), by vehicle and time.
 
     `removed` marks a stand that ends because staff took the car away or it went out of service.
 
     A car that is next taken elsewhere was moved at an unknown time, so the two places share the spell in
-    proportion to their usual waits. A spell that is longer than `out_of_service_days`, and far longer than
-    is usual there, keeps only a usual wait at either end.
+    proportion to their usual waits. A car that is presumed out of service keeps only a usual
+    wait at either end.
     """
     spells = _spells_through_outages(city)
     since, until = (hours_since(spells[name], city.first) for name in ("since", "until"))
@@ -37,7 +36,7 @@ def list_stands(city: City, out_of_service_days: float) -> pd.DataFrame:
     ended_by = spells["ended_by"]
     usual = _usual_waits(city, cell, length, (ended_by == "rental").to_numpy())
     wait, next_wait = usual[cell], usual[next_cell]
-    away = length > np.maximum(24 * out_of_service_days, SUSPECT_WAITS * np.maximum(wait, next_wait))
+    away = ~presumed_in_service(length, service, ended_by == "rental")
     split = moved | away
     leaves = since + np.where(away, wait, length * wait / (wait + next_wait))
     returns = np.where(away, until - next_wait, leaves)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fleetshift.customers.fit import Fit
 from fleetshift.customers.likelihood import Likelihood
-from fleetshift.customers.model import Doubt
+from fleetshift.customers.model import Uncertainty
 from fleetshift.customers.rates import CELL_WEIGHT
 from fleetshift.customers.walking import Walking
 from fleetshift.runtime.arrays import Floats
@@ -19,14 +19,14 @@ MAP_ERROR = 0.1
 """The standard error, in log-odds of finding no car, that the filling in of rarely served places adds."""
 
 
-def doubt_about(fit: Fit, likelihood: Likelihood, daily: pd.DataFrame) -> Doubt:
+def doubt_about(fit: Fit, likelihood: Likelihood, daily: pd.DataFrame) -> Uncertainty:
     """Other walking limits with the rates that give the same bookings, and the noise of the counts."""
     normals = [NormalDist().inv_cdf((step + 0.5) / WALKINGS) for step in range(WALKINGS)]
     walkings = tuple(_stretched(fit, errors / np.std(normals)) for errors in normals)
     yields = likelihood.yields(fit.rates, fit.walking)
     factors = np.array([yields / likelihood.yields(fit.rates, walking) for walking in walkings])
     counted = yields * likelihood.evidence.sampled_share
-    return Doubt(walkings, factors.clip(1 / 3, 3), point_errors(counted), level_error(daily))
+    return Uncertainty(walkings, factors.clip(1 / 3, 3), point_errors(counted), level_error(daily))
 
 
 def lost_share_range(fit: Fit, likelihood: Likelihood, unseen_cars: float) -> tuple[float, float]:

@@ -25,7 +25,7 @@ class Candidate(NamedTuple):
     """One thing to do with one car. Of several candidates for a car, at most one is planned."""
 
     car: int
-    """A row of `Night.cars`."""
+    """A row of `Shift.cars`."""
     task: str
     """See `task_name`."""
     to_lat: float
@@ -33,7 +33,7 @@ class Candidate(NamedTuple):
     to_cell: int
     reason: str
     charger: int = -1
-    """The row of `Night.chargers` whose point it takes, if any."""
+    """The row of `Shift.chargers` whose point it takes, if any."""
     extra_revenue: float = 0.0
     urgency: int = Urgency.OPTIONAL
 

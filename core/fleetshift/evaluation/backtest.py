@@ -6,10 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from fleetshift.customers.estimate import estimate_demand
 from fleetshift.evaluation.calibration import Calibration, calibrate
 from fleetshift.evaluation.comparison import DRAWS, RUNS_PER_DRAW, compare
 from fleetshift.evaluation.held_out import split_days
 from fleetshift.history.city import City, build_city
+from fleetshift.history.fleet import fleet_state
 from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
@@ -17,8 +19,8 @@ from fleetshift.settings.planning import Zones
 from fleetshift.simulation.matching import demand_to_simulate
 from fleetshift.simulation.world import build_world
 from fleetshift.sweeps.intervals import Interval
+from fleetshift.sweeps.replications import Experiment, PolicyName
 from fleetshift.sweeps.runner import Runner
-from fleetshift.sweeps.trials import PolicyName, Stage
 
 METHOD_LABELS: dict[PolicyName, str] = {
     "nothing": "doing nothing",
@@ -108,22 +110,30 @@ def run_backtest(
     """
     progress, runner, policies = progress or Progress(), runner or Runner(), _chosen(methods)
     held_out = split_days(city)
-    stage = held_out_stage(city, settings, held_out.cut, progress.part(0, 0.12))
-    calibration = calibrate(city, stage.city, settings, end=held_out.end, progress=progress.part(0.12, 0.25))
-    comparison = compare(stage, policies, runner, progress.part(0.25, 1))
+    experiment = held_out_experiment(city, settings, held_out.cut, progress.part(0, 0.12))
+    calibration = calibrate(
+        city,
+        experiment.city,
+        experiment.estimate,
+        settings,
+        end=held_out.end,
+        progress=progress.part(0.12, 0.25),
+    )
+    comparison = compare(experiment, policies, runner, progress.part(0.25, 1))
     table = comparison.table()
     return Backtest(calibration, table, comparison.gain(*_ranking(table)[:2]), settings)
 
 
-def held_out_stage(
+def held_out_experiment(
     city: City, settings: Settings, cut: pd.Timestamp, progress: Progress | None = None
-) -> Stage:
+) -> Experiment:
     """The fleet at the cut, the history until then to plan from, and the demand of all days."""
     history = replace(city.inputs, fleet=None, previous=None)
     zones = None if settings.zones == Zones(count=settings.zones.count) else city.zones  # Rules name them.
     earlier = build_city(history, settings, until=cut, zones=zones)
-    demand = demand_to_simulate(city, settings, progress)
-    return Stage(build_world(earlier, demand, settings), earlier, settings)
+    demand = demand_to_simulate(city, estimate_demand(city, settings, progress), settings)
+    world = build_world(earlier, fleet_state(earlier, settings), demand, settings)
+    return Experiment(world, earlier, estimate_demand(earlier, settings), settings)
 
 
 def _chosen(methods: Sequence[str] | None) -> list[PolicyName]:

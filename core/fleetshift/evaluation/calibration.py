@@ -6,10 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fleetshift.customers.result import DemandEstimate
 from fleetshift.customers.sightings import Sightings, clock_rows, slots_of
 from fleetshift.geography.zones import draw_zones, nearest_shapes
 from fleetshift.history.city import City
 from fleetshift.history.fares import MINUTES_PER_DAY
+from fleetshift.history.fleet import fleet_state
+from fleetshift.history.measures import waits_for_customers
 from fleetshift.runtime.arrays import Floats, Rows
 from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
@@ -96,28 +99,34 @@ class Calibration:
 
 
 def calibrate(
-    history: City, fitted: City, settings: Settings, *, end: pd.Timestamp, progress: Progress | None = None
+    history: City,
+    fitted: City,
+    estimate: DemandEstimate,
+    settings: Settings,
+    *,
+    end: pd.Timestamp,
+    progress: Progress | None = None,
 ) -> Calibration:
     """Test on the hours from `fitted.until` to `end`. `fitted` is the same city as known at that cut.
 
     Of the test days the simulator is told only what `as_operated` replays. Outages are left out.
     """
     progress, cut = progress or Progress(), fitted.until
-    clock = history.cached(Sightings.of).clock_hours
+    clock = Sightings.of(history).clock_hours
     clock = clock[(clock["start"] >= cut) & (clock["start"] < end) & (clock["share"] > 0.5)]
     actual = _actual_bookings(history, fitted, clock)
     if not actual.any():
         raise InputError(f"No booking is left to test on after {cut:%Y-%m-%d %H:%M}. Add later days.")
-    simulated, simulated_idle = _simulated_bookings(history, fitted, settings, clock, progress)
+    simulated, simulated_idle = _simulated_bookings(history, fitted, estimate, settings, clock, progress)
     tables = {"actual": actual, "simulated": simulated, "naive": _naive_bookings(fitted, clock)}
-    zones = draw_zones(fitted.area, fitted.cells, ZONES, fitted.travel(settings), fitted.plane)
+    zones = draw_zones(fitted.area, fitted.cells, ZONES, fitted.travel, fitted.plane)
     zone = nearest_shapes(zones.geometry.to_numpy(), *fitted.cells[["spot_lat", "spot_lon"]].to_numpy().T)
     by_hour = {name: table.sum(axis=1) for name, table in tables.items()}
     by_zone = {name: np.bincount(zone, table.sum(axis=0), len(zones)) for name, table in tables.items()}
     idle = {
         "actual": _median_wait(history, clock),
         "simulated": simulated_idle,
-        "naive": _median_wait(fitted, fitted.cached(Sightings.of).clock_hours),
+        "naive": _median_wait(fitted, Sightings.of(fitted).clock_hours),
     }
     return Calibration(
         cut,
@@ -139,18 +148,25 @@ def _actual_bookings(history: City, fitted: City, clock: pd.DataFrame) -> Floats
 
 
 def _naive_bookings(fitted: City, clock: pd.DataFrame) -> Floats:
-    seen = fitted.cached(Sightings.of)
+    seen = Sightings.of(fitted)
     per_hour = seen.filled_in(seen.bookings / np.maximum(seen.hours, 1e-9)[:, None])
     tested = np.bincount(slots_of(clock["start"]), minlength=len(seen.hours)).reshape(2, 24, 1)
     return np.asarray((per_hour * tested).sum(axis=0))
 
 
 def _simulated_bookings(
-    history: City, fitted: City, settings: Settings, clock: pd.DataFrame, progress: Progress
+    history: City,
+    fitted: City,
+    estimate: DemandEstimate,
+    settings: Settings,
+    clock: pd.DataFrame,
+    progress: Progress,
 ) -> tuple[Floats, float]:
     """The mean bookings of several runs by [hour, cell], and the median wait of their cars."""
-    demand = demand_to_simulate(fitted, settings, progress.part(0, 0.6))
-    world, removals = as_operated(history, build_world(fitted, demand, settings))
+    demand = demand_to_simulate(fitted, estimate, settings)
+    world, removals = as_operated(
+        history, build_world(fitted, fleet_state(fitted, settings), demand, settings)
+    )
     midnight = world.start.tz_localize(None).normalize()
     tested = ((clock["start"].dt.tz_localize(None) - midnight) // pd.Timedelta(hours=1)).to_numpy()
     last_minute = 60.0 * (tested.max() + 1)
@@ -174,9 +190,8 @@ def _simulated_bookings(
 
 def _median_wait(city: City, clock: pd.DataFrame) -> float:
     """Minutes from a customer's return to the next booking at that place, for bookings in these hours."""
-    spells = city.spells[(city.spells["ended_by"] == "rental") & ~city.spells["began_earlier"]]
-    spells = spells[clock_rows(city, clock, spells["until"]) >= 0]
-    return float((spells["until"] - spells["since"]).dt.total_seconds().median() / 60)
+    waits = waits_for_customers(city)
+    return float(waits.loc[clock_rows(city, clock, waits["until"]) >= 0, "minutes"].median())
 
 
 def _by_hour_and_cell(hours: Rows, cells: Rows, city: City) -> Floats:

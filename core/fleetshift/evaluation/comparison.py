@@ -12,8 +12,8 @@ from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 from fleetshift.simulation.tally import Tally
 from fleetshift.sweeps.intervals import Interval, interval
+from fleetshift.sweeps.replications import Experiment, PolicyName, Replication, replicate
 from fleetshift.sweeps.runner import Runner
-from fleetshift.sweeps.trials import PolicyName, Stage, Trial, run_trial
 
 DRAWS, RUNS_PER_DRAW, DAYS_PER_RUN = 12, 2, 7
 
@@ -62,24 +62,26 @@ class Comparison:
 
 
 def compare(
-    stage: Stage, policies: Sequence[PolicyName], runner: Runner, progress: Progress | None = None
+    experiment: Experiment, policies: Sequence[PolicyName], runner: Runner, progress: Progress | None = None
 ) -> Comparison:
     """Simulate doing nothing and each of the policies for the same weeks."""
-    workers = stage.settings.crew.workers
+    workers = experiment.settings.crew.workers
     names: list[PolicyName] = ["nothing", *policies]
-    trials = {
+    replications = {
         policy: [
-            [Trial(policy, workers, DAYS_PER_RUN, draw, run) for run in range(RUNS_PER_DRAW)]
+            [Replication(policy, workers, DAYS_PER_RUN, draw, run) for run in range(RUNS_PER_DRAW)]
             for draw in range(DRAWS)
         ]
         for policy in names
     }
-    by_draw = [trial for draw in zip(*trials.values(), strict=True) for trial in chain(*draw)]
-    results = dict(runner.run(run_trial, stage, by_draw, progress))
+    by_draw = [
+        replication for draw in zip(*replications.values(), strict=True) for replication in chain(*draw)
+    ]
+    results = dict(runner.run(replicate, experiment, by_draw, progress))
     return Comparison(
         {
-            policy: [[Tally(**results[trial]) for trial in runs] for runs in draws]
-            for policy, draws in trials.items()
+            policy: [[Tally(**results[replication]) for replication in runs] for runs in draws]
+            for policy, draws in replications.items()
         },
-        stage.settings,
+        experiment.settings,
     )

@@ -33,7 +33,7 @@ def split_days(city: City) -> HeldOut:
             "A backtest needs vehicle ids to tell where cars stood, and these bookings have none. Add a "
             "column of vehicle ids, or name it with --column vehicle_id=NAME."
         )
-    seen = city.cached(Sightings.of)
+    seen = Sightings.of(city)
     if len(days := list(seen.whole_days.index)) < FEWEST_DAYS:
         raise InputError(
             f"A backtest fits on earlier days and tests on later ones, so it needs at least {FEWEST_DAYS} "

@@ -33,13 +33,13 @@ class Margins:
     """How much the logarithm of the gain falls with each further car."""
     loss_rise: Floats
     """How much the loss rises with each car that goes."""
-    rivalry: csr_array
+    substitution: csr_array
     cars: float
     level: float = 1.0
     """Scales all values, which fall as more of the fleet is put to use."""
 
     @classmethod
-    def of(cls, forecast: Forecast, step: int, rivalry: csr_array) -> "Margins":
+    def of(cls, forecast: Forecast, step: int, substitution: csr_array) -> "Margins":
         counts, chances = forecast.counts, forecast.chances[step]
         rise = counts.rise(forecast.worth_at(step))
         gain = np.maximum(counts.total(chances * rise), 1e-6)
@@ -47,8 +47,8 @@ class Margins:
         loss = np.maximum(counts.total(counts.seen_by_a_car(chances) * np.roll(rise, 1)), gain)
         cars = counts.total(chances * counts.cars)
         gain_decay = np.clip(np.log(gain / second), *DECAY_LIMITS)
-        loss_rise = EMPTYING * (np.maximum(np.quantile(gain, 0.95) - loss, 0)) / (rivalry @ cars + 1)
-        return cls(gain, LOSS_FACTOR * loss, gain_decay, loss_rise, rivalry, float(cars.sum()) + 1)
+        loss_rise = EMPTYING * (np.maximum(np.quantile(gain, 0.95) - loss, 0)) / (substitution @ cars + 1)
+        return cls(gain, LOSS_FACTOR * loss, gain_decay, loss_rise, substitution, float(cars.sum()) + 1)
 
     def copy(self) -> "Margins":
         return replace(self, gain=self.gain.copy(), loss=self.loss.copy())
@@ -58,9 +58,9 @@ class Margins:
 
         A move only lowers gains and raises losses, so that no later move is drawn to undo it.
         """
-        near, share = self._rivals(origin)
+        near, share = self._substitutes(origin)
         self.loss[near] += chance * share * self.loss_rise[near]
-        near, share = self._rivals(destination)
+        near, share = self._substitutes(destination)
         self.gain[near] *= np.exp(-chance * share * self.gain_decay[near])
         self.level *= exp(-SATURATION * chance / self.cars)
 
@@ -69,12 +69,12 @@ class Margins:
         change = self.level * self.gain[destinations] - self.level * self.loss[origins]
         return np.asarray(change * (origins != destinations))
 
-    def _rivals(self, cell: int) -> tuple[Rows, Floats]:
-        row = slice(self.rivalry.indptr[cell], self.rivalry.indptr[cell + 1])
-        return self.rivalry.indices[row].astype(np.intp), self.rivalry.data[row]
+    def _substitutes(self, cell: int) -> tuple[Rows, Floats]:
+        row = slice(self.substitution.indptr[cell], self.substitution.indptr[cell + 1])
+        return self.substitution.indices[row].astype(np.intp), self.substitution.data[row]
 
 
-def rivalry(demand: Demand) -> csr_array:
+def substitution(demand: Demand) -> csr_array:
     """[point, point]: how far a car at one takes the place of a car at the other, from 1 down to 0."""
     tree = KDTree(np.column_stack([demand.x, demand.y]))
     reach = np.quantile(demand.walking.limits_metres, 0.95) + demand.spread_metres

@@ -6,13 +6,16 @@ from datetime import date, datetime
 import numpy as np
 import pandas as pd
 
+from fleetshift.domain.fleet import FleetState
 from fleetshift.history.city import City
 from fleetshift.history.clock import Clock
+from fleetshift.history.fleet import fleet_in_history
 from fleetshift.history.periods import WEEKDAY, day_type
 from fleetshift.runtime.arrays import Integers
 from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
 
+JUST_BEFORE = pd.Timedelta(microseconds=1)
 QUIET_EDGE = pd.Timedelta(hours=3)
 """An export that begins this soon after midnight, or ends this soon before it, covers the whole day."""
 
@@ -54,7 +57,7 @@ def booking_day(
     if rentals.empty:
         raise InputError(f"No booking starts on {chosen} after {first_hour:02}:00. {_remedy(city)}")
     if city.bookings.has_vehicle_ids:
-        cars = _standing_cars(city, clock, rentals, settings.service.out_of_service_days)
+        cars = _standing_cars(fleet_in_history(city, settings, clock.start - JUST_BEFORE), rentals)
     else:
         cars = _implied_cars(city, rentals)
     cars = cars.reset_index(drop=True).assign(cell=city.locate(cars["lat"], cars["lon"]))
@@ -72,7 +75,7 @@ def typical_day(city: City) -> date:
 
     Without such a weekday it is a whole day of the weekend, and without that the busiest day.
     """
-    counts = city.cached(bookings_by_day)
+    counts = bookings_by_day(city)
     whole = [day for day in city.days if day in counts and _covered(city, day)]
     days = [day for day in whole if day_type(day) == WEEKDAY] or whole
     if not days:
@@ -96,13 +99,13 @@ def _checked_day(city: City, day: date | str) -> date:
         except ValueError:
             raise InputError(f"'{day}' is not a date. Write it like {typical_day(city)}.") from None
     day = day.date() if isinstance(day, datetime) else day
-    if day not in city.cached(bookings_by_day):
+    if day not in bookings_by_day(city):
         raise InputError(f"No booking starts on {day}. {_remedy(city)}")
     return day
 
 
 def _remedy(city: City) -> str:
-    days = list(city.cached(bookings_by_day))
+    days = list(bookings_by_day(city))
     return f"The bookings run from {days[0]} to {days[-1]}; choose another day, such as {typical_day(city)}."
 
 
@@ -122,20 +125,11 @@ def _in_steps(trips: pd.DataFrame, city: City, clock: Clock) -> pd.DataFrame:
     )
 
 
-def _standing_cars(
-    city: City, clock: Clock, rentals: pd.DataFrame, out_of_service_days: float
-) -> pd.DataFrame:
-    """Cars stand where they were last left. One that the past does not place stands at its first pick-up."""
-    movements = city.bookings.movements
-    earlier = movements[movements["start_time"] < clock.start].dropna(subset="vehicle_id")
-    last = earlier.drop_duplicates("vehicle_id", keep="last")
-    unseen_days = (clock.start - last["end_time"]).dt.total_seconds() / 86400
-    in_service = (unseen_days <= out_of_service_days) | last["vehicle_id"].isin(rentals["vehicle_id"])
-    left = last[(unseen_days >= 0) & in_service & last["end_lat"].notna()]
-    placed = pd.concat([left["vehicle_id"], last.loc[unseen_days < 0, "vehicle_id"]])
+def _standing_cars(fleet: FleetState, rentals: pd.DataFrame) -> pd.DataFrame:
+    """The parked cars. One that the past does not place, but that is booked, stands at its first pick-up."""
     firsts = rentals.dropna(subset="vehicle_id").drop_duplicates("vehicle_id")
-    found = firsts[~firsts["vehicle_id"].isin(placed)]
-    return pd.concat([_positions(left, "end"), _positions(found, "start")])
+    found = firsts[~firsts["vehicle_id"].isin(fleet.in_service["vehicle_id"])]
+    return pd.concat([fleet.parked[["lat", "lon"]], _positions(found, "start")])
 
 
 def _positions(trips: pd.DataFrame, side: str) -> pd.DataFrame:

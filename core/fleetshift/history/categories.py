@@ -17,10 +17,7 @@ HOT, MIDDLING, COLD = "hot", "middling", "cold"
 
 def categories(city: City, period: Period, settings: Settings) -> PeriodStatistics:
     """A period's statistics, with the columns that `categorise_zones` and `categorise_cells` add."""
-    return city.cached(_categorised, period_statistics(city, period, settings))
-
-
-def _categorised(city: City, statistics: PeriodStatistics) -> PeriodStatistics:
+    statistics = period_statistics(city, period, settings)
     cells = categorise_cells(statistics.cells, city.cells)
     return replace(statistics, zones=categorise_zones(statistics.zones), cells=cells)
 

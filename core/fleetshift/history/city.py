@@ -1,10 +1,9 @@
 """A city: the inputs as known at one moment, with the geography and tables that every method starts from."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -23,7 +22,7 @@ from fleetshift.geography.travel import Travel
 from fleetshift.geography.zones import draw_zones, nearest_shapes
 from fleetshift.history.fares import rental_fares
 from fleetshift.history.idle_spells import idle_spells
-from fleetshift.history.periods import clock_time
+from fleetshift.history.periods import clock_time, last_shift_start
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.model import Inputs
 from fleetshift.runtime.arrays import Floats, Rows
@@ -32,9 +31,6 @@ from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 from fleetshift.settings.operations import Driving
 
-Result = TypeVar("Result")
-
-MOST_CACHED_RESULTS = 32
 MOST_POINTS_FOR_AREA = 250_000
 LONGEST_QUIET_SPELL = pd.Timedelta(hours=6)
 """After this long without a booking, the export is taken to have ended rather than the city to sleep."""
@@ -60,7 +56,7 @@ class City:
     rentals: pd.DataFrame
     """The bookings since `first`, with start_cell and end_cell (-1 outside), and minutes (NaN under way)."""
     addresses: AddressBook
-    _results: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
+    travel: Travel
 
     @property
     def timezone(self) -> str:
@@ -110,9 +106,6 @@ class City:
             )
         return np.array([known.index(name) for name in names], dtype=np.intp)
 
-    def travel(self, settings: Settings) -> Travel:
-        return self.cached(_city_travel, settings.driving)
-
     def at_airport(self, settings: Settings) -> np.typing.NDArray[np.bool_]:
         """Which of `rentals` start or end in an airport zone."""
         zones = self.zone_of(self.rentals[["start_cell", "end_cell"]])
@@ -122,19 +115,6 @@ class City:
         """What each of `rentals` earned."""
         return rental_fares(self.rentals, settings.prices, self.at_airport(settings))
 
-    def cached(self, function: Callable[..., Result], *arguments: Hashable) -> Result:
-        """`function(self, *arguments)`, remembered. Pass only the settings that the result depends on."""
-        key = (function, arguments)
-        result: Result | None = self._results.pop(key, None)
-        self._results[key] = result = function(self, *arguments) if result is None else result
-        for stale in list(self._results)[:-MOST_CACHED_RESULTS]:
-            self._results.pop(stale, None)
-        return result
-
-    def __getstate__(self) -> dict[str, Any]:
-        """Copies, since another thread may add results while these are pickled."""
-        return self.__dict__.copy() | {"_results": self._results.copy()}
-
     @cached_property
     def _cell_index(self) -> pd.Index:
         return cell_index(self.cells)
@@ -142,10 +122,6 @@ class City:
     @cached_property
     def _cell_tree(self) -> KDTree:
         return KDTree(self.cells[["x", "y"]].to_numpy())
-
-
-def _city_travel(city: City, driving: Driving) -> Travel:
-    return _travel(city.inputs, driving)
 
 
 def _travel(inputs: Inputs, driving: Driving) -> Travel:
@@ -188,27 +164,39 @@ def build_city(
         raise InputError("No booking starts inside the area. Check that both belong to the same city.")
 
     progress.report(0.6, "Drawing zones")
+    travel = _travel(inputs, settings.driving)
     if zones is None:
-        zones = draw_zones(area, cells, settings.zones.count, _travel(inputs, settings.driving), plane)
+        zones = draw_zones(area, cells, settings.zones.count, travel, plane)
     spots = cells["spot_lat"].to_numpy(), cells["spot_lon"].to_numpy()
     addresses = AddressBook(_known_addresses(inputs, rentals), plane)
     cells = cells.assign(
         zone=nearest_shapes(zones.geometry.to_numpy(), *spots), address=addresses.nearest(*spots)
     )
-    return City(inputs, bookings, moment, first, last, plane, area, zones, cells, rentals, addresses)
+    return City(inputs, bookings, moment, first, last, plane, area, zones, cells, rentals, addresses, travel)
+
+
+def default_shift_start(inputs: Inputs) -> pd.Timestamp:
+    """The last 22:00 before the final booking begins, or that beginning if the history holds no 22:00."""
+    starts = rental_starts(inputs.bookings)
+    start = last_shift_start(starts.iloc[-1])
+    return start if start > starts.iloc[0] else pd.Timestamp(starts.iloc[-1].ceil("s", ambiguous=True))
+
+
+def rental_starts(bookings: Bookings) -> "pd.Series[pd.Timestamp]":
+    if bookings.table.empty:
+        raise InputError("None of the rows is a usable rental. `fleetshift inspect` tells why.")
+    return bookings.table["start_time"]
 
 
 def _observed_span(
     known: Bookings, whole: Bookings, history_days: int
 ) -> tuple[pd.Timestamp, pd.Timestamp, pd.Timestamp]:
-    starts = known.table["start_time"]
-    if starts.empty and known.known_until is not None and not whole.table.empty:
+    if known.table.empty and known.known_until is not None:
         raise InputError(
             f"No booking starts before {known.known_until:%Y-%m-%d %H:%M}; the first starts at "
-            f"{whole.table['start_time'].iloc[0]:%Y-%m-%d %H:%M}. Choose a later time with --at."
+            f"{rental_starts(whole).iloc[0]:%Y-%m-%d %H:%M}. Choose a later time with --at."
         )
-    if starts.empty:
-        raise InputError("None of the rows is a usable rental. `fleetshift inspect` tells why.")
+    starts = rental_starts(known)
     until = starts.iloc[-1] if known.known_until is None else known.known_until
     last = until if until - starts.iloc[-1] <= LONGEST_QUIET_SPELL else starts.iloc[-1]
     earliest = clock_time(last.date() - timedelta(min(history_days, 36500)), 0, known.timezone)
@@ -234,7 +222,7 @@ def _known_addresses(inputs: Inputs, rentals: pd.DataFrame) -> pd.DataFrame:
         (inputs.chargers, ["lat", "lon", "address"]),
         (rentals, ["start_lat", "start_lon", "start_address"]),
         (rentals, ["end_lat", "end_lon", "end_address"]),
-        (inputs.fleet, ["lat", "lon", "address"]),
+        (None if inputs.fleet is None else inputs.fleet.cars, ["lat", "lon", "address"]),
     ]
     none = pd.DataFrame({"lat": np.zeros(0), "lon": np.zeros(0), "address": pd.array([], dtype="str")})
     found = [

@@ -34,7 +34,7 @@ def daily_measures(city: City, settings: Settings) -> pd.DataFrame:
     A car counts from its first booking to its last, widened by `service.out_of_service_days`. Without
     vehicle ids, the figures that need them are NaN.
     """
-    rentals, hours, waits = city.rentals, observed_hours(city), _waits(city)
+    rentals, hours, waits = city.rentals, observed_hours(city), waits_for_customers(city)
     daily = pd.DataFrame({"hours": hours["share"].groupby(hours["start"].dt.date).sum()})
     earned = pd.Series(city.fares(settings)).groupby(rentals["start_time"].dt.date)
     daily["bookings"], daily["revenue"] = earned.size(), earned.sum()
@@ -63,7 +63,7 @@ def overall_measures(city: City, settings: Settings) -> pd.DataFrame:
     """
     daily = daily_measures(city, settings)
     value = _pooled(daily)
-    value["idle_minutes"] = _waits(city)["minutes"].median()
+    value["idle_minutes"] = waits_for_customers(city)["minutes"].median()
     whole = daily[daily["hours"] >= WHOLE_DAY_HOURS]
     change = _pooled(whole[-7:]) / _pooled(whole[-14:-7]) - 1 if len(whole) >= 14 else np.nan
     return pd.DataFrame({"value": value, "change": change})
@@ -103,7 +103,7 @@ def zone_flows(city: City, period: Period) -> pd.DataFrame:
 def _place_measures(
     city: City, period: Period, settings: Settings, place_of: Rows, count: int
 ) -> pd.DataFrame:
-    rentals, waits, place_of = city.rentals, _waits(city), np.append(place_of, count)
+    rentals, waits, place_of = city.rentals, waits_for_customers(city), np.append(place_of, count)
     started, ended = (_counted(city, rentals[name], period) for name in ("start_time", "end_time"))
     sums = {
         "bookings": np.bincount(place_of[rentals["start_cell"]], started, count + 1),
@@ -128,7 +128,7 @@ def _pooled(daily: pd.DataFrame) -> "pd.Series[float]":
     )
 
 
-def _waits(city: City) -> pd.DataFrame:
+def waits_for_customers(city: City) -> pd.DataFrame:
     """The idle spells that were seen from a return to the next booking."""
     spells = city.spells[(city.spells["ended_by"] == "rental") & ~city.spells["began_earlier"]]
     return spells[["cell", "until"]].assign(

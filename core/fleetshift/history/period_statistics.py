@@ -13,12 +13,14 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
+from fleetshift.domain.fleet import presumed_in_service
 from fleetshift.history.city import City
 from fleetshift.history.fares import parked_minutes, rental_fares
 from fleetshift.history.idle_spells import vehicle_numbers
 from fleetshift.history.periods import Period, clock_time, day_type
 from fleetshift.runtime.arrays import Floats
 from fleetshift.settings import Settings
+from fleetshift.settings.operations import Service
 
 FEWEST_DAYS_OF_A_TYPE = 2
 PRIOR_CARS = 5
@@ -41,17 +43,9 @@ class PeriodStatistics:
 
 
 def period_statistics(city: City, period: Period, settings: Settings) -> PeriodStatistics:
-    zone_marks = {"airport": settings.zones.airport}
-    relevant = Settings().changed(prices=settings.prices.model_dump(), zones=zone_marks)
-    return city.cached(_statistics, period, relevant, settings.service.out_of_service_days)
-
-
-def _statistics(
-    city: City, period: Period, settings: Settings, out_of_service_days: float
-) -> PeriodStatistics:
     starts, pooled = _past_starts(city, period)
     trips = _trips(city, settings)
-    days = [_day_totals(city, trips, start, period.hours, out_of_service_days) for start in starts]
+    days = [_day_totals(city, trips, start, period.hours, settings.service) for start in starts]
     totals = sum(days[1:], days[0])
     zone_totals = totals.groupby(city.cells["zone"]).sum().reindex(city.zones.index, fill_value=0)
     nearby_totals = pd.DataFrame(city.neighbourhoods @ totals.to_numpy(), columns=totals.columns)
@@ -98,13 +92,13 @@ def _trips(city: City, settings: Settings) -> pd.DataFrame:
 
 
 def _day_totals(
-    city: City, trips: pd.DataFrame, start: pd.Timestamp, hours: int, out_of_service_days: float
+    city: City, trips: pd.DataFrame, start: pd.Timestamp, hours: int, service: Service
 ) -> pd.DataFrame:
     """Sums per cell for one day."""
     first, in_period, in_day = trips["start_time"].searchsorted(
         [start, start + timedelta(hours=hours), start + DAY]
     )
-    cars = _standing(city, start, out_of_service_days)
+    cars = _standing(city, start, service)
     left_alone = cars["ended_by"] != "staff"
     earned = trips.iloc[first:in_day].groupby("vehicle")[PER_CAR].sum()
     earned = earned.reindex(cars["vehicle"], fill_value=0).set_axis(cars.index).mul(left_alone, axis=0)
@@ -120,12 +114,13 @@ def _day_totals(
     return totals.assign(bookings=np.bincount(booked + 1, minlength=len(totals) + 1)[1:])
 
 
-def _standing(city: City, moment: pd.Timestamp, out_of_service_days: float) -> pd.DataFrame:
+def _standing(city: City, moment: pd.Timestamp, service: Service) -> pd.DataFrame:
     """The spells under way at a moment. A car that staff moved is taken to have left halfway through."""
     spells = city.spells
     cars = spells[(spells["since"] <= moment) & (spells["until"] >= moment) & (spells["cell"] >= 0)]
     halfway = cars["since"] + (cars["until"] - cars["since"]) / 2
     cars = cars.assign(until=cars["until"].mask(cars["ended_by"] == "staff", halfway))
-    in_service = (moment - cars["since"]).dt.total_seconds() <= out_of_service_days * 86400
-    standing: pd.DataFrame = cars[(cars["until"] >= moment) & (in_service | (cars["ended_by"] == "rental"))]
+    unseen_hours = (moment - cars["since"]).dt.total_seconds() / 3600
+    in_service = presumed_in_service(unseen_hours, service, cars["ended_by"] == "rental")
+    standing: pd.DataFrame = cars[(cars["until"] >= moment) & in_service]
     return standing

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from fleetshift.customers.estimate import estimate_demand
+from fleetshift.customers.result import DemandEstimate
+from fleetshift.domain.fleet import FleetState
 from fleetshift.history.city import City
 from fleetshift.history.measures import observed_days
 from fleetshift.incentives.realistic import Realistic, realistic_gains
@@ -24,10 +25,8 @@ from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
 from fleetshift.runtime.wording import counted
 from fleetshift.settings import Settings
-from fleetshift.simulation.matching import demand_to_simulate
-from fleetshift.simulation.world import build_world
+from fleetshift.sweeps.replications import Experiment
 from fleetshift.sweeps.runner import Runner
-from fleetshift.sweeps.trials import Stage
 
 FEWEST_BOOKINGS = 100
 FEWEST_RELIABLE_DAYS = 5
@@ -73,8 +72,8 @@ class Advice:
 
 
 def advise(
-    city: City,
-    settings: Settings,
+    experiment: Experiment,
+    fleet: FleetState,
     *,
     runner: Runner | None = None,
     on_update: Callable[[Advice], None] | None = None,
@@ -86,40 +85,39 @@ def advise(
     staff take longest, so `on_update` gets an interim answer without them.
     """
     progress, runner = progress or Progress(), runner or Runner()
-    stage = set_stage(city, settings, progress.part(0, 0.1))
+    city, settings = experiment.city, experiment.settings
+    require_history(city)
     progress.report(0.1, "Choosing offers")
-    rules = offer_rules(city, stage.world, settings)
+    rules = offer_rules(city, experiment.world, settings)
 
     def simulated(staff: bool, part: Progress) -> dict[Strategy, Realistic]:
         strategies = [strategy for strategy in STRATEGIES if strategy.staff == staff]
-        gains = realistic_gains(stage, {TODAY: rules}, strategies, runner, part)
+        gains = realistic_gains(experiment, {TODAY: rules}, strategies, runner, part)
         return {strategy: gains[TODAY, strategy] for strategy in strategies}
 
     unstaffed = simulated(False, progress.part(0.15, 0.35))
     paying = [each.changes[0] for each in SINGLE_KINDS if unstaffed[each].gain > 0]
     advice = Advice(
-        settings, unstaffed, tomorrows_offers(city, rules, paying, settings), _notes(city, settings)
+        settings,
+        unstaffed,
+        tomorrows_offers(city, fleet, rules, paying, settings),
+        _notes(city, experiment.estimate),
     )
     if on_update:
         on_update(advice)
     return replace(advice, by_strategy=unstaffed | simulated(True, progress.part(0.35, 1)))
 
 
-def set_stage(city: City, settings: Settings, progress: Progress) -> Stage:
-    """Today's cars and the estimated demand, if the history is enough to judge offers by."""
+def require_history(city: City) -> None:
+    """Refuse a history that is too short to judge offers by."""
     if len(city.rentals) < FEWEST_BOOKINGS:
         raise InputError(
             f"The history holds {counted(len(city.rentals), 'booking')}, too few to tell where offers would "
             f"pay. Give at least {FEWEST_BOOKINGS}, and better a week or more."
         )
-    world = build_world(city, demand_to_simulate(city, settings, progress), settings)
-    if not len(world.cars):
-        raise InputError("No car is in service at the end of the history. Give today's cars with --fleet.")
-    return Stage(world, city, settings)
 
 
-def _notes(city: City, settings: Settings) -> tuple[str, ...]:
-    estimate = estimate_demand(city, settings)
+def _notes(city: City, estimate: DemandEstimate) -> tuple[str, ...]:
     days = observed_days(city)
     if days >= FEWEST_RELIABLE_DAYS:
         return estimate.notes

@@ -7,7 +7,7 @@ from functools import partial
 
 import pandas as pd
 
-from fleetshift.customers.estimate import estimate_demand
+from fleetshift.customers.result import DemandEstimate
 from fleetshift.history.booking_day import booking_day
 from fleetshift.history.city import City
 from fleetshift.incentives.ozyavas.discounts import PerChange
@@ -78,6 +78,7 @@ class BestCases:
 
 def best_cases(
     city: City,
+    estimate: DemandEstimate,
     settings: Settings,
     *,
     day: date | str | None = None,
@@ -87,14 +88,16 @@ def best_cases(
     """Offers alone are solved from 05:00 to midnight, and strategies with staff for the busiest hours."""
     progress = progress or Progress()
     booked = booking_day(city, settings, day, step_minutes=STEP_MINUTES, first_hour=FIRST_HOUR)
-    scenario = scenario_of(city, settings, booked.date, sampled=sampled)
+    scenario = scenario_of(city, estimate, settings, booked.date, sampled=sampled)
     solved = {
         each: solve_scenario(scenario, each.changes, settings.offers, solver=_solver(each, progress))
         for each in STRATEGIES
         if not each.staff
     }
     curves = pd.concat([result.curves.assign(strategy=each.name) for each, result in solved.items()])
-    rush = scenario_of(city, settings, booked.date, sampled=sampled, first_hour=busiest_hour(booked))
+    rush = scenario_of(
+        city, estimate, settings, booked.date, sampled=sampled, first_hour=busiest_hour(booked)
+    )
     case = rush_case(city, rush, settings)
     with_staff = {
         NO_OFFERS: solve_case(replace(case, staff=0), None, solver=_solver(STAFF_ONLY, progress)),
@@ -109,13 +112,18 @@ def best_cases(
 
 
 def scenario_of(
-    city: City, settings: Settings, day: date, *, sampled: bool, first_hour: int = FIRST_HOUR
+    city: City,
+    estimate: DemandEstimate,
+    settings: Settings,
+    day: date,
+    *,
+    sampled: bool,
+    first_hour: int = FIRST_HOUR,
 ) -> Scenario:
     """The day as booked, with the customers who found no car; or, as in the paper, one drawn at random."""
     booked = booking_day(city, settings, day, step_minutes=STEP_MINUTES, first_hour=first_hour)
     if sampled:
         return sample_scenario(days_like(city, settings, booked), seed=settings.seed)
-    estimate = estimate_demand(city, settings)
     missed = replace(estimate.demand, rates=estimate.lost_rates)
     return with_missed(booked_scenario(city, booked), booked, missed, seed=settings.seed)
 

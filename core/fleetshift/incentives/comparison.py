@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
+from fleetshift.domain.fleet import FleetState
 from fleetshift.exports.atomic import write_atomically
 from fleetshift.history.booking_day import booking_day
-from fleetshift.history.city import City
 from fleetshift.incentives.advice import Advice, advise
 from fleetshift.incentives.best_case import BestCases, best_cases
 from fleetshift.incentives.schiffer.scenario import FIRST_HOUR, STEP_MINUTES
@@ -18,7 +18,7 @@ from fleetshift.incentives.strategies import STRATEGIES
 from fleetshift.incentives.sweep import OfferSweep, sweep_offers
 from fleetshift.incentives.tomorrow import offers_bytes
 from fleetshift.runtime.progress import Progress
-from fleetshift.settings import Settings
+from fleetshift.sweeps.replications import Experiment
 from fleetshift.sweeps.runner import Runner
 
 
@@ -99,8 +99,8 @@ class OfferComparison:
 
 
 def compare_offers(
-    city: City,
-    settings: Settings,
+    experiment: Experiment,
+    fleet: FleetState,
     *,
     day: date | str | None = None,
     sampled: bool = False,
@@ -109,15 +109,15 @@ def compare_offers(
     progress: Progress | None = None,
 ) -> OfferComparison:
     """Simulate every strategy, and solve it for the `day`, by default a typical weekday."""
-    progress = progress or Progress()
+    progress, city, settings = progress or Progress(), experiment.city, experiment.settings
     compared = progress.part(0, 0.25 if sweep else 1)
     # A day that the history lacks is refused before the long work.
     day = booking_day(city, settings, day, step_minutes=STEP_MINUTES, first_hour=FIRST_HOUR).date
-    advice = advise(city, settings, runner=runner, progress=compared.part(0, 0.5))
-    best = best_cases(city, settings, day=day, sampled=sampled, progress=compared.part(0.5, 1))
+    advice = advise(experiment, fleet, runner=runner, progress=compared.part(0, 0.5))
+    best = best_cases(
+        city, experiment.estimate, settings, day=day, sampled=sampled, progress=compared.part(0.5, 1)
+    )
     if not sweep:
         return OfferComparison(advice, best)
-    swept = sweep_offers(
-        city, settings, day=day, sampled=sampled, runner=runner, progress=progress.part(0.25, 1)
-    )
+    swept = sweep_offers(experiment, day=day, sampled=sampled, runner=runner, progress=progress.part(0.25, 1))
     return OfferComparison(advice, best, swept)

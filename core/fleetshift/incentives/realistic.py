@@ -1,7 +1,7 @@
 """What the strategies gain in the simulator, where the future is unknown and only some customers accept."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import chain, product
 from typing import NamedTuple
 
@@ -12,8 +12,8 @@ from fleetshift.incentives.strategies import NO_OFFERS, Size, Strategy
 from fleetshift.runtime.progress import Progress
 from fleetshift.simulation.tally import Tally
 from fleetshift.sweeps.intervals import interval
+from fleetshift.sweeps.replications import Experiment, Replication, replicate
 from fleetshift.sweeps.runner import Runner
-from fleetshift.sweeps.trials import Stage, Trial, run_trial
 
 DRAWS, RUNS_PER_DRAW, DAYS_PER_RUN, WARM_UP_DAYS = 8, 2, 7, 1
 
@@ -44,7 +44,7 @@ class _Job(NamedTuple):
 
 
 def realistic_gains(
-    stage: Stage,
+    experiment: Experiment,
     rules: Mapping[Size, list[Rules]],
     strategies: Sequence[Strategy],
     runner: Runner,
@@ -61,45 +61,45 @@ def realistic_gains(
         ]
         for size, strategy in product(rules, [NO_OFFERS, *strategies])
     }
-    results = runner.run(_simulate, (stage, rules), list(chain(*jobs.values())), progress)
+    results = runner.run(_simulate, (experiment, rules), list(chain(*jobs.values())), progress)
     weeks = {job: Tally(**result) for job, result in results}
     return {
         (size, strategy): _compared(
             [weeks[job] - weeks[job._replace(strategy=NO_OFFERS)] for job in own],
             [weeks[job] for job in jobs[size, NO_OFFERS]],
-            stage,
+            experiment,
         )
         for (size, strategy), own in jobs.items()
     }
 
 
-def fleet_size(stage: Stage, size: Size) -> int:
+def fleet_size(experiment: Experiment, size: Size) -> int:
     """The number of cars at that size."""
-    return max(round(size.fleet * len(stage.world.cars)), 1)
+    return max(round(size.fleet * len(experiment.world.cars)), 1)
 
 
-def _simulate(shared: tuple[Stage, Mapping[Size, list[Rules]]], job: _Job) -> dict[str, float]:
-    stage, rules = shared
-    settings, changes = stage.settings, job.strategy.changes
-    offers = offer_tables(rules[job.size], changes, stage.world, settings.offers) if changes else None
-    trial = Trial(
+def _simulate(shared: tuple[Experiment, Mapping[Size, list[Rules]]], job: _Job) -> dict[str, float]:
+    experiment, rules = shared
+    settings, changes = experiment.settings, job.strategy.changes
+    offers = offer_tables(rules[job.size], changes, experiment.world, settings.offers) if changes else None
+    replication = Replication(
         settings.planning.method,
         settings.crew.workers if job.strategy.staff else 0,
         DAYS_PER_RUN,
         job.draw,
         job.run,
         warm_up_days=WARM_UP_DAYS,
-        cars=fleet_size(stage, job.size),
+        cars=fleet_size(experiment, job.size),
         demand_factor=job.size.demand,
     )
-    return run_trial(replace(stage, offers=offers), trial)
+    return replicate(experiment, replication, offers)
 
 
-def _compared(changes: list[Tally], baselines: list[Tally], stage: Stage) -> Realistic:
+def _compared(changes: list[Tally], baselines: list[Tally], experiment: Experiment) -> Realistic:
     """`changes` are weeks less the same weeks without offers or staff."""
 
     def profit(tally: Tally) -> float:
-        return tally.revenue - tally.cost(stage.settings)
+        return tally.revenue - tally.cost(experiment.settings)
 
     change, baseline, days = sum(changes, Tally()), sum(baselines, Tally()), DAYS_PER_RUN * len(changes)
     gain = interval(np.reshape([profit(week) / DAYS_PER_RUN for week in changes], (DRAWS, -1)))

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from fleetshift.forecasting.forecast import Forecast, forecast
-from fleetshift.forecasting.margins import rivalry
+from fleetshift.forecasting.margins import substitution
 from fleetshift.forecasting.outlook import COARSE, Outlook
 from fleetshift.history.city import City
 from fleetshift.history.periods import WEEKDAY, WEEKEND
@@ -56,7 +56,7 @@ class Rules:
 def offer_rules(city: City, world: World, settings: Settings) -> list[Rules]:
     """The rules for every time of day, on weekdays and at weekends."""
     at = city.nearest_cell(*world.plane.lat_lon(world.cars["x"], world.cars["y"]))
-    cars, rivals = np.bincount(at, minlength=len(city.cells)), rivalry(world.demand)
+    cars, rivals = np.bincount(at, minlength=len(city.cells)), substitution(world.demand)
     targets = _possible_targets(city, settings)
     fares = np.sort(world.demand.trips.fare)
     rules = []

@@ -10,8 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fleetshift.history.booking_day import booking_day
-from fleetshift.history.city import City
-from fleetshift.incentives.advice import set_stage
+from fleetshift.incentives.advice import require_history
 from fleetshift.incentives.best_case import quick_solve, scenario_of
 from fleetshift.incentives.realistic import fleet_size, realistic_gains
 from fleetshift.incentives.rules import Rules, offer_rules
@@ -20,8 +19,8 @@ from fleetshift.incentives.schiffer.scenario import FIRST_HOUR, STEP_MINUTES, Sc
 from fleetshift.incentives.strategies import NO_OFFERS, SINGLE_KINDS, Size, Strategy
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
+from fleetshift.sweeps.replications import Experiment
 from fleetshift.sweeps.runner import Runner
-from fleetshift.sweeps.trials import Stage
 
 FLEETS = (0.55, 0.7, 0.85, 1.0, 1.2)
 DEMANDS = (0.7, 0.85, 1.0, 1.15, 1.3)
@@ -53,8 +52,7 @@ class OfferSweep:
 
 
 def sweep_offers(
-    city: City,
-    settings: Settings,
+    experiment: Experiment,
     *,
     day: date | str | None = None,
     sampled: bool = False,
@@ -63,17 +61,18 @@ def sweep_offers(
 ) -> OfferSweep:
     """Vary the fleet at today's demand, and the demand with today's fleet."""
     progress, runner = progress or Progress(), runner or Runner()
+    city, settings = experiment.city, experiment.settings
+    require_history(city)
     sizes = sorted({Size(fleet=each) for each in FLEETS} | {Size(demand=each) for each in DEMANDS})
     booked = booking_day(city, settings, day, step_minutes=STEP_MINUTES, first_hour=FIRST_HOUR)
-    stage = set_stage(city, settings, progress.part(0, 0.05))
     rules: dict[Size, list[Rules]] = {}
     for size in sizes:
         progress.report(0.05 + 0.1 * len(rules) / len(sizes), "Choosing offers for each size")
-        rules[size] = _rules_at(size, stage)
-    realistic = realistic_gains(stage, rules, SWEPT, runner, progress.part(0.15, 0.45))
+        rules[size] = _rules_at(size, experiment)
+    realistic = realistic_gains(experiment, rules, SWEPT, runner, progress.part(0.15, 0.45))
 
     scenario, days = (
-        scenario_of(city, settings, booked.date, sampled=sampled),
+        scenario_of(city, experiment.estimate, settings, booked.date, sampled=sampled),
         days_like(city, settings, booked),
     )
     pairs = list(product(sizes, SWEPT))
@@ -82,7 +81,7 @@ def sweep_offers(
         {
             "fleet_factor": size.fleet,
             "demand_factor": size.demand,
-            "cars": fleet_size(stage, size),
+            "cars": fleet_size(experiment, size),
             "strategy": strategy.name,
             **_fields(realistic[size, strategy], "trips", "profit", "gain", "gain_low", "gain_high"),
             **{f"best_case_{name}": value for name, value in best[size, strategy].items()},
@@ -93,9 +92,13 @@ def sweep_offers(
     return OfferSweep(pd.DataFrame(rows))
 
 
-def _rules_at(size: Size, stage: Stage) -> list[Rules]:
-    world = stage.world.with_fleet(fleet_size(stage, size), np.random.default_rng(stage.settings.seed))
-    return offer_rules(stage.city, replace(world, demand=world.demand.scaled(size.demand)), stage.settings)
+def _rules_at(size: Size, experiment: Experiment) -> list[Rules]:
+    world = experiment.world.with_fleet(
+        fleet_size(experiment, size), np.random.default_rng(experiment.settings.seed)
+    )
+    return offer_rules(
+        experiment.city, replace(world, demand=world.demand.scaled(size.demand)), experiment.settings
+    )
 
 
 def _solve(shared: tuple[Scenario, list[Scenario], Settings], job: tuple[Size, Strategy]) -> dict[str, Any]:

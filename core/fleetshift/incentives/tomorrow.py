@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from fleetshift.domain.fleet import FleetState
 from fleetshift.exports.geojson import geojson_bytes
 from fleetshift.exports.tables import table_bytes
 from fleetshift.geography.hexagons import cell_outlines
 from fleetshift.history.city import City
-from fleetshift.history.fleet import parked_fleet
 from fleetshift.history.periods import clock_time, day_type
 from fleetshift.incentives.rules import Rules
 from fleetshift.incentives.schiffer.pose import Change
@@ -44,14 +44,14 @@ def next_day(city: City) -> date:
 
 
 def tomorrows_offers(
-    city: City, rules: list[Rules], changes: Collection[Change], settings: Settings
+    city: City, fleet: FleetState, rules: list[Rules], changes: Collection[Change], settings: Settings
 ) -> pd.DataFrame:
     """For each time of day: the cars to discount, the areas in which they stand, and the bonus areas.
 
     Only offers that make one of the `changes` are listed. Cars are listed where they stand now.
     Any car that is left in a discount area later qualifies too.
     """
-    day, cars = next_day(city), parked_fleet(city, settings).parked
+    day, cars = next_day(city), fleet.parked
     cars = cars.assign(row=city.nearest_cell(cars["lat"], cars["lon"]))
     tables = []
     for rule in (rule for rule in rules if rule.day_type == day_type(day)):

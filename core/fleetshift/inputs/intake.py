@@ -3,8 +3,7 @@
 import hashlib
 from collections.abc import Callable, Iterator, Sequence
 from difflib import get_close_matches
-
-import pandas as pd
+from typing import TypeVar
 
 from fleetshift.inputs.columns.fields import FIELDS, setting_key
 from fleetshift.inputs.columns.recognised import Recognised
@@ -17,6 +16,8 @@ from fleetshift.inputs.values.cells import folded
 from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings.reading import DateOrder, Reading
+
+Result = TypeVar("Result")
 
 
 class Intake:
@@ -83,8 +84,8 @@ class Intake:
         source: Source | None,
         kind: str,
         needs: Sequence[str],
-        reader: Callable[[Recognised], pd.DataFrame],
-    ) -> pd.DataFrame | None:
+        reader: Callable[[Recognised], Result],
+    ) -> Result | None:
         """What `reader` makes of the source's table, if there is a source."""
         if source is None:
             return None

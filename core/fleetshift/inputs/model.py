@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 from shapely import MultiPolygon
 
+from fleetshift.domain.fleet import FleetState
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.positions import rough_km2
 from fleetshift.inputs.report import FileReport
@@ -32,9 +33,7 @@ class Inputs:
     """lat, lon, points, address (empty text where unknown)"""
     stations: pd.DataFrame | None = None
     """station_id, name, lat, lon, capacity (NaN where unknown)"""
-    fleet: pd.DataFrame | None = None
-    """vehicle_id, lat, lon, electric, level (0 to 100 or NaN), plugged_in, idle_since (or NaT), address,
-    available, status. A car without a usable position has NaN there and is not available."""
+    fleet: FleetState | None = None
     streets: Streets | None = None
     searches: pd.DataFrame | None = None
     """time, lat, lon of each search or app opening"""
@@ -53,7 +52,8 @@ class Inputs:
 
     def summary(self) -> dict[str, Any]:
         """The bookings' summary, the size of each other input (or None), the files and the notes."""
-        tables = {"chargers": self.chargers, "stations": self.stations, "fleet": self.fleet}
+        tables = {"chargers": self.chargers, "stations": self.stations}
+        tables["fleet"] = None if self.fleet is None else self.fleet.cars
         tables |= {"searches": self.searches, "previous": self.previous}
         tables["streets"] = self.streets.edges if self.streets else None
         return {

@@ -91,10 +91,10 @@ def _with_tonight(
     """Adds the files that change each night, and all that the intake has gathered."""
     history = inputs.bookings
     if fleet is not None:
-        reader = partial(read_fleet, bookings=history, city=city, stations=inputs.stations)
-        inputs = replace(inputs, fleet=intake.read(fleet, "fleet", FLEET_NEEDS, reader))
+        snapshot = partial(read_fleet, bookings=history, city=city, stations=inputs.stations)
+        inputs = replace(inputs, fleet=intake.read(fleet, "fleet", FLEET_NEEDS, snapshot))
     if previous is not None:
-        tables = [table for table in (history.rows, inputs.fleet) if table is not None]
+        tables = [history.rows] if inputs.fleet is None else [history.rows, inputs.fleet.cars]
         vehicles = pd.concat([table["vehicle_id"].drop_duplicates() for table in tables])
         reader = partial(read_earlier_plan, city=city, timezone=history.timezone, vehicles=vehicles)
         inputs = replace(inputs, previous=intake.read(previous, "previous", PLAN_NEEDS, reader))

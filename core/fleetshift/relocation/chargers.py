@@ -15,7 +15,7 @@ SITES_NEARBY = 16
 
 def usable_chargers(city: City, plugged: pd.DataFrame, open_cells: NDArray[np.bool_]) -> pd.DataFrame:
     """The sites in `open_cells`: lat, lon, cell, zone, and `free`, the points not taken by `plugged` cars."""
-    sites = city.cached(_sites)
+    sites = _sites(city)
     plugged = plugged.dropna()
     tree = KDTree(city.plane.points(sites["lat"], sites["lon"]))
     points = city.plane.points(plugged["lat"], plugged["lon"])

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from fleetshift.relocation.shift import Shift
 from fleetshift.runtime.arrays import Floats
+from fleetshift.runtime.progress import Progress
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +24,7 @@ class Appraisal:
 @dataclass(frozen=True, eq=False)
 class Proposal:
     candidates: pd.DataFrame
-    """See `tasks.Candidate`. They leave out `Night.required`. The planner drops whatever exceeds a car's
+    """See `tasks.Candidate`. They leave out `Shift.required`. The planner drops whatever exceeds a car's
     range, a charger's free points or the city's bounds, so a method need only avoid wasting its choices."""
     appraise: Callable[[pd.DataFrame], Appraisal]
     """Values the chosen candidates together, required ones included."""
@@ -30,4 +32,8 @@ class Proposal:
     """One sentence on what the extra revenue is."""
     notes: tuple[str, ...] = ()
     routes: Sequence[Sequence[int]] = ()
-    """Routes to start the search from, as rows of `Night.cars`. A car stands for its first candidate."""
+    """Routes to start the search from, as rows of `Shift.cars`. A car stands for its first candidate."""
+
+
+Method = Callable[[Shift, Progress], Proposal]
+"""A way to choose tasks. It brings along whatever it has learnt from the history."""

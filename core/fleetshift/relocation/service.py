@@ -6,22 +6,22 @@ from numpy.typing import ArrayLike
 
 from fleetshift.domain.tasks import RECHARGE, REFUEL, SERVICES, UNPLUG, Candidate, task_name
 from fleetshift.geography.distance import straight_km
-from fleetshift.relocation.situation import Night
+from fleetshift.relocation.shift import Shift
 
 CLEAR_OF_CHARGER_KM = 0.04
 FARTHEST_AFTER_UNPLUGGING_KM = 1
 
 
-class Errands:
+class TaskMaker:
     """Makes candidates, and hands out each free charging point only once."""
 
-    def __init__(self, night: Night) -> None:
-        self._night = night
-        self._travel = night.city.travel(night.settings)
-        self._cars = {name: night.cars[name].to_numpy() for name in night.cars.columns.drop("idle_since")}
-        self._chargers = {name: night.chargers[name].to_numpy() for name in ("lat", "lon", "cell", "zone")}
-        self._free = night.chargers["free"].to_numpy(copy=True)
-        self._spots = night.city.cells[["spot_lat", "spot_lon"]].to_numpy()
+    def __init__(self, shift: Shift) -> None:
+        self._shift = shift
+        self._travel = shift.city.travel
+        self._cars = {name: shift.cars[name].to_numpy() for name in shift.cars.columns.drop("idle_since")}
+        self._chargers = {name: shift.chargers[name].to_numpy() for name in ("lat", "lon", "cell", "zone")}
+        self._free = shift.chargers["free"].to_numpy(copy=True)
+        self._spots = shift.city.cells[["spot_lat", "spot_lon"]].to_numpy()
 
     def relocation(self, car: int, cell: int, why: str) -> Candidate | None:
         """Bring a car to a cell's spot, unplugging or refuelling it if due. None if it cannot get there."""
@@ -53,8 +53,8 @@ class Errands:
             return None
         if need == UNPLUG:
             km = straight_km(lat, lon, *self._spots.T)
-            zones, parked = (self._night.city.cells[name].to_numpy() for name in ("zone", "parked"))
-            allowed = self._night.open_cells & (zones == zones[cell]) & self._cars["movable"][car]
+            zones, parked = (self._shift.city.cells[name].to_numpy() for name in ("zone", "parked"))
+            allowed = self._shift.open_cells & (zones == zones[cell]) & self._cars["movable"][car]
             allowed[cell] = True
             km[~(allowed & parked) | (km < CLEAR_OF_CHARGER_KM)] = np.inf
             if km.min() <= FARTHEST_AFTER_UNPLUGGING_KM:

@@ -7,7 +7,7 @@ from fleetshift.domain.tasks import Urgency
 from fleetshift.geography.hexagons import cell_names
 from fleetshift.relocation.crew.schedule import Schedule
 from fleetshift.relocation.crew.workload import TICKS_PER_MINUTE
-from fleetshift.relocation.situation import Night
+from fleetshift.relocation.shift import Shift
 
 PLAN_COLUMNS = [
     *("worker", "stop", "start_time", "vehicle_id", "task"),
@@ -17,7 +17,7 @@ PLAN_COLUMNS = [
 ]
 
 
-def task_table(night: Night, schedule: Schedule) -> pd.DataFrame:
+def task_table(shift: Shift, schedule: Schedule) -> pd.DataFrame:
     """`PLAN_COLUMNS`, then reach_minutes, service_value and required.
 
     A task starts when its worker sets off for the car, so the next one starts `minutes` later.
@@ -35,15 +35,15 @@ def task_table(night: Night, schedule: Schedule) -> pd.DataFrame:
         {
             "worker": worker + 1,
             "stop": np.arange(len(tasks)) - first_row + 1,
-            "start_time": night.at
+            "start_time": shift.at
             + pd.to_timedelta((elapsed - elapsed[first_row]) * 60 // TICKS_PER_MINUTE, "s"),
-            **_what_and_where(night, tasks),
+            **_what_and_where(shift, tasks),
             "distance_km": tasks["distance_km"].to_numpy(),
             "minutes": ticks / TICKS_PER_MINUTE,
             "extra_revenue": extra_revenue,
             "cost": cost,
             "profit": (extra_revenue - cost).round(2),
-            "reason": _reasons(night, tasks),
+            "reason": _reasons(shift, tasks),
             "navigation_url": [
                 navigation_url(ends[2:], ends[:2])
                 for ends in tasks[["from_lat", "from_lon", "to_lat", "to_lon"]].to_numpy().tolist()
@@ -55,11 +55,11 @@ def task_table(night: Night, schedule: Schedule) -> pd.DataFrame:
     )
 
 
-def unfit_table(night: Night, schedule: Schedule) -> pd.DataFrame:
+def unfit_table(shift: Shift, schedule: Schedule) -> pd.DataFrame:
     """The required moves that are in no route."""
     tasks = schedule.candidates.drop(schedule.rows)
     tasks = tasks[tasks["urgency"] == Urgency.REQUIRED]
-    return pd.DataFrame({**_what_and_where(night, tasks), "reason": tasks["reason"].to_numpy()})
+    return pd.DataFrame({**_what_and_where(shift, tasks), "reason": tasks["reason"].to_numpy()})
 
 
 def navigation_url(destination: list[float], origin: list[float] | None = None) -> str:
@@ -68,10 +68,10 @@ def navigation_url(destination: list[float], origin: list[float] | None = None) 
     return url if origin is None else url + "&origin={:.6f},{:.6f}&travelmode=driving".format(*origin)
 
 
-def _what_and_where(night: Night, tasks: pd.DataFrame) -> dict[str, object]:
-    city, car = night.city, tasks["car"].to_numpy()
-    columns = {"vehicle_id": night.cars["vehicle_id"].to_numpy()[car], "task": tasks["task"].to_numpy()}
-    for end, cell in (("from", night.cars["cell"].to_numpy()[car]), ("to", tasks["to_cell"].to_numpy())):
+def _what_and_where(shift: Shift, tasks: pd.DataFrame) -> dict[str, object]:
+    city, car = shift.city, tasks["car"].to_numpy()
+    columns = {"vehicle_id": shift.cars["vehicle_id"].to_numpy()[car], "task": tasks["task"].to_numpy()}
+    for end, cell in (("from", shift.cars["cell"].to_numpy()[car]), ("to", tasks["to_cell"].to_numpy())):
         lat, lon = tasks[f"{end}_lat"].to_numpy(), tasks[f"{end}_lon"].to_numpy()
         columns |= {
             f"{end}_lat": lat,
@@ -80,13 +80,13 @@ def _what_and_where(night: Night, tasks: pd.DataFrame) -> dict[str, object]:
             f"{end}_zone": city.zones["zone"].to_numpy()[city.zone_of(cell)],
             f"{end}_cell": np.array(cell_names(lat, lon), dtype=object),
         }
-    own_address = night.cars["address"].to_numpy()[car]
+    own_address = shift.cars["address"].to_numpy()[car]
     return {**columns, "from_address": np.where(own_address != "", own_address, columns["from_address"])}
 
 
-def _reasons(night: Night, tasks: pd.DataFrame) -> list[str]:
-    vehicles = night.cars["vehicle_id"].to_numpy()[tasks["car"]]
+def _reasons(shift: Shift, tasks: pd.DataFrame) -> list[str]:
+    vehicles = shift.cars["vehicle_id"].to_numpy()[tasks["car"]]
     return [
-        f"{reason}; left over from the last plan" if vehicle in night.earlier.left_over else reason
+        f"{reason}; left over from the last plan" if vehicle in shift.earlier.left_over else reason
         for reason, vehicle in zip(tasks["reason"], vehicles, strict=True)
     ]

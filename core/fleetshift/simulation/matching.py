@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from fleetshift.customers.estimate import estimate_demand
 from fleetshift.customers.model import Demand
+from fleetshift.customers.result import DemandEstimate
 from fleetshift.history.city import City
 from fleetshift.history.fares import MINUTES_PER_DAY
-from fleetshift.runtime.progress import Progress
+from fleetshift.history.fleet import fleet_state
 from fleetshift.settings import Settings
 from fleetshift.simulation.operator_replay import as_operated
 from fleetshift.simulation.simulator import Simulation, draw_requests
@@ -24,26 +24,21 @@ STRETCH_BOUNDS = (0.9, 1.3)
 MOST_RUNS, REQUESTS_WANTED = 20, 150_000
 
 
-def demand_to_simulate(city: City, settings: Settings, progress: Progress | None = None) -> Demand:
+def demand_to_simulate(city: City, estimate: DemandEstimate, settings: Settings) -> Demand:
     """The estimated demand, with the walking limits under which the simulator loses the estimated share."""
-    estimate = estimate_demand(city, settings, progress)
     demand, doubt = estimate.demand, estimate.demand.doubt
     if estimate.lost_share is None or doubt is None:
         return demand
-    stretch = city.cached(
-        _matching_stretch, settings.customers.walk_metres, settings.service.out_of_service_days
-    )
+    stretch = _matching_stretch(city, estimate, settings)
     doubt = replace(doubt, walkings=tuple(walking.stretched(stretch) for walking in doubt.walkings))
     return replace(demand, walking=demand.walking.stretched(stretch), doubt=doubt)
 
 
-def _matching_stretch(city: City, walk_metres: float, out_of_service_days: float) -> float:
+def _matching_stretch(city: City, estimate: DemandEstimate, settings: Settings) -> float:
     """Replay the history with two stretches, and draw a line through the logarithms of the customers lost."""
-    settings = Settings().changed(
-        customers={"walk_metres": walk_metres}, service={"out_of_service_days": out_of_service_days}
+    start = replace(
+        build_world(city, fleet_state(city, settings), estimate.demand, settings), start=city.first
     )
-    estimate = estimate_demand(city, settings)
-    start = replace(build_world(city, estimate.demand, settings), start=city.first)
     world, removals = as_operated(city, start)
     days = (city.last - city.first).total_seconds() / 60 / MINUTES_PER_DAY
     rng, requested, lost = np.random.default_rng(0), 0.0, np.ones(len(TRIED_STRETCHES))

@@ -19,7 +19,7 @@ def as_operated(history: City, world: World) -> tuple[World, Records]:
     A rental under way at the start ends as it really did. Every later rental is left to the simulator.
     Batteries never run out, since the time that real service took is already replayed.
     """
-    stands = list_stands(history, world.settings.service.out_of_service_days)
+    stands = list_stands(history, world.settings.service)
     offset = world.start_minute - (world.start - history.first).total_seconds() / 60
     since, until = (60 * stands[name] + offset for name in ("since", "until"))
     x, y = world.plane.xy(*_inside_area(history, stands))

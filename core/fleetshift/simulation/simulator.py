@@ -1,16 +1,17 @@
 """The simulator: requests meet a fleet, while a policy sends out the crew every night."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from fleetshift.customers.model import Requests
-from fleetshift.geography.distance import Plane
+from fleetshift.domain.fleet import PARKED, RENTED, FleetState
+from fleetshift.domain.tasks import RECHARGE, REFUEL
 from fleetshift.history.fares import MINUTES_PER_DAY
 from fleetshift.settings import Settings
-from fleetshift.simulation.kernel.cars import FULL_LEVEL, Energy, Fleet
+from fleetshift.simulation.kernel.cars import FULL_LEVEL, Energy, Streets
 from fleetshift.simulation.kernel.customers import Customers
 from fleetshift.simulation.kernel.events import advance
 from fleetshift.simulation.kernel.grid import empty_grid, grid_of
@@ -22,25 +23,8 @@ from fleetshift.simulation.world import Stations, World
 _NOWHERE = np.zeros(0)
 
 
-@dataclass(frozen=True, eq=False)
-class Evening:
-    """What the operator knows when a shift starts."""
-
-    minute: float
-    time: pd.Timestamp
-    plane: Plane
-    vehicle_ids: pd.Index
-    cars: Records
-    """A copy. Position, level and idle time of a car that is not parked are NaN."""
-
-
-Policy = Callable[[Evening], Records]
-"""Chooses the night's tasks (see `make_tasks`)."""
-
-
-def do_nothing(evening: Evening) -> Records:
-    """The policy that never moves a car."""
-    return make_tasks()
+Policy = Callable[[FleetState], pd.DataFrame]
+"""From the fleet when a shift starts to the crew's tasks, as `Simulation.follow` takes them."""
 
 
 class Simulation:
@@ -56,7 +40,7 @@ class Simulation:
         self._cells = grid_of(_NOWHERE, _NOWHERE) if offers is None else grid_of(offers.x, offers.y)
         self._next_request = int(np.searchsorted(requests.minute, self.minute))
         stations = world.stations or Stations(_NOWHERE, _NOWHERE, _NOWHERE)
-        self._fleet = Fleet(
+        self._streets = Streets(
             self.cars,
             empty_grid(world.demand.x, world.demand.y, len(self.cars)),
             grid_of(stations.x, stations.y),
@@ -86,14 +70,47 @@ class Simulation:
             raise ValueError(f"A simulation at minute {self.minute} cannot run until minute {minute}.")
         self._advance(minute)
 
-    def evening(self) -> Evening:
-        """The fleet as a policy may see it now."""
-        world, cars = self.world, self.cars.copy()
-        charged = (self.minute - cars["idle_since"]) * self._fleet.energy.charge_per_minute
-        cars["level"] = np.minimum(cars["level"] + np.where(cars["plugged_in"], charged, 0), FULL_LEVEL)
-        for unknown in ("x", "y", "idle_since", "level"):
-            cars[unknown][~cars["parked"]] = np.nan
-        return Evening(self.minute, world.time(self.minute), world.plane, world.vehicle_ids, cars)
+    def follow(self, tasks: pd.DataFrame) -> None:
+        """Send out the crew now. `tasks` has the columns of a plan, and reach_minutes."""
+        if tasks.empty:
+            return
+        world = self.world
+        sets_off = self.minute + (tasks["start_time"] - world.time(self.minute)).dt.total_seconds() / 60
+        end_x, end_y = world.plane.xy(tasks["to_lat"], tasks["to_lon"])
+        self.assign(
+            make_tasks(
+                sets_off + tasks["reach_minutes"],
+                car=pd.Series(range(len(self.cars)), world.vehicle_ids).loc[tasks["vehicle_id"]],
+                end_minute=sets_off + tasks["minutes"],
+                end_x=end_x,
+                end_y=end_y,
+                km=tasks["distance_km"],
+                paid_minutes=tasks["minutes"],
+                worker=tasks["worker"],
+                refuel=[REFUEL in task for task in tasks["task"]],
+                plug_in=[RECHARGE in task for task in tasks["task"]],
+            )
+        )
+
+    def fleet(self) -> FleetState:
+        """What the operator knows now, which does not include where a rented car is bound."""
+        world, cars, now = self.world, self.cars, self.world.time(self.minute)
+        known = np.where(cars["parked"], 1, np.nan)
+        idle_minutes = known * (self.minute - cars["idle_since"])
+        charged = idle_minutes * cars["plugged_in"] * self._streets.energy.charge_per_minute
+        lat, lon = world.plane.lat_lon(known * cars["x"], known * cars["y"])
+        table = {
+            "vehicle_id": world.vehicle_ids,
+            "lat": lat,
+            "lon": lon,
+            "electric": cars["electric"],
+            "level": np.minimum(cars["level"] + charged, FULL_LEVEL),
+            "plugged_in": cars["plugged_in"],
+            "idle_since": now - pd.TimedeltaIndex(np.round(60 * idle_minutes).astype("timedelta64[s]")),
+            "address": "",
+            "state": np.where(cars["parked"], PARKED, RENTED),
+        }
+        return FleetState(now, pd.DataFrame(table))
 
     def tally(self) -> Tally:
         """The totals so far. Subtract an earlier tally to leave out a warm-up."""
@@ -113,7 +130,7 @@ class Simulation:
     def _advance(self, minute: float) -> None:
         self.minute = float(minute)
         self._next_request = advance(
-            self._fleet,
+            self._streets,
             self._customers,
             self.tasks,
             self._offers,
@@ -125,7 +142,7 @@ class Simulation:
 
 def simulate(
     world: World,
-    policy: Policy,
+    policy: Policy | None,
     requests: Requests,
     *,
     days: int,
@@ -135,6 +152,7 @@ def simulate(
 ) -> Tally:
     """The totals of `days` under a policy, which works on the first `nights` of them, by default all.
 
+    Without a policy nobody moves a car.
     Give policies the same `requests`, from `draw_requests`, to compare them. The days follow a warm-up
     without the crew, which is not counted, and each begins with its shift.
     """
@@ -142,8 +160,8 @@ def simulate(
     simulation.run_until(simulation.minute + warm_up_days * MINUTES_PER_DAY)
     before = simulation.tally()
     for day in range(days):
-        if nights is None or day < nights:
-            simulation.assign(policy(simulation.evening()))
+        if policy and (nights is None or day < nights):
+            simulation.follow(policy(simulation.fleet()))
         simulation.run_until(simulation.minute + MINUTES_PER_DAY)
     return replace(simulation.tally() - before, days=days, car_days=days * len(world.cars))
 

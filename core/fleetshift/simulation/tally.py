@@ -5,6 +5,7 @@ from operator import add, sub
 
 import numpy as np
 
+from fleetshift.domain.costs import crew_cost, profit
 from fleetshift.settings import Settings
 from fleetshift.simulation.kernel.grid import NOBODY
 from fleetshift.simulation.kernel.records import DONE, DROPOFF, EARLIER, GONE, LATER, PICKUP, Records
@@ -65,12 +66,12 @@ class Tally:
 
     def cost(self, settings: Settings) -> float:
         """Kilometres, wages for the time worked, and day tickets, as a plan counts them."""
-        costs, hours = settings.costs, self.crew_hours + self.service_hours(settings)
-        return costs.per_km * self.crew_km + costs.wage_per_hour * hours + costs.day_ticket * self.shifts
+        minutes = 60 * (self.crew_hours + self.service_hours(settings))
+        return crew_cost(settings.costs, km=self.crew_km, minutes=minutes, shifts=self.shifts)
 
     def profit(self, settings: Settings) -> float:
         """Revenue less `cost` and the daily cost of the cars."""
-        return self.revenue - self.cost(settings) - settings.costs.car_per_day * self.car_days
+        return profit(settings.costs, revenue=self.revenue, crew=self.cost(settings), car_days=self.car_days)
 
 
 def tally_trips(trips: Records, until_minute: float) -> Tally:

@@ -8,18 +8,14 @@ import numpy as np
 import pandas as pd
 
 from fleetshift.customers.model import Demand
-from fleetshift.customers.stands import list_stands
+from fleetshift.domain.fleet import RENTED, FleetState
 from fleetshift.geography.distance import METRES_PER_DEGREE, Plane
 from fleetshift.history.city import City
 from fleetshift.history.fares import MINUTES_PER_DAY
-from fleetshift.history.fleet import Fleet, parked_fleet
-from fleetshift.history.idle_spells import vehicle_numbers
 from fleetshift.history.periods import SHIFT_START_HOUR, day_type
 from fleetshift.runtime.arrays import Floats, Rows
 from fleetshift.settings import Settings
 from fleetshift.simulation.kernel.records import Records, make_cars
-
-RENTED_STATUS = r"rented|rental|reserv|booked|in.?use|trip|vermietet"
 
 
 class Stations(NamedTuple):
@@ -72,15 +68,10 @@ class World:
         return replace(self, cars=cars, vehicle_ids=pd.RangeIndex(size).astype("str"))
 
 
-def build_world(
-    city: City, demand: Demand, settings: Settings, *, fleet: pd.DataFrame | None = None
-) -> World:
-    """The city at `city.until`, with the cars in service: those of a snapshot, or else of the history."""
-    plane = _plane_of(demand)
-    snapshot = city.inputs.fleet if fleet is None else fleet
-    known = parked_fleet(city, settings, snapshot)
-    parked = pd.concat([known.parked, _long_idle(known, city, settings)], ignore_index=True)
-    table = pd.concat([parked, _with_customers(known, snapshot)], ignore_index=True)
+def build_world(city: City, fleet: FleetState, demand: Demand, settings: Settings) -> World:
+    """The city at `city.until`, with the cars that are in service."""
+    plane, parked = _plane_of(demand), fleet.parked
+    table = pd.concat([parked, fleet.having(RENTED)], ignore_index=True)
     world = World(demand, settings, city.until, plane, make_cars([], []), pd.Index(table["vehicle_id"]))
     idle_minutes = ((city.until - table["idle_since"]).dt.total_seconds() / 60).to_numpy(float, copy=True)
     idle_minutes[: len(parked)] = np.fmax(idle_minutes[: len(parked)], 0)
@@ -93,28 +84,6 @@ def build_world(
     )
     _bring_back(cars[len(parked) :], world, np.random.default_rng(settings.seed))
     return replace(world, cars=cars, stations=_stations(city.inputs.stations, plane))
-
-
-def _long_idle(known: Fleet, city: City, settings: Settings) -> pd.DataFrame:
-    """The cars that a plan lists to check, but that the estimate of demand takes to be still on offer."""
-    if known.to_check.empty:
-        return known.parked.iloc[:0]
-    stands = list_stands(city, settings.service.out_of_service_days)
-    observed_hours = (city.last - city.first).total_seconds() / 3600
-    standing = stands.loc[~stands["removed"] & (stands["until"] >= observed_hours - 1e-6), "vehicle"]
-    ids = city.bookings.movements["vehicle_id"]
-    on_offer = ids[np.isin(vehicle_numbers(ids), standing)]
-    cars = known.unavailable[known.unavailable["vehicle_id"].isin(known.to_check["vehicle_id"])]
-    return cars[cars["vehicle_id"].isin(on_offer) & cars["lat"].notna()]
-
-
-def _with_customers(known: Fleet, snapshot: pd.DataFrame | None) -> pd.DataFrame:
-    """The unavailable cars that will be back soon, unlike those that are out of service."""
-    ids = known.unavailable["vehicle_id"]
-    if snapshot is None or "status" not in snapshot:
-        return known.unavailable[~ids.isin(known.to_check["vehicle_id"])]
-    rented = snapshot["status"].str.contains(RENTED_STATUS, case=False)
-    return known.unavailable[ids.isin(snapshot.loc[rented, "vehicle_id"])]
 
 
 def _plane_of(demand: Demand) -> Plane:

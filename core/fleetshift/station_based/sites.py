@@ -20,7 +20,7 @@ def station_sites(city: City, settings: Settings) -> pd.DataFrame:
     if city.inputs.stations is not None:
         return city.inputs.stations[["station_id", "name", "lat", "lon", "capacity"]].reset_index(drop=True)
     wanted = settings.stations
-    return city.cached(_sited, wanted.count, wanted.clustering, settings.customers.walk_metres, settings.seed)
+    return _sited(city, wanted.count, wanted.clustering, settings.customers.walk_metres, settings.seed)
 
 
 def direct_trips(rentals: pd.DataFrame) -> pd.DataFrame:

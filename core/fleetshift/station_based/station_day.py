@@ -95,7 +95,7 @@ def station_day(city: City, settings: Settings, day: date | str | None = None) -
         *(_sited_notes if sited else _listed_notes)(stations, cars, settings),
         *_staffing_notes(stations),
     )
-    travel = city.travel(settings)
+    travel = city.travel
     return StationDay(
         booked.date, booked.clock, stations, trips, under_way, cars, pickups, returns, travel, notes
     )

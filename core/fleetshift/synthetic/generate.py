@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fleetshift.customers.model import Demand, Requests
+from fleetshift.domain.fleet import PARKED, RENTED, FleetState
 from fleetshift.geography.distance import Plane
 from fleetshift.history.periods import clock_time, day_type
 from fleetshift.inputs.bookings import Bookings
@@ -54,8 +55,8 @@ class GeneratedCity:
     def lost_share(self) -> float:
         return float(1 - self.requests["served"].mean())
 
-    def fleet_at(self, moment: pd.Timestamp) -> pd.DataFrame:
-        """The true snapshot of all cars that were ever booked, in the form of `Inputs.fleet`.
+    def fleet_at(self, moment: pd.Timestamp) -> FleetState:
+        """The true snapshot of all cars that were ever booked.
 
         A rented car shows where it was taken.
         """
@@ -68,7 +69,7 @@ class GeneratedCity:
         )
         plugged_in = last["plugged_in"] & parked
         charged = plugged_in * (moment - last["end_time"]).dt.total_seconds() / 60 * CHARGE_PER_MINUTE
-        return last[["vehicle_id"]].assign(
+        cars = last[["vehicle_id"]].assign(
             lat=lat,
             lon=lon,
             electric=last["electric"],
@@ -76,9 +77,9 @@ class GeneratedCity:
             plugged_in=plugged_in,
             idle_since=last["end_time"].where(parked),
             address=address,
-            available=parked,
-            status=np.where(parked, "available", "rented"),
+            state=np.where(parked, PARKED, RENTED),
         )
+        return FleetState(moment, cars)
 
 
 def generate_city(recipe: Recipe) -> GeneratedCity:

@@ -28,7 +28,7 @@ PART_OF_DAY = np.array(
 )
 FROM_USE = np.array([[0.2, 0.1, 0.7], [1, 0, 0], [0.4, 0.3, 0.3], [0.1, 0.8, 0.1], [0.5, 0.1, 0.4]])
 TO_USE = np.array([[1, 0, 0], [0, 0.9, 0.1], [0.4, 0.25, 0.35], [0.75, 0, 0.25], [0.55, 0, 0.45]])
-"""At full tide, the shares of homes, work and leisure among each part of the day's origins and ends."""
+"""For commuters, the shares of homes, work and leisure among each part of the day's origins and ends."""
 USUAL_USE = np.array([0.45, 0.28, 0.27])
 
 DISTRICT_METRES = 1500
@@ -39,7 +39,9 @@ SPREAD_METRES = BLOCK_METRES / np.sqrt(np.pi)
 
 def true_demand(layout: Layout, recipe: Recipe, plane: Plane, rng: np.random.Generator) -> Demand:
     uses = np.array([layout.homes, layout.work, layout.leisure])
-    origins, ends = ((recipe.tide * use + (1 - recipe.tide) * USUAL_USE) @ uses for use in (FROM_USE, TO_USE))
+    origins, ends = (
+        (recipe.commuting * use + (1 - recipe.commuting) * USUAL_USE) @ uses for use in (FROM_USE, TO_USE)
+    )
     per_hour = recipe.cars * recipe.requests_per_car * REQUESTS_BY_HOUR / REQUESTS_BY_HOUR[0].sum()
     rates = per_hour[:, :, None] * origins[PART_OF_DAY]
     trips = _trips(layout, origins, ends * np.exp(recipe.drift * layout.pull), rng)

@@ -18,7 +18,7 @@ class Recipe:
     """The mean radius of the area, without the airport. At least 1.5."""
     requests_per_car: float = 7.0
     """Customers per car and weekday, whether or not they find one."""
-    tide: float = 0.6
+    commuting: float = 0.6
     """From 0, where every hour has the same map, to 1, where rush-hour trips are all commutes."""
     drift: float = 0.3
     """At 0 a district draws about as many trips as it sends. The higher, the more cars pile up in some."""

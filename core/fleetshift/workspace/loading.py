@@ -1,13 +1,13 @@
 """From a set-up to the city that the pages show."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import pandas as pd
 
 from fleetshift.geography.distance import straight_km
-from fleetshift.history.city import City, build_city
+from fleetshift.history.city import City, build_city, default_shift_start
 from fleetshift.inputs.model import Inputs
-from fleetshift.relocation.planner import default_shift_start
+from fleetshift.pipeline import Pipeline
 from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
 from fleetshift.workspace.setup import Setup
@@ -19,13 +19,17 @@ MOST_OUTSIDE = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Loaded:
-    """A set-up's files, read and laid out. Both cities have the same zones."""
+    """A set-up's files, read and laid out. Both have the same zones."""
 
     inputs: Inputs
-    city: City
-    """The whole history, without the fleet snapshot and the earlier plan, which belong to one shift."""
-    last_night: City
-    """The history as known when the last shift started."""
+    history: Pipeline
+    """On the whole history."""
+    last_shift: Pipeline
+    """On the history as known when the last shift started."""
+
+    @property
+    def city(self) -> City:
+        return self.history.city
 
 
 def load(setup: Setup, progress: Progress | None = None) -> Loaded:
@@ -35,15 +39,15 @@ def load(setup: Setup, progress: Progress | None = None) -> Loaded:
     """
     progress = progress or Progress()
     inputs, settings = setup.read(progress.part(0, 0.5)), setup.settings
-    history, start = replace(inputs, fleet=None, previous=None), default_shift_start(inputs)
+    start = default_shift_start(inputs)
     last_night = build_city(
         inputs, settings, until=start, zones=setup.zones, progress=progress.part(0.5, 0.8)
     )
-    city = build_city(history, settings, zones=last_night.zones, progress=progress.part(0.8, 1))
+    city = build_city(inputs, settings, zones=last_night.zones, progress=progress.part(0.8, 1))
     if setup.zones is None and inputs.area is None and (city.rentals["start_cell"] < 0).mean() > MOST_OUTSIDE:
-        city = build_city(history, settings)
+        city = build_city(inputs, settings)
         last_night = build_city(inputs, settings, until=start, zones=city.zones)
-    return Loaded(inputs, city, last_night)
+    return Loaded(inputs, Pipeline(city), Pipeline(last_night))
 
 
 def take_in(arrival: Setup, setup: Setup, progress: Progress | None = None) -> Setup:

@@ -179,5 +179,5 @@ def _fingerprint(setup: Setup) -> str:
         for kind in sorted(setup.files)
         for file in setup.files[kind]
     ]
-    zones = (settings.zones.count, settings.driving) if setup.zones is None else setup.zones.to_json()
-    return repr((files, zones, settings.reading, settings.planning.history_days))
+    zones = settings.zones.count if setup.zones is None else setup.zones.to_json()
+    return repr((files, zones, settings.reading, settings.driving, settings.planning.history_days))

@@ -6,13 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.marginal import HOURS, MARGINAL, WEIKL, Trial
+from benchmarks.marginal import HOURS, MARGINAL, WEIKL, Night, following
 from fleetshift.relocation.crew import schedule
-from fleetshift.relocation.planner import plan_night
-from fleetshift.simulation.simulator import do_nothing
-from fleetshift.sweeps.policies import FixedPlan
-from fleetshift.sweeps.rule_of_thumb import RuleOfThumb
+from fleetshift.relocation.rule_of_thumb import rule_of_thumb
+from fleetshift.sweeps.policies import NightlyPlan
 from fleetshift.synthetic.recipe import Recipe
+from tests.planning import plan_for
 from tests.relocation.replay import replay
 
 RUNS = 60
@@ -21,31 +20,34 @@ SETTINGS = MARGINAL.changed(crew=CREW)
 
 
 @pytest.fixture(scope="module")
-def trial():
-    return Trial.of(Recipe(seed=12, cars=150, days=14, radius_km=3, drift=0.35))
+def night():
+    return Night.of(Recipe(seed=12, cars=150, days=14, radius_km=3, drift=0.35))
 
 
 @pytest.fixture(scope="module")
-def plan(trial):
-    return plan_night(trial.city, SETTINGS)
+def plan(night):
+    return plan_for(night.city, SETTINGS)
 
 
-def test_it_earns_more_than_the_baselines_and_about_what_it_says(trial, plan):
-    without = trial.outcome(do_nothing, RUNS)[0]
+def test_it_earns_more_than_the_baselines_and_about_what_it_says(night, plan):
+    without = night.outcome(None, RUNS)[0]
 
     def extra_revenue_and_profit(policy):
-        revenue, cost = trial.outcome(policy, RUNS)
+        revenue, cost = night.outcome(policy, RUNS)
         extra = (revenue - without)[:, HOURS.index(SETTINGS.planning.value_hours)].mean()
         return extra, extra - cost.mean()
 
-    extra_revenue, profit = extra_revenue_and_profit(FixedPlan(plan))
-    baselines = RuleOfThumb(trial.city, SETTINGS), FixedPlan(plan_night(trial.city, WEIKL.changed(crew=CREW)))
+    extra_revenue, profit = extra_revenue_and_profit(following(plan))
+    baselines = (
+        NightlyPlan(night.city, rule_of_thumb, SETTINGS, routed=True),
+        following(plan_for(night.city, WEIKL.changed(crew=CREW))),
+    )
     better = max(extra_revenue_and_profit(policy)[1] for policy in baselines)
     assert 0 < 1.15 * better < profit
     assert plan.extra_revenue == pytest.approx(extra_revenue, rel=0.25)
     assert plan.revenue_range[0] < extra_revenue < plan.revenue_range[1]
-    quick = plan_night(trial.city, SETTINGS, routed=False)
-    assert extra_revenue_and_profit(FixedPlan(quick))[1] > 0.8 * profit
+    quick = plan_for(night.city, SETTINGS, routed=False)
+    assert extra_revenue_and_profit(following(quick))[1] > 0.8 * profit
 
 
 def test_every_move_pays_has_a_reason_and_can_be_driven(plan):
@@ -55,51 +57,51 @@ def test_every_move_pays_has_a_reason_and_can_be_driven(plan):
     assert plan.tasks["reason"].str.contains(r"finds? no car here|booked sooner").all()
 
 
-def test_the_same_input_gives_the_same_plan(trial, plan):
-    pd.testing.assert_frame_equal(plan_night(replace(trial.city), SETTINGS).tasks, plan.tasks)
+def test_the_same_input_gives_the_same_plan(night, plan):
+    pd.testing.assert_frame_equal(plan_for(replace(night.city), SETTINGS).tasks, plan.tasks)
 
 
-def test_routes_never_earn_less_than_going_to_the_nearest_task(trial, plan, monkeypatch):
+def test_routes_never_earn_less_than_going_to_the_nearest_task(night, plan, monkeypatch):
     def nearest(*arguments):
         return schedule.nearest_next(next(one for one in arguments if isinstance(one, schedule.Workload)))
 
     for name in ("_suggested", "_search"):
         monkeypatch.setattr(schedule, name, nearest)
-    assert 0 < plan_night(trial.city, SETTINGS).profit <= plan.profit
+    assert 0 < plan_for(night.city, SETTINGS).profit <= plan.profit
 
 
-def test_with_cars_everywhere_the_plan_is_empty_and_says_why(trial):
-    spots = pd.concat([trial.city.cells[["spot_lat", "spot_lon"]]] * 40, ignore_index=True)
+def test_with_cars_everywhere_the_plan_is_empty_and_says_why(night):
+    spots = pd.concat([night.city.cells[["spot_lat", "spot_lon"]]] * 40, ignore_index=True)
     fleet = spots.set_axis(["lat", "lon"], axis=1).assign(vehicle_id=spots.index.astype("str"))
-    plan = plan_night(trial.city, SETTINGS, fleet=fleet)
+    plan = plan_for(night.city, SETTINGS, fleet=fleet)
     assert (plan.moves, plan.cost) == (0, 0)
     assert "already stand where customers will want them" in plan.headline
 
 
-def test_at_a_hundred_times_the_wage_the_plan_is_empty_and_says_why(trial):
-    plan = plan_night(trial.city, SETTINGS.changed(costs={"wage_per_hour": 1500}))
+def test_at_a_hundred_times_the_wage_the_plan_is_empty_and_says_why(night):
+    plan = plan_for(night.city, SETTINGS.changed(costs={"wage_per_hour": 1500}))
     assert (plan.moves, plan.cost) == (0, 0)
     assert "No move pays" in plan.headline and "wages" in plan.headline
 
 
-def test_closed_zones_and_the_city_s_bounds_redirect_the_crew(trial, plan):
+def test_closed_zones_and_the_city_s_bounds_redirect_the_crew(night, plan):
     giver, taker = (plan.tasks[end].mode()[0] for end in ("from_zone", "to_zone"))
-    closed = plan_night(
-        trial.city, SETTINGS.changed(zones={"closed_to_pickups": [giver], "closed_to_dropoffs": [taker]})
+    closed = plan_for(
+        night.city, SETTINGS.changed(zones={"closed_to_pickups": [giver], "closed_to_dropoffs": [taker]})
     ).tasks
     assert len(closed) and giver not in set(closed["from_zone"]) and taker not in set(closed["to_zone"])
 
-    parked = trial.city.inputs.fleet.query("available")
-    zones = trial.city.zone_of(trial.city.nearest_cell(parked["lat"], parked["lon"]))
-    stock = int((trial.city.zones["zone"].to_numpy()[zones] == giver).sum())
-    bounded = plan_night(trial.city, SETTINGS.changed(zones={"min_cars": {giver: stock - 2}})).tasks
+    parked = night.city.inputs.fleet.parked
+    zones = night.city.zone_of(night.city.nearest_cell(parked["lat"], parked["lon"]))
+    stock = int((night.city.zones["zone"].to_numpy()[zones] == giver).sum())
+    bounded = plan_for(night.city, SETTINGS.changed(zones={"min_cars": {giver: stock - 2}})).tasks
     assert 0 < (bounded["from_zone"] == giver).sum() - (bounded["to_zone"] == giver).sum() <= 2
 
 
-def test_no_car_is_sent_further_than_its_tank_allows(trial, plan):
+def test_no_car_is_sent_further_than_its_tank_allows(night, plan):
     """3.5% of a tank leaves 2.5 km above the reserve."""
-    fleet = trial.city.inputs.fleet.assign(level=3.5, electric=False)
-    tasks = plan_night(trial.city, SETTINGS.changed(service={"refuel": False}), fleet=fleet).tasks
+    fleet = night.city.inputs.fleet.cars.assign(level=3.5, electric=False)
+    tasks = plan_for(night.city, SETTINGS.changed(service={"refuel": False}), fleet=fleet).tasks
     assert len(tasks) and tasks["distance_km"].max() <= 2.5 < plan.tasks["distance_km"].max()
 
 
@@ -117,13 +119,13 @@ def test_no_car_is_sent_further_than_its_tank_allows(trial, plan):
     ],
 )
 @pytest.mark.parametrize("routed", [True, False])
-def test_extreme_settings_give_a_sound_plan(trial, changes, routed):
-    plan = plan_night(trial.city, SETTINGS.changed(**changes), routed=routed)
+def test_extreme_settings_give_a_sound_plan(night, changes, routed):
+    plan = plan_for(night.city, SETTINGS.changed(**changes), routed=routed)
     replay(plan)
     assert np.isfinite(plan.profit_range).all() and plan.headline
 
 
 @pytest.mark.parametrize("cars", [0, 1])
-def test_a_fleet_of_one_car_or_none_is_no_error(trial, cars):
-    plan = plan_night(trial.city, SETTINGS, fleet=trial.city.inputs.fleet.query("available").head(cars))
+def test_a_fleet_of_one_car_or_none_is_no_error(night, cars):
+    plan = plan_for(night.city, SETTINGS, fleet=night.city.inputs.fleet.parked.head(cars))
     assert plan.cars == cars >= plan.moves

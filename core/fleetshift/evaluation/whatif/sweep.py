@@ -9,19 +9,15 @@ from math import ceil
 
 import numpy as np
 
-from fleetshift.customers.estimate import estimate_demand
 from fleetshift.evaluation.whatif.grid import Grid
 from fleetshift.evaluation.whatif.result import WhatIf
 from fleetshift.evaluation.whatif.scenario import Factors, Mix, Weeks
-from fleetshift.history.city import City
 from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
-from fleetshift.simulation.matching import demand_to_simulate
 from fleetshift.simulation.tally import Tally
-from fleetshift.simulation.world import World, build_world
+from fleetshift.sweeps.replications import Experiment, Replication, replicate
 from fleetshift.sweeps.runner import Runner
-from fleetshift.sweeps.trials import Stage, Trial, run_trial
 
 DEFAULT_DAYS = 50
 FLEET_SIZES, STAFF, DAYS = range(1, 100_001), range(201), range(28, 3651)
@@ -33,15 +29,13 @@ TODAYS_FACTORS = Factors()
 
 
 def sweep(
-    city: City,
-    settings: Settings,
+    experiment: Experiment,
     *,
     fleet_sizes: Sequence[int] | None = None,
     staff: Sequence[int] | None = None,
     days: int = DEFAULT_DAYS,
     factors: Factors = TODAYS_FACTORS,
     other_demands: Sequence[float] = (),
-    world: World | None = None,
     runner: Runner | None = None,
     on_update: Callable[[WhatIf], None] | None = None,
     progress: Progress | None = None,
@@ -49,47 +43,36 @@ def sweep(
     """Simulate each mix for `days`, rounded up to whole weeks, with a quick plan every night.
 
     The default grid has seven fleet sizes and five staff levels around today's. `other_demands` are
-    further factors to simulate without a crew. `world` stands in for the estimated one. Every mix is
+    further factors to simulate without a crew. Every mix is
     first simulated for four weeks, and `on_update` gets an interim answer each time that one has been.
     """
-    progress, runner = progress or Progress(), runner or Runner()
+    progress, runner, settings = progress or Progress(), runner or Runner(), experiment.settings
     sizes = _checked(fleet_sizes, FLEET_SIZES, "fleet size", "--fleet-sizes 400,500")
     crews = _checked(staff, STAFF, "number of workers", "--staff 0,4") or _default_staff(
         settings.crew.workers
     )
     _checked([days], DAYS, "number of days", "--days 50")
-    runner.expect(run_trial)
-    caveats: tuple[str, ...] = ()
-    if world is None:
-        world = _estimated_world(city, settings, progress.part(0, 0.05))
-        caveats = estimate_demand(city, settings).notes
-    if not len(world.cars):
-        raise InputError("No car is in service at the end of the history. Give today's cars with --fleet.")
+    world, caveats = experiment.world, experiment.estimate.notes
+    if experiment.estimate.lost_share is None:
+        raise InputError(f"What if needs an estimate of the customers who find no car. {caveats[0]}")
     today = Mix(len(world.cars), settings.crew.workers, 1.0)
     sizes = sizes or tuple(sorted({round(share * today.fleet) for share in DEFAULT_FLEET_SHARES}))
     grid = Grid(sizes, crews, float(factors.demand), tuple(map(float, other_demands)), weeks={})
 
     mixes, weeks = _mixes(grid, today), range(ceil(days / 7))
     order = [*product(mixes, weeks[:INTERIM_WEEKS]), *product(mixes, weeks[INTERIM_WEEKS:])]
-    trials = {_trial(mix, week, settings): mix for mix, week in order}
+    replications = {_trial(mix, week, settings): mix for mix, week in order}
     hired = settings.changed(costs={"wage_per_hour": 0, "day_ticket": 0})  # Paid for, whatever they do.
     tallies: dict[Mix, dict[int, Tally]] = defaultdict(dict)
-    runs = runner.run(run_trial, Stage(world, city, hired), list(trials), progress.part(0.05, 1))
+    runs = runner.run(replicate, replace(experiment, settings=hired), list(replications), progress)
     with closing(runs):
-        for trial, result in runs:
-            tallies[trials[trial]][trial.draw] = Tally(**result)
-            if on_update and trial.draw < INTERIM_WEEKS:
+        for replication, result in runs:
+            tallies[replications[replication]][replication.draw] = Tally(**result)
+            if on_update and replication.draw < INTERIM_WEEKS:
                 interim = _finished(tallies, weeks[:INTERIM_WEEKS])
-                if {today, trials[trial]} <= interim.keys():
+                if {today, replications[replication]} <= interim.keys():
                     on_update(WhatIf(settings, factors, False, replace(grid, weeks=interim), today, caveats))
     return WhatIf(settings, factors, True, replace(grid, weeks=_finished(tallies, weeks)), today, caveats)
-
-
-def _estimated_world(city: City, settings: Settings, progress: Progress) -> World:
-    estimate = estimate_demand(city, settings, progress)
-    if estimate.lost_share is None:
-        raise InputError(f"What if needs an estimate of the customers who find no car. {estimate.notes[0]}")
-    return build_world(city, demand_to_simulate(city, settings), settings)
 
 
 def _finished(tallies: dict[Mix, dict[int, Tally]], weeks: range) -> dict[Mix, Weeks]:
@@ -123,8 +106,8 @@ def _mixes(grid: Grid, today: Mix) -> list[Mix]:
     return list(dict.fromkeys([today, *points, *others]))
 
 
-def _trial(mix: Mix, week: int, settings: Settings) -> Trial:
-    return Trial(
+def _trial(mix: Mix, week: int, settings: Settings) -> Replication:
+    return Replication(
         settings.planning.method,
         mix.staff,
         days=7,

@@ -44,7 +44,7 @@ def rush_case(city: City, scenario: Scenario, settings: Settings) -> Case:
 
     places = city.cells.iloc[cells]
     lat, lon, centres = places["lat"], places["lon"], places[["x", "y"]].to_numpy()
-    km, road_minutes = city.travel(settings).matrix(lat, lon, lat, lon)
+    km, road_minutes = city.travel.matrix(lat, lon, lat, lon)
     straight_km = cdist(centres, centres) / 1000
     staffed = _staffed_places(trips, cars, straight_km)
     crew, costs, driving = settings.crew, settings.costs, settings.driving

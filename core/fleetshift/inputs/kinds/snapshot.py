@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from fleetshift.domain.fleet import OUT_OF_SERVICE, PARKED, RENTED, FleetState
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.columns.recognised import Recognised
 from fleetshift.inputs.kinds import trip_labels, units
@@ -23,7 +24,7 @@ def read_fleet(
     bookings: Bookings,
     city: Position,
     stations: pd.DataFrame | None,
-) -> pd.DataFrame:
+) -> FleetState:
     """One row for each car."""
     columns.require(FLEET_NEEDS if stations is not None else ("vehicle_id", POSITION))
     lat, lon = positions(columns, city=city)
@@ -41,6 +42,7 @@ def read_fleet(
     hindrance = _hindrance(columns, status, state).fillna(
         pd.Series("no position", columns.index).mask(placed)
     )
+    rented = hindrance.str.contains("rented|rental|reserv|booked|in.?use|trip|vermietet", case=False)
     table = pd.DataFrame(
         {
             "vehicle_id": known_ids(columns, bookings.rows["vehicle_id"]),
@@ -51,11 +53,10 @@ def read_fleet(
             "plugged_in": plugged_in,
             "idle_since": _idle_since(columns, bookings.timezone),
             "address": addresses(columns),
-            "available": hindrance.isna(),
-            "status": hindrance.fillna(status).fillna(""),
+            "state": np.select([hindrance.isna(), rented], [PARKED, RENTED], OUT_OF_SERVICE),
         }
     )
-    return _one_row_a_car(columns, table)
+    return FleetState(None, _one_row_a_car(columns, table))
 
 
 def _states(status: Text) -> Text:

@@ -11,7 +11,7 @@ from fleetshift.domain.tasks import Urgency
 from fleetshift.relocation.crew.greedy import best_rate_next, nearest_next
 from fleetshift.relocation.crew.workload import Routes, Workload, priced, workload, worth
 from fleetshift.relocation.proposal import Appraisal, Proposal
-from fleetshift.relocation.situation import Night
+from fleetshift.relocation.shift import Shift
 from fleetshift.runtime.child import ChildCrashed, ChildOverran, run_in_child
 from fleetshift.runtime.progress import Progress
 
@@ -34,21 +34,21 @@ class Schedule:
         return list(chain(*self.routes))
 
 
-def schedule(night: Night, proposal: Proposal, progress: Progress) -> Schedule:
+def schedule(shift: Shift, proposal: Proposal, progress: Progress) -> Schedule:
     """The best of the greedy routes and, unless the quick form is asked for, of the search from them."""
-    tasks = priced(pd.concat([night.required, proposal.candidates], ignore_index=True), night)
-    in_range = tasks["distance_km"].to_numpy() <= night.cars["range_km"].to_numpy()[tasks["car"]] + 1e-3
+    tasks = priced(pd.concat([shift.required, proposal.candidates], ignore_index=True), shift)
+    in_range = tasks["distance_km"].to_numpy() <= shift.cars["range_km"].to_numpy()[tasks["car"]] + 1e-3
     tasks = tasks[in_range & ((worth(tasks) > 0) | (tasks["urgency"] > 0))].reset_index(drop=True)
-    load = workload(tasks, night)
-    settle = _Settling(night, tasks, load, proposal.appraise)
+    load = workload(tasks, shift)
+    settle = _Settling(shift, tasks, load, proposal.appraise)
     starts = [_suggested(proposal, load) or best_rate_next(load), nearest_next(load)]
     start = max(starts, key=load.score)
-    if not night.routed or not any(start):
+    if not shift.routed or not any(start):
         return settle(start)
 
     progress.report(0, "Routing the crew")
     try:
-        found = _search(load, start, night.settings.seed, progress)
+        found = _search(load, start, shift.settings.seed, progress)
     except (ChildCrashed, ChildOverran) as error:
         return replace(settle(start), notes=(f"The routes are simple ones, not optimised. {error}",))
     return max(map(settle, [found, *starts]), key=lambda option: option.load.score(option.routes))
@@ -72,7 +72,7 @@ def _search(load: Workload, start: Routes, seed: int, progress: Progress) -> Rou
 class _Settling:
     """Values routes as a whole, and takes tasks out until all that remain are sound."""
 
-    night: Night
+    shift: Shift
     tasks: pd.DataFrame
     load: Workload
     appraise: Callable[[pd.DataFrame], Appraisal]
@@ -92,15 +92,15 @@ class _Settling:
 
     def _against_the_rules(self, rows: list[int], load: Workload) -> set[int]:
         """The least valuable of the tasks that together exceed a charger's points or a zone's bounds."""
-        night, charger = self.night, self.tasks["charger"].to_numpy()
+        shift, charger = self.shift, self.tasks["charger"].to_numpy()
         origin, destination = (
-            night.cars["zone"].to_numpy()[load.car],
-            night.city.zone_of(self.tasks["to_cell"]),
+            shift.cars["zone"].to_numpy()[load.car],
+            shift.city.zone_of(self.tasks["to_cell"]),
         )
         rows = sorted(
             (row for row in rows if load.urgency[row] < Urgency.REQUIRED), key=load.prizes.__getitem__
         )
-        free, room, spare = np.append(night.chargers["free"], np.inf), night.room, night.spare
+        free, room, spare = np.append(shift.chargers["free"], np.inf), shift.room, shift.spare
         barred = set()
         for row in reversed(rows):
             crosses = int(origin[row] != destination[row])

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fleetshift.domain.tasks import RECHARGE, REFUEL, UNPLUG, Urgency
 from fleetshift.geography.distance import straight_km
-from fleetshift.relocation.situation import Night
+from fleetshift.relocation.shift import Shift
 from fleetshift.runtime.arrays import Floats
 from fleetshift.settings.operations import Crew, Service
 
@@ -61,11 +61,11 @@ class Workload:
         return np.asarray(self.worth + wanted * np.array([0, 1, 10])[self.urgency])
 
 
-def priced(tasks: pd.DataFrame, night: Night) -> pd.DataFrame:
+def priced(tasks: pd.DataFrame, shift: Shift) -> pd.DataFrame:
     """Add from_lat, from_lon, distance_km, work_ticks, work_cost and service_value to candidates."""
-    settings = night.settings
-    lat, lon = (night.cars[axis].to_numpy()[tasks["car"]] for axis in ("lat", "lon"))
-    km, driving = night.city.travel(settings).legs(lat, lon, tasks["to_lat"], tasks["to_lon"])
+    settings = shift.settings
+    lat, lon = (shift.cars[axis].to_numpy()[tasks["car"]] for axis in ("lat", "lon"))
+    km, driving = shift.city.travel.legs(lat, lon, tasks["to_lat"], tasks["to_lon"])
     minutes, value = servicing(tasks["task"].tolist(), settings.service)
     work, km = ticks(driving + settings.crew.handling_minutes + minutes), km.round(3)
     return tasks.assign(
@@ -73,7 +73,7 @@ def priced(tasks: pd.DataFrame, night: Night) -> pd.DataFrame:
         from_lon=lon,
         distance_km=km,
         work_ticks=work,
-        work_cost=km * settings.costs.per_km + work * wage_per_tick(night),
+        work_cost=km * settings.costs.per_km + work * wage_per_tick(shift),
         service_value=value,
     )
 
@@ -95,13 +95,13 @@ def worth(tasks: pd.DataFrame) -> Floats:
     return np.asarray(extra + service - cost)
 
 
-def wage_per_tick(night: Night) -> float:
-    return night.settings.costs.wage_per_hour / 60 / TICKS_PER_MINUTE
+def wage_per_tick(shift: Shift) -> float:
+    return shift.settings.costs.wage_per_hour / 60 / TICKS_PER_MINUTE
 
 
-def workload(tasks: pd.DataFrame, night: Night) -> Workload:
+def workload(tasks: pd.DataFrame, shift: Shift) -> Workload:
     """From `priced` candidates."""
-    crew = night.settings.crew
+    crew = shift.settings.crew
     ends = (tasks[name].to_numpy() for name in ("to_lat", "to_lon", "from_lat", "from_lon"))
     to_lat, to_lon, from_lat, from_lon = ends
     return Workload(
@@ -112,8 +112,8 @@ def workload(tasks: pd.DataFrame, night: Night) -> Workload:
         worth=worth(tasks),
         workers=crew.workers,
         shift=shift_ticks(crew),
-        wage_per_tick=wage_per_tick(night),
-        day_ticket=night.settings.costs.day_ticket,
+        wage_per_tick=wage_per_tick(shift),
+        day_ticket=shift.settings.costs.day_ticket,
     )
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from fleetshift.domain.tasks import Urgency
 from fleetshift.relocation.marginal.valuation import Valuation
 from fleetshift.relocation.proposal import Appraisal
-from fleetshift.relocation.situation import Night
+from fleetshift.relocation.shift import Shift
 from fleetshift.runtime.arrays import Floats, Rows
 
 MODEL_ERROR = 0.06
@@ -18,7 +18,7 @@ NORMAL_95 = 1.96
 
 @dataclass(frozen=True, eq=False)
 class Appraiser:
-    night: Night
+    shift: Shift
     valuation: Valuation
     _totals: dict[frozenset[tuple[int, int]], float] = field(default_factory=dict)
 
@@ -36,7 +36,7 @@ class Appraiser:
         gained, lost = self.valuation.gained_and_lost(origins, destinations)
         required = tasks["urgency"].to_numpy() == Urgency.REQUIRED
         revenue = np.where(required, gained - lost, tasks["extra_revenue"].to_numpy())
-        if not self.night.routed:
+        if not self.shift.routed:
             revenue = (revenue + gained - lost) / 2
         elif gained.any():
             moves = frozenset(zip(tasks["car"].tolist(), destinations.tolist(), strict=True))
@@ -48,7 +48,7 @@ class Appraiser:
         return Appraisal(revenue, revenue.sum() - margin, revenue.sum() + margin)
 
     def _cells(self, tasks: pd.DataFrame) -> tuple[Rows, Rows]:
-        return self.night.cars["cell"].to_numpy()[tasks["car"].to_numpy()], tasks["to_cell"].to_numpy()
+        return self.shift.cars["cell"].to_numpy()[tasks["car"].to_numpy()], tasks["to_cell"].to_numpy()
 
     def _standard_error(self, origins: Rows, destinations: Rows, total: float) -> float:
         """From the model, the allowance for luck, the doubt that all rates share, and each cell's own."""

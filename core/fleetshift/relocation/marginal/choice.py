@@ -7,7 +7,7 @@ from fleetshift.forecasting.forecast import Forecast
 from fleetshift.relocation.marginal.options import Options
 from fleetshift.relocation.marginal.tours import Tours
 from fleetshift.relocation.marginal.valuation import Valuation
-from fleetshift.relocation.situation import Night
+from fleetshift.relocation.shift import Shift
 from fleetshift.runtime.progress import Progress
 
 PREMIUM_SHARES = (0.2, 0.0, 0.5)
@@ -26,10 +26,10 @@ class _Tried(NamedTuple):
     premium: float
 
 
-def choose_tours(night: Night, options: Options, valuation: Valuation, progress: Progress) -> Tours:
+def choose_tours(shift: Shift, options: Options, valuation: Valuation, progress: Progress) -> Tours:
     """The crew's tours and, in the full form, some spare ones after them."""
-    workers, margins = night.settings.crew.workers, valuation.margins
-    empty = Tours(night, options, margins, valuation.stays)
+    workers, margins = shift.settings.crew.workers, valuation.margins
+    empty = Tours(shift, options, margins, valuation.stays)
     if not options.work.size:
         return empty
     rate = empty.best_rate()
@@ -45,7 +45,7 @@ def choose_tours(night: Night, options: Options, valuation: Valuation, progress:
         revenue, forecast = valuation.after(*tours.cells())
         return _Tried(revenue - tours.outlay(tours.tours), tours, forecast, premium)
 
-    if not night.routed:
+    if not shift.routed:
         return drafted(PREMIUM_SHARES[0] * rate)
     drafts = (tried(drafted(share * rate), share * rate) for share in PREMIUM_SHARES)
     best = latest = max(drafts, key=lambda draft: draft.profit)

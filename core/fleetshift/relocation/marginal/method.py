@@ -1,8 +1,10 @@
 """Tonight's candidates: tours of moves that pay, and spare tasks for the router to fit in."""
 
+from dataclasses import dataclass
+
 import pandas as pd
 
-from fleetshift.customers.estimate import estimate_demand
+from fleetshift.customers.result import DemandEstimate
 from fleetshift.domain.tasks import Candidate, candidates
 from fleetshift.relocation.marginal.appraisal import Appraiser
 from fleetshift.relocation.marginal.choice import choose_tours
@@ -10,52 +12,58 @@ from fleetshift.relocation.marginal.options import Options
 from fleetshift.relocation.marginal.tours import Tours
 from fleetshift.relocation.marginal.valuation import Valuation
 from fleetshift.relocation.proposal import Proposal
-from fleetshift.relocation.service import Errands, by_priority
-from fleetshift.relocation.situation import Night
+from fleetshift.relocation.service import TaskMaker, by_priority
+from fleetshift.relocation.shift import Shift
 from fleetshift.runtime.progress import Progress
 
 
-def propose(night: Night, progress: Progress | None = None) -> Proposal:
-    progress = progress or Progress()
-    estimate = estimate_demand(night.city, night.settings, progress.part(0, 0.6))
-    progress = progress.part(0.6, 1)
-    progress.report(0, "Valuing moves")
-    valuation = Valuation.of(night, estimate)
-    appraiser = Appraiser(night, valuation)
-    errands = Errands(night)
-    needy = by_priority(night.cars[night.cars["need"] != ""]).index
-    service = candidates(task for car in needy if (task := errands.service(car)))
-    service["extra_revenue"] = appraiser.alone(service)
-    settled = pd.concat([night.required, service], ignore_index=True)
-    options = Options.of(night, settled, valuation.margins)
-    tours = choose_tours(night, options, valuation, progress)
+@dataclass(frozen=True, eq=False)
+class Marginal:
+    """A `Method`."""
 
-    relocations = _relocations(night, valuation, options, tours, len(settled), errands)
+    estimate: DemandEstimate
+
+    def __call__(self, shift: Shift, progress: Progress) -> Proposal:
+        progress.report(0, "Valuing moves")
+        return _propose(shift, Valuation.of(shift, self.estimate), progress)
+
+
+def _propose(shift: Shift, valuation: Valuation, progress: Progress) -> Proposal:
+    appraiser = Appraiser(shift, valuation)
+    maker = TaskMaker(shift)
+    needy = by_priority(shift.cars[shift.cars["need"] != ""]).index
+    service = candidates(task for car in needy if (task := maker.service(car)))
+    service["extra_revenue"] = appraiser.alone(service)
+    settled = pd.concat([shift.required, service], ignore_index=True)
+    options = Options.of(shift, settled, valuation.margins)
+    tours = choose_tours(shift, options, valuation, progress)
+
+    relocations = _relocations(shift, valuation, options, tours, len(settled), maker)
     table = pd.concat([relocations, service], ignore_index=True)
-    crew = night.settings.crew
+    crew = shift.settings.crew
     routes = [[int(options.car[move.car]) for move in tour] for tour in tours.tours]
-    notes = [_why_no_move(night, valuation)] if relocations.empty and crew.workers * crew.shift_hours else []
-    hours = night.settings.planning.value_hours
+    notes = [_why_no_move(shift, valuation)] if relocations.empty and crew.workers * crew.shift_hours else []
+    hours = shift.settings.planning.value_hours
     basis = (
         f"Extra revenue is an estimate of what the whole fleet gains in the {hours} hours from the start of "
         "the shift, from customers who would otherwise find no car. The range is for the average of such "
-        "nights; a single night varies more."
+        "shifts; a single one varies more."
     )
     return Proposal(table, appraiser, basis, tuple(notes), routes[: crew.workers])
 
 
 def _relocations(
-    night: Night, valuation: Valuation, options: Options, tours: Tours, first_cell_stop: int, errands: Errands
+    shift: Shift, valuation: Valuation, options: Options, tours: Tours, first_cell_stop: int, maker: TaskMaker
 ) -> pd.DataFrame:
-    target_end = night.target_start + pd.Timedelta(hours=night.target.hours)
-    hours = night.settings.planning.value_hours
-    soon, overall = valuation.missed((target_end - night.at) / pd.Timedelta(hours=1)), valuation.missed(hours)
+    target_end = shift.target_start + pd.Timedelta(hours=shift.target.hours)
+    hours = shift.settings.planning.value_hours
+    soon, overall = valuation.missed((target_end - shift.at) / pd.Timedelta(hours=1)), valuation.missed(hours)
     tasks: list[Candidate] = []
     for move, revenue in tours.revenue.items():
         if move.stop >= first_cell_stop:
             cell = int(options.destination[move.stop])
             why = _why_here({f"by {target_end:%H:%M}": soon[cell], f"within {hours} h": overall[cell]})
-            if task := errands.relocation(int(options.car[move.car]), cell, why):
+            if task := maker.relocation(int(options.car[move.car]), cell, why):
                 tasks.append(task._replace(extra_revenue=revenue))
     return candidates(tasks)
 
@@ -69,12 +77,12 @@ def _why_here(missed_by_time: dict[str, float]) -> str:
     return "a car here is booked sooner, for trips to where cars are short"
 
 
-def _why_no_move(night: Night, valuation: Valuation) -> str:
-    margins, currency = valuation.margins, night.settings.prices.currency
-    origins = night.cars["cell"].to_numpy()[night.cars["movable"].to_numpy()]
-    if not len(origins) or not night.open_cells.any():
+def _why_no_move(shift: Shift, valuation: Valuation) -> str:
+    margins, currency = valuation.margins, shift.settings.prices.currency
+    origins = shift.cars["cell"].to_numpy()[shift.cars["movable"].to_numpy()]
+    if not len(origins) or not shift.open_cells.any():
         return "No car may be moved, or every zone is closed to drop-offs."
-    best = margins.level * max(margins.gain[night.open_cells].max() - margins.loss[origins].min(), 0)
+    best = margins.level * max(margins.gain[shift.open_cells].max() - margins.loss[origins].min(), 0)
     if best < 1:
         return "No move pays: the cars already stand where customers will want them."
     return (

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from fleetshift.domain.tasks import RECHARGE, Urgency
 from fleetshift.forecasting.margins import Margins
 from fleetshift.relocation.crew.workload import priced, reach_ticks, servicing, ticks
-from fleetshift.relocation.situation import Night
+from fleetshift.relocation.shift import Shift
 from fleetshift.runtime.arrays import Floats, Rows
 
 NEVER = 1e9
@@ -28,7 +28,7 @@ class Options:
     """Rows are cars and columns are stops. The first stops are the ends of errands, each open to one car."""
 
     car: Rows
-    """Rows of `Night.cars`."""
+    """Rows of `Shift.cars`."""
     origin: Rows
     destination: Rows
     """The cell of each car, and of each stop."""
@@ -40,27 +40,27 @@ class Options:
     """[stop, car]: ticks on the way to the next car. The last row is from the start of the shift."""
 
     @classmethod
-    def of(cls, night: Night, errands: pd.DataFrame, margins: Margins) -> "Options":
+    def of(cls, shift: Shift, errands: pd.DataFrame, margins: Margins) -> "Options":
         """`errands` are the candidates whose destination is settled: required moves and service."""
-        settings, cars, errands = night.settings, night.cars, priced(errands, night)
+        settings, cars, errands = shift.settings, shift.cars, priced(errands, shift)
         worker_hours = settings.crew.workers * settings.crew.shift_hours
         looks = int(np.clip(CARS_PER_WORKER_HOUR * worker_hours, FEWEST_CARS, MOST_CARS))
         free = cars["movable"].to_numpy() & (cars["need"].to_numpy() != RECHARGE)
         origin = cars["cell"].to_numpy()
         cheapest = _least_missed(np.flatnonzero(free), origin, cars["idle_hours"].to_numpy(), margins)[:looks]
         car = np.concatenate([cheapest, np.setdiff1d(errands["car"], cheapest)])
-        cells = _best_cells(night, margins, int(CELLS_PER_ROOT_CAR * looks**0.5))
+        cells = _best_cells(shift, margins, int(CELLS_PER_ROOT_CAR * looks**0.5))
 
         lat, lon = (cars[axis].to_numpy()[car] for axis in ("lat", "lon"))
-        to_lat, to_lon = (night.city.cells[f"spot_{axis}"].to_numpy()[cells] for axis in ("lat", "lon"))
-        km, driving = night.city.travel(settings).matrix(lat, lon, to_lat, to_lon)
+        to_lat, to_lon = (shift.city.cells[f"spot_{axis}"].to_numpy()[cells] for axis in ("lat", "lon"))
+        km, driving = shift.city.travel.matrix(lat, lon, to_lat, to_lon)
         minutes, value = servicing(cars["need"].to_numpy()[car].tolist(), settings.service)
         allowed = (
             (km <= cars["range_km"].to_numpy()[car, None]) & (origin[car, None] != cells) & free[car, None]
         )
         work = np.where(allowed, ticks(driving + settings.crew.handling_minutes + minutes[:, None]), NEVER)
 
-        errand_work, errand_bonus = _errand_columns(night, errands, car)
+        errand_work, errand_bonus = _errand_columns(shift, errands, car)
         stops = np.append(errands["to_lat"], to_lat), np.append(errands["to_lon"], to_lon)
         return cls(
             car=car,
@@ -72,10 +72,10 @@ class Options:
         )
 
 
-def _errand_columns(night: Night, errands: pd.DataFrame, car: Rows) -> tuple[Floats, Floats]:
+def _errand_columns(shift: Shift, errands: pd.DataFrame, car: Rows) -> tuple[Floats, Floats]:
     own = car[:, None] == errands["car"].to_numpy()
     bonus = (
-        errands["service_value"].to_numpy() - errands["distance_km"].to_numpy() * night.settings.costs.per_km
+        errands["service_value"].to_numpy() - errands["distance_km"].to_numpy() * shift.settings.costs.per_km
     )
     bonus += REQUIRED_BONUS * (errands["urgency"].to_numpy() == Urgency.REQUIRED)
     return np.where(own, errands["work_ticks"].to_numpy(), NEVER), own * bonus
@@ -89,10 +89,10 @@ def _least_missed(rows: Rows, cell: Rows, idle_hours: Floats, margins: Margins) 
     return rows[np.argsort(loss, kind="stable")]
 
 
-def _best_cells(night: Night, margins: Margins, count: int) -> Rows:
+def _best_cells(shift: Shift, margins: Margins, count: int) -> Rows:
     """Open cells where cars have parked before. The best of each neighbourhood come first, so they spread."""
-    usable: NDArray[np.bool_] = night.open_cells & night.city.cells["parked"].to_numpy()
-    gain, around = margins.gain * usable, night.city.neighbourhoods.tocsr()
+    usable: NDArray[np.bool_] = shift.open_cells & shift.city.cells["parked"].to_numpy()
+    gain, around = margins.gain * usable, shift.city.neighbourhoods.tocsr()
     best_around = np.maximum.reduceat(gain[around.indices], around.indptr[:-1])
     ranked = np.argsort(-(gain + SPREADING * (gain - best_around)), kind="stable")
     return ranked[usable[ranked]][:count]

@@ -13,7 +13,7 @@ import numpy as np
 from fleetshift.forecasting.margins import Margins
 from fleetshift.relocation.crew.workload import START, shift_ticks, wage_per_tick
 from fleetshift.relocation.marginal.options import Options
-from fleetshift.relocation.situation import Night
+from fleetshift.relocation.shift import Shift
 from fleetshift.runtime.arrays import Floats, Rows
 from fleetshift.runtime.progress import Progress
 
@@ -39,18 +39,18 @@ Tour = list[Move]
 class Tours:
     """The tours chosen so far. `margins` always allow for all their moves."""
 
-    def __init__(self, night: Night, options: Options, margins: Margins, stays: Floats) -> None:
+    def __init__(self, shift: Shift, options: Options, margins: Margins, stays: Floats) -> None:
         self.margins = margins
         self.tours: list[Tour] = []
         self.revenue: dict[Move, float] = {}
         """What each move added when it was last weighed."""
         self._options, self._stays = options, stays[options.origin]
-        self._shift, self._wage = shift_ticks(night.settings.crew), wage_per_tick(night)
-        self._ticket = night.settings.costs.day_ticket
+        self._shift, self._wage = shift_ticks(shift.settings.crew), wage_per_tick(shift)
+        self._ticket = shift.settings.costs.day_ticket
         self._waiting = np.ones(len(options.car), dtype=bool)
-        self._from_zone, self._to_zone = map(night.city.zone_of, (options.origin, options.destination))
-        self._room, self._spare, self._required = night.room, night.spare, len(night.required)
-        self._bounded = bool(night.min_cars.any() or np.isfinite(night.max_cars).any())
+        self._from_zone, self._to_zone = map(shift.city.zone_of, (options.origin, options.destination))
+        self._room, self._spare, self._required = shift.room, shift.spare, len(shift.required)
+        self._bounded = bool(shift.min_cars.any() or np.isfinite(shift.max_cars).any())
 
     def under(self, margins: Margins) -> "Tours":
         """A copy that goes on with other margins."""

@@ -10,11 +10,10 @@ from scipy.sparse import csr_array
 from fleetshift.customers.model import Demand
 from fleetshift.customers.result import DemandEstimate
 from fleetshift.forecasting.forecast import Forecast, forecast
-from fleetshift.forecasting.margins import LOSS_FACTOR, Margins, after_moves, rivalry, staying_chances
-from fleetshift.forecasting.outlook import COARSE, FINE, Detail, Outlook, Slot
-from fleetshift.history.city import City
+from fleetshift.forecasting.margins import LOSS_FACTOR, Margins, after_moves, staying_chances, substitution
+from fleetshift.forecasting.outlook import COARSE, FINE, Outlook
 from fleetshift.history.periods import day_type
-from fleetshift.relocation.situation import Night
+from fleetshift.relocation.shift import Shift
 from fleetshift.runtime.arrays import Floats, Rows
 
 MOST_CELLS_IN_FULL_DETAIL = 4000
@@ -31,24 +30,24 @@ class Valuation:
     baseline: Forecast
     """Without any move."""
     step: int
-    rivalry: csr_array
+    substitution: csr_array
     trust: float
     """The share of every forecast gain that is counted on."""
 
     @classmethod
-    def of(cls, night: Night, estimate: DemandEstimate) -> "Valuation":
+    def of(cls, shift: Shift, estimate: DemandEstimate) -> "Valuation":
         demand, trust = estimate.demand, 1 / (1 + LUCK_DAYS / max(estimate.hours.sum() / 24, 0.1))
-        city, hours = night.city, night.settings.planning.value_hours
-        first = night.at + pd.Timedelta(minutes=30)
+        city, hours = shift.city, shift.settings.planning.value_hours
+        first = shift.at + pd.Timedelta(minutes=30)
         slots = tuple((day_type(time), time.hour) for time in pd.date_range(first, periods=hours, freq="h"))
-        detail = FINE if night.routed else COARSE
+        detail = FINE if shift.routed else COARSE
         if len(city.cells) > MOST_CELLS_IN_FULL_DETAIL:
             detail = detail._replace(stands=1)
-        halfway = min(night.settings.crew.shift_hours, hours) / 2
-        outlook = city.cached(_outlook, demand, slots, detail, halfway)
-        cars = np.bincount(night.cars["cell"], minlength=len(city.cells))
-        baseline = forecast(outlook, cars, len(night.away))
-        return cls(demand, baseline, outlook.step_at(halfway), city.cached(_rivalry, demand), trust)
+        halfway = min(shift.settings.crew.shift_hours, hours) / 2
+        outlook = Outlook.of(demand, slots, detail, halfway)
+        cars = np.bincount(shift.cars["cell"], minlength=len(city.cells))
+        baseline = forecast(outlook, cars, len(shift.rented))
+        return cls(demand, baseline, outlook.step_at(halfway), substitution(demand), trust)
 
     @cached_property
     def stays(self) -> Floats:
@@ -61,7 +60,7 @@ class Valuation:
         return self.margins_in(self.baseline)
 
     def margins_in(self, forecast: Forecast) -> Margins:
-        return replace(Margins.of(forecast, self.step, self.rivalry), level=self.trust)
+        return replace(Margins.of(forecast, self.step, self.substitution), level=self.trust)
 
     def gained_and_lost(self, origins: Rows, destinations: Rows) -> tuple[Floats, Floats]:
         """The revenue at either end of each move between cells, if it were the only one."""
@@ -80,13 +79,3 @@ class Valuation:
         counted = np.clip((until_hours - outlook.edges[:-1]) / np.diff(outlook.edges), 0, 1)
         lost = counted[self.step :] @ (outlook.requests - self.baseline.served)[self.step :]
         return outlook.walks.per_place(outlook.walks.willing * np.maximum(lost, 0))
-
-
-def _outlook(
-    city: City, demand: Demand, slots: tuple[Slot, ...], detail: Detail, cut_hours: float
-) -> Outlook:
-    return Outlook.of(demand, slots, detail, cut_hours)
-
-
-def _rivalry(city: City, demand: Demand) -> csr_array:
-    return rivalry(demand)

@@ -8,28 +8,28 @@ import pandas as pd
 
 from fleetshift.domain.tasks import RECHARGE, Candidate
 from fleetshift.history.categories import COLD, HOT
-from fleetshift.relocation.service import Errands, by_priority
-from fleetshift.relocation.situation import Night
+from fleetshift.relocation.service import TaskMaker, by_priority
+from fleetshift.relocation.shift import Shift
 
 
 class Dispatch:
     """Chooses each car once. `cells` has the rank and category of each of the city's cells."""
 
-    def __init__(self, night: Night, cells: pd.DataFrame) -> None:
-        self._night = night
-        self._errands = Errands(night)
-        self._names = night.city.zones["zone"].to_numpy()
-        self._need = night.cars["need"].to_numpy()
-        self._category = cells["category"].to_numpy()[night.cars["cell"]]
-        self._movable = night.cars["movable"].to_numpy()
-        self._by_priority = by_priority(night.cars).index.to_numpy()
-        self._zone = night.cars["zone"].to_numpy()
-        self._chosen = np.zeros(len(night.cars), dtype=bool)
+    def __init__(self, shift: Shift, cells: pd.DataFrame) -> None:
+        self._shift = shift
+        self._maker = TaskMaker(shift)
+        self._names = shift.city.zones["zone"].to_numpy()
+        self._need = shift.cars["need"].to_numpy()
+        self._category = cells["category"].to_numpy()[shift.cars["cell"]]
+        self._movable = shift.cars["movable"].to_numpy()
+        self._by_priority = by_priority(shift.cars).index.to_numpy()
+        self._zone = shift.cars["zone"].to_numpy()
+        self._chosen = np.zeros(len(shift.cars), dtype=bool)
 
         self._best_first = np.argsort(cells["rank"].fillna(np.inf).to_numpy(), kind="stable")
         self._hot = cells["category"].to_numpy() == HOT
-        self._cars_in_cell = np.bincount(night.cars["cell"], minlength=len(cells))
-        np.add.at(self._cars_in_cell, night.required["to_cell"], 1)
+        self._cars_in_cell = np.bincount(shift.cars["cell"], minlength=len(cells))
+        np.add.at(self._cars_in_cell, shift.required["to_cell"], 1)
         self._extra_cars = np.zeros(len(cells), dtype=int)
 
     def between(self, origin: int, destination: int, count: int) -> list[Candidate]:
@@ -48,7 +48,7 @@ class Dispatch:
     def service(self, zone: int, count: int) -> list[Candidate]:
         """Step 5."""
         cars = self._waiting(zone)
-        trips = (self._errands.service(int(car), zone) for car in cars[self._need[cars] != ""])
+        trips = (self._maker.service(int(car), zone) for car in cars[self._need[cars] != ""])
         return _first(count, (self._choose(trip) for trip in trips if trip))
 
     def _waiting(self, zone: int) -> np.typing.NDArray[np.int64]:
@@ -58,10 +58,10 @@ class Dispatch:
     def _relocate(self, cars: np.typing.NDArray[np.int64], zone: int, why: str) -> Iterator[Candidate]:
         for car in cars[self._movable[cars]].tolist():
             if self._need[car] == RECHARGE:
-                move = self._errands.recharge(car, zone, why if zone != self._zone[car] else "")
+                move = self._maker.recharge(car, zone, why if zone != self._zone[car] else "")
             else:
                 cell = self._next_hot_cell(zone)
-                move = None if cell is None else self._errands.relocation(car, cell, why)
+                move = None if cell is None else self._maker.relocation(car, cell, why)
             if move:
                 yield self._choose(move)
 
@@ -69,18 +69,18 @@ class Dispatch:
         """Fill the hot hexagons to the limit, best first; then give each one more, again from the best."""
         cells = self._best_first
         cells = cells[
-            self._night.open_cells[cells] & (self._night.city.cells["zone"].to_numpy()[cells] == zone)
+            self._shift.open_cells[cells] & (self._shift.city.cells["zone"].to_numpy()[cells] == zone)
         ]
         cells = cells[self._hot[cells]] if self._hot[cells].any() else cells[:1]
         if not len(cells):
             return None
-        has_room = self._cars_in_cell[cells] < self._night.settings.planning.max_cars_per_cell
+        has_room = self._cars_in_cell[cells] < self._shift.settings.planning.max_cars_per_cell
         return int(cells[has_room.argmax() if has_room.any() else self._extra_cars[cells].argmin()])
 
     def _choose(self, task: Candidate) -> Candidate:
         self._chosen[task.car] = True
-        self._cars_in_cell[self._night.cars["cell"].iat[task.car]] -= 1
-        limit = self._night.settings.planning.max_cars_per_cell
+        self._cars_in_cell[self._shift.cars["cell"].iat[task.car]] -= 1
+        limit = self._shift.settings.planning.max_cars_per_cell
         self._extra_cars[task.to_cell] += self._cars_in_cell[task.to_cell] >= limit
         self._cars_in_cell[task.to_cell] += 1
         return task

@@ -5,11 +5,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from fleetshift.domain.costs import task_cost
 from fleetshift.domain.tasks import RELOCATE, Candidate, Urgency, candidates
 from fleetshift.history.categories import categories
 from fleetshift.history.period_statistics import PeriodStatistics
+from fleetshift.history.periods import Period
 from fleetshift.relocation.proposal import Appraisal, Proposal
-from fleetshift.relocation.situation import Night
+from fleetshift.relocation.shift import Shift
 from fleetshift.relocation.weikl.dispatch import Dispatch
 from fleetshift.relocation.weikl.merging import merge
 from fleetshift.relocation.weikl.targets import target_stock
@@ -23,11 +25,22 @@ BASIS = (
 )
 
 
-def propose(night: Night, progress: Progress | None = None) -> Proposal:
-    statistics = categories(night.city, night.target, night.settings)
-    problem = transport_problem(night, statistics.zones)
+class Weikl:
+    """A `Method` for one city and tariff. It keeps the statistics of each target period that it has met."""
+
+    def __init__(self) -> None:
+        self._statistics: dict[Period, PeriodStatistics] = {}
+
+    def __call__(self, shift: Shift, progress: Progress) -> Proposal:
+        if shift.target not in self._statistics:
+            self._statistics[shift.target] = categories(shift.city, shift.target, shift.settings)
+        return _propose(shift, self._statistics[shift.target], progress)
+
+
+def _propose(shift: Shift, statistics: PeriodStatistics, progress: Progress) -> Proposal:
+    problem = transport_problem(shift, statistics.zones)
     moves = solve_transport(problem, progress)
-    dispatch, planning = Dispatch(night, statistics.cells), night.settings.planning
+    dispatch, planning = Dispatch(shift, statistics.cells), shift.settings.planning
 
     tasks: list[Candidate] = []
     for origin, destination in sorted(np.argwhere(moves).tolist(), key=lambda arc: -problem.profit[*arc]):
@@ -42,27 +55,27 @@ def propose(night: Night, progress: Progress | None = None) -> Proposal:
         for zone in np.flatnonzero(visits).tolist():
             tasks += step(zone, per_visit * visits[zone])
 
-    table, appraise = candidates(merge(tasks, night)), partial(_appraise, night, statistics)
+    table, appraise = candidates(merge(tasks, shift)), partial(_appraise, shift, statistics)
     table["extra_revenue"] = appraise(table).extra_revenue
-    notes = [*_transport_notes(problem, moves, lacking_a_car), *_history_notes(night, statistics)]
+    notes = [*_transport_notes(problem, moves, lacking_a_car), *_history_notes(shift, statistics)]
     return Proposal(table, appraise, BASIS, tuple(notes))
 
 
-def transport_problem(night: Night, zones: pd.DataFrame) -> TransportProblem:
+def transport_problem(shift: Shift, zones: pd.DataFrame) -> TransportProblem:
     """Step 2, from the categorised statistics of the zones."""
-    crew, costs, centres = night.settings.crew, night.settings.costs, night.city.zones
-    target = target_stock(zones, len(night.cars)) if zones["bookings"].any() else night.stock
-    deviation = (np.clip(target, night.min_cars, night.max_cars) - night.stock).astype(np.int64)
-    km, minutes = night.city.travel(night.settings).matrix(*[centres["lat"], centres["lon"]] * 2)
+    crew, costs, centres = shift.settings.crew, shift.settings.costs, shift.city.zones
+    target = target_stock(zones, len(shift.cars)) if zones["bookings"].any() else shift.stock
+    deviation = (np.clip(target, shift.min_cars, shift.max_cars) - shift.stock).astype(np.int64)
+    km, minutes = shift.city.travel.matrix(*[centres["lat"], centres["lon"]] * 2)
     hours = crew.approach_hours + (minutes + crew.handling_minutes) / 60
     sales = zones["sales"].to_numpy()
     return TransportProblem(
-        profit=sales - sales[:, None] - km * costs.per_km - hours * costs.wage_per_hour,
+        profit=sales - sales[:, None] - task_cost(costs, km, 60 * hours),
         deviation=deviation,
-        can_give=np.bincount(night.cars.loc[night.cars["movable"], "zone"], minlength=len(zones)),
-        may_take=np.isin(zones.index, night.city.cells.loc[night.open_cells, "zone"]),
+        can_give=np.bincount(shift.cars.loc[shift.cars["movable"], "zone"], minlength=len(zones)),
+        may_take=np.isin(zones.index, shift.city.cells.loc[shift.open_cells, "zone"]),
         most_moves=int(crew.workers * crew.shift_hours / _usual_hours(hours, deviation)),
-        min_share=night.settings.planning.min_shortage_share,
+        min_share=shift.settings.planning.min_shortage_share,
     )
 
 
@@ -74,10 +87,10 @@ def _usual_hours(hours: Floats, deviation: Moves) -> float:
     return max(float(np.average(nearest, weights=np.maximum(-deviation, 0))), 1 / 60)
 
 
-def _appraise(night: Night, statistics: PeriodStatistics, tasks: pd.DataFrame) -> Appraisal:
+def _appraise(shift: Shift, statistics: PeriodStatistics, tasks: pd.DataFrame) -> Appraisal:
     """Eq. 9 and 10 per hexagon. The range covers only the sampling error of the averages."""
     relocated = tasks["task"].str.contains(RELOCATE).to_numpy(float)
-    origin, destination = night.cars["cell"].to_numpy()[tasks["car"]], tasks["to_cell"].to_numpy()
+    origin, destination = shift.cars["cell"].to_numpy()[tasks["car"]], tasks["to_cell"].to_numpy()
     sales = statistics.cells["sales"].to_numpy()
     gains = (sales[destination] - sales[origin]) * relocated
     change = np.bincount(destination, relocated, len(sales)) - np.bincount(origin, relocated, len(sales))
@@ -110,9 +123,9 @@ def _transport_notes(problem: TransportProblem, moves: Moves, lacking_a_car: int
     return notes
 
 
-def _history_notes(night: Night, statistics: PeriodStatistics) -> list[str]:
+def _history_notes(shift: Shift, statistics: PeriodStatistics) -> list[str]:
     notes = []
-    if not night.city.bookings.has_vehicle_ids:
+    if not shift.city.bookings.has_vehicle_ids:
         notes.append("Without vehicle ids a car's sales are unknown, so this method counts no extra revenue.")
     if statistics.pooled:
         notes.append("The history has few days like the target day, so weekdays and weekends are pooled.")

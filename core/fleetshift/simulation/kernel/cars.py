@@ -22,7 +22,7 @@ class Energy(NamedTuple):
     empty_minutes: float
 
 
-class Fleet(NamedTuple):
+class Streets(NamedTuple):
     """The cars, with those that can be booked in a grid. A free-floating fleet has no stations."""
 
     cars: Records
@@ -34,79 +34,79 @@ class Fleet(NamedTuple):
 
 
 @step
-def take(fleet: Fleet, number: int, minute: float) -> None:
+def take(streets: Streets, number: int, minute: float) -> None:
     """Take a parked car off the street."""
-    car = fleet.cars[number]
-    remove(fleet.parked, number)
+    car = streets.cars[number]
+    remove(streets.parked, number)
     if car["station"] != NOBODY:
-        fleet.spaces[car["station"]] += 1
+        streets.spaces[car["station"]] += 1
     if car["plugged_in"]:
-        car["level"] += (minute - car["idle_since"]) * fleet.energy.charge_per_minute
+        car["level"] += (minute - car["idle_since"]) * streets.energy.charge_per_minute
         if car["level"] > FULL_LEVEL:
             car["level"] = FULL_LEVEL
     car["parked"], car["plugged_in"], car["station"] = False, False, NOBODY
 
 
 @step
-def drive(fleet: Fleet, number: int, x: float, y: float, km: float, end_minute: float) -> None:
+def drive(streets: Streets, number: int, x: float, y: float, km: float, end_minute: float) -> None:
     """Send a car that has been taken on its way."""
-    car = fleet.cars[number]
+    car = streets.cars[number]
     car["x"], car["y"], car["idle_since"] = x, y, end_minute
-    car["level"] -= km * (fleet.energy.battery_per_km if car["electric"] else fleet.energy.tank_per_km)
+    car["level"] -= km * (streets.energy.battery_per_km if car["electric"] else streets.energy.tank_per_km)
     if car["level"] < 0:
         car["level"] = 0.0
 
 
 @step
-def rest_if_empty(fleet: Fleet, number: int) -> None:
+def rest_if_empty(streets: Streets, number: int) -> None:
     """A car that arrives empty is out of action until routine service has filled it up."""
-    car = fleet.cars[number]
-    if car["level"] < fleet.energy.empty_level and not car["plugged_in"]:
+    car = streets.cars[number]
+    if car["level"] < streets.energy.empty_level and not car["plugged_in"]:
         car["level"] = FULL_LEVEL
-        car["idle_since"] += fleet.energy.empty_minutes
+        car["idle_since"] += streets.energy.empty_minutes
         car["emptied"] += 1
 
 
 @step
-def dock(fleet: Fleet, number: int) -> None:
+def dock(streets: Streets, number: int) -> None:
     """Put an arriving car at the nearest station that has a space, if there is one."""
-    car = fleet.cars[number]
-    station = nearest(fleet.stations, car["x"], car["y"], ANYWHERE_METRES, 0, None)
-    if fleet.spaces[station] <= 0:
+    car = streets.cars[number]
+    station = nearest(streets.stations, car["x"], car["y"], ANYWHERE_METRES, 0, None)
+    if streets.spaces[station] <= 0:
         car["diverted"] += 1
-        station = nearest(fleet.stations, car["x"], car["y"], ANYWHERE_METRES, 0, fleet.spaces)
+        station = nearest(streets.stations, car["x"], car["y"], ANYWHERE_METRES, 0, streets.spaces)
     if station != NOBODY:
-        place = fleet.stations.members[station]
+        place = streets.stations.members[station]
         car["x"], car["y"], car["station"] = place["x"], place["y"], station
-        fleet.spaces[station] -= 1
+        streets.spaces[station] -= 1
 
 
 @step
-def park(fleet: Fleet, number: int, cell: int) -> None:
+def park(streets: Streets, number: int, cell: int) -> None:
     """Let customers book a car that has arrived."""
-    car = fleet.cars[number]
+    car = streets.cars[number]
     car["parked"] = True
-    insert(fleet.parked, number, car["x"], car["y"], cell)
+    insert(streets.parked, number, car["x"], car["y"], cell)
 
 
 @step
-def carry_out(fleet: Fleet, tasks: Records, row: int) -> int:
+def carry_out(streets: Streets, tasks: Records, row: int) -> int:
     """Do a crew task, and return the car that it sets in motion, or NOBODY if the car has gone."""
     task = tasks[row]
     number: int = task["car"]
     if number == NOBODY:
-        number = nearest(fleet.parked, task["x"], task["y"], task["reach_metres"], row, None)
-    elif not fleet.cars[number]["parked"] or fleet.cars[number]["idle_since"] > task["assigned_minute"]:
+        number = nearest(streets.parked, task["x"], task["y"], task["reach_metres"], row, None)
+    elif not streets.cars[number]["parked"] or streets.cars[number]["idle_since"] > task["assigned_minute"]:
         number = NOBODY
     if number == NOBODY:
         task["outcome"] = GONE
         return NOBODY
     task["outcome"], task["car"] = DONE, number
-    take(fleet, number, task["minute"])
-    drive(fleet, number, task["end_x"], task["end_y"], task["km"], task["end_minute"])
-    car = fleet.cars[number]
+    take(streets, number, task["minute"])
+    drive(streets, number, task["end_x"], task["end_y"], task["km"], task["end_minute"])
+    car = streets.cars[number]
     car["plugged_in"] = task["plug_in"]
     if task["refuel"]:
         car["level"] = FULL_LEVEL
-    rest_if_empty(fleet, number)
+    rest_if_empty(streets, number)
     return number

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fleetshift.simulation.kernel.cars import Fleet, drive, rest_if_empty, take
+from fleetshift.simulation.kernel.cars import Streets, drive, rest_if_empty, take
 from fleetshift.simulation.kernel.compiling import step
 from fleetshift.simulation.kernel.grid import NOBODY, Grid, lot, nearest
 from fleetshift.simulation.kernel.offers import OfferTables, cell_at, covers
@@ -33,23 +33,27 @@ class Customers(NamedTuple):
 
 
 @step
-def serve(fleet: Fleet, customers: Customers, row: int, minute: float) -> int:
+def serve(streets: Streets, customers: Customers, row: int, minute: float) -> int:
     """Give a customer the nearest car within their walking limit, and return it, or NOBODY."""
-    number = nearest(fleet.parked, customers.x[row], customers.y[row], customers.walk_metres[row], row, None)
+    number = nearest(
+        streets.parked, customers.x[row], customers.y[row], customers.walk_metres[row], row, None
+    )
     if number != NOBODY:
-        _rent(fleet, customers, row, number, minute)
+        _rent(streets, customers, row, number, minute)
     return number
 
 
 @step
-def serve_with_offers(fleet: Fleet, customers: Customers, row: int, offers: OfferTables, cells: Grid) -> int:
+def serve_with_offers(
+    streets: Streets, customers: Customers, row: int, offers: OfferTables, cells: Grid
+) -> int:
     """Like `serve`, for a customer who may take an offer. Can also return WAITS."""
     minute, x, y = customers.minute[row], customers.x[row], customers.y[row]
     if lot(int(minute * 1e6), row) >= offers.acceptance:
-        return serve(fleet, customers, row, minute)
+        return serve(streets, customers, row, minute)
     slot = customers.day_types[int(minute // 1440)], int(minute // 60) % 24
     discount, walk_metres = offers.discount * customers.fare[row], customers.walk_metres[row]
-    trip, parked = customers.trips[row], fleet.parked
+    trip, parked = customers.trips[row], streets.parked
 
     number = nearest(parked, x, y, walk_metres, row, None)
     if number == NOBODY:
@@ -62,8 +66,8 @@ def serve_with_offers(fleet: Fleet, customers: Customers, row: int, offers: Offe
         trip["offer"] = LATER
         return WAITS
 
-    _rent(fleet, customers, row, number, minute)
-    car = fleet.cars[number]
+    _rent(streets, customers, row, number, minute)
+    car = streets.cars[number]
     if trip["offer"] == NO_OFFER:
         end_cell = cell_at(cells, car["x"], car["y"])
         if covers(offers.dropoff[slot][end_cell], discount):
@@ -80,9 +84,9 @@ def serve_with_offers(fleet: Fleet, customers: Customers, row: int, offers: Offe
 
 
 @step
-def serve_after_waiting(fleet: Fleet, customers: Customers, row: int, offers: OfferTables) -> int:
+def serve_after_waiting(streets: Streets, customers: Customers, row: int, offers: OfferTables) -> int:
     """Like `serve`, at a discount, for a customer who has waited a step."""
-    number = serve(fleet, customers, row, customers.minute[row] + offers.step_minutes)
+    number = serve(streets, customers, row, customers.minute[row] + offers.step_minutes)
     trip = customers.trips[row]
     if number == NOBODY:
         trip["offer"] = NO_OFFER
@@ -92,11 +96,11 @@ def serve_after_waiting(fleet: Fleet, customers: Customers, row: int, offers: Of
 
 
 @step
-def _rent(fleet: Fleet, customers: Customers, row: int, number: int, minute: float) -> None:
-    car, trip = fleet.cars[number], customers.trips[row]
+def _rent(streets: Streets, customers: Customers, row: int, number: int, minute: float) -> None:
+    car, trip = streets.cars[number], customers.trips[row]
     trip["car"], trip["x"], trip["y"], trip["paid"] = number, car["x"], car["y"], customers.fare[row]
     trip["minute"], trip["end_minute"] = minute, minute + customers.minutes[row]
     trip["idle_minutes"] = minute - car["idle_since"]
-    take(fleet, number, minute)
-    drive(fleet, number, customers.end_x[row], customers.end_y[row], customers.km[row], trip["end_minute"])
-    rest_if_empty(fleet, number)
+    take(streets, number, minute)
+    drive(streets, number, customers.end_x[row], customers.end_y[row], customers.km[row], trip["end_minute"])
+    rest_if_empty(streets, number)

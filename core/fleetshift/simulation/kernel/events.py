@@ -4,7 +4,7 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from fleetshift.simulation.kernel.cars import Fleet, carry_out, dock, park
+from fleetshift.simulation.kernel.cars import Streets, carry_out, dock, park
 from fleetshift.simulation.kernel.compiling import entry_point
 from fleetshift.simulation.kernel.customers import (
     WAITS,
@@ -23,7 +23,7 @@ _ARRIVAL, _TASK, _SECOND_LOOK = 0, 1, 2
 
 @entry_point
 def advance(
-    fleet: Fleet,
+    streets: Streets,
     customers: Customers,
     tasks: Records,
     offers: OfferTables | None,
@@ -37,9 +37,9 @@ def advance(
     calls anywhere without changing it.
     """
     events = [(np.inf, _ARRIVAL, NOBODY)]
-    for number in range(len(fleet.cars)):
-        if not fleet.cars[number]["parked"]:
-            heappush(events, (fleet.cars[number]["idle_since"], _ARRIVAL, number))
+    for number in range(len(streets.cars)):
+        if not streets.cars[number]["parked"]:
+            heappush(events, (streets.cars[number]["idle_since"], _ARRIVAL, number))
     for task in range(len(tasks)):
         if tasks[task]["outcome"] == PENDING:
             heappush(events, (tasks[task]["minute"], _TASK, task))
@@ -57,22 +57,22 @@ def advance(
         moving = NOBODY
         if next_request < events[0][0]:
             if offers is None:
-                moving = serve(fleet, customers, row, next_request)
+                moving = serve(streets, customers, row, next_request)
             else:
-                moving = serve_with_offers(fleet, customers, row, offers, cells)
+                moving = serve_with_offers(streets, customers, row, offers, cells)
                 if moving == WAITS:
                     heappush(events, (next_request + offers.step_minutes, _SECOND_LOOK, row))
             row += 1
         else:
             _, kind, subject = heappop(events)
             if kind == _ARRIVAL:
-                if len(fleet.spaces):
-                    dock(fleet, subject)
-                car = fleet.cars[subject]
-                park(fleet, subject, 0 if offers is None else cell_at(cells, car["x"], car["y"]))
+                if len(streets.spaces):
+                    dock(streets, subject)
+                car = streets.cars[subject]
+                park(streets, subject, 0 if offers is None else cell_at(cells, car["x"], car["y"]))
             elif kind == _TASK:
-                moving = carry_out(fleet, tasks, subject)
+                moving = carry_out(streets, tasks, subject)
             elif offers is not None:
-                moving = serve_after_waiting(fleet, customers, subject, offers)
+                moving = serve_after_waiting(streets, customers, subject, offers)
         if moving >= 0:
-            heappush(events, (fleet.cars[moving]["idle_since"], _ARRIVAL, moving))
+            heappush(events, (streets.cars[moving]["idle_since"], _ARRIVAL, moving))

@@ -29,7 +29,11 @@ def show() -> None:
         page.needs(NO_IDS)
     period, when = _period()
     observed = measures.observed_days(city, period) > 0
-    balance = categories(city, period, settings).zones if city.bookings.has_vehicle_ids and observed else None
+    balance = (
+        state.measured(categories, period, settings).zones
+        if city.bookings.has_vehicle_ids and observed
+        else None
+    )
     with top:
         page.answer(_answer(period, when, balance) if observed else f"The history holds no time {when}.")
         _figures()
@@ -81,7 +85,7 @@ def _answer(period: Period, when: str, balance: pd.DataFrame | None) -> str:
     city, opening = state.city(), when[0].upper() + when[1:]
     names = city.zones["zone"]
     if balance is None:
-        bookings = city.cached(measures.zone_measures, period, state.settings())["bookings"]
+        bookings = state.measured(measures.zone_measures, period, state.settings())["bookings"]
         return f"{opening}, most bookings start in {names.iloc[bookings.argmax()]}."
     short, surplus = (", ".join(names[balance["category"] == kind]) for kind in (SHORT, SURPLUS))
     findings = [f"cars run short in {short}"] * bool(short) + [f"too many stand in {surplus}"] * bool(surplus)
@@ -89,7 +93,7 @@ def _answer(period: Period, when: str, balance: pd.DataFrame | None) -> str:
 
 
 def _figures() -> None:
-    overall = state.city().cached(measures.overall_measures, state.settings())
+    overall = state.measured(measures.overall_measures, state.settings())
 
     def figure(name: str, label: str, value: str, help: str) -> Figure:
         change = overall["change"][name]
@@ -143,10 +147,10 @@ def _map(period: Period, balance: pd.DataFrame | None) -> int | None:
     if layer == "Zones" and balance is not None:
         return place_map.balance(city, balance)
     if layer == "Flows":
-        return place_map.flows(city, city.cached(measures.zone_flows, period))
+        return place_map.flows(city, state.measured(measures.zone_flows, period))
     if layer == "Missed demand":
         return missed.show(period)
-    cells = city.cached(measures.cell_measures, period, state.settings())
+    cells = state.measured(measures.cell_measures, period, state.settings())
     if layer == "Idle time":
         return place_map.hexagons(
             city, cells["idle_minutes"], "Wait before a booking", colours.SURPLUS, formats.duration
@@ -164,9 +168,9 @@ def _charts(zone: int | None) -> None:
     with week:
         where = "all zones" if zone is None else city.zones["zone"].iloc[zone]
         page.section("Through the week", f"Measured bookings an hour in {where}")
-        history_charts.week_by_hour(city.cached(measures.week_by_hour, zone))
+        history_charts.week_by_hour(state.measured(measures.week_by_hour, zone))
     with days:
-        daily = city.cached(measures.daily_measures, state.settings())
+        daily = state.measured(measures.daily_measures, state.settings())
         page.section("Day by day", "Measured bookings in all zones")
         history_charts.bookings_by_day(daily, daily["hours"] >= measures.WHOLE_DAY_HOURS)
     page.table_downloads("Daily figures", "daily-figures", daily)

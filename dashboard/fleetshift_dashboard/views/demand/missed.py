@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from fleetshift.customers.estimate import estimate_demand
 from fleetshift.history.periods import Period
 from fleetshift_dashboard import colours, formats, jobs, page, state
 from fleetshift_dashboard.views.demand import place_map
@@ -10,10 +9,10 @@ from fleetshift_dashboard.views.demand import place_map
 
 def show(period: Period) -> int | None:
     """Returns the row of the zone that is clicked."""
-    city, settings = state.city(), state.settings()
+    history, settings = state.loaded().history, state.settings()
     estimate = jobs.run(
         "missed-demand",
-        lambda job: estimate_demand(city, settings, job),
+        lambda job: history.demand(settings, job),
         key=settings,
         doing="Estimating missed demand",
     ).value
@@ -24,7 +23,7 @@ def show(period: Period) -> int | None:
         missed = pd.Series(estimate.lost_in(period), dtype=float)
         title = "Customers a day who found no car, estimated"
         clicked = place_map.hexagons(
-            city, missed, title, colours.SHORTAGE, formats.rate, estimate.cells["weak"]
+            history.city, missed, title, colours.SHORTAGE, formats.rate, estimate.cells["weak"]
         )
     page.section("Missed demand over the whole day")
     page.notes([estimate.headline, *estimate.notes])

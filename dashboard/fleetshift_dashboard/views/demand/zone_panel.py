@@ -45,7 +45,7 @@ def choose(clicked: int | None) -> int | None:
 
 def overview(period: Period, balance: pd.DataFrame | None) -> None:
     city = state.city()
-    measures = city.cached(zone_measures, period, state.settings())
+    measures = state.measured(zone_measures, period, state.settings())
     table = pd.DataFrame(
         {
             "Zone": city.zones["zone"],
@@ -67,8 +67,8 @@ def overview(period: Period, balance: pd.DataFrame | None) -> None:
 
 def detail(zone: int, period: Period, balance: pd.DataFrame | None) -> None:
     city = state.city()
-    measures = city.cached(zone_measures, period, state.settings()).iloc[zone]
-    flows = city.cached(zone_flows, period)
+    measures = state.measured(zone_measures, period, state.settings()).iloc[zone]
+    flows = state.measured(zone_flows, period)
     onward = flows[(flows["from_zone"] == zone) & (flows["to_zone"] != zone)].nlargest(
         BUSIEST_DESTINATIONS, "trips"
     )

@@ -16,10 +16,12 @@ ACCEPTANCE_HELP = "An assumption: bookings cannot tell it. A trial of a few days
 def show() -> None:
     page.heading("Incentives", "Which customers should get a discount for shifting their trip?")
     _choices()
-    city, settings = state.city(), state.settings()
+    history, settings = state.loaded().history, state.settings()
     advice = jobs.run(
         "incentives",
-        lambda job: advise(city, settings, on_update=job.publish, progress=job),
+        lambda job: advise(
+            history.experiment(settings), history.fleet(settings), on_update=job.publish, progress=job
+        ),
         key=settings,
         doing="Simulating offers",
     ).value
@@ -37,7 +39,7 @@ def show() -> None:
     day = pick_day("Day of the best case", width=200)
     best = jobs.run(
         "incentives-best-case",
-        lambda job: best_cases(city, settings, day=day, progress=job),
+        lambda job: best_cases(history.city, history.demand(settings), settings, day=day, progress=job),
         key=(day, settings.changed(offers={"acceptance": 1})),
         doing="Solving the best cases",
     ).value

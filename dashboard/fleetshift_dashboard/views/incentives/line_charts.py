@@ -54,10 +54,14 @@ def sweep(day: date) -> None:
     page.section(
         "Other fleets and demands", "Can offers stand in for cars, and do they pay more as you grow?"
     )
-    city, settings, runner = state.city(), state.settings(), Runner(keep_in=folder_to_keep_in(None))
+    history, settings, runner = (
+        state.loaded().history,
+        state.settings(),
+        Runner(keep_in=folder_to_keep_in(None)),
+    )
     swept = jobs.run(
         "incentives-sweep",
-        lambda job: sweep_offers(city, settings, day=day, runner=runner, progress=job),
+        lambda job: sweep_offers(history.experiment(settings), day=day, runner=runner, progress=job),
         key=(day, settings),
         doing="Comparing sizes",
         button="Compare fleets and demands",

@@ -1,5 +1,7 @@
 """Each worker's night, and what more or fewer workers would earn."""
 
+from functools import partial
+
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -63,7 +65,9 @@ def profit_against_workers(shift: Shift) -> None:
     plan = shift.plan
     outcome = jobs.run(
         "workers-curve",
-        lambda job: workers_curve(shift.city, plan.settings, progress=job, **shift.situation),
+        lambda job: workers_curve(
+            partial(shift.pipeline.plan, routed=False, **shift.situation), plan.settings, job
+        ),
         key=shift,
         doing="Trying other crew sizes",
     )

@@ -5,12 +5,13 @@ from typing import Any
 
 import pandas as pd
 
+from fleetshift.domain.fleet import FleetState
 from fleetshift.history.categories import categories
 from fleetshift.history.city import City, build_city
 from fleetshift.history.period_statistics import PeriodStatistics
 from fleetshift.history.periods import next_target
+from fleetshift.pipeline import Pipeline
 from fleetshift.relocation.plan import Plan
-from fleetshift.relocation.planner import plan_night
 from fleetshift.relocation.required_moves import Pin
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
@@ -25,11 +26,11 @@ class Choices:
     """When the shift starts, if not at the history's last 22:00."""
     pinned: dict[str, Pin] = field(default_factory=dict)
     dropped: list[str] = field(default_factory=list)
-    snapshot: pd.DataFrame | None = None
+    snapshot: FleetState | None = None
     """Where the cars stood when the rest of a shift was planned anew."""
     hours_left: float | None = None
     """What remained of that shift."""
-    city: City | None = None
+    pipeline: Pipeline | None = None
     """The history as known at the start, kept from one plan to the next."""
 
     def start_at(self, moment: pd.Timestamp | None) -> None:
@@ -43,9 +44,10 @@ class Shift:
 
     plan: Plan
     city: City
+    pipeline: Pipeline
     statistics: PeriodStatistics
     situation: dict[str, Any]
-    """The further arguments of `plan_night`."""
+    """The further arguments of `plan_shift`."""
 
 
 def choices() -> Choices:
@@ -53,31 +55,38 @@ def choices() -> Choices:
 
 
 def start() -> pd.Timestamp:
-    return choices().at or state.loaded().last_night.until
+    return choices().at or state.loaded().last_shift.city.until
 
 
 def planned() -> jobs.Outcome[Shift]:
     """The plan for the tab's settings and choices, made anew whenever one of them changes."""
     loaded, chosen, at, settings = state.loaded(), choices(), start(), _shift_settings()
     uploaded = loaded.inputs.previous is not None and chosen.snapshot is None
-    previous = None if uploaded else earlier_tasks(saving.issued_plans(), at)
+    previous = loaded.inputs.previous if uploaded else earlier_tasks(saving.issued_plans(), at)
     pinned, dropped = tuple(chosen.pinned.values()), tuple(chosen.dropped)
     situation: dict[str, Any] = {
-        "fleet": chosen.snapshot,
+        "snapshot": chosen.snapshot,
         "previous": previous,
         "pinned": pinned,
         "dropped": dropped,
     }
-    known = next((city for city in (loaded.last_night, chosen.city) if city and city.until == at), None)
+    known = next(
+        (each for each in (loaded.last_shift, chosen.pipeline) if each and each.city.until == at), None
+    )
 
     def work(progress: Progress) -> Shift:
-        chosen.city = city = known or build_city(
-            loaded.inputs, settings, until=at, zones=loaded.city.zones, progress=progress.part(0, 0.1)
+        chosen.pipeline = pipeline = known or Pipeline(
+            build_city(
+                loaded.inputs, settings, until=at, zones=loaded.city.zones, progress=progress.part(0, 0.1)
+            )
         )
-        plan = plan_night(city, settings, **situation, progress=progress.part(0.1, 1))
-        return Shift(plan, city, categories(city, next_target(at, settings.planning)[0], settings), situation)
+        city = pipeline.city
+        plan = pipeline.plan(settings, **situation, progress=progress.part(0.1, 1))
+        return Shift(
+            plan, city, pipeline, categories(city, next_target(at, settings.planning)[0], settings), situation
+        )
 
-    tables = [None if table is None else table.to_csv() for table in (chosen.snapshot, previous)]
+    tables = chosen.snapshot, None if previous is None else previous.to_csv()
     return jobs.run("plan", work, key=(settings, at, pinned, dropped, tables), doing="Planning tonight")
 
 

@@ -27,7 +27,7 @@ LONGEST_WAIT = pd.Timedelta(days=60)
 
 def show() -> None:
     with st.container(border=True):
-        controls.slider("crew.workers", "Workers", 0, state.city().cached(_most_workers))
+        controls.slider("crew.workers", "Workers", 0, state.measured(_most_workers))
         _shift_length()
         _shift_start()
         with st.container(gap="xsmall"):

@@ -29,9 +29,12 @@ SERVICE_FIGURES: dict[str, tuple[str, Callable[[float], str], str]] = {
 
 def show() -> None:
     page.heading("What if", "How many cars and how many workers should we have?")
-    city, settings = state.city(), state.settings()
+    history, settings = state.loaded().history, state.settings()
     work = partial(
-        sweep, city, settings, other_demands=SLIDER_DEMANDS, runner=Runner(keep_in=folder_to_keep_in(None))
+        sweep,
+        history.experiment(settings),
+        other_demands=SLIDER_DEMANDS,
+        runner=Runner(keep_in=folder_to_keep_in(None)),
     )
     outcome = jobs.run(
         "what-if",

@@ -8,10 +8,10 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
+from fleetshift.domain.fleet import OUT_OF_SERVICE, RENTED, FleetState
 from fleetshift.domain.tasks import RECHARGE, REFUEL, UNPLUG, candidates
 from fleetshift.geography.distance import straight_km
 from fleetshift.history.city import City
-from fleetshift.history.fleet import Fleet
 from fleetshift.history.periods import Period, next_target
 from fleetshift.relocation.chargers import usable_chargers
 from fleetshift.relocation.earlier_plan import EarlierPlan, compare_with_fleet
@@ -20,13 +20,13 @@ from fleetshift.settings import Settings
 from fleetshift.settings.operations import Service
 
 FARTHEST_OUTSIDE_KM = 3
-"""A car further than this from the area is not the night crew's to fetch."""
+"""A car further than this from the area is not the crew's to fetch."""
 RESERVE_LEVEL = 3
 """Percent of battery or tank that must be left after a drive."""
 
 
 @dataclass(frozen=True, eq=False)
-class Night:
+class Shift:
     """All that a method may know. Row numbers refer to `cars`, `chargers`, `city.cells` and `city.zones`."""
 
     city: City
@@ -41,8 +41,7 @@ class Night:
     movable: it may be taken elsewhere (one that needs recharging, only to a charger);
     serviceable: it may be serviced where it stands.
     A car that the crew of an earlier plan is still to move is listed at its destination, and is neither."""
-    away: pd.DataFrame
-    """The cars that are rented or out of service."""
+    rented: pd.DataFrame
     open_cells: NDArray[np.bool_]
     """The cells to which a car may be brought."""
     chargers: pd.DataFrame
@@ -82,8 +81,8 @@ class Night:
         groups = zone, destination[origin != destination], origin[origin != destination]
         return [np.bincount(group, minlength=len(self.city.zones)).astype(float) for group in groups]
 
-    def requiring(self, moves: pd.DataFrame, *notes: str) -> "Night":
-        """This night with more moves required. Their cars and charging points are no longer free."""
+    def requiring(self, moves: pd.DataFrame, *notes: str) -> "Shift":
+        """This shift with more moves required. Their cars and charging points are no longer free."""
         if moves.empty:
             return replace(self, notes=self.notes + notes)
         free = ~self.cars.index.isin(moves["car"])
@@ -98,16 +97,16 @@ class Night:
 
 def survey(
     city: City,
+    fleet: FleetState,
     settings: Settings,
-    fleet: Fleet,
-    at: pd.Timestamp,
     *,
     previous: pd.DataFrame | None = None,
     dropped: Collection[str] = (),
     routed: bool = True,
-) -> Night:
+) -> Shift:
     """Apply closed zones, an earlier plan and the service rules to the fleet. `dropped` cars get no task."""
-    rules = settings.zones
+    rules, at = settings.zones, fleet.at or city.until
+    off_hire = fleet.having(OUT_OF_SERVICE)
     earlier = compare_with_fleet(previous, fleet.parked, city, at)
     cars, strays = _placed(earlier.carried_out(fleet.parked), city)
     need = _needs(cars, settings.service)
@@ -125,17 +124,17 @@ def survey(
         & shapely.contains_xy(city.area, cars["lon"], cars["lat"]),
     )
     open_cells = ~no_dropoff & ~earlier.near_origins
-    plugged = [table.loc[table["plugged_in"], ["lat", "lon"]] for table in (cars, fleet.unavailable)]
+    plugged = [table.loc[table["plugged_in"], ["lat", "lon"]] for table in (cars, off_hire)]
     far_out = (
         [f"Cars over {FARTHEST_OUTSIDE_KM} km outside the area are left out: {strays}."] if strays else []
     )
-    return Night(
+    return Shift(
         city,
         settings,
         at,
         *next_target(at, settings.planning),
         cars=cars,
-        away=fleet.unavailable,
+        rented=fleet.having(RENTED),
         open_cells=open_cells,
         chargers=usable_chargers(city, pd.concat(plugged), open_cells),
         min_cars=_per_zone(city, rules.min_cars, "min_cars", 0),

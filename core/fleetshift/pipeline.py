@@ -1,0 +1,83 @@
+"""The steps from a city to an answer, in their one order: fleet, fitted demand, forecast, plan.
+
+Each step is handed the results of those before it and fetches nothing. This is the only place that
+remembers them, which is why a second plan is quick.
+"""
+
+from collections.abc import Callable, Hashable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from fleetshift.customers.estimate import fit_customers, with_trips
+from fleetshift.customers.result import DemandEstimate
+from fleetshift.domain.fleet import FleetState
+from fleetshift.history.city import City
+from fleetshift.history.fleet import fleet_state
+from fleetshift.relocation.marginal.method import Marginal
+from fleetshift.relocation.plan import Plan
+from fleetshift.relocation.planner import plan_shift
+from fleetshift.relocation.proposal import Method
+from fleetshift.relocation.weikl.method import Weikl
+from fleetshift.runtime.progress import Progress
+from fleetshift.settings import Settings
+
+if TYPE_CHECKING:
+    from fleetshift.sweeps.replications import Experiment
+
+Result = TypeVar("Result")
+MOST_REMEMBERED = 32
+
+
+class Pipeline:
+    """Answers about one city, under any settings that lay it out in the same way."""
+
+    def __init__(self, city: City) -> None:
+        self.city = city
+        self._results: dict[Hashable, Any] = {}
+
+    def fleet(self, settings: Settings, snapshot: FleetState | None = None) -> FleetState:
+        """As `snapshot` has it, or else the inputs' snapshot, or else the history."""
+        return fleet_state(self.city, settings, self.city.inputs.fleet if snapshot is None else snapshot)
+
+    def demand(self, settings: Settings, progress: Progress | None = None) -> DemandEstimate:
+        fit = self.remember(
+            ("fit", settings.customers, settings.service.out_of_service_days),
+            lambda: fit_customers(self.city, settings, progress),
+        )
+        return self.remember((fit, _tariff(settings)), lambda: with_trips(self.city, fit, settings))
+
+    def method(self, settings: Settings, progress: Progress | None = None) -> Method:
+        if settings.planning.method == "weikl":
+            return self.remember(("weikl", _tariff(settings), settings.service.out_of_service_days), Weikl)
+        return Marginal(self.demand(settings, progress))
+
+    def plan(
+        self,
+        settings: Settings,
+        *,
+        snapshot: FleetState | None = None,
+        progress: Progress | None = None,
+        **choices: Any,
+    ) -> Plan:
+        """The shift that starts at `city.until`. `choices` are the options of `plan_shift`."""
+        progress, fleet = progress or Progress(), self.fleet(settings, snapshot)
+        method = self.method(settings, progress.part(0, 0.4))
+        choices.setdefault("previous", self.city.inputs.previous)
+        return plan_shift(self.city, fleet, method, settings, progress=progress.part(0.4, 1), **choices)
+
+    def experiment(self, settings: Settings, progress: Progress | None = None) -> "Experiment":
+        """What sweeps simulate: today's cars and the estimated demand."""
+        from fleetshift.sweeps.replications import Experiment
+
+        return Experiment.of(self.city, self.fleet(settings), self.demand(settings, progress), settings)
+
+    def remember(self, key: Hashable, make: Callable[[], Result]) -> Result:
+        """`make()`, or what it gave before. The key names the result and all that it depends on."""
+        result: Result | None = self._results.pop(key, None)
+        self._results[key] = result = make() if result is None else result
+        for oldest in list(self._results)[:-MOST_REMEMBERED]:
+            self._results.pop(oldest, None)
+        return result
+
+
+def _tariff(settings: Settings) -> Hashable:
+    return settings.prices, settings.zones.airport

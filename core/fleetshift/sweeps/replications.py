@@ -1,0 +1,94 @@
+"""The job that backtests and sweeps give the runner: some days under one policy and one plausible demand."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from fleetshift.customers.result import DemandEstimate
+from fleetshift.domain.fleet import FleetState
+from fleetshift.history.city import City
+from fleetshift.relocation.marginal.method import Marginal
+from fleetshift.relocation.proposal import Method
+from fleetshift.relocation.rule_of_thumb import rule_of_thumb
+from fleetshift.relocation.weikl.method import Weikl
+from fleetshift.runtime.errors import InputError
+from fleetshift.settings import Settings
+from fleetshift.simulation.kernel.offers import OfferTables
+from fleetshift.simulation.matching import demand_to_simulate
+from fleetshift.simulation.simulator import Policy, draw_requests, simulate
+from fleetshift.simulation.world import World, build_world
+from fleetshift.sweeps.policies import NightlyPlan
+
+PolicyName = Literal["nothing", "rule_of_thumb", "weikl", "marginal"]
+
+_DEMAND, _FLEET, _REQUESTS = range(3)
+"""Separate streams of random numbers."""
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """What all replications share. Policies know `city` and `estimate`, never the demand of `world`."""
+
+    world: World
+    city: City
+    estimate: DemandEstimate
+    settings: Settings
+    routed: bool = False
+
+    @classmethod
+    def of(cls, city: City, fleet: FleetState, estimate: DemandEstimate, settings: Settings) -> "Experiment":
+        """Today's cars and the estimated demand."""
+        world = build_world(city, fleet, demand_to_simulate(city, estimate, settings), settings)
+        if not len(world.cars):
+            raise InputError(
+                "No car is in service at the end of the history. Give today's cars with --fleet."
+            )
+        return cls(world, city, estimate, settings)
+
+    @cached_property
+    def methods(self) -> dict[PolicyName, Method]:
+        return {"rule_of_thumb": rule_of_thumb, "weikl": Weikl(), "marginal": Marginal(self.estimate)}
+
+
+@dataclass(frozen=True)
+class Replication:
+    """Those with the same `draw` have the same demand, and with the same `run` too, the same requests."""
+
+    policy: PolicyName
+    workers: int
+    days: int
+    draw: int
+    run: int = 0
+    warm_up_days: int = 0
+    cars: int | None = None
+    """None keeps the world's own cars."""
+    demand_factor: float = 1.0
+
+
+def replicate(
+    experiment: Experiment, replication: Replication, offers: OfferTables | None = None
+) -> dict[str, float]:
+    """The fields of the replication's `Tally`."""
+
+    def stream(purpose: int, run: int = 0) -> np.random.Generator:
+        return np.random.default_rng([experiment.settings.seed, purpose, replication.draw, run])
+
+    demand = experiment.world.demand.plausible(stream(_DEMAND)).scaled(replication.demand_factor)
+    world = replace(experiment.world, demand=demand)
+    if replication.cars is not None:
+        world = world.with_fleet(replication.cars, stream(_FLEET))
+    warm_up_days = replication.warm_up_days + world.days_until_shift
+    requests = draw_requests(world, warm_up_days + replication.days, stream(_REQUESTS, replication.run))
+    policy = _policy(experiment, replication)
+    return vars(
+        simulate(world, policy, requests, days=replication.days, warm_up_days=warm_up_days, offers=offers)
+    )
+
+
+def _policy(experiment: Experiment, replication: Replication) -> Policy | None:
+    if replication.policy == "nothing" or not replication.workers:
+        return None
+    settings = experiment.settings.changed(crew={"workers": replication.workers})
+    return NightlyPlan(experiment.city, experiment.methods[replication.policy], settings, experiment.routed)
