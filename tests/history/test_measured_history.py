@@ -76,13 +76,13 @@ def test_the_history_leaves_cars_parked_rented_or_to_check():
     fleet = fleet_state(town(trips, AREA, until=102), SETTINGS)
     assert fleet.parked[["vehicle_id", "lat", "lon"]].to_numpy().tolist() == [["parked", *place(*DEPOT)]]
     assert fleet.to_check["vehicle_id"].tolist() == ["lost"]
-    assert sorted(fleet.unavailable["vehicle_id"]) == ["lost", "rented"]
+    assert sorted(fleet.having("rented", "out of service")["vehicle_id"]) == ["lost", "rented"]
 
 
 def test_stale_positions_are_called_so_and_put_no_car_out_of_service():
     fleet = fleet_state(town([trip("a", 1, 30, HOME, WORK)], AREA, until=241), SETTINGS)
     assert len(fleet.parked) == 1
-    assert "240 hours before the shift" in fleet.notes[0]
+    assert "10 days before the shift" in fleet.notes[0]
 
 
 def test_a_moment_before_the_history_is_refused():
@@ -138,7 +138,7 @@ def test_a_car_presumed_out_of_service_still_blocks_its_charger():
     trips = [trip("lost", 1, 30, HOME, WORK, electric=True), trip("other", 100, 30, HOME, WORK)]
     chargers = pd.DataFrame([(*place(*WORK), 1)], columns=["lat", "lon", "points"])
     fleet = fleet_state(town(trips, AREA, until=102, chargers=chargers), SETTINGS)
-    assert fleet.unavailable["plugged_in"].tolist() == [True]
+    assert fleet.having("out of service")["plugged_in"].tolist() == [True]
 
 
 def test_a_car_rented_all_of_a_23_hour_day_is_fully_used():

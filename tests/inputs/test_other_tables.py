@@ -102,7 +102,7 @@ def test_gbfs_vehicles():
     cars.append({"vehicle_id": "d", "station_id": "03"})
     fleet = read(fleet=gbfs(vehicles=cars), stations=STATIONS).fleet.cars
     assert fleet["state"].eq("parked").tolist() == [True, False, False, True]
-    assert fleet["status"].tolist() == ["", "reserved", "disabled", ""]
+    assert fleet["state"].tolist() == ["parked", "rented", "out of service", "parked"]
     assert (fleet.loc[0, "level"], fleet.loc[3, "lat"]) == (20, 48.13)
 
 
