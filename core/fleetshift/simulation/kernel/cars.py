@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fleetshift.simulation.kernel.compiling import step
+from fleetshift.runtime.compiling import step
 from fleetshift.simulation.kernel.grid import ANYWHERE_METRES, NOBODY, Grid, insert, nearest, remove
 from fleetshift.simulation.kernel.records import DONE, GONE, Records
 

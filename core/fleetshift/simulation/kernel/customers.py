@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fleetshift.runtime.compiling import step
 from fleetshift.simulation.kernel.cars import Streets, drive, rest_if_empty, take
-from fleetshift.simulation.kernel.compiling import step
 from fleetshift.simulation.kernel.grid import NOBODY, Grid, lot, nearest
 from fleetshift.simulation.kernel.offers import OfferTables, cell_at, covers
 from fleetshift.simulation.kernel.records import DROPOFF, EARLIER, LATER, NO_OFFER, PICKUP, Records

@@ -4,8 +4,8 @@ from heapq import heappop, heappush
 
 import numpy as np
 
+from fleetshift.runtime.compiling import entry_point
 from fleetshift.simulation.kernel.cars import Streets, carry_out, dock, park
-from fleetshift.simulation.kernel.compiling import entry_point
 from fleetshift.simulation.kernel.customers import (
     WAITS,
     Customers,

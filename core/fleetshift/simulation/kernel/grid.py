@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fleetshift.simulation.kernel.compiling import entry_point, step
+from fleetshift.runtime.compiling import entry_point, step
 
 NOBODY = -1
 ANYWHERE_METRES = 1e7
