@@ -35,7 +35,8 @@ def test_a_plan_that_nobody_carried_out_is_reviewed_as_such(tmp_path):
     at = inputs.bookings.table["start_time"].max().normalize() - pd.Timedelta(hours=50)
     plan = plan_for(build_city(inputs, Settings(), until=at), Settings(), routed=False)
     assert plan.moves
-    session.tab.launch.workspace.issue(IssuedPlan(at, 5.5, plan.tasks.assign(done=False)))
+    issued = IssuedPlan(at, 5.5, plan.tasks.assign(done=False))
+    session.tab.launch.workspace.issue(issued, session.tab.loaded.city.zones)
     assert f" of {plan.moves} tasks are known to be done" in session.settle().text
 
 

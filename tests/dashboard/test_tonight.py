@@ -8,7 +8,7 @@ from fleetshift.inputs.source import Upload
 from fleetshift.settings import Settings
 from fleetshift.workspace.folder import Workspace
 from tests.dashboard.driving import Session
-from tests.workspace.small_operator import export
+from tests.workspace.small_operator import LYON, export
 
 EMPTY_THE_EAST = Settings().changed(zones={"count": 3, "max_cars": {"Z3": 1}})
 """Four cars stand in Z3 each night, so three moves are required whatever the method."""
@@ -81,6 +81,21 @@ def test_unfinished_tasks_reach_the_next_night_in_a_later_visit(session, tmp_pat
     later = Session(tmp_path, fleet=Upload("fleet.csv", table_bytes(unmoved, "csv")))
     later.click("Plan the night after the export, 6 Mar")
     assert f"weighed again for this plan: {len(tasks)}" in later.text
+
+
+def test_another_citys_plan_for_the_same_night_leaves_the_first_one_whole(session, tmp_path):
+    car = plan_of(session).tasks["vehicle_id"][0]
+    session.click("Issue this plan").open_tab("tonight-tab", "Tick off")
+    lyon = Session(tmp_path, bookings=export("lyon.csv", centre=LYON), settings=EMPTY_THE_EAST)
+    lyon.click("Save to workspace").click("Issue this plan")
+    session.app.checkbox(key=f"done-{car}").check()
+    session.settle()
+    plans = Workspace(tmp_path).plans("Europe/Brussels")
+    assert [(round(plan.tasks["to_lat"][0]), plan.tasks["done"].sum()) for plan in plans] == [
+        (51, 1),
+        (46, 0),
+    ]
+    assert plans[0].at == plans[1].at
 
 
 def test_the_curve_of_profit_against_workers_is_drawn(session):

@@ -42,14 +42,18 @@ def fixed(chosen):
     return replace(chosen, zones=load(chosen).city.zones)
 
 
-def tasks(at, cars, done=()):
+def zones_at(*centres):
+    return pd.DataFrame(centres, columns=["lat", "lon"])
+
+
+def tasks(at, cars, done=(), centre=GHENT):
     """The least that a plan's table must hold."""
     return pd.DataFrame(
         {
             "start_time": at,
             "vehicle_id": pd.array(cars, dtype="str"),
-            "to_lat": GHENT[0],
-            "to_lon": GHENT[1],
+            "to_lat": centre[0],
+            "to_lon": centre[1],
             "done": [car in done for car in cars],
         }
     )

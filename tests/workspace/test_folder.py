@@ -19,9 +19,11 @@ from fleetshift.workspace.loading import load
 from fleetshift.workspace.setup import Setup
 from tests.planning import plan_for
 from tests.workspace import small_operator
+from tests.workspace.small_operator import GHENT, LYON, zones_at
 
 ZONE = "Europe/Brussels"
 NIGHT = pd.Timestamp("2025-03-05 22:00", tz=ZONE)
+TOWN = zones_at(GHENT)
 
 SAVE_UNTIL_KILLED = """
 import os, sys
@@ -116,11 +118,11 @@ def test_of_tabs_that_save_at_once_one_wins_and_the_others_are_told(tmp_path):
 def test_ticks_from_several_tabs_add_up_and_survive_a_save(tmp_path):
     cars = ["007", "=1+1", "<b>x</b>", "NA", "7"]
     workspace = Workspace(tmp_path)
-    workspace.issue(IssuedPlan(NIGHT, 5.5, small_operator.tasks(NIGHT, cars)))
+    workspace.issue(IssuedPlan(NIGHT, 5.5, small_operator.tasks(NIGHT, cars)), TOWN)
     assert not workspace.plans(ZONE)[0].tasks["done"].any()
     with ThreadPoolExecutor(4) as pool:
-        list(pool.map(lambda car: workspace.tick(NIGHT, car, True), cars[:4]))
-    workspace.tick(NIGHT, "NA", False)
+        list(pool.map(lambda car: workspace.tick(NIGHT, TOWN, car, True), cars[:4]))
+    workspace.tick(NIGHT, TOWN, "NA", False)
     workspace.save(named("bookings"), 0)
     tasks = workspace.plans(ZONE)[0].tasks
     assert (tasks["vehicle_id"].tolist(), tasks["done"].tolist()) == (cars, [True, True, True, False, False])
@@ -131,8 +133,28 @@ def test_a_plan_replaces_only_the_one_for_its_own_shift(tmp_path):
         pd.Timestamp(f"2025-10-26 02:30{offset}").tz_convert(ZONE) for offset in ("+02:00", "+01:00")
     )
     for at, car in ((winter, "a"), (summer, "b"), (winter, "c")):
-        Workspace(tmp_path).issue(IssuedPlan(at, 1, small_operator.tasks(at, [car])))
+        Workspace(tmp_path).issue(IssuedPlan(at, 1, small_operator.tasks(at, [car])), TOWN)
     assert [plan.tasks["vehicle_id"][0] for plan in Workspace(tmp_path).plans(ZONE)] == ["b", "c"]
+
+
+def test_two_cities_keep_their_own_plans_and_ticks_for_the_same_time(tmp_path):
+    workspace = Workspace(tmp_path)
+    for centre, cars in ((GHENT, ["1", "2"]), (LYON, ["9"]), (LYON, ["1", "3"])):
+        tasks = small_operator.tasks(NIGHT, cars, centre=centre)
+        workspace.issue(IssuedPlan(NIGHT, 5.5, tasks), zones_at(centre))
+    workspace.tick(NIGHT, zones_at(LYON), "1", True)
+    workspace.tick(NIGHT, zones_at(GHENT), "2", True)
+    ticks = [dict(plan.tasks[["vehicle_id", "done"]].to_numpy()) for plan in Workspace(tmp_path).plans(ZONE)]
+    assert ticks == [{"1": False, "2": True}, {"1": True, "3": False}]
+    assert json.loads((tmp_path / "workspace.json").read_text())["format"] == 1
+
+
+def test_a_plan_replaces_one_at_the_far_end_of_its_own_city(tmp_path):
+    brussels = (50.85, 4.35)
+    for centre, cars in ((GHENT, []), (GHENT, ["1"]), (brussels, ["2"])):
+        tasks = small_operator.tasks(NIGHT, cars, centre=centre).astype({"done": bool})
+        Workspace(tmp_path).issue(IssuedPlan(NIGHT, 5.5, tasks), zones_at(GHENT, brussels))
+    assert [plan.tasks["vehicle_id"].tolist() for plan in Workspace(tmp_path).plans(ZONE)] == [["2"]]
 
 
 def test_an_uploaded_name_never_becomes_a_path(tmp_path):

@@ -74,7 +74,7 @@ class Workspace:
         return manifest.revision
 
     def plans(self, timezone: str) -> list[IssuedPlan]:
-        """The issued plans, oldest first. Each is read once, so treat its table as read-only."""
+        """The issued plans of all cities, oldest first. Each is read once, so never change its table."""
         with self._reading() as manifest:
             entries = {(entry.model_dump_json(), timezone): entry for entry in manifest.plans}
             self._plans = {
@@ -83,8 +83,8 @@ class Workspace:
             }
             return list(self._plans.values())
 
-    def issue(self, plan: IssuedPlan) -> None:
-        """Keep a plan. It takes the place of one for the same shift start."""
+    def issue(self, plan: IssuedPlan, zones: pd.DataFrame) -> None:
+        """Keep a plan for the city of these zones. It replaces that city's plan for the same start."""
         with self._changing() as manifest:
             entry = PlanEntry(
                 at=plan.at.to_pydatetime(),
@@ -92,15 +92,21 @@ class Workspace:
                 digest=self._store(plan.tasks.drop(columns="done").to_parquet(index=False)),
                 done=plan.tasks.loc[plan.tasks["done"], "vehicle_id"].tolist(),
             )
-            others = [other for other in manifest.plans if pd.Timestamp(other.at) != plan.at]
+            others = [other for other in manifest.plans if not self._is_for(other, plan.at, zones)]
             manifest.plans = sorted([*others, entry], key=lambda each: each.at.timestamp())
 
-    def tick(self, at: pd.Timestamp, vehicle_id: str, done: bool) -> None:
-        """Mark one task of the plan for that shift start. Ticks from several tabs add up."""
+    def tick(self, at: pd.Timestamp, zones: pd.DataFrame, vehicle_id: str, done: bool) -> None:
+        """Mark one task of the plan for that shift start and city. Ticks from several tabs add up."""
         with self._changing() as manifest:
             for plan in manifest.plans:
-                if pd.Timestamp(plan.at) == at:
+                if self._is_for(plan, at, zones):
                     plan.done = sorted({*plan.done, vehicle_id} if done else {*plan.done} - {vehicle_id})
+
+    def _is_for(self, entry: PlanEntry, at: pd.Timestamp, zones: pd.DataFrame) -> bool:
+        """The manifest names no city, so the plan's own tasks must tell."""
+        if pd.Timestamp(entry.at) != at:
+            return False
+        return _plan_from(entry, self._fetch(entry.digest), "UTC").is_in(zones)
 
     @contextmanager
     def _reading(self) -> Iterator[Manifest]:

@@ -6,6 +6,8 @@ from functools import cached_property
 
 import pandas as pd
 
+from fleetshift.workspace.same_city import is_near
+
 LONGEST_MEMORY = pd.Timedelta(days=3)
 """A weekend. Customers have long since undone or finished the work of an older plan."""
 
@@ -13,15 +15,18 @@ LONGEST_MEMORY = pd.Timedelta(days=3)
 @dataclass(frozen=True, eq=False)
 class IssuedPlan:
     at: pd.Timestamp
-    """When its shift starts. A workspace holds one plan for each start."""
+    """When its shift starts. A workspace holds one plan for each city and start."""
     hours: float
     """The length of its shift."""
     tasks: pd.DataFrame
     """The columns of the plan file, and `done`."""
 
+    def is_in(self, zones: pd.DataFrame) -> bool:
+        """Whether its tasks lie in the city of these zones. A plan without tasks is in any."""
+        return self.tasks.empty or is_near(zones, *self._place)
+
     @cached_property
-    def place(self) -> tuple[float, float]:
-        """A latitude and longitude amid its tasks, which tells its city."""
+    def _place(self) -> tuple[float, float]:
         return float(self.tasks["to_lat"].median()), float(self.tasks["to_lon"].median())
 
     def hours_left(self, moment: pd.Timestamp) -> float:

@@ -2,17 +2,14 @@
 
 from dataclasses import dataclass
 
-import pandas as pd
-
-from fleetshift.geography.distance import straight_km
 from fleetshift.history.city import City, build_city, default_shift_start
 from fleetshift.inputs.model import Inputs
 from fleetshift.pipeline import Pipeline
 from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
+from fleetshift.workspace.same_city import is_near
 from fleetshift.workspace.setup import Setup
 
-SAME_CITY_KM = 25
 MOST_OUTSIDE = 0.1
 """The share of the bookings that an inferred area may miss."""
 
@@ -69,8 +66,3 @@ def take_in(arrival: Setup, setup: Setup, progress: Progress | None = None) -> S
     return (
         extended if is_near(zones, rentals["start_lat"].median(), rentals["start_lon"].median()) else arrival
     )
-
-
-def is_near(zones: pd.DataFrame, lat: float, lon: float) -> bool:
-    """Whether a position belongs to the city of these zones."""
-    return bool(straight_km(lat, lon, zones["lat"], zones["lon"]).min() <= SAME_CITY_KM)

@@ -7,7 +7,6 @@ import pandas as pd
 from fleetshift.runtime.errors import FleetshiftError
 from fleetshift.workspace.folder import SavedElsewhere
 from fleetshift.workspace.issued_plans import IssuedPlan
-from fleetshift.workspace.loading import is_near
 from fleetshift_dashboard import state
 
 
@@ -44,7 +43,7 @@ def issued_plans() -> list[IssuedPlan]:
     if tab.made_up:
         return tab.demo_plans
     plans = tab.launch.workspace.plans(city.timezone)
-    return [plan for plan in plans if is_near(city.zones, *plan.place)]
+    return [plan for plan in plans if plan.is_in(city.zones)]
 
 
 def issue(plan: IssuedPlan) -> None:
@@ -64,13 +63,13 @@ def issue(plan: IssuedPlan) -> None:
             raise FleetshiftError(
                 "Not issued: someone saved in another tab. Settle that in the sidebar first."
             )
-    tab.launch.workspace.issue(plan)
+    tab.launch.workspace.issue(plan, state.city().zones)
 
 
 def tick(at: pd.Timestamp, vehicle_id: str, done: bool) -> None:
     tab = state.tab()
     if not tab.made_up:
-        tab.launch.workspace.tick(at, vehicle_id, done)
+        tab.launch.workspace.tick(at, state.city().zones, vehicle_id, done)
         return
     for plan in tab.demo_plans:
         if plan.at == at:
