@@ -28,7 +28,7 @@ def entry_point(function: Function) -> Function:
     """Called from Python. Other threads run beside it. With no folder to write to, each process compiles."""
     compiled: Any = njit(**ENTRY_POINT_OPTIONS)(function)
     with suppress(RuntimeError):  # How numba says that it has found no folder.
-        compiled._cache = _Cache(function)
+        compiled._cache = _Cache(function)  # type: ignore[no-untyped-call]
     return cast(Function, compiled)
 
 
@@ -49,12 +49,12 @@ class _Cache(FunctionCache):
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         self._choose_files(sig)
         with suppress(OSError):
-            return super().load_overload(sig, target_context)
+            return super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
 
     def save_overload(self, sig: Any, data: Any) -> None:
         function, version = self._choose_files(sig)
         with suppress(OSError):  # A full disk costs the next process some seconds, and no more.
-            super().save_overload(sig, data)
+            super().save_overload(sig, data)  # type: ignore[no-untyped-call]
             for path in Path(self.cache_path).glob(f"{function}-*.nb[ic]"):
                 if not path.name.startswith(version):
                     path.unlink()
