@@ -7,6 +7,7 @@ from itertools import product
 import pandas as pd
 
 from benchmarks.harness import print_table, shared
+from fleetshift.domain.offers import Offer
 from fleetshift.history.booking_day import typical_day
 from fleetshift.history.city import City, build_city
 from fleetshift.incentives.best_case import scenario_of
@@ -15,7 +16,6 @@ from fleetshift.incentives.ozyavas.discounts import PerChange, by_distance
 from fleetshift.incentives.ozyavas.generator import generate_case
 from fleetshift.incentives.ozyavas.measures import solve_case
 from fleetshift.incentives.schiffer.measures import solve_scenario
-from fleetshift.incentives.schiffer.pose import Change
 from fleetshift.incentives.schiffer.scenario import resized
 from fleetshift.incentives.strategies import ANY_OFFER, NO_OFFERS, SINGLE_KINDS
 from fleetshift.inputs.read import read_inputs
@@ -37,7 +37,7 @@ def sampled_days(city: City, settings: Settings) -> None:
     for seed in range(SAMPLES):
         scenario = scenario_of(city, settings.changed(seed=seed), day, sampled=True)
         for strategy in (NO_OFFERS, *SINGLE_KINDS, ANY_OFFER):
-            result = solve_scenario(scenario, strategy.changes, settings.offers, solver=close_solve)
+            result = solve_scenario(scenario, strategy.kinds, settings.offers, solver=close_solve)
             figures = {name: value for name, value in vars(result).items() if name != "curves"}
             rows.append({"strategy": strategy.name, "requests": len(scenario.requests), **figures})
     means = pd.DataFrame(rows).groupby("strategy", sort=False).mean()
@@ -87,7 +87,7 @@ def smaller_fleets(city: City, settings: Settings) -> None:
     rows = []
     for fleet in FLEETS:
         smaller = resized(day, [day], seed=settings.seed, fleet=fleet)
-        results = (solve_scenario(smaller, each, settings.offers) for each in ([], [Change.ORIGIN]))
+        results = (solve_scenario(smaller, each, settings.offers) for each in ([], [Offer.ORIGIN]))
         rows.append([len(smaller.cars), *(f"{result.profit / today:.0%}" for result in results)])
     title = f"Best-case profit against {len(day.cars)} cars without offers. The paper: 100% with 350 of 630"
     print_table(title, ["Cars", "No offers", "Walk to another car"], rows)

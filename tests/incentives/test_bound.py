@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from fleetshift.domain.offers import Offer
 from fleetshift.incentives.ozyavas.discounts import PerChange
 from fleetshift.incentives.ozyavas.generator import generate_case
 from fleetshift.incentives.ozyavas.pose import pose_hybrid
-from fleetshift.incentives.schiffer.pose import Change, pose_offers
+from fleetshift.incentives.schiffer.pose import pose_offers
 from fleetshift.incentives.schiffer.scenario import Scenario
 from fleetshift.settings.offers import Offers
 from fleetshift.simulation.kernel.offers import blank_offers
@@ -34,14 +35,11 @@ def simulated_revenue(day, rng, acceptance):
     """The same day in the simulator, under random rules for all four kinds of offer."""
     x, asked = day.cells["x"].to_numpy(), day.requests
     offers = blank_offers(x, 0 * x, acceptance=acceptance, discount=DISCOUNT, extra_walk_metres=350)
-    for table, share in (
-        (offers.later, 0.9),
-        (offers.pickup, 0.9),
-        (offers.earlier, 0.1),
-        (offers.dropoff, 0.1),
-    ):
+    shares = {Offer.START: 0.9, Offer.ORIGIN: 0.9, Offer.ARRIVAL: 0.1, Offer.DESTINATION: 0.1}
+    for offer, share in shares.items():
+        table = offers.largest_discount[offer]
         table[:] = np.where(rng.random(table.shape) < share, np.inf, 0)
-    offers.dropoff_cell[:] = np.abs(np.arange(CELLS) - 1)
+    offers.destination_cell[:] = np.abs(np.arange(CELLS) - 1)
     minutes = 10 * (asked["arrive"] - asked["depart"])
     rows = np.column_stack([10 * asked["depart"], x[asked["start_cell"]], x[asked["end_cell"]], minutes])
     world = world_of(make_cars(x[day.cars["cell"]], np.zeros(len(day.cars))))
@@ -56,7 +54,7 @@ def test_the_simulator_stays_under_the_bound(seed):
     day = random_day(rng)
     without, with_offers = (
         solve(checked_problem(pose_offers(day, changes, Offers(discount=DISCOUNT)))).bound
-        for changes in ([], list(Change))
+        for changes in ([], list(Offer))
     )
     assert 0 < simulated_revenue(day, rng, acceptance=0) <= without + 1e-6
     best_online = max(simulated_revenue(day, rng, acceptance) for acceptance in (0.3, 0.6, 1) * 5)

@@ -9,6 +9,7 @@ import pytest
 import shapely
 
 from fleetshift.customers.estimate import estimate_demand
+from fleetshift.domain.offers import Offer
 from fleetshift.geography.distance import straight_km
 from fleetshift.history.booking_day import booking_day
 from fleetshift.history.city import build_city
@@ -20,7 +21,6 @@ from fleetshift.incentives.comparison import compare_offers
 from fleetshift.incentives.ozyavas import rush
 from fleetshift.incentives.realistic import realistic_gains
 from fleetshift.incentives.rules import offer_rules, offer_tables
-from fleetshift.incentives.schiffer.pose import Change
 from fleetshift.incentives.schiffer.scenario import booked_scenario, days_like
 from fleetshift.incentives.strategies import ANY_OFFER, NO_OFFERS, SINGLE_KINDS, TODAY
 from fleetshift.incentives.tomorrow import next_day, offers_bytes, tomorrows_offers
@@ -71,7 +71,7 @@ def test_offers_chosen_from_the_estimate_gain_about_as_much_under_the_true_deman
 ):
     truth = build_world(city, fleet_state(city, Settings()), small_city().demand, NO_CREW)
     x, y = truth.plane.xy(city.cells["lat"], city.cells["lon"])
-    offers = offer_tables(rules, list(Change), stage.world, NO_CREW.offers)._replace(x=x, y=y)
+    offers = offer_tables(rules, list(Offer), stage.world, NO_CREW.offers)._replace(x=x, y=y)
     requests = draw_requests(truth, 700, np.random.default_rng(0))
     with_offers, without = (simulate(truth, None, requests, days=700, offers=each) for each in (offers, None))
     monkeypatch.setattr(realistic, "DRAWS", 8)
@@ -127,30 +127,30 @@ def test_a_city_too_large_for_the_rush_case_keeps_its_middle(city, monkeypatch):
 
 
 def test_tomorrows_list_is_the_policy_that_was_simulated(city, stage, rules):
-    listed = tomorrows_offers(city, fleet_state(city, NO_CREW), rules, list(Change), NO_CREW)
-    tables = offer_tables(rules, list(Change), stage.world, NO_CREW.offers)
+    listed = tomorrows_offers(city, fleet_state(city, NO_CREW), rules, list(Offer), NO_CREW)
+    tables = offer_tables(rules, list(Offer), stage.world, NO_CREW.offers)
     names, cars = city.cells["cell"].to_numpy(), fleet_state(city, NO_CREW).parked
     assert set(listed["start_time"].dt.date) == {city.days[-1] + pd.Timedelta(days=1)}
     for start, offers in listed.groupby("start_time"):
         slot, by_kind = (int(start.weekday() >= 5), start.hour), dict(list(offers.groupby("offer")))
-        discounted = tables.pickup[slot] > 0
+        discounted = tables.largest_discount[Offer.ORIGIN][slot] > 0
         assert set(by_kind["discount_area"]["cell"]) == set(names[discounted])
         qualify = discounted[city.nearest_cell(cars["lat"], cars["lon"])]
         assert sorted(by_kind["discount_car"]["vehicle_id"]) == sorted(cars["vehicle_id"][qualify])
-        bonuses = by_kind["dropoff_bonus"]
+        bonuses, limits = by_kind["dropoff_bonus"], tables.largest_discount[Offer.DESTINATION][slot]
         assert {
             source: (area.cell, area.largest_discount)
             for area in bonuses.itertuples()
             for source in area.for_trips_to.split()
         } == {
-            names[source]: (names[tables.dropoff_cell[slot][source]], tables.dropoff[slot][source])
-            for source in np.flatnonzero(tables.dropoff[slot])
+            names[source]: (names[tables.destination_cell[slot][source]], limits[source])
+            for source in np.flatnonzero(limits)
         }
 
 
 def test_only_the_kinds_that_pay_are_listed(city, rules):
     assert set(
-        tomorrows_offers(city, fleet_state(city, NO_CREW), rules, [Change.DESTINATION], NO_CREW)["offer"]
+        tomorrows_offers(city, fleet_state(city, NO_CREW), rules, [Offer.DESTINATION], NO_CREW)["offer"]
     ) == {"dropoff_bonus"}
     nothing = advise(*today(city, NO_CREW.changed(offers={"acceptance": 0}))).tomorrow
     assert json.loads(offers_bytes(nothing, "geojson"))["features"] == []
@@ -160,7 +160,7 @@ def test_bonuses_lie_within_the_walk_and_never_in_a_closed_zone(city, stage, rul
     busiest = city.zones["zone"][city.zone_of(np.concatenate([rule.bonus_cells for rule in rules]))].mode()[0]
     closed = NO_CREW.changed(zones={"closed_to_dropoffs": [busiest]})
     listed = tomorrows_offers(
-        city, fleet_state(city, NO_CREW), offer_rules(city, stage.world, closed), list(Change), closed
+        city, fleet_state(city, NO_CREW), offer_rules(city, stage.world, closed), list(Offer), closed
     ).query("offer == 'dropoff_bonus'")
     assert len(listed) and busiest not in set(listed["zone"])
     assert shapely.contains_xy(city.area, listed["lon"], listed["lat"]).all()

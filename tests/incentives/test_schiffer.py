@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from fleetshift.domain.offers import Offer
 from fleetshift.geography.distance import Plane
 from fleetshift.incentives.schiffer.measures import solve_scenario
-from fleetshift.incentives.schiffer.pose import Change, pose_offers
+from fleetshift.incentives.schiffer.pose import pose_offers
 from fleetshift.incentives.schiffer.scenario import Scenario, resized, sample_scenario
 from fleetshift.settings.offers import Offers
 from tests.support import shared
@@ -27,7 +28,7 @@ def street(requests, cars, *, free=0, steps=6, parked=True):
 
 
 def profits(scenario):
-    return {change: solve_scenario(scenario, [change], HALF_OFF).profit for change in Change}
+    return {change.name.lower(): solve_scenario(scenario, [change], HALF_OFF).profit for change in Offer}
 
 
 def test_a_missed_connection_is_saved_by_discounting_either_trip():
@@ -41,19 +42,19 @@ def test_a_car_next_door_is_reached_by_moving_either_end():
 
 
 def test_a_trip_of_one_step_is_never_shortened():
-    problem = pose_offers(street([(0, 1, 3, 2, 10)], [0]), [Change.START, Change.ARRIVAL], HALF_OFF)
+    problem = pose_offers(street([(0, 1, 3, 2, 10)], [0]), [Offer.START, Offer.ARRIVAL], HALF_OFF)
     assert len(problem["requests"][0]["options"]) == 1
 
 
 def test_a_trip_is_changed_in_one_way_only():
     late_and_next_door = street([(0, 0, 4, 4, 10)], cars=[1], free=1)
-    assert solve_scenario(late_and_next_door, list(Change), HALF_OFF).served == 0
+    assert solve_scenario(late_and_next_door, list(Offer), HALF_OFF).served == 0
 
 
 def test_the_walking_limit_decides_how_far_a_customer_is_sent():
     two_doors_away = street([(0, 0, 4, 4, 10)], cars=[2])
     served = [
-        solve_scenario(two_doors_away, [Change.ORIGIN], Offers(extra_walk_metres=metres)).served
+        solve_scenario(two_doors_away, [Offer.ORIGIN], Offers(extra_walk_metres=metres)).served
         for metres in (0, 699, 700)
     ]
     assert served == [0, 0, 1]
@@ -61,13 +62,13 @@ def test_the_walking_limit_decides_how_far_a_customer_is_sent():
 
 def test_nobody_is_sent_where_cars_never_park():
     scenario = street([(0, 0, 3, 2, 10)], [0], parked=[True, True, False, True, True])
-    options = pose_offers(scenario, [Change.DESTINATION], HALF_OFF)["requests"][0]["options"]
+    options = pose_offers(scenario, [Offer.DESTINATION], HALF_OFF)["requests"][0]["options"]
     assert [option["to"] for option in options] == ["d", "e"]
 
 
 def test_measures_of_a_day_worked_by_hand():
     requests = [(0, 0, 1, 3, 10), (2, 3, 0, 9, 30), (3, 1, 3, 2, 5)]
-    result = solve_scenario(street(requests, cars=[0, 0, 0], free=[0, 0, 4]), [Change.DESTINATION], HALF_OFF)
+    result = solve_scenario(street(requests, cars=[0, 0, 0], free=[0, 0, 4]), [Offer.DESTINATION], HALF_OFF)
     assert (result.profit, result.served, result.offers, result.discounts) == (35, 2, 1, 5)
     assert (result.unused_cars, result.hours_per_used_car) == (2, pytest.approx(1))
     assert result.hours_per_car == pytest.approx(1 / 3)
@@ -108,7 +109,7 @@ def test_any_mix_of_changes_matches_brute_force(seed):
     departs = rng.integers(6, size=4)
     trips = [rng.integers(5, size=4), departs, rng.integers(5, size=4), departs + rng.integers(1, 4, 4)]
     scenario = street(np.column_stack([*trips, rng.integers(2, 40, 4)]), cars=rng.integers(5, size=2))
-    assert solve_scenario(scenario, list(Change), HALF_OFF).profit == best_by_trying_everything(scenario)
+    assert solve_scenario(scenario, list(Offer), HALF_OFF).profit == best_by_trying_everything(scenario)
 
 
 def test_the_reference_problem_is_posed_again_from_its_plain_trips():
@@ -125,7 +126,7 @@ def test_the_reference_problem_is_posed_again_from_its_plain_trips():
     def fares(options):
         return {(o["from"], o["depart"], o["to"], o["arrive"]): o["revenue"] for o in options}
 
-    for ours, options in zip(pose_offers(scenario, list(Change), Offers())["requests"], theirs, strict=True):
+    for ours, options in zip(pose_offers(scenario, list(Offer), Offers())["requests"], theirs, strict=True):
         assert fares(ours["options"]) == pytest.approx(fares(options), abs=0.011)
 
 

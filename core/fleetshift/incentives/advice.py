@@ -96,7 +96,7 @@ def advise(
         return {strategy: gains[TODAY, strategy] for strategy in strategies}
 
     unstaffed = simulated(False, progress.part(0.15, 0.35))
-    paying = [each.changes[0] for each in SINGLE_KINDS if unstaffed[each].gain > 0]
+    paying = [each.kinds[0] for each in SINGLE_KINDS if unstaffed[each].gain > 0]
     advice = Advice(
         settings,
         unstaffed,

@@ -90,7 +90,7 @@ def best_cases(
     booked = booking_day(city, settings, day, step_minutes=STEP_MINUTES, first_hour=FIRST_HOUR)
     scenario = scenario_of(city, estimate, settings, booked.date, sampled=sampled)
     solved = {
-        each: solve_scenario(scenario, each.changes, settings.offers, solver=_solver(each, progress))
+        each: solve_scenario(scenario, each.kinds, settings.offers, solver=_solver(each, progress))
         for each in STRATEGIES
         if not each.staff
     }

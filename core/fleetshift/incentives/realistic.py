@@ -80,8 +80,8 @@ def fleet_size(experiment: Experiment, size: Size) -> int:
 
 def _simulate(shared: tuple[Experiment, Mapping[Size, list[Rules]]], job: _Job) -> dict[str, float]:
     experiment, rules = shared
-    settings, changes = experiment.settings, job.strategy.changes
-    offers = offer_tables(rules[job.size], changes, experiment.world, settings.offers) if changes else None
+    settings, kinds = experiment.settings, job.strategy.kinds
+    offers = offer_tables(rules[job.size], kinds, experiment.world, settings.offers) if kinds else None
     replication = Replication(
         settings.planning.method,
         settings.crew.workers if job.strategy.staff else 0,
@@ -103,12 +103,11 @@ def _compared(changes: list[Tally], baselines: list[Tally], experiment: Experime
 
     change, baseline, days = sum(changes, Tally()), sum(baselines, Tally()), DAYS_PER_RUN * len(changes)
     gain = interval(np.reshape([profit(week) / DAYS_PER_RUN for week in changes], (DRAWS, -1)))
-    accepted = change.later_offers + change.earlier_offers + change.pickup_offers + change.dropoff_offers
     usual_profit = profit(baseline) / baseline.days
     return Realistic(
         trips=baseline.bookings / baseline.days + change.bookings / days,
         extra_trips=change.bookings / days,
-        offers=accepted / days,
+        offers=change.offers / days,
         discounts=change.discounts / days,
         staff_moves=change.tasks_done / days,
         profit=usual_profit + gain.mean,

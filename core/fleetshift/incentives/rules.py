@@ -10,13 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
+from fleetshift.domain.offers import STEP_MINUTES, Offer, within_walk
 from fleetshift.forecasting.forecast import Forecast, forecast
 from fleetshift.forecasting.margins import substitution
 from fleetshift.forecasting.outlook import COARSE, Outlook
 from fleetshift.history.city import City
 from fleetshift.history.periods import WEEKDAY, WEEKEND
-from fleetshift.incentives.schiffer.pose import Change, cells_within_walk
-from fleetshift.incentives.schiffer.scenario import STEP_MINUTES
+from fleetshift.incentives.schiffer.scenario import offer_cells
 from fleetshift.runtime.arrays import Flags, Floats, Rows
 from fleetshift.settings import Settings
 from fleetshift.settings.offers import Offers
@@ -83,22 +83,23 @@ def offer_rules(city: City, world: World, settings: Settings) -> list[Rules]:
     return rules
 
 
-def offer_tables(
-    rules: list[Rules], changes: Collection[Change], world: World, offers: Offers
-) -> OfferTables:
+def offer_tables(rules: list[Rules], kinds: Collection[Offer], world: World, offers: Offers) -> OfferTables:
     """The rules for some kinds of offer, as the simulator reads them."""
-    tables = blank_offers(world.demand.x, world.demand.y, **offers.model_dump(), step_minutes=STEP_MINUTES)
+    tables = blank_offers(world.demand.x, world.demand.y, **offers.model_dump())
+    largest = tables.largest_discount
     for rule in rules:
         when = rule.day_type, slice(rule.first_hour, rule.last_hour)
-        if Change.START in changes:
-            tables.later[when] = np.where(rule.worth_waiting, np.inf, 0)
-        if Change.ARRIVAL in changes:
-            tables.earlier[when] = rule.worth_of_haste
-        if Change.ORIGIN in changes:
-            tables.pickup[when][:, rule.discounted] = np.inf
-        if Change.DESTINATION in changes:
-            tables.dropoff[when] = np.where(rule.redirect < 0, 0, rule.largest_bonus[rule.redirect])
-            tables.dropoff_cell[when] = np.maximum(rule.redirect, 0)
+        if Offer.START in kinds:
+            largest[Offer.START][when] = np.where(rule.worth_waiting, np.inf, 0)
+        if Offer.ARRIVAL in kinds:
+            largest[Offer.ARRIVAL][when] = rule.worth_of_haste
+        if Offer.ORIGIN in kinds:
+            largest[Offer.ORIGIN][when][:, rule.discounted] = np.inf
+        if Offer.DESTINATION in kinds:
+            largest[Offer.DESTINATION][when] = np.where(
+                rule.redirect < 0, 0, rule.largest_bonus[rule.redirect]
+            )
+            tables.destination_cell[when] = np.maximum(rule.redirect, 0)
     return tables
 
 
@@ -158,9 +159,7 @@ def _bonuses(moment: _Moment, targets: Rows, sorted_discounts: Floats) -> tuple[
 
 def _possible_targets(city: City, settings: Settings) -> Rows:
     """For each cell (row), itself and the cells to which its trips may be sent. Itself also pads the row."""
-    closed = city.zone_rows(settings.zones.closed_to_dropoffs, "closed_to_dropoffs")
-    cells = city.cells.assign(parked=city.cells["parked"] & ~city.cells["zone"].isin(closed))
-    nearby = cells_within_walk(cells, settings.offers.extra_walk_metres)
+    nearby = within_walk(offer_cells(city, settings), Offer.DESTINATION, settings.offers)
     width = 1 + max(map(len, nearby))
     return np.array([[cell] * (width - len(others)) + others for cell, others in enumerate(nearby)])
 

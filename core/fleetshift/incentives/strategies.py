@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from fleetshift.incentives.schiffer.pose import Change
+from fleetshift.domain.offers import Offer
 
 
 @dataclass(frozen=True)
@@ -12,24 +12,19 @@ class Strategy:
 
     name: str
     label: str
-    changes: tuple[Change, ...] = ()
+    kinds: tuple[Offer, ...] = ()
     staff: bool = False
 
     def includes(self, other: "Strategy") -> bool:
         """Whether this one may do all that the other may."""
-        return set(self.changes) >= set(other.changes) and self.staff >= other.staff
+        return set(self.kinds) >= set(other.kinds) and self.staff >= other.staff
 
 
 NO_OFFERS = Strategy("none", "No offers")
-SINGLE_KINDS = (
-    Strategy("start", "Start later", (Change.START,)),
-    Strategy("arrival", "Arrive earlier", (Change.ARRIVAL,)),
-    Strategy("origin", "Walk to another car", (Change.ORIGIN,)),
-    Strategy("destination", "Drop off nearby", (Change.DESTINATION,)),
-)
-ANY_OFFER = Strategy("any", "Any of the four", tuple(Change))
+SINGLE_KINDS = tuple(Strategy(offer.name.lower(), offer.label, (offer,)) for offer in Offer)
+ANY_OFFER = Strategy("any", "Any of the four", tuple(Offer))
 STAFF_ONLY = Strategy("staff_only", "Staff only", staff=True)
-HYBRID = Strategy("hybrid", "Staff and offers", (Change.ORIGIN, Change.DESTINATION), staff=True)
+HYBRID = Strategy("hybrid", "Staff and offers", (Offer.ORIGIN, Offer.DESTINATION), staff=True)
 STRATEGIES = (NO_OFFERS, *SINGLE_KINDS, ANY_OFFER, STAFF_ONLY, HYBRID)
 
 

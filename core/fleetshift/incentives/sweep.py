@@ -104,9 +104,7 @@ def _rules_at(size: Size, experiment: Experiment) -> list[Rules]:
 def _solve(shared: tuple[Scenario, list[Scenario], Settings], job: tuple[Size, Strategy]) -> dict[str, Any]:
     (scenario, days, settings), (size, strategy) = shared, job
     scenario = resized(scenario, days, seed=settings.seed, fleet=size.fleet, demand=size.demand)
-    result = solve_scenario(
-        scenario, strategy.changes, settings.offers, solver=partial(quick_solve, threads=1)
-    )
+    result = solve_scenario(scenario, strategy.kinds, settings.offers, solver=partial(quick_solve, threads=1))
     return {"trips": result.served, **_fields(result, "profit", "offers", "unused_cars", "hours_per_car")}
 
 

@@ -8,19 +8,17 @@ import pandas as pd
 import shapely
 
 from fleetshift.domain.fleet import FleetState
+from fleetshift.domain.offers import DISCOUNT_AREA, DISCOUNT_CAR, DROPOFF_BONUS, LISTED, Offer
 from fleetshift.exports.geojson import geojson_bytes
 from fleetshift.exports.tables import table_bytes
 from fleetshift.geography.hexagons import cell_outlines
 from fleetshift.history.city import City
 from fleetshift.history.periods import clock_time, day_type
 from fleetshift.incentives.rules import Rules
-from fleetshift.incentives.schiffer.pose import Change
 from fleetshift.incentives.schiffer.scenario import FIRST_HOUR
 from fleetshift.runtime.arrays import Rows
 from fleetshift.settings import Settings
 
-DISCOUNT_CAR, DISCOUNT_AREA, BONUS_AREA = "discount_car", "discount_area", "dropoff_bonus"
-CHANGE_OF = {DISCOUNT_CAR: Change.ORIGIN, DISCOUNT_AREA: Change.ORIGIN, BONUS_AREA: Change.DESTINATION}
 COLUMNS = [
     "start_time",
     "end_time",
@@ -44,11 +42,11 @@ def next_day(city: City) -> date:
 
 
 def tomorrows_offers(
-    city: City, fleet: FleetState, rules: list[Rules], changes: Collection[Change], settings: Settings
+    city: City, fleet: FleetState, rules: list[Rules], kinds: Collection[Offer], settings: Settings
 ) -> pd.DataFrame:
     """For each time of day: the cars to discount, the areas in which they stand, and the bonus areas.
 
-    Only offers that make one of the `changes` are listed. Cars are listed where they stand now.
+    Only offers of these `kinds` are listed. Cars are listed where they stand now.
     Any car that is left in a discount area later qualifies too.
     """
     day, cars = next_day(city), fleet.parked
@@ -60,17 +58,17 @@ def tomorrows_offers(
             clock_time(day + timedelta(hour // 24), hour % 24, city.timezone)
             for hour in (rule.first_hour, rule.last_hour)
         )
-        kinds = {
+        listed = {
             DISCOUNT_CAR: _cars_in(areas, cars),
             DISCOUNT_AREA: areas,
-            BONUS_AREA: _bonus_areas(city, rule),
+            DROPOFF_BONUS: _bonus_areas(city, rule),
         }
         tables += [
             rows.assign(start_time=start, end_time=end, offer=kind, rank=np.arange(len(rows)) + 1)
-            for kind, rows in kinds.items()
+            for kind, rows in listed.items()
         ]
     table = pd.concat(tables, ignore_index=True).assign(discount=settings.offers.discount)
-    table = table[table["offer"].map(CHANGE_OF).isin(changes)].reset_index(drop=True)
+    table = table[table["offer"].map(LISTED).isin(kinds)].reset_index(drop=True)
     return table[COLUMNS].fillna({"vehicle_id": "", "for_trips_to": ""}).round({"lat": 6, "lon": 6})
 
 

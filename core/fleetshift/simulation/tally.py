@@ -6,9 +6,10 @@ from operator import add, sub
 import numpy as np
 
 from fleetshift.domain.costs import crew_cost, profit
+from fleetshift.domain.offers import NO_OFFER
 from fleetshift.settings import Settings
 from fleetshift.simulation.kernel.grid import NOBODY
-from fleetshift.simulation.kernel.records import DONE, DROPOFF, EARLIER, GONE, LATER, PICKUP, Records
+from fleetshift.simulation.kernel.records import DONE, GONE, Records
 
 
 @dataclass(frozen=True)
@@ -23,11 +24,8 @@ class Tally:
     """After discounts. A fare counts when its rental starts."""
     rented_hours: float = 0
     discounts: float = 0
-    later_offers: float = 0
-    """Trips made on each kind of offer."""
-    earlier_offers: float = 0
-    pickup_offers: float = 0
-    dropoff_offers: float = 0
+    offers: float = 0
+    """Trips made on an offer."""
     tasks_done: float = 0
     tasks_in_vain: float = 0
     """A customer took the car before the worker got there. The time is paid all the same."""
@@ -78,17 +76,13 @@ def tally_trips(trips: Records, until_minute: float) -> Tally:
     """The customers' part of a tally."""
     served = trips["car"] != NOBODY
     rented_minutes = np.minimum(trips["end_minute"], until_minute) - trips["minute"]
-    offers = np.bincount(trips["offer"][served], minlength=DROPOFF + 1).tolist()
     return Tally(
         requests=len(trips),
-        bookings=sum(offers),
+        bookings=int(served.sum()),
         revenue=float(trips["paid"].sum()),
         rented_hours=float(rented_minutes[served].sum()) / 60,
         discounts=float(trips["discount"].sum()),
-        later_offers=offers[LATER],
-        earlier_offers=offers[EARLIER],
-        pickup_offers=offers[PICKUP],
-        dropoff_offers=offers[DROPOFF],
+        offers=int((trips["offer"][served] != NO_OFFER).sum()),
     )
 
 

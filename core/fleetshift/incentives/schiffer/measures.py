@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fleetshift.incentives.schiffer.pose import Change, pose_offers
+from fleetshift.domain.offers import Offer
+from fleetshift.incentives.schiffer.pose import pose_offers
 from fleetshift.incentives.schiffer.scenario import STEP_MINUTES, Scenario
 from fleetshift.runtime.arrays import Integers
 from fleetshift.runtime.errors import FleetshiftError
@@ -42,7 +43,7 @@ class OfferMeasures:
 
 def solve_scenario(
     scenario: Scenario,
-    changes: Collection[Change],
+    changes: Collection[Offer],
     offers: Offers,
     *,
     solver: Callable[[DayProblem], DaySolution] = solve,

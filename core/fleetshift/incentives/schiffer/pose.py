@@ -2,13 +2,13 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator
-from enum import StrEnum
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
+from fleetshift.domain.offers import Offer
 from fleetshift.incentives.schiffer.scenario import STEP_MINUTES, Scenario
 from fleetshift.settings.offers import Offers
 
@@ -16,16 +16,7 @@ Trip = tuple[int, int, int, int]
 """Start cell, step of departure, end cell and step of arrival."""
 
 
-class Change(StrEnum):
-    """The paper's S, A, O and D."""
-
-    START = "start"
-    ARRIVAL = "arrival"
-    ORIGIN = "origin"
-    DESTINATION = "destination"
-
-
-def pose_offers(scenario: Scenario, changes: Collection[Change], offers: Offers) -> dict[str, Any]:
+def pose_offers(scenario: Scenario, changes: Collection[Offer], offers: Offers) -> dict[str, Any]:
     """The problem in format 1. Request n is row n of the scenario, and its first option the trip as asked."""
     names = scenario.cells["cell"].tolist()
     nearby = cells_within_walk(scenario.cells, offers.extra_walk_metres)
@@ -66,15 +57,15 @@ def cells_within_walk(cells: pd.DataFrame, metres: float) -> list[list[int]]:
 
 
 def _changed_trips(
-    trip: Trip, changes: Collection[Change], nearby: list[list[int]], steps: int
+    trip: Trip, changes: Collection[Offer], nearby: list[list[int]], steps: int
 ) -> Iterator[Trip]:
     """A trip of one step cannot be shortened, and where a car is left after the last step is no matter."""
     start, depart, end, arrive = trip
-    if Change.START in changes and depart + 1 < min(arrive, steps + 1):
+    if Offer.START in changes and depart + 1 < min(arrive, steps + 1):
         yield start, depart + 1, end, arrive
-    if Change.ARRIVAL in changes and depart < arrive - 1 <= steps:
+    if Offer.ARRIVAL in changes and depart < arrive - 1 <= steps:
         yield start, depart, end, arrive - 1
-    if Change.ORIGIN in changes:
+    if Offer.ORIGIN in changes:
         yield from ((other, depart, end, arrive) for other in nearby[start])
-    if Change.DESTINATION in changes and arrive <= steps:
+    if Offer.DESTINATION in changes and arrive <= steps:
         yield from ((start, depart, other, arrive) for other in nearby[end])

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fleetshift.customers.model import Demand
+from fleetshift.domain.offers import STEP_MINUTES
 from fleetshift.history.booking_day import BookingDay, booking_day
 from fleetshift.history.city import City
 from fleetshift.history.measures import WHOLE_DAY_HOURS, observed_hours
@@ -15,7 +16,6 @@ from fleetshift.runtime.arrays import Rows
 from fleetshift.settings import Settings
 
 FIRST_HOUR = 5
-STEP_MINUTES = 10
 MOST_POOLED_DAYS = 20
 
 
@@ -31,6 +31,12 @@ class Scenario:
     """start_cell, end_cell, depart, arrive (which may lie beyond the last step), fare"""
     cars: pd.DataFrame
     """cell, and free: the step from which the car stands there"""
+
+
+def offer_cells(city: City, settings: Settings) -> pd.DataFrame:
+    """The hexagons, as `within_walk` reads them."""
+    closed = city.zone_rows(settings.zones.closed_to_dropoffs, "closed_to_dropoffs")
+    return city.cells.assign(closed=city.cells["zone"].isin(closed))
 
 
 def booked_scenario(city: City, day: BookingDay) -> Scenario:

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fleetshift.domain.offers import NO_OFFER, Offer, discount_on
 from fleetshift.runtime.compiling import step
 from fleetshift.simulation.kernel.cars import Streets, drive, rest_if_empty, take
 from fleetshift.simulation.kernel.grid import NOBODY, Grid, lot, nearest
 from fleetshift.simulation.kernel.offers import OfferTables, cell_at, covers
-from fleetshift.simulation.kernel.records import DROPOFF, EARLIER, LATER, NO_OFFER, PICKUP, Records
+from fleetshift.simulation.kernel.records import Records
 
 WAITS = -2
 """In place of a car: the customer has agreed to look again a step later."""
@@ -52,32 +53,34 @@ def serve_with_offers(
     if lot(int(minute * 1e6), row) >= offers.acceptance:
         return serve(streets, customers, row, minute)
     slot = customers.day_types[int(minute // 1440)], int(minute // 60) % 24
-    discount, walk_metres = offers.discount * customers.fare[row], customers.walk_metres[row]
+    discount, walk_metres = discount_on(customers.fare[row], offers.discount), customers.walk_metres[row]
     trip, parked = customers.trips[row], streets.parked
+    largest = offers.largest_discount[:, slot[0], slot[1]]
 
     number = nearest(parked, x, y, walk_metres, row, None)
     if number == NOBODY:
-        other = nearest(parked, x, y, walk_metres + offers.extra_walk_metres, row, offers.pickup[slot])
-        if other != NOBODY and discount <= offers.pickup[slot][parked.members[other]["tag"]]:
-            number, trip["offer"] = other, PICKUP
+        other = nearest(parked, x, y, walk_metres + offers.extra_walk_metres, row, largest[Offer.ORIGIN])
+        if other != NOBODY and discount <= largest[Offer.ORIGIN][parked.members[other]["tag"]]:
+            number, trip["offer"] = other, Offer.ORIGIN
     if number == NOBODY:
-        if not covers(offers.later[slot][cell_at(cells, x, y)], discount):
+        if not covers(largest[Offer.START][cell_at(cells, x, y)], discount):
             return NOBODY
-        trip["offer"] = LATER
+        trip["offer"] = Offer.START
         return WAITS
 
     _rent(streets, customers, row, number, minute)
     car = streets.cars[number]
     if trip["offer"] == NO_OFFER:
         end_cell = cell_at(cells, car["x"], car["y"])
-        if covers(offers.dropoff[slot][end_cell], discount):
-            bonus_cell = offers.dropoff_cell[slot][end_cell]
-            car["x"], car["y"], trip["offer"] = offers.x[bonus_cell], offers.y[bonus_cell], DROPOFF
+        if covers(largest[Offer.DESTINATION][end_cell], discount):
+            bonus_cell = offers.destination_cell[slot][end_cell]
+            car["x"], car["y"], trip["offer"] = offers.x[bonus_cell], offers.y[bonus_cell], Offer.DESTINATION
         elif (
-            covers(offers.earlier[slot][end_cell], discount) and customers.minutes[row] > offers.step_minutes
+            covers(largest[Offer.ARRIVAL][end_cell], discount)
+            and customers.minutes[row] > offers.step_minutes
         ):
             car["idle_since"] -= offers.step_minutes
-            trip["end_minute"], trip["offer"] = trip["end_minute"] - offers.step_minutes, EARLIER
+            trip["end_minute"], trip["offer"] = trip["end_minute"] - offers.step_minutes, Offer.ARRIVAL
     if trip["offer"] != NO_OFFER:
         trip["paid"], trip["discount"] = trip["paid"] - discount, discount
     return number
@@ -90,7 +93,7 @@ def serve_after_waiting(streets: Streets, customers: Customers, row: int, offers
     trip = customers.trips[row]
     if number == NOBODY:
         trip["offer"] = NO_OFFER
-    trip["discount"] = offers.discount * trip["paid"]
+    trip["discount"] = discount_on(trip["paid"], offers.discount)
     trip["paid"] -= trip["discount"]
     return number
 

@@ -4,6 +4,7 @@ from heapq import heappop, heappush
 
 import numpy as np
 
+from fleetshift.domain.offers import Offer
 from fleetshift.runtime.compiling import entry_point
 from fleetshift.simulation.kernel.cars import Streets, carry_out, dock, park
 from fleetshift.simulation.kernel.customers import (
@@ -15,7 +16,7 @@ from fleetshift.simulation.kernel.customers import (
 )
 from fleetshift.simulation.kernel.grid import NOBODY, Grid
 from fleetshift.simulation.kernel.offers import OfferTables, cell_at
-from fleetshift.simulation.kernel.records import LATER, PENDING, Records
+from fleetshift.simulation.kernel.records import PENDING, Records
 
 _ARRIVAL, _TASK, _SECOND_LOOK = 0, 1, 2
 """Kinds of event, in the order in which simultaneous ones happen. New requests come after them."""
@@ -47,7 +48,7 @@ def advance(
         for earlier in range(row - 1, -1, -1):
             if customers.minute[earlier] < customers.minute[row - 1] - offers.step_minutes:
                 break
-            if customers.trips[earlier]["offer"] == LATER and customers.trips[earlier]["car"] == NOBODY:
+            if customers.trips[earlier]["offer"] == Offer.START and customers.trips[earlier]["car"] == NOBODY:
                 heappush(events, (customers.minute[earlier] + offers.step_minutes, _SECOND_LOOK, earlier))
 
     while True:

@@ -3,15 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from fleetshift.domain.offers import NO_OFFER
 from fleetshift.simulation.kernel.grid import ANYWHERE_METRES, NOBODY
 
 Records = NDArray[np.void]
 
 PENDING, DONE, GONE = 0, 1, 2
 """A task's `outcome`. GONE: a customer took the car first."""
-
-NO_OFFER, LATER, EARLIER, PICKUP, DROPOFF = 0, 1, 2, 3, 4
-"""A trip's `offer`."""
 
 
 def _blank(**layout: tuple[str, float]) -> Records:
@@ -58,7 +56,7 @@ _TRIP = _blank(
     paid=("f8", 0.0),
     discount=("f8", 0.0),
     car=("i4", NOBODY),  # NOBODY: the request was lost.
-    offer=("i1", NO_OFFER),
+    offer=("i1", NO_OFFER),  # The `Offer` that the customer took.
 )
 
 

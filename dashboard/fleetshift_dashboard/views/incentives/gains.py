@@ -60,7 +60,7 @@ def _realistic(advice: Advice) -> None:
 def _bars(shares: Mapping[Strategy, float], opacity: float) -> go.Figure:
     """The figures stand in the labels, where no bar or range can cover them."""
     shades = [
-        colours.OFFERS if not each.staff else colours.BRAND if each.changes else colours.staff()
+        colours.OFFERS if not each.staff else colours.BRAND if each.kinds else colours.staff()
         for each in shares
     ]
     figure = go.Figure(layout={"yaxis_autorange": "reversed", "xaxis_tickformat": ".1~%"})

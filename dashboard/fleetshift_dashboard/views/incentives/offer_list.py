@@ -3,7 +3,8 @@
 import pandas as pd
 import streamlit as st
 
-from fleetshift.incentives.tomorrow import BONUS_AREA, DISCOUNT_AREA, DISCOUNT_CAR, offers_bytes
+from fleetshift.domain.offers import DISCOUNT_AREA, DISCOUNT_CAR, DROPOFF_BONUS
+from fleetshift.incentives.tomorrow import offers_bytes
 from fleetshift_dashboard import colours, formats, page, state
 from fleetshift_dashboard.maps import canvas, layers
 from fleetshift_dashboard.maps.layers import Key
@@ -38,7 +39,9 @@ def show(offers: pd.DataFrame) -> None:
         for form, name in FORMS.items():
             _download(offers, form, name)
     now = offers[hours == chosen]
-    cars, areas, bonuses = (now[now["offer"] == kind] for kind in (DISCOUNT_CAR, DISCOUNT_AREA, BONUS_AREA))
+    cars, areas, bonuses = (
+        now[now["offer"] == kind] for kind in (DISCOUNT_CAR, DISCOUNT_AREA, DROPOFF_BONUS)
+    )
     left, right = st.columns([MAP_SHARE, 1 - MAP_SHARE], gap="medium")
     with left:
         _map(cars, areas, bonuses)
