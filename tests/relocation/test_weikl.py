@@ -183,7 +183,7 @@ def test_a_task_that_ends_where_a_relocation_starts_takes_it_over(street):
 
 def test_spare_cars_that_are_too_empty_are_named_as_the_reason(city):
     plan = plan_for(city, WEIKL, fleet=snapshot().assign(electric=True, level=9.0))
-    assert plan.headline.endswith("the spare cars are too empty: 8.")
+    assert plan.headline.endswith("whose cars are too empty: 8.")
 
 
 def test_without_vehicle_ids_the_plan_says_that_it_counts_no_revenue(city):

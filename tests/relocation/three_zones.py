@@ -22,7 +22,7 @@ Z1, Z2, Z3 = (0, 0), (2000, 0), (0, 2000)
 WEIKL = Settings().changed(planning={"method": "weikl"}, zones={"count": 3})
 
 
-def three_zones(settings=WEIKL, **inputs):
+def three_zones(settings=WEIKL, until=70, **inputs):
     """The town on Wednesday at 22:00."""
     trips = []
     for day in (0, 24, 48):
@@ -30,7 +30,7 @@ def three_zones(settings=WEIKL, **inputs):
         trips += [trip(f"b{car}", day + at, 20, Z2, revenue=30) for car in range(2) for at in (6.5, 7.5, 8.5)]
         trips += [trip(f"c{car}", day + 7, 20, Z3, revenue=60) for car in range(4)]
     return town(
-        trips, *(square(*centre, 400) for centre in (Z1, Z2, Z3)), until=70, settings=settings, **inputs
+        trips, *(square(*centre, 400) for centre in (Z1, Z2, Z3)), until=until, settings=settings, **inputs
     )
 
 

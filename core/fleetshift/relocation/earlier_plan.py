@@ -11,7 +11,6 @@ from fleetshift.domain.tasks import RECHARGE, REFUEL, UNPLUG
 from fleetshift.geography.distance import straight_km
 from fleetshift.history.city import City
 
-SAME_NIGHT = pd.Timedelta(hours=12)
 UNMOVED_KM = 0.1
 COLUMNS = ["vehicle_id", "task", "from_lat", "from_lon", "to_lat", "to_lon"]
 
@@ -21,11 +20,15 @@ class EarlierPlan:
     """A task is unfinished if it is not ticked off and its car still stands where the plan found it."""
 
     under_way: pd.DataFrame
-    """The unfinished tasks of a plan for this same night. Its crew is expected to do them."""
+    """The unfinished tasks of a plan for this same shift. Its crew is expected to do them."""
     unreported: pd.DataFrame
     """The tasks ticked off whose cars have not been heard of since: an export seldom holds staff moves."""
     left_over: frozenset[str]
-    """The cars of unfinished tasks from an earlier night, which are weighed again."""
+    """The cars of unfinished tasks from an earlier shift, which are weighed again."""
+    began: pd.Timestamp | None
+    """When its shift started, if that is still running."""
+    so_far: pd.DataFrame
+    """Then, its tasks that are done or under way."""
     near_origins: NDArray[np.bool_]
     near_destinations: NDArray[np.bool_]
     """The cells at or beside the ends of its moves."""
@@ -51,18 +54,18 @@ class EarlierPlan:
     def notes(self) -> list[str]:
         counts = {
             "Tasks of the earlier plan that are still under way, and not repeated here": len(self.under_way),
-            "Tasks left unfinished on an earlier night, weighed again for this plan": len(self.left_over),
+            "Tasks left unfinished in an earlier shift, weighed again for this plan": len(self.left_over),
         }
         return [f"{text}: {count}." for text, count in counts.items() if count]
 
 
 def compare_with_fleet(
-    previous: pd.DataFrame | None, cars: pd.DataFrame, city: City, at: pd.Timestamp
+    previous: pd.DataFrame | None, cars: pd.DataFrame, city: City, at: pd.Timestamp, shift_hours: float
 ) -> EarlierPlan:
     """`previous` has the columns of a plan, and may have `done`."""
     if previous is None or previous.empty:
         none, nowhere = pd.DataFrame(columns=COLUMNS), np.zeros(len(city.cells), dtype=bool)
-        return EarlierPlan(none, none, frozenset(), nowhere, nowhere)
+        return EarlierPlan(none, none, frozenset(), None, none, nowhere, nowhere)
     now = cars.set_index("vehicle_id").reindex(previous["vehicle_id"])
     unmoved = straight_km(now["lat"], now["lon"], previous["from_lat"], previous["from_lon"]) <= UNMOVED_KM
     done = np.asarray(previous.get("done", False), dtype=bool)
@@ -76,7 +79,10 @@ def compare_with_fleet(
     near_origins, near_destinations = (
         city.neighbourhoods @ city.cells.index.isin(ends[moved]) > 0 for ends in (origin, destination)
     )
-    if pd.isna(began) or at - began < SAME_NIGHT:
-        return EarlierPlan(unfinished, unreported, frozenset(), near_origins, near_destinations)
-    left_over = frozenset(unfinished["vehicle_id"])
-    return EarlierPlan(unfinished[:0], unreported, left_over, near_origins, near_destinations)
+    near = near_origins, near_destinations
+    if pd.isna(began) or at - began < pd.Timedelta(hours=shift_hours):
+        began = None if pd.isna(began) else began
+        return EarlierPlan(unfinished, unreported, frozenset(), began, previous[unmoved | done], *near)
+    return EarlierPlan(
+        unfinished[:0], unreported, frozenset(unfinished["vehicle_id"]), None, previous[:0], *near
+    )

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from fleetshift.domain.costs import day_tickets
 from fleetshift.exports.atomic import write_atomically
 from fleetshift.exports.tables import with_iso_times
 from fleetshift.relocation.downloads import plan_bytes
@@ -56,7 +57,7 @@ class Plan:
     @property
     def cost(self) -> float:
         """The tasks' kilometres and wages, and a day ticket for each worker who has a task."""
-        return round(float(self.tasks["cost"].sum()) + self.workers * self.settings.costs.day_ticket, 2)
+        return round(float(self.tasks["cost"].sum()) + day_tickets(self.settings.costs, self.workers), 2)
 
     @property
     def profit(self) -> float:
@@ -75,7 +76,7 @@ class Plan:
     @property
     def headline(self) -> str:
         if not self.moves:
-            return f"Nothing to do tonight. {self.notes[0]}"
+            return f"Nothing to do in this shift. {self.notes[0]}"
         currency, (low, high) = self.settings.prices.currency, self.profit_range
         outcome = "should earn" if self.profit >= 0 else "should lose"
         service = f", and do service worth {self.service_value:,.0f} {currency}" if self.service_value else ""

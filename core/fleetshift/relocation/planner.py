@@ -25,6 +25,7 @@ def plan_shift(
     settings: Settings,
     *,
     previous: pd.DataFrame | None = None,
+    ends: pd.Timestamp | None = None,
     pinned: Sequence[Pin] = (),
     dropped: Collection[str] = (),
     routed: bool = True,
@@ -32,12 +33,13 @@ def plan_shift(
 ) -> Plan:
     """Plan the shift that starts at `fleet.at`.
 
-    `previous` is an earlier plan, and `dropped` are vehicle ids to leave alone.
+    `previous` is an earlier plan. If its shift is still running, this plan is for the rest of it, as it is
+    until `ends` if that is given. `dropped` are vehicle ids to leave alone.
     With `routed=False`, greedy routes replace the search: the quick form for sweeps.
     """
     progress = progress or Progress()
     progress.report(0, "Choosing moves")
-    shift = survey(city, fleet, settings, previous=previous, dropped=dropped, routed=routed)
+    shift = survey(city, fleet, settings, previous=previous, ends=ends, dropped=dropped, routed=routed)
     shift = with_bound_moves(with_pins(shift, pinned))
     proposal = method(shift, progress.part(0, 0.7))
     scheduled = schedule(shift, proposal, progress.part(0.7, 1))
@@ -71,6 +73,8 @@ def _reading_notes(inputs: Inputs) -> list[str]:
 def _why_empty(shift: Shift, proposal: Proposal) -> str:
     if not shift.settings.crew.workers or not shift.settings.crew.shift_hours:
         return "No worker is on shift."
+    if len(shift.earlier.so_far) and shift.workers["minutes"].max() < 60 * shift.settings.crew.approach_hours:
+        return "The crew is busy with the earlier plan until the shift ends."
     if shift.cars.empty:
         return "No car is parked in or near the area."
     if not (shift.cars["movable"] | shift.cars["serviceable"]).any() and shift.required.empty:

@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from fleetshift.domain.capacity import Place
 from fleetshift.domain.costs import task_cost
 from fleetshift.domain.tasks import RECHARGE, Candidate, Urgency, candidates, task_name
 from fleetshift.geography.distance import straight_km
 from fleetshift.history.period_statistics import period_statistics
 from fleetshift.relocation.service import TaskMaker
 from fleetshift.relocation.shift import Shift
+from fleetshift.relocation.sites import dock_at
 
 AT_CHARGER_KM = 0.01
 SPOTS_PER_ZONE = 8
@@ -50,9 +52,12 @@ def _pinned_move(shift: Shift, vehicle_id: str, lat: float, lon: float) -> Candi
         return "its destination is outside the area, in a closed zone or just cleared by the earlier plan"
     if shift.city.travel.legs(car["lat"], car["lon"], lat, lon)[0] > car["range_km"]:
         return "the car is too empty for the drive"
+    dock = dock_at(shift.city, [lat], [lon])[0]
+    if not (stays and dock == car["dock"]) and not shift.capacity.has_room(Place(cell, dock)):
+        return "its destination is full"
     chargers = shift.chargers
     free_here = (straight_km(lat, lon, chargers["lat"], chargers["lon"]) <= AT_CHARGER_KM) & (
-        chargers["free"] > 0
+        shift.capacity.free.charger >= 1
     )
     charger = int(free_here.argmax()) if car["need"] == RECHARGE and free_here.any() else -1
     need = "" if car["need"] == RECHARGE and charger < 0 else car["need"]
@@ -77,7 +82,7 @@ def with_bound_moves(shift: Shift) -> Shift:
         over, under = stock > shift.max_cars, stock < shift.min_cars
         mends = over[origin][:, None].astype(np.int8) + under[destination]
         mends *= (stock > shift.min_cars)[origin][:, None] & (stock < shift.max_cars)[destination]
-        mends *= np.isfinite(worth)
+        mends *= np.isfinite(worth) & maker.open_cells()[spots.index]
         if not mends.any():
             break
         car, spot = np.unravel_index(np.where(mends == mends.max(), worth, -np.inf).argmax(), worth.shape)

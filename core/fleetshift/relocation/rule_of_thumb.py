@@ -27,16 +27,19 @@ def rule_of_thumb(shift: Shift, progress: Progress) -> Proposal:
     """A `Method`. It promises no revenue, and fills the shift with its moves all the same."""
     crew, cars, cells = shift.settings.crew, shift.cars, shift.city.cells
     usual_minutes = 60 * crew.approach_hours + crew.handling_minutes + TYPICAL_DRIVE_MINUTES
-    hoped_for = int(np.ceil(SPARE_FACTOR * crew.workers * 60 * crew.shift_hours / usual_minutes))
-    busy = _busy_cells(cells["bookings"].to_numpy())
-    spots = _open_spots(shift, busy[shift.open_cells[busy]])[:hoped_for]
+    hoped_for = int(np.ceil(SPARE_FACTOR * 60 * shift.worker_hours / usual_minutes))
+    maker, busy = TaskMaker(shift), _busy_cells(cells["bookings"].to_numpy())
+    spots = _open_spots(shift, busy[maker.open_cells()[busy]])[:hoped_for]
     idle = cars[cars["movable"] & (cars["idle_hours"] >= SHORTEST_IDLE_HOURS) & (cars["need"] == "")]
     idle = idle[~idle["cell"].isin(busy)].nlargest(len(spots), "idle_hours")
     places = cells[["spot_lat", "spot_lon"]].to_numpy()[spots]
     _, minutes = shift.city.travel.matrix(idle["lat"], idle["lon"], *places.T)
-    maker, moves = TaskMaker(shift), []
+    moves = []
     for row, car in enumerate(idle.index):
+        minutes[:, ~maker.open_cells()[spots]] = np.inf
         nearest = minutes[row].argmin()
+        if np.isinf(minutes[row, nearest]):
+            break
         if move := maker.relocation(car, int(spots[nearest]), "to a busy spot"):
             moves.append(move._replace(urgency=Urgency.WANTED))
             minutes[:, nearest] = np.inf

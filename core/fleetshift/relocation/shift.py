@@ -6,16 +6,18 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 import shapely
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from fleetshift.domain.capacity import Capacity, Limits, Place
 from fleetshift.domain.fleet import OUT_OF_SERVICE, RENTED, FleetState
 from fleetshift.domain.tasks import RECHARGE, REFUEL, UNPLUG, candidates
 from fleetshift.geography.distance import straight_km
 from fleetshift.history.city import City
 from fleetshift.history.periods import Period, next_target
-from fleetshift.relocation.chargers import usable_chargers
+from fleetshift.relocation.crew.roster import roster
 from fleetshift.relocation.earlier_plan import EarlierPlan, compare_with_fleet
-from fleetshift.runtime.arrays import Floats
+from fleetshift.relocation.sites import dock_at, free_docks, usable_chargers
+from fleetshift.runtime.arrays import Floats, Rows
 from fleetshift.settings import Settings
 from fleetshift.settings.operations import Service
 
@@ -35,7 +37,7 @@ class Shift:
     target: Period
     target_start: pd.Timestamp
     cars: pd.DataFrame
-    """The parked cars: `CAR_COLUMNS`, cell and zone (the nearest), idle_hours (NaN if unknown), and
+    """The parked cars: `CAR_COLUMNS`, cell, zone, dock, idle_hours (NaN if unknown), and
     need: "unplug", "recharge", "refuel" or "";
     range_km: how far it may be driven;
     movable: it may be taken elsewhere (one that needs recharging, only to a charger);
@@ -45,7 +47,13 @@ class Shift:
     open_cells: NDArray[np.bool_]
     """The cells to which a car may be brought."""
     chargers: pd.DataFrame
-    """The sites to which a car may be brought: lat, lon, cell, zone, and the points that are `free`."""
+    """The sites to which a car may be brought: lat, lon, cell, zone."""
+    spots: Place
+    """Where a car is left in each cell."""
+    capacity: Capacity
+    """What is free once the required moves are made. Take from a copy."""
+    workers: pd.DataFrame
+    """See `roster`."""
     min_cars: Floats
     max_cars: Floats
     """The city's bounds per zone; 0 and infinity where it sets none."""
@@ -59,40 +67,37 @@ class Shift:
     @property
     def stock(self) -> Floats:
         """Cars per zone once the required moves are made."""
-        parked, arriving, leaving = self._counts()
-        return parked + arriving - leaving
+        zone, zones = self.cars["zone"].to_numpy(copy=True), len(self.city.zones)
+        zone[self.required["car"]] = self.city.zone_of(self.required["to_cell"])
+        return np.bincount(zone, minlength=zones).astype(float)
 
     @property
-    def room(self) -> Floats:
-        """How many more cars the city lets into each zone, even if a required move out of it does not fit."""
-        parked, arriving, _ = self._counts()
-        return np.maximum(self.max_cars - parked - arriving, 0)
+    def worker_hours(self) -> float:
+        return float(self.workers["minutes"].sum() / 60)
 
-    @property
-    def spare(self) -> Floats:
-        """Likewise how many it lets out."""
-        parked, _, leaving = self._counts()
-        return np.maximum(parked - leaving - self.min_cars, 0)
+    def place_of(self, cars: ArrayLike) -> Place:
+        return Place(*(self.cars[name].to_numpy()[np.asarray(cars)] for name in ("cell", "dock")))
 
-    def _counts(self) -> list[Floats]:
-        """Per zone: the cars parked, and those that required moves bring and take."""
-        zone = self.cars["zone"].to_numpy()
-        origin, destination = zone[self.required["car"]], self.city.zone_of(self.required["to_cell"])
-        groups = zone, destination[origin != destination], origin[origin != destination]
-        return [np.bincount(group, minlength=len(self.city.zones)).astype(float) for group in groups]
+    def destinations(self, tasks: pd.DataFrame) -> Place:
+        docks = dock_at(self.city, tasks["to_lat"], tasks["to_lon"])
+        return Place(tasks["to_cell"].to_numpy(), docks, tasks["charger"].to_numpy())
+
+    def claims(self, tasks: pd.DataFrame) -> Rows:
+        """The capacity that each of these candidates takes."""
+        return self.capacity.claims(self.place_of(tasks["car"]), self.destinations(tasks))
 
     def requiring(self, moves: pd.DataFrame, *notes: str) -> "Shift":
-        """This shift with more moves required. Their cars and charging points are no longer free."""
+        """This shift with more moves required. Their cars and the room that they take are no longer free."""
         if moves.empty:
             return replace(self, notes=self.notes + notes)
         free = ~self.cars.index.isin(moves["car"])
         cars = self.cars.assign(
             movable=self.cars["movable"] & free, serviceable=self.cars["serviceable"] & free
         )
-        taken = np.bincount(moves["charger"] + 1, minlength=len(self.chargers) + 1)[1:]
-        chargers = self.chargers.assign(free=self.chargers["free"] - taken)
+        capacity = self.capacity.copy()
+        capacity.take(self.claims(moves))
         required = pd.concat([self.required, moves], ignore_index=True)
-        return replace(self, cars=cars, chargers=chargers, required=required, notes=self.notes + notes)
+        return replace(self, cars=cars, capacity=capacity, required=required, notes=self.notes + notes)
 
 
 def survey(
@@ -101,13 +106,15 @@ def survey(
     settings: Settings,
     *,
     previous: pd.DataFrame | None = None,
+    ends: pd.Timestamp | None = None,
     dropped: Collection[str] = (),
     routed: bool = True,
 ) -> Shift:
     """Apply closed zones, an earlier plan and the service rules to the fleet. `dropped` cars get no task."""
     rules, at = settings.zones, fleet.at or city.until
     off_hire = fleet.having(OUT_OF_SERVICE)
-    earlier = compare_with_fleet(previous, fleet.parked, city, at)
+    earlier = compare_with_fleet(previous, fleet.parked, city, at, settings.crew.shift_hours)
+    ends = ends or min(earlier.began or at, at) + pd.Timedelta(hours=settings.crew.shift_hours)
     cars, strays = _placed(earlier.carried_out(fleet.parked), city)
     need = _needs(cars, settings.service)
     no_pickup = np.isin(cars["zone"], city.zone_rows(rules.closed_to_pickups, "closed_to_pickups"))
@@ -124,7 +131,19 @@ def survey(
         & shapely.contains_xy(city.area, cars["lon"], cars["lat"]),
     )
     open_cells = ~no_dropoff & ~earlier.near_origins
-    plugged = [table.loc[table["plugged_in"], ["lat", "lon"]] for table in (cars, off_hire)]
+    standing = pd.concat([table[["lat", "lon", "plugged_in"]] for table in (cars, off_hire)])
+    chargers, free_points = usable_chargers(city, standing[standing["plugged_in"]], open_cells)
+    min_cars = _per_zone(city, rules.min_cars, "min_cars", 0)
+    max_cars = _per_zone(city, rules.max_cars, "max_cars", np.inf)
+    in_zone = np.bincount(cars["zone"], minlength=len(city.zones))
+    limits = Limits(
+        into_zone=max_cars - in_zone,
+        out_of_zone=np.where(min_cars > 0, in_zone - min_cars, np.inf),
+        cell=np.full(len(city.cells), float(settings.planning.cell_capacity or np.inf))
+        - np.bincount(cars["cell"], minlength=len(city.cells)),
+        dock=free_docks(city, standing, settings.stations.capacity),
+        charger=free_points,
+    )
     far_out = (
         [f"Cars over {FARTHEST_OUTSIDE_KM} km outside the area are left out: {strays}."] if strays else []
     )
@@ -136,9 +155,14 @@ def survey(
         cars=cars,
         rented=fleet.having(RENTED),
         open_cells=open_cells,
-        chargers=usable_chargers(city, pd.concat(plugged), open_cells),
-        min_cars=_per_zone(city, rules.min_cars, "min_cars", 0),
-        max_cars=_per_zone(city, rules.max_cars, "max_cars", np.inf),
+        chargers=chargers,
+        spots=Place(
+            np.arange(len(city.cells)), dock_at(city, city.cells["spot_lat"], city.cells["spot_lon"])
+        ),
+        capacity=Capacity.of(city.cells["zone"].to_numpy(), limits),
+        workers=roster(settings.crew, at, ends, earlier.so_far),
+        min_cars=min_cars,
+        max_cars=max_cars,
         earlier=earlier,
         routed=routed,
         notes=(*fleet.notes, *far_out, *earlier.notes),
@@ -150,7 +174,8 @@ def _placed(cars: pd.DataFrame, city: City) -> tuple[pd.DataFrame, int]:
     cell = city.nearest_cell(cars["lat"], cars["lon"])
     centres = (city.cells[axis].to_numpy()[cell] for axis in ("lat", "lon"))
     near = straight_km(cars["lat"], cars["lon"], *centres) <= FARTHEST_OUTSIDE_KM
-    return cars.assign(cell=cell, zone=city.zone_of(cell))[near].reset_index(drop=True), int((~near).sum())
+    cars = cars.assign(cell=cell, zone=city.zone_of(cell), dock=dock_at(city, cars["lat"], cars["lon"]))
+    return cars[near].reset_index(drop=True), int((~near).sum())
 
 
 def _needs(cars: pd.DataFrame, service: Service) -> NDArray[np.str_]:

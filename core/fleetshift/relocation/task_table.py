@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from fleetshift.domain.costs import task_cost
 from fleetshift.domain.tasks import Urgency
 from fleetshift.geography.hexagons import cell_names
+from fleetshift.relocation.crew.roster import numbered
 from fleetshift.relocation.crew.schedule import Schedule
 from fleetshift.relocation.crew.workload import TICKS_PER_MINUTE
 from fleetshift.relocation.shift import Shift
@@ -23,19 +25,20 @@ def task_table(shift: Shift, schedule: Schedule) -> pd.DataFrame:
     A task starts when its worker sets off for the car, so the next one starts `minutes` later.
     """
     tasks, load = schedule.candidates.iloc[schedule.rows], schedule.load
-    lengths = [len(route) for route in schedule.routes]
+    working = [row for row, route in enumerate(schedule.routes) if route]
+    lengths = [len(schedule.routes[row]) for row in working]
     worker = np.repeat(np.arange(len(lengths)), lengths)
     first_row = (np.cumsum(lengths, dtype=int) - lengths).astype(int)[worker]
-    reach = np.concatenate([load.reaching(route) for route in ([], *schedule.routes)])
+    reach = np.concatenate([load.reaching(*each) for each in ((0, []), *enumerate(schedule.routes))])
     ticks = reach + tasks["work_ticks"].to_numpy()
     elapsed = np.cumsum(ticks) - ticks
     extra_revenue = schedule.appraisal.extra_revenue.round(2) + 0.0
-    cost = (tasks["work_cost"].to_numpy() + reach * load.wage_per_tick).round(2)
+    cost = task_cost(shift.settings.costs, tasks["distance_km"].to_numpy(), ticks / TICKS_PER_MINUTE).round(2)
     return pd.DataFrame(
         {
-            "worker": worker + 1,
+            "worker": np.array(numbered(shift.workers, working), dtype=int)[worker],
             "stop": np.arange(len(tasks)) - first_row + 1,
-            "start_time": shift.at
+            "start_time": pd.DatetimeIndex(shift.workers["free_at"].iloc[working], tz=shift.at.tz)[worker]
             + pd.to_timedelta((elapsed - elapsed[first_row]) * 60 // TICKS_PER_MINUTE, "s"),
             **_what_and_where(shift, tasks),
             "distance_km": tasks["distance_km"].to_numpy(),

@@ -32,8 +32,8 @@ def worker_sheets(tasks: pd.DataFrame) -> str:
     return (
         '<!doctype html>\n<html lang="en"><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>Tonight's tasks</title><style>{STYLE}</style>\n"
-        f"<nav>{links if len(routes) > 1 else ''}</nav>\n{sheets or '<p>No tasks tonight.</p>'}\n</html>\n"
+        f"<title>The shift's tasks</title><style>{STYLE}</style>\n"
+        f"<nav>{links if len(routes) > 1 else ''}</nav>\n{sheets or '<p>No tasks.</p>'}\n</html>\n"
     )
 
 

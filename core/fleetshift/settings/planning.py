@@ -46,6 +46,8 @@ class Planning(Section):
     """Only this many of the latest days shape zones and estimates."""
     value_hours: int = Field(default=36, ge=12, le=96)
     """marginal: a move is worth what the fleet gains in this many hours from the start of the shift."""
+    cell_capacity: int | None = Field(default=None, ge=1)
+    """No method brings a car to a hexagon that holds this many. Without it, only docks and zones limit."""
     min_shortage_share: float = Field(default=0.25, ge=0, le=1)
     """weikl: the share of the shortage to remove even at a loss."""
     extra_moves: int = Field(default=1, ge=0)
@@ -53,4 +55,4 @@ class Planning(Section):
     extra_service: int = Field(default=1, ge=0)
     """weikl: service trips in each visited zone per move between zones (add2)."""
     max_cars_per_cell: int = Field(default=2, ge=1)
-    """weikl: a hot hexagon is filled to this many cars before the next (maxNoVeh)."""
+    """weikl and the rule of thumb fill a hexagon to this many cars before the next (maxNoVeh)."""

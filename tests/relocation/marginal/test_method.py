@@ -129,3 +129,10 @@ def test_extreme_settings_give_a_sound_plan(night, changes, routed):
 def test_a_fleet_of_one_car_or_none_is_no_error(night, cars):
     plan = plan_for(night.city, SETTINGS, fleet=night.city.inputs.fleet.parked.head(cars))
     assert plan.cars == cars >= plan.moves
+
+
+def test_a_second_plan_for_the_same_shift_hires_no_second_crew(night, plan):
+    again = plan_for(night.city, SETTINGS, previous=plan.tasks).tasks
+    minutes = pd.concat([plan.tasks, again]).groupby("worker")["minutes"].sum()
+    assert minutes.index.tolist() == [1, 2]
+    assert 250 < minutes.min() <= minutes.max() <= 330

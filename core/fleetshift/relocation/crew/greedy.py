@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from fleetshift.relocation.crew.workload import START, Routes, Workload
+from fleetshift.relocation.crew.workload import Routes, Workload
 from fleetshift.runtime.arrays import Floats
 
 
@@ -21,13 +21,13 @@ def best_rate_next(load: Workload) -> Routes:
 
 def _build(load: Workload, appeal: Callable[[Floats, NDArray[np.int64]], Floats], one_by_one: bool) -> Routes:
     prizes, waiting = load.prizes, np.ones(len(load.car), dtype=bool)
-    routes: Routes = [[] for _ in range(load.workers)]
-    busy = dict.fromkeys(range(load.workers), 0)
+    routes: Routes = [[] for _ in range(len(load.shifts))]
+    busy = dict.fromkeys(range(len(load.shifts)), 0)
     while busy:
         worker = min(busy) if one_by_one else min(busy, key=busy.__getitem__)
-        reach = load.reach[routes[worker][-1] if routes[worker] else START]
+        reach = load.reach[routes[worker][-1] if routes[worker] else load.start(worker)]
         earned = prizes - reach * load.wage_per_tick
-        possible = waiting & (earned > 0) & (busy[worker] + reach + load.work <= load.shift)
+        possible = waiting & (earned > 0) & (busy[worker] + reach + load.work <= load.shifts[worker])
         if not possible.any():
             del busy[worker]
             continue

@@ -63,7 +63,7 @@ def _suggested(proposal: Proposal, load: Workload) -> Routes:
 def _search(load: Workload, start: Routes, seed: int, progress: Progress) -> Routes:
     from fleetshift.relocation.crew.search import search_routes
 
-    crew = load.workers, load.shift, load.wage_per_tick, load.day_ticket
+    crew = load.shifts, load.wage_per_tick, load.day_ticket
     problem = load.car, load.prizes, load.work, load.reach, crew
     return run_in_child(search_routes, *problem, start, seed, seconds=SEARCH_SECONDS, progress=progress)
 
@@ -85,43 +85,35 @@ class _Settling:
             revalued[rows] += appraisal.extra_revenue - self.tasks["extra_revenue"].to_numpy()[rows]
             load = replace(self.load, worth=revalued)
             barred = self._against_the_rules(rows, load)
-            kept = [_paying([task for task in route if task not in barred], load) for route in routes]
+            kept = [
+                _paying(worker, [task for task in route if task not in barred], load)
+                for worker, route in enumerate(routes)
+            ]
             if kept == routes:
-                return Schedule(self.tasks, load, [route for route in routes if route], appraisal)
+                return Schedule(self.tasks, load, routes, appraisal)
             routes = kept
 
     def _against_the_rules(self, rows: list[int], load: Workload) -> set[int]:
-        """The least valuable of the tasks that together exceed a charger's points or a zone's bounds."""
-        shift, charger = self.shift, self.tasks["charger"].to_numpy()
-        origin, destination = (
-            shift.cars["zone"].to_numpy()[load.car],
-            shift.city.zone_of(self.tasks["to_cell"]),
-        )
-        rows = sorted(
-            (row for row in rows if load.urgency[row] < Urgency.REQUIRED), key=load.prizes.__getitem__
-        )
-        free, room, spare = np.append(shift.chargers["free"], np.inf), shift.room, shift.spare
-        barred = set()
-        for row in reversed(rows):
-            crosses = int(origin[row] != destination[row])
-            if free[charger[row]] < 1 or min(room[destination[row]], spare[origin[row]]) < crosses:
+        """The least valuable of the tasks that together exceed some capacity."""
+        capacity, claims, barred = self.shift.capacity.copy(), self.shift.claims(self.tasks), set()
+        optional = (row for row in rows if load.urgency[row] < Urgency.REQUIRED)
+        for row in sorted(optional, key=load.prizes.__getitem__)[::-1]:
+            if capacity.allows(claims[row]):
+                capacity.take(claims[row])
+            else:
                 barred.add(row)
-                continue
-            free[charger[row]] -= 1
-            room[destination[row]] -= crosses
-            spare[origin[row]] -= crosses
         return barred
 
 
-def _paying(route: list[int], load: Workload) -> list[int]:
+def _paying(worker: int, route: list[int], load: Workload) -> list[int]:
     """The route without optional tasks that lose money, trimmed to the shift, least valuable first.
 
     Taking a task out can lengthen a route, since its drive also carried the worker onward.
     """
     while route:
-        earned, urgency = load.earnings(route), load.urgency[route]
+        earned, urgency = load.earnings(worker, route), load.urgency[route]
         least = np.lexsort((earned, urgency))[0]
-        too_long = (load.reaching(route) + load.work[route]).sum() > load.shift
+        too_long = (load.reaching(worker, route) + load.work[route]).sum() > load.shifts[worker]
         if not too_long and (urgency[least] or earned[least] >= SMALLEST_GAIN):
             return route if urgency.any() or earned.sum() > load.day_ticket else []
         route = route[:least] + route[least + 1 :]

@@ -24,15 +24,15 @@ def search_routes(
     prizes: NDArray[np.float64],
     work: NDArray[np.int64],
     reach: NDArray[np.int64],
-    crew: tuple[int, int, float, float],
+    crew: tuple[NDArray[np.int64], float, float],
     start: list[list[int]],
     seed: int,
 ) -> list[list[int]]:
     """Improve on the routes `start`. The arrays are those of `Workload`, taken apart so that the child
-    process need not import pandas; `crew` is its workers, shift, wage_per_tick and day_ticket."""
-    workers, shift, wage_per_tick, day_ticket = crew
-    scale = LARGEST_PRIZE / max(prizes.max(), wage_per_tick * shift, day_ticket)
-    durations: Any = np.column_stack([reach, np.zeros(len(reach), dtype=np.int64)])
+    process need not import pandas; `crew` is its shifts, wage_per_tick and day_ticket."""
+    shifts, wage_per_tick, day_ticket = crew
+    scale = LARGEST_PRIZE / max(prizes.max(), wage_per_tick * shifts.max(), day_ticket)
+    durations: Any = np.column_stack([reach, np.zeros((len(reach), len(shifts)), dtype=np.int64)])
     np.fill_diagonal(durations, 0)
     _, group_of, sizes = np.unique(car, return_inverse=True, return_counts=True)
     groups = {group: number for number, group in enumerate(np.flatnonzero(sizes > 1).tolist())}
@@ -46,12 +46,22 @@ def search_routes(
         )
         for task in range(len(car))
     ]
+    alike = [(shift, reach[len(car) + worker].tobytes()) for worker, shift in enumerate(shifts.tolist())]
+    kinds = list(dict.fromkeys(alike))
+    teams = [[worker for worker, each in enumerate(alike) if each == kind] for kind in kinds]
     data = pyvrp.ProblemData(
         locations=[pyvrp.Location(0, 0) for _ in durations],
         clients=clients,
-        depots=[pyvrp.Depot(len(car))],
+        depots=[pyvrp.Depot(len(car) + worker) for worker in range(len(shifts))],
         vehicle_types=[
-            pyvrp.VehicleType(workers, fixed_cost=round(day_ticket * scale), shift_duration=shift)
+            pyvrp.VehicleType(
+                len(workers),
+                start_depot=workers[0],
+                end_depot=workers[0],
+                fixed_cost=round(day_ticket * scale),
+                shift_duration=int(shifts[workers[0]]),
+            )
+            for workers in teams
         ],
         distance_matrices=[np.round(durations * wage_per_tick * scale).astype(np.int64)],
         duration_matrices=[durations],
@@ -59,7 +69,10 @@ def search_routes(
             pyvrp.ClientGroup(np.flatnonzero(group_of == group).tolist(), required=False) for group in groups
         ],
     )
-    first = pyvrp.Solution(data, [route for route in start if route])
+    first = pyvrp.Solution(
+        data,
+        [pyvrp.Route(data, route, kinds.index(alike[worker])) for worker, route in enumerate(start) if route],
+    )
     effort = pyvrp.SolveParams(
         neighbourhood=NeighbourhoodParams(num_neighbours=NEIGHBOURS, symmetric_proximity=False),
         perturbation=PerturbationParams(max_perturbations=MOST_PERTURBATIONS),
@@ -68,4 +81,7 @@ def search_routes(
     best = pyvrp.solve(data, stop, seed, collect_stats=False, params=effort, initial_solution=first).best
     if not best.is_feasible():
         return start
-    return [[stop.idx for stop in route if stop.is_client()] for route in best.routes()]
+    routes: list[list[int]] = [[] for _ in shifts]
+    for route in best.routes():
+        routes[teams[route.vehicle_type()].pop(0)] = [stop.idx for stop in route if stop.is_client()]
+    return routes

@@ -7,19 +7,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from fleetshift.domain.costs import day_tickets, task_cost, wages
 from fleetshift.domain.tasks import RECHARGE, REFUEL, UNPLUG, Urgency
 from fleetshift.geography.distance import straight_km
 from fleetshift.relocation.shift import Shift
 from fleetshift.runtime.arrays import Floats
-from fleetshift.settings.operations import Crew, Service
+from fleetshift.settings.operations import Service
 
 Routes = list[list[int]]
 """For each worker, rows of the candidates in working order."""
 
 TICKS_PER_MINUTE = 10
 """Times are whole ticks, rounded up, so that a plan's minutes and start times add up exactly."""
-START = -1
-"""The row of `Workload.reach` for a worker who has done nothing yet."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,26 +30,30 @@ class Workload:
     work: NDArray[np.int64]
     """Ticks for handling, driving and service."""
     reach: NDArray[np.int64]
-    """Ticks from the end of one task (rows, and `START`) to the car of another (columns)."""
+    """Ticks from the end of one task (rows) to the car of another (columns). The workers' starts follow."""
     worth: Floats
     """Extra revenue and service value, less kilometres and the wages for `work`."""
-    workers: int
-    shift: int
+    shifts: NDArray[np.int64]
+    """The ticks that each worker has."""
     wage_per_tick: float
     day_ticket: float
 
-    def reaching(self, route: list[int]) -> NDArray[np.int64]:
-        """The ticks to reach each car of a route."""
-        return self.reach[[START, *route[:-1]][: len(route)], route]
+    def start(self, worker: int) -> int:
+        """The row of `reach` from which a worker sets out."""
+        return len(self.car) + worker
 
-    def earnings(self, route: list[int]) -> Floats:
+    def reaching(self, worker: int, route: list[int]) -> NDArray[np.int64]:
+        """The ticks to reach each car of a route."""
+        return self.reach[[self.start(worker), *route[:-1]][: len(route)], route]
+
+    def earnings(self, worker: int, route: list[int]) -> Floats:
         """Each task's worth after the wages for reaching it."""
-        return self.worth[route] - self.reaching(route) * self.wage_per_tick
+        return self.worth[route] - self.reaching(worker, route) * self.wage_per_tick
 
     def score(self, routes: Routes) -> tuple[int, int, float]:
         """What makes routes better: more required tasks, then more wanted ones, then more earned."""
         urgency = self.urgency[[task for route in routes for task in route]]
-        earned = sum(self.earnings(route).sum() - self.day_ticket for route in routes if route)
+        earned = sum(self.earnings(*each).sum() - self.day_ticket for each in enumerate(routes) if each[1])
         return int((urgency == Urgency.REQUIRED).sum()), int((urgency == Urgency.WANTED).sum()), float(earned)
 
     @property
@@ -73,7 +76,7 @@ def priced(tasks: pd.DataFrame, shift: Shift) -> pd.DataFrame:
         from_lon=lon,
         distance_km=km,
         work_ticks=work,
-        work_cost=km * settings.costs.per_km + work * wage_per_tick(shift),
+        work_cost=task_cost(settings.costs, km, work / TICKS_PER_MINUTE),
         service_value=value,
     )
 
@@ -96,38 +99,36 @@ def worth(tasks: pd.DataFrame) -> Floats:
 
 
 def wage_per_tick(shift: Shift) -> float:
-    return shift.settings.costs.wage_per_hour / 60 / TICKS_PER_MINUTE
+    return wages(shift.settings.costs, 1 / TICKS_PER_MINUTE)
 
 
 def workload(tasks: pd.DataFrame, shift: Shift) -> Workload:
     """From `priced` candidates."""
-    crew = shift.settings.crew
     ends = (tasks[name].to_numpy() for name in ("to_lat", "to_lon", "from_lat", "from_lon"))
     to_lat, to_lon, from_lat, from_lon = ends
     return Workload(
         car=tasks["car"].to_numpy(),
         urgency=tasks["urgency"].to_numpy(),
         work=tasks["work_ticks"].to_numpy(),
-        reach=reach_ticks(to_lat, to_lon, from_lat, from_lon, crew),
+        reach=reach_ticks(to_lat, to_lon, from_lat, from_lon, shift),
         worth=worth(tasks),
-        workers=crew.workers,
-        shift=shift_ticks(crew),
+        shifts=shift_ticks(shift),
         wage_per_tick=wage_per_tick(shift),
-        day_ticket=shift.settings.costs.day_ticket,
+        day_ticket=day_tickets(shift.settings.costs, 1),
     )
 
 
 def reach_ticks(
-    end_lat: Floats, end_lon: Floats, car_lat: Floats, car_lon: Floats, crew: Crew
+    end_lat: Floats, end_lon: Floats, car_lat: Floats, car_lon: Floats, shift: Shift
 ) -> NDArray[np.int64]:
     """See `Workload.reach`."""
-    between_km = straight_km(end_lat[:, None], end_lon[:, None], car_lat, car_lon)
-    first_km = np.zeros(len(car_lat)) if crew.depot is None else straight_km(*crew.depot, car_lat, car_lon)
-    return ticks(np.vstack([between_km, first_km]) / crew.between_cars_kmh * 60)
+    lat, lon = np.append(end_lat, shift.workers["lat"]), np.append(end_lon, shift.workers["lon"])
+    km = np.nan_to_num(straight_km(lat[:, None], lon[:, None], car_lat, car_lon))
+    return ticks(km / shift.settings.crew.between_cars_kmh * 60)
 
 
-def shift_ticks(crew: Crew) -> int:
-    return int(crew.shift_hours * 60 * TICKS_PER_MINUTE + 1e-6)
+def shift_ticks(shift: Shift) -> NDArray[np.int64]:
+    return np.asarray(shift.workers["minutes"] * TICKS_PER_MINUTE + 1e-6, dtype=np.int64)
 
 
 def ticks(minutes: Floats) -> NDArray[np.int64]:

@@ -28,9 +28,9 @@ class _Tried(NamedTuple):
 
 def choose_tours(shift: Shift, options: Options, valuation: Valuation, progress: Progress) -> Tours:
     """The crew's tours and, in the full form, some spare ones after them."""
-    workers, margins = shift.settings.crew.workers, valuation.margins
+    workers, margins = len(shift.workers), valuation.margins
     empty = Tours(shift, options, margins, valuation.stays)
-    if not options.work.size:
+    if not options.work.size or not workers:
         return empty
     rate = empty.best_rate()
 
@@ -56,5 +56,5 @@ def choose_tours(shift: Shift, options: Options, valuation: Valuation, progress:
         tours.revise(INERTIA * margins.level * margins.gain.max())
         latest = tried(tours, latest.premium)
         best = max(best, latest, key=lambda draft: draft.profit)
-    best.tours.fill(len(best.tours.tours) + ceil(SPARE_SHARE * workers), 0, progress)
+    best.tours.fill(workers + ceil(SPARE_SHARE * workers), 0, progress)
     return best.tours

@@ -40,16 +40,17 @@ def _propose(shift: Shift, valuation: Valuation, progress: Progress) -> Proposal
 
     relocations = _relocations(shift, valuation, options, tours, len(settled), maker)
     table = pd.concat([relocations, service], ignore_index=True)
-    crew = shift.settings.crew
-    routes = [[int(options.car[move.car]) for move in tour] for tour in tours.tours]
-    notes = [_why_no_move(shift, valuation)] if relocations.empty and crew.workers * crew.shift_hours else []
+    routes = [
+        [int(options.car[move.car]) for move in tours.tours.get(worker, [])] for worker in shift.workers.index
+    ]
+    notes = [_why_no_move(shift, valuation)] if relocations.empty and shift.worker_hours else []
     hours = shift.settings.planning.value_hours
     basis = (
         f"Extra revenue is an estimate of what the whole fleet gains in the {hours} hours from the start of "
         "the shift, from customers who would otherwise find no car. The range is for the average of such "
         "shifts; a single one varies more."
     )
-    return Proposal(table, appraiser, basis, tuple(notes), routes[: crew.workers])
+    return Proposal(table, appraiser, basis, tuple(notes), routes if any(routes) else ())
 
 
 def _relocations(

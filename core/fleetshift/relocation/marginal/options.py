@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from fleetshift.domain.capacity import NONE, Place
+from fleetshift.domain.costs import task_cost
 from fleetshift.domain.tasks import RECHARGE, Urgency
 from fleetshift.forecasting.margins import Margins
 from fleetshift.relocation.crew.workload import priced, reach_ticks, servicing, ticks
@@ -37,14 +39,15 @@ class Options:
     bonus: Floats
     """[car, stop]: the value of any service, less the cost of the kilometres."""
     reach: Floats
-    """[stop, car]: ticks on the way to the next car. The last row is from the start of the shift."""
+    """[stop, car]: ticks on the way to the next car. The workers' starts follow."""
+    claims: Rows
+    """[car, stop, limit]: the capacity that the task takes, unless it is required and has done so."""
 
     @classmethod
     def of(cls, shift: Shift, errands: pd.DataFrame, margins: Margins) -> "Options":
         """`errands` are the candidates whose destination is settled: required moves and service."""
         settings, cars, errands = shift.settings, shift.cars, priced(errands, shift)
-        worker_hours = settings.crew.workers * settings.crew.shift_hours
-        looks = int(np.clip(CARS_PER_WORKER_HOUR * worker_hours, FEWEST_CARS, MOST_CARS))
+        looks = int(np.clip(CARS_PER_WORKER_HOUR * shift.worker_hours, FEWEST_CARS, MOST_CARS))
         free = cars["movable"].to_numpy() & (cars["need"].to_numpy() != RECHARGE)
         origin = cars["cell"].to_numpy()
         cheapest = _least_missed(np.flatnonzero(free), origin, cars["idle_hours"].to_numpy(), margins)[:looks]
@@ -67,18 +70,26 @@ class Options:
             origin=origin[car],
             destination=np.append(errands["to_cell"], cells),
             work=np.hstack([errand_work, work]),
-            bonus=np.hstack([errand_bonus, value[:, None] - km * settings.costs.per_km]),
-            reach=reach_ticks(*stops, lat, lon, settings.crew).astype(float),
+            bonus=np.hstack([errand_bonus, value[:, None] - task_cost(settings.costs, km, 0 * km)]),
+            reach=reach_ticks(*stops, lat, lon, shift).astype(float),
+            claims=_claims(shift, car, errands, cells),
         )
 
 
 def _errand_columns(shift: Shift, errands: pd.DataFrame, car: Rows) -> tuple[Floats, Floats]:
+    km = errands["distance_km"].to_numpy()
     own = car[:, None] == errands["car"].to_numpy()
-    bonus = (
-        errands["service_value"].to_numpy() - errands["distance_km"].to_numpy() * shift.settings.costs.per_km
-    )
+    bonus = errands["service_value"].to_numpy() - task_cost(shift.settings.costs, km, 0 * km)
     bonus += REQUIRED_BONUS * (errands["urgency"].to_numpy() == Urgency.REQUIRED)
     return np.where(own, errands["work_ticks"].to_numpy(), NEVER), own * bonus
+
+
+def _claims(shift: Shift, car: Rows, errands: pd.DataFrame, cells: Rows) -> Rows:
+    spots = Place(cells, np.asarray(shift.spots.dock)[cells], np.full(len(cells), NONE))
+    stops = Place(*map(np.append, shift.destinations(errands), spots))
+    claims = shift.capacity.claims(shift.place_of(car[:, None]), stops)
+    claims[:, : len(shift.required)] = NONE
+    return claims
 
 
 def _least_missed(rows: Rows, cell: Rows, idle_hours: Floats, margins: Margins) -> Rows:
@@ -91,7 +102,9 @@ def _least_missed(rows: Rows, cell: Rows, idle_hours: Floats, margins: Margins) 
 
 def _best_cells(shift: Shift, margins: Margins, count: int) -> Rows:
     """Open cells where cars have parked before. The best of each neighbourhood come first, so they spread."""
-    usable: NDArray[np.bool_] = shift.open_cells & shift.city.cells["parked"].to_numpy()
+    usable: NDArray[np.bool_] = (
+        shift.open_cells & shift.capacity.has_room(shift.spots) & shift.city.cells["parked"].to_numpy()
+    )
     gain, around = margins.gain * usable, shift.city.neighbourhoods.tocsr()
     best_around = np.maximum.reduceat(gain[around.indices], around.indptr[:-1])
     ranked = np.argsort(-(gain + SPREADING * (gain - best_around)), kind="stable")

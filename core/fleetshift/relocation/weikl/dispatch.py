@@ -27,6 +27,7 @@ class Dispatch:
         self._chosen = np.zeros(len(shift.cars), dtype=bool)
 
         self._best_first = np.argsort(cells["rank"].fillna(np.inf).to_numpy(), kind="stable")
+        self._parked, self._zone_of_cell = (shift.city.cells[name].to_numpy() for name in ("parked", "zone"))
         self._hot = cells["category"].to_numpy() == HOT
         self._cars_in_cell = np.bincount(shift.cars["cell"], minlength=len(cells))
         np.add.at(self._cars_in_cell, shift.required["to_cell"], 1)
@@ -68,9 +69,8 @@ class Dispatch:
     def _next_hot_cell(self, zone: int) -> int | None:
         """Fill the hot hexagons to the limit, best first; then give each one more, again from the best."""
         cells = self._best_first
-        cells = cells[
-            self._shift.open_cells[cells] & (self._shift.city.cells["zone"].to_numpy()[cells] == zone)
-        ]
+        cells = cells[self._maker.open_cells()[cells] & (self._zone_of_cell[cells] == zone)]
+        cells = cells[self._parked[cells]] if self._parked[self._zone_of_cell == zone].any() else cells
         cells = cells[self._hot[cells]] if self._hot[cells].any() else cells[:1]
         if not len(cells):
             return None

@@ -74,7 +74,7 @@ def transport_problem(shift: Shift, zones: pd.DataFrame) -> TransportProblem:
         deviation=deviation,
         can_give=np.bincount(shift.cars.loc[shift.cars["movable"], "zone"], minlength=len(zones)),
         may_take=np.isin(zones.index, shift.city.cells.loc[shift.open_cells, "zone"]),
-        most_moves=int(crew.workers * crew.shift_hours / _usual_hours(hours, deviation)),
+        most_moves=int(shift.worker_hours / _usual_hours(hours, deviation)),
         min_share=shift.settings.planning.min_shortage_share,
     )
 
@@ -107,7 +107,9 @@ def _transport_notes(problem: TransportProblem, moves: Moves, lacking_a_car: int
     elif not problem.most_moves:
         notes.append("The crew has no time for a move between zones.")
     elif lacking_a_car:
-        notes.append(f"Moves between zones for which the spare cars are too empty: {lacking_a_car}.")
+        notes.append(
+            f"Moves between zones that lack a free place, or whose cars are too empty: {lacking_a_car}."
+        )
     elif problem.fewest_moves < problem.wanted_moves:
         notes.append(
             f"Removing {problem.min_share:.0%} of the shortage takes {problem.wanted_moves} moves, but spare "
