@@ -12,7 +12,7 @@ from fleetshift.solver.replay import ImpossibleSchedule
 from fleetshift.solver.solution import Schedule, Status
 from fleetshift.solver.solve import solve
 from fleetshift.solver.stages import supervisor
-from fleetshift.solver.stages.findings import Bound
+from fleetshift.solver.stages.messages import Bound
 from tests.solver.examples import checked_profit, fetch_a_car, requests, solved, trip
 from tests.support import shared
 
@@ -23,10 +23,10 @@ def hang(*_):
     time.sleep(3600)
 
 
-def child_that_sends(monkeypatch, *findings, then=None):
+def child_that_sends(monkeypatch, *messages, then=None):
     def run_in_child(*_, on_message, **__):
-        for finding in findings:
-            on_message(finding)
+        for message in messages:
+            on_message(message)
         if then:
             raise then
 

@@ -78,7 +78,7 @@ def test_larger_problems_match_the_plain_model(seed):
         request["required"] = False
     if seed % 3 == 0:
         for request in document["requests"]:
-            request["penalty"] = math.sqrt(request.get("penalty", 0))  # No common grain to round bounds to.
+            request["penalty"] = math.sqrt(request.get("penalty", 0))  # Bounds cannot be rounded.
     highs = plain_model(checked_problem(document))
     highs.setOptionValue("mip_rel_gap", 0.0)
     highs.setOptionValue("threads", 1)  # All of a process's HiGHS models must agree on this.

@@ -12,15 +12,15 @@ from fleetshift.solver.problem_file import read_problem
 from fleetshift.solver.replay import replay
 from fleetshift.solver.solution import Schedule
 from fleetshift.solver.stages import search
-from fleetshift.solver.stages.findings import Bound
 from fleetshift.solver.stages.highs import Simplex
+from fleetshift.solver.stages.incumbent import Incumbent
 from fleetshift.solver.stages.interior_point import interior_point
+from fleetshift.solver.stages.messages import Bound
 from fleetshift.solver.stages.model import build_model
 from fleetshift.solver.stages.proof import prove
 from fleetshift.solver.stages.pruning import useful_arcs
-from fleetshift.solver.stages.regret import rank_columns
+from fleetshift.solver.stages.ranking import rank_columns
 from fleetshift.solver.stages.relaxation import relax
-from fleetshift.solver.stages.standing import Standing
 from tests.solver.examples import fetch_a_car, solved
 from tests.solver.random_problems import random_problem
 from tests.support import shared
@@ -42,18 +42,20 @@ def test_the_interior_point_method_agrees_with_the_simplex_method():
     model = model_of(read_problem(shared("problems/profit-10-1.json.gz")))
     _, prices, converged = interior_point(model.programme, model.row_steps, model.moves)
     assert converged
-    assert model.programme.priced(prices).ceiling == pytest.approx(Simplex(model.programme).solve(), rel=1e-5)
+    assert model.programme.priced(prices).upper_bound == pytest.approx(
+        Simplex(model.programme).solve(), rel=1e-5
+    )
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_no_flow_through_a_column_beats_its_regret(seed):
+def test_no_flow_through_a_column_beats_its_path_cost(seed):
     model = model_of(checked_problem(feasible_problem(seed)))
     ranking = rank_columns(model, relax(model, lambda _: None))
     programme, simplex = model.programme, Simplex(model.programme)
-    assert ranking.regret.max() > 1
+    assert ranking.path_cost.max() > 1
     for column in np.flatnonzero(programme.most)[::3].tolist():
         simplex.limit(column, 1, programme.most[column])
-        assert simplex.solve() <= ranking.priced.ceiling - ranking.regret[column] + 1e-5
+        assert simplex.solve() <= ranking.priced.upper_bound - ranking.path_cost[column] + 1e-5
         simplex.limit(column, 0, programme.most[column])
 
 
@@ -61,29 +63,29 @@ def test_no_flow_through_a_column_beats_its_regret(seed):
 def test_the_proof_alone_reaches_the_optimum(seed):
     document = feasible_problem(seed)
     model = model_of(checked_problem(document))
-    standing = Standing(model, 0, lambda _: None)
+    incumbent = Incumbent(model, 0, lambda _: None)
     ranking = rank_columns(model, relax(model, lambda _: None))
-    while not standing.over.is_set():
-        prove(ranking, standing, 60.0)
-    assert standing.profit == pytest.approx(solved(document, gap=0).profit)
-    assert standing.bound == pytest.approx(standing.profit)
+    while not incumbent.over.is_set():
+        prove(ranking, incumbent, 60.0)
+    assert incumbent.profit == pytest.approx(solved(document, gap=0).profit)
+    assert incumbent.bound == pytest.approx(incumbent.profit)
 
 
 def test_a_flow_that_breaks_a_row_is_not_taken():
     model = model_of(checked_problem(fetch_a_car()))
-    standing = Standing(model, 0, lambda _: None)
-    standing.offer(np.ones(len(model.programme.most)))
-    assert standing.flow is None
+    incumbent = Incumbent(model, 0, lambda _: None)
+    incumbent.offer(np.ones(len(model.programme.most)))
+    assert incumbent.flow is None
 
 
-def test_the_grain_is_the_common_divisor_of_the_profits():
+def test_the_granularity_is_the_common_divisor_of_the_profits():
     programme = model_of(checked_problem(fetch_a_car())).programme
-    assert replace(programme, profit=np.array([0.1, -0.25, 10])).grain == pytest.approx(0.05)
-    assert replace(programme, profit=np.array([0.1, 1 / 3])).grain == 0
+    assert replace(programme, profit=np.array([0.1, -0.25, 10])).granularity == pytest.approx(0.05)
+    assert replace(programme, profit=np.array([0.1, 1 / 3])).granularity == 0
 
 
 def test_a_slow_relaxation_is_bridged_by_a_schedule_without_moves(monkeypatch):
-    problem, findings, bridged = checked_problem(fetch_a_car()), [], Event()
+    problem, messages, bridged = checked_problem(fetch_a_car()), [], Event()
 
     def slow_with_moves(model, on_bound):
         assert not model.moves.any() or bridged.wait(60)
@@ -91,6 +93,6 @@ def test_a_slow_relaxation_is_bridged_by_a_schedule_without_moves(monkeypatch):
 
     monkeypatch.setattr(search, "LATE_SECONDS", 0)
     monkeypatch.setattr(search, "relax", slow_with_moves)
-    search.search(problem, -math.inf, 0, 1, 60, lambda finding: (findings.append(finding), bridged.set()))
-    assert [replay(problem, each).profit for each in findings if isinstance(each, Schedule)] == [-3, 7]
-    assert min(each.profit for each in findings if isinstance(each, Bound)) == pytest.approx(7)
+    search.search(problem, -math.inf, 0, 1, 60, lambda message: (messages.append(message), bridged.set()))
+    assert [replay(problem, each).profit for each in messages if isinstance(each, Schedule)] == [-3, 7]
+    assert min(each.profit for each in messages if isinstance(each, Bound)) == pytest.approx(7)

@@ -18,44 +18,40 @@ Bounds = tuple[float, float]
 
 
 class Dive:
-    """A depth-first search that rounds up first, and first where `urgency` plus the fraction is highest.
+    """A depth-first search that rounds up first, and first where `priority` plus the fraction is highest.
 
-    If rounding up loses more than the column's `doubt`, it tries rounding down too and follows the better.
-    It turns back wherever the value is no more than `to_beat()`, and ends if that becomes infinite.
+    If rounding up loses more than the column's `tolerance`, it branches strongly: it tries rounding down
+    too, and follows the better. It backtracks wherever the value is no more than `cutoff()`,
+    and ends if that becomes infinite.
     """
 
     def __init__(
-        self, programme: Programme, urgency: Floats, doubt: Floats, to_beat: Callable[[], float]
+        self, programme: Programme, priority: Floats, tolerance: Floats, cutoff: Callable[[], float]
     ) -> None:
-        self._simplex, self._urgency, self._doubt = Simplex(programme), urgency, doubt
+        self._simplex, self._priority, self._tolerance = Simplex(programme), priority, tolerance
         self._bounds = np.column_stack([np.zeros(len(programme.most)), programme.most])
         self._path: list[tuple[int, Bounds, Bounds | None]] = []
-        self._doubts_left = 0
-        self._to_beat, self.exhausted = to_beat, False
+        self._strong_branches_left = 0
+        self._cutoff, self.exhausted = cutoff, False
 
-    @property
-    def work(self) -> int:
-        """A measure of the effort so far that is the same on every machine."""
-        return self._simplex.iterations + 1
-
-    def solutions(self, doubts: int, dead_ends: int) -> Iterator[Floats]:
-        """Ever better flows, within a ration of `doubts` and of `dead_ends` to turn back from."""
-        self._doubts_left = doubts
-        value = self._simplex.solve(self._to_beat())
+    def solutions(self, strong_branches: int, backtracks: int) -> Iterator[Floats]:
+        """Ever better flows, with at most so many `strong_branches` and `backtracks`."""
+        self._strong_branches_left = strong_branches
+        value = self._simplex.solve(self._cutoff())
         while True:
-            if value > self._to_beat():
+            if value > self._cutoff():
                 flow = self._simplex.flow
                 fraction = flow - np.floor(flow + WHOLE)
                 fractional = np.flatnonzero(fraction > WHOLE)
                 if len(fractional):
-                    column = fractional[np.argmax(fraction[fractional] + self._urgency[fractional])]
+                    column = fractional[np.argmax(fraction[fractional] + self._priority[fractional])]
                     value = self._branch(int(column), flow[column], value)
                     continue
                 yield flow
-            if not dead_ends or self._to_beat() == math.inf:
+            if not backtracks or self._cutoff() == math.inf:
                 return
-            dead_ends -= 1
-            turn = self._turn_back()
+            backtracks -= 1
+            turn = self._backtrack()
             if turn is None:
                 self.exhausted = True
                 return
@@ -65,8 +61,8 @@ class Dive:
         least, most = self._bounds[column]
         taken, other = (np.ceil(amount), most), (least, np.floor(amount))
         value = self._solve_within(column, taken)
-        if before - value > self._doubt[column] and self._doubts_left:
-            self._doubts_left -= 1
+        if before - value > self._tolerance[column] and self._strong_branches_left:
+            self._strong_branches_left -= 1
             rounded_down = self._solve_within(column, other, value)
             if rounded_down >= value:
                 taken, other, value = other, taken, rounded_down
@@ -75,7 +71,7 @@ class Dive:
         self._path.append((column, (least, most), other))
         return value
 
-    def _turn_back(self) -> tuple[int, Bounds] | None:
+    def _backtrack(self) -> tuple[int, Bounds] | None:
         """Undo decisions up to the latest whose other side is untried, and return that side."""
         while self._path:
             column, before, other = self._path.pop()
@@ -87,7 +83,7 @@ class Dive:
 
     def _solve_within(self, column: int, bounds: Bounds, at_least: float = -math.inf) -> float:
         self._limit(column, bounds)
-        return self._simplex.solve(max(at_least, self._to_beat()))
+        return self._simplex.solve(max(at_least, self._cutoff()))
 
     def _limit(self, column: int, bounds: Bounds) -> None:
         self._bounds[column] = bounds

@@ -53,14 +53,12 @@ class Simplex:
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("solver", "simplex")
         self._highs.setOptionValue("simplex_scale_strategy", 0)
-        self.iterations = 0
 
     def solve(self, at_least: float = -math.inf) -> float:
         """The optimum, or minus infinity if no solution is worth `at_least` so much."""
         self._highs.setOptionValue("objective_bound", -at_least)
         for _ in range(2):
             self._highs.run()
-            self.iterations += self._highs.getInfo().simplex_iteration_count
             status = self._highs.getModelStatus()
             if status == HighsModelStatus.kOptimal:
                 return -self._highs.getObjectiveValue()

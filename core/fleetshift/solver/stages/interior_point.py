@@ -2,7 +2,7 @@
 
 Such programmes are so degenerate that the simplex method crawls. But no arc spans many steps, so with
 the rows in order of time the normal equations form a narrow band, which LAPACK factorises at once.
-The method is the primal-dual predictor-corrector with extra centring correctors. In the usual symbols it
+The method is the primal-dual predictor-corrector of Mehrotra. In the usual symbols it
 minimises c x with A x = b and x + s = u; y prices the rows, and z and w the bounds x >= 0 and s >= 0.
 """
 
@@ -20,7 +20,6 @@ MOST_ITERATIONS = 100
 RELATIVE_GAP = 1e-6
 IMBALANCE = 1e-3
 STEP_SHARE = 0.9
-CORRECTORS = 2
 SPARSE_START, SPARSE_WEIGHT = 0.01, 0.2
 
 
@@ -32,7 +31,7 @@ class _Point:
     dual: Floats
     y: Floats
 
-    def moved(self, direction: "_Point", primal_step: float = 1.0, dual_step: float = 1.0) -> "_Point":
+    def moved(self, direction: "_Point", primal_step: float, dual_step: float) -> "_Point":
         primal = self.primal + primal_step * direction.primal
         return _Point(primal, self.dual + dual_step * direction.dual, self.y + dual_step * direction.y)
 
@@ -135,17 +134,5 @@ def _advance(point: _Point, towards: Callable[[Floats], _Point], weights: Floats
     predictor = towards(np.zeros_like(point.primal))
     now, predicted = point.products.sum(), point.moved(predictor, *point.room(predictor)).products.sum()
     centre = (predicted / now) ** 3 * now / (2 * weights.sum()) * weights
-    aim = centre - predictor.products
-    direction = towards(aim)
-    room = point.room(direction)
-    for _ in range(CORRECTORS):
-        if room.min() > 0.8:
-            break
-        bolder = point.moved(direction, *np.minimum(1.3 * room + 0.2, 1.0)).products
-        aim = aim + np.maximum(np.clip(bolder, centre / 10, centre * 10) - bolder, -10 * centre)
-        corrected = towards(aim)
-        wider = point.room(corrected)
-        if wider.sum() < room.sum() + 0.01:
-            break
-        direction, room = corrected, wider
-    return point.moved(direction, *STEP_SHARE * room)
+    direction = towards(centre - predictor.products)
+    return point.moved(direction, *STEP_SHARE * point.room(direction))

@@ -78,7 +78,7 @@ def build_model(problem: DayProblem, arcs: Arcs) -> Model:
     cars = _conserve(builder, problem, arcs, of_cars=True)
     staff = _conserve(builder, problem, arcs, of_cars=False)
     fixed = sum(pool.cost * pool.most for pool in (problem.vehicles, problem.staff) if pool.at is not None)
-    programme = builder.programme(-fixed - float(problem.requests.penalty.sum())).holding(certain)
+    programme = builder.programme(-fixed - float(problem.requests.penalty.sum())).fixed_at_most(certain)
     return Model(problem, programme, arcs, certain, cars, staff, np.concatenate(builder.row_steps))
 
 

@@ -7,7 +7,7 @@ from scipy.sparse import csc_array
 
 from fleetshift.runtime.arrays import Flags, Floats, Integers
 
-FINEST_GRAIN = 1e-3
+FINEST_GRANULARITY = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,23 +38,23 @@ class Programme:
         return replace(self, profit=reduced, offset=self.offset + float(self.supply @ prices))
 
     @property
-    def ceiling(self) -> float:
+    def upper_bound(self) -> float:
         """The best value if the rows are ignored: a bound under any prices, and tight under the best."""
         return self.offset + float(np.maximum(self.profit, 0) @ self.most)
 
     @property
-    def floor(self) -> float:
-        """The least that a solution is worth. Prices that push the ceiling below it prove infeasibility."""
+    def lower_bound(self) -> float:
+        """The least that a solution is worth. An `upper_bound` below it proves infeasibility."""
         return self.offset + float(np.minimum(self.profit, 0) @ self.most)
 
     @property
-    def grain(self) -> float:
+    def granularity(self) -> float:
         """The amount of which all profits are multiples, such as a cent, or 0 if there is none."""
-        units = np.rint(self.profit / FINEST_GRAIN)
-        exact = np.abs(self.profit - units * FINEST_GRAIN).max() < 1e-11
-        return FINEST_GRAIN * int(np.gcd.reduce(units.astype(np.int64))) if exact else 0.0
+        units = np.rint(self.profit / FINEST_GRANULARITY)
+        exact = np.abs(self.profit - units * FINEST_GRANULARITY).max() < 1e-11
+        return FINEST_GRANULARITY * int(np.gcd.reduce(units.astype(np.int64))) if exact else 0.0
 
-    def holding(self, columns: Integers) -> "Programme":
+    def fixed_at_most(self, columns: Integers) -> "Programme":
         """The programme that is left once `columns` are known to be full. They remain, with no room."""
         held = np.zeros(len(self.most))
         held[columns] = self.most[columns]

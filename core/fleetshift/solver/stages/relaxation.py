@@ -18,7 +18,7 @@ WORTH_ADDING = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class Relaxation:
-    """The best fractional `flow`, and the programme under the best prices. Its ceiling is the bound."""
+    """The best fractional `flow`, and the programme under the best prices."""
 
     priced: Programme
     flow: Floats
@@ -32,9 +32,9 @@ def relax(model: Model, on_bound: Callable[[float], None]) -> Relaxation | None:
 
         flow, prices, converged = interior_point(programme, model.row_steps, model.moves)
         priced = programme.priced(prices)
-        if priced.ceiling < programme.floor - 1:
+        if priced.upper_bound < programme.lower_bound - 1:
             return None
-        on_bound(priced.ceiling)
+        on_bound(priced.upper_bound)
         if converged:
             return Relaxation(priced, flow)
     else:
@@ -66,7 +66,7 @@ def _sifted(priced: Programme, likely: Flags, on_bound: Callable[[float], None])
             entering = _best_outside(priced.profit, inside, 2 * len(columns))
         else:
             repriced = priced.priced(simplex.prices)
-            on_bound(repriced.ceiling)
+            on_bound(repriced.upper_bound)
             entering = _best_outside(repriced.profit, inside, batch)
             entering = entering[repriced.profit[entering] > WORTH_ADDING]
             if not len(entering):

@@ -1,4 +1,4 @@
-"""The parent's side of a search: it keeps the best findings, replays them, and ends the child on time."""
+"""The parent's side of a search: it keeps the best schedule, replays it, and ends the child on time."""
 
 import math
 import time
@@ -9,7 +9,7 @@ from fleetshift.runtime.progress import Progress
 from fleetshift.solver.problem import DayProblem
 from fleetshift.solver.replay import replay
 from fleetshift.solver.solution import Schedule
-from fleetshift.solver.stages.findings import Bound, Finding, Lingering
+from fleetshift.solver.stages.messages import Bound, Message, StillRunning
 
 GRACE_SECONDS = 0.4
 
@@ -32,13 +32,13 @@ class Supervisor:
         """Search in a child process until profit and bound are within `gap`, or `seconds` have passed."""
         began, before = time.monotonic(), self.profit
 
-        def receive(finding: Finding) -> None:
-            match finding:
+        def receive(message: Message) -> None:
+            match message:
                 case Schedule():
-                    self.consider(finding)
+                    self.consider(message)
                 case Bound():
-                    self.bound = min(self.bound, finding.profit)
-                case Lingering():
+                    self.bound = min(self.bound, message.profit)
+                case StillRunning():
                     raise ChildOverran
             self._progress.report((time.monotonic() - began) / seconds, self._state())
 

@@ -1,6 +1,6 @@
 """What it costs, at least, to use a column: the ranking of arcs, and the proof that most are not needed.
 
-Under any prices, a solution falls short of the ceiling by at least the negative reduced profits of the
+Under any prices, a solution falls short of the upper bound by at least the negative reduced profits of the
 columns that it uses. Whoever uses a column gets there and goes on along a path of such columns, so the
 cheapest path through it is a stronger measure than its own reduced profit.
 """
@@ -20,25 +20,25 @@ from fleetshift.solver.stages.relaxation import Relaxation
 
 @dataclass(frozen=True, eq=False)
 class Ranking:
-    """The columns in `order` of promise, led by those `used` in the relaxation, and the `regret` of each."""
+    """The columns in `order` of promise, led by those `used` in the relaxation, with their `path_cost`."""
 
     priced: Programme
     used: Flags
-    regret: Floats
+    path_cost: Floats
     order: Integers
 
     def promising(self, profit: float) -> Flags:
         """The columns that a solution worth more than `profit` could use."""
-        return self.regret <= self.priced.ceiling - profit + ROUNDING
+        return self.path_cost <= self.priced.upper_bound - profit + ROUNDING
 
 
 def rank_columns(model: Model, relaxation: Relaxation) -> Ranking:
-    """The columns that the relaxation uses, then the others by their regret."""
+    """The columns that the relaxation uses, then the others by the cheapest path through them."""
     priced, used = relaxation.priced, relaxation.flow > 1e-3
     loss = np.maximum(-priced.profit, 0)
     ways = [_way_there_and_on(priced, network.nodes, loss) for network in (model.cars, model.staff)]
-    regret = loss + np.maximum(ways[0], ways[1])
-    return Ranking(priced, used, regret, np.argsort(np.where(used, -1, regret), kind="stable"))
+    path_cost = loss + np.maximum(ways[0], ways[1])
+    return Ranking(priced, used, path_cost, np.argsort(np.where(used, -1, path_cost), kind="stable"))
 
 
 def _way_there_and_on(priced: Programme, nodes: Integers, loss: Floats) -> Floats:

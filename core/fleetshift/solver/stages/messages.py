@@ -12,8 +12,8 @@ class Bound:
     profit: float
 
 
-class Lingering:
+class StillRunning:
     """The search is over, but HiGHS does not stop, so the process must be ended."""
 
 
-Finding = Schedule | Bound | Lingering
+Message = Schedule | Bound | StillRunning
