@@ -1,6 +1,7 @@
 """The state of the fleet at a moment, from a snapshot or else from where the bookings leave each car."""
 
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,8 @@ from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.wording import counted
 from fleetshift.settings import Settings
 
+Times: TypeAlias = "pd.Series[pd.Timestamp]"
+
 AT_CHARGER_METRES = 30
 STALE_AFTER = pd.Timedelta(hours=2)
 QUIET_FOR = pd.Timedelta(hours=12)
@@ -31,7 +34,8 @@ def fleet_state(city: City, settings: Settings, snapshot: FleetState | None = No
     """The fleet at `city.until`. Notes tell if what is known of it is older, or newer."""
     if snapshot is not None:
         notes = (*_snapshot_notes(snapshot, city.until), *snapshot.notes)
-        return replace(snapshot, at=city.until, cars=_completed(snapshot.cars, city), notes=notes)
+        fleet = replace(snapshot, at=city.until, cars=snapshot.cars[CAR_COLUMNS], notes=notes)
+        return _completed(fleet, city, settings)
     if not city.bookings.has_vehicle_ids:
         raise InputError(
             "The bookings have no vehicle ids, so they do not tell where the cars stand. Name the id column "
@@ -58,14 +62,10 @@ def fleet_in_history(city: City, settings: Settings, at: pd.Timestamp) -> FleetS
     ).sort_values("vehicle_id")
     returned = cars["idle_since"] <= at
     cars["plugged_in"] = cars["electric"] & _at_charger(cars, city) & returned
-    cars["last_seen"] = cars["idle_since"].where(returned, last["start_time"])
-    unseen_hours = (min(at, city.last) - cars["last_seen"]).dt.total_seconds() / 3600
+    cars["last_seen"] = _last_seen(last, at)
     cars["reason"] = np.select(
-        [~presumed_in_service(unseen_hours, settings.service), returned & cars["lat"].isna()],
-        [
-            f"unseen for over {settings.service.out_of_service_days:g} days",
-            "its last trip ended at an unknown or far-off place",
-        ],
+        [~_seen_lately(cars["last_seen"], city, settings, at), returned & cars["lat"].isna()],
+        [_unseen(settings), "its last trip ended at an unknown or far-off place"],
         "",
     )
     missing = cars["reason"] != ""
@@ -74,18 +74,66 @@ def fleet_in_history(city: City, settings: Settings, at: pd.Timestamp) -> FleetS
     return FleetState(at, cars[CAR_COLUMNS].reset_index(drop=True), to_check)
 
 
-def _completed(cars: pd.DataFrame, city: City) -> pd.DataFrame:
-    """The history supplies the idle times and the electric cars that a snapshot does not tell."""
-    needs_idle = cars["idle_since"].isna().all()
+def _completed(fleet: FleetState, city: City, settings: Settings) -> FleetState:
+    """The history supplies the idle times, electric cars and states that a snapshot does not tell."""
+    cars = fleet.cars
+    needs_idle, needs_state = cars["idle_since"].isna().all(), cars["state"].eq("").any()
     needs_electric = "electric" in city.rentals and not cars["electric"].any()
-    if not (needs_idle or needs_electric):
-        return cars[CAR_COLUMNS]
-    known = _last_movements(city, city.until).set_index("vehicle_id")
-    known = known.reindex(cars["vehicle_id"], columns=["end_time", "electric"]).set_axis(cars.index)
-    return cars[CAR_COLUMNS].assign(
-        idle_since=known["end_time"] if needs_idle else cars["idle_since"],
-        electric=_known_electric(known) if needs_electric else cars["electric"],
+    if not (needs_idle or needs_electric or needs_state):
+        return fleet
+    last = _last_movements(city, city.until).set_index("vehicle_id")
+    last = last.reindex(cars["vehicle_id"], columns=["start_time", "end_time", "electric"]).set_axis(
+        cars.index
     )
+    cars = cars.assign(
+        idle_since=last["end_time"] if needs_idle else cars["idle_since"],
+        electric=_known_electric(last) if needs_electric else cars["electric"],
+    )
+    fleet = replace(fleet, cars=cars)
+    return (
+        _with_presumed_states(fleet, _last_seen(last, city.until), city, settings) if needs_state else fleet
+    )
+
+
+def _with_presumed_states(fleet: FleetState, last_seen: Times, city: City, settings: Settings) -> FleetState:
+    """A car without a state is never planned, but counts as rented until it has gone unseen for too long.
+
+    That a car has no booking at all tells nothing where the bookings know few of the snapshot's ids.
+    """
+    cars, unclear = fleet.cars, fleet.cars["state"] == ""
+    untraceable = last_seen.isna() & (last_seen.isna().mean() > 0.5)
+    missing = unclear & ~untraceable & ~_seen_lately(last_seen, city, settings, city.until)
+    assumptions = {
+        "in service and with a customer, as booked lately": unclear & ~missing & ~untraceable,
+        "in service and with a customer, as the bookings cannot tell": unclear & untraceable,
+        f"out of service, as {_unseen(settings)}": missing,
+    }
+    assumed = "; ".join(f"{rows.sum():,} {what}" for what, rows in assumptions.items() if rows.any())
+    note = (
+        f"The fleet snapshot gives no clear status or no position for {counted(unclear.sum(), 'car')}, which "
+        f"the plan leaves alone. Presumed: {assumed}."
+    )
+    to_check = cars.assign(
+        last_seen=last_seen, reason=f"its status is unclear, and it is {_unseen(settings)}"
+    )
+    return replace(
+        fleet,
+        cars=cars.assign(state=cars["state"].mask(unclear, RENTED).mask(missing, OUT_OF_SERVICE)),
+        to_check=to_check.loc[missing, CHECK_COLUMNS].reset_index(drop=True),
+        notes=(*fleet.notes, note),
+    )
+
+
+def _last_seen(trips: pd.DataFrame, at: pd.Timestamp) -> Times:
+    return trips["end_time"].where(trips["end_time"] <= at, trips["start_time"])
+
+
+def _seen_lately(last_seen: Times, city: City, settings: Settings, at: pd.Timestamp) -> Flags:
+    return presumed_in_service((min(at, city.last) - last_seen).dt.total_seconds() / 3600, settings.service)
+
+
+def _unseen(settings: Settings) -> str:
+    return f"unseen for over {settings.service.out_of_service_days:g} days"
 
 
 def _last_movements(city: City, at: pd.Timestamp) -> pd.DataFrame:
@@ -112,7 +160,9 @@ def _snapshot_notes(snapshot: FleetState, at: pd.Timestamp) -> list[str]:
     if taken is None:
         taken, what = snapshot.cars["idle_since"].max(), "The latest time in the fleet snapshot is"
         tolerance = QUIET_FOR if pd.notna(taken) and taken < at else STALE_AFTER
-    if taken is None or pd.isna(taken) or abs(at - taken) <= tolerance:
+    if taken is None or pd.isna(taken):
+        return ["The fleet snapshot has no date, so it is taken to show the cars as the shift starts."]
+    if abs(at - taken) <= tolerance:
         return []
     when = f"{what} {taken.day} {taken:%B %Y, %H:%M}, {_age(abs(at - taken))}"
     if taken < at:

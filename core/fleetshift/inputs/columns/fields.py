@@ -29,6 +29,8 @@ class Field:
     required: bool = False
     """It must be given, by this column or by the fields that can stand in for it."""
     units: tuple[Unit, ...] = ()
+    never: str = ""
+    """Ideas that rule a name out, although any other field's name may hold them."""
 
 
 def _time(side: str, weaker: str = "") -> tuple[Field, ...]:
@@ -175,6 +177,14 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         _ELECTRIC,
         Field("plugged_in", "Plugged in", "any", "plugged", "status station"),
         Field("idle_since", "Parked since", "time", "idle, parking; end", "time date start parking"),
+        Field(
+            "taken_at",
+            "Time of the snapshot",
+            "time",
+            "snapshot; updated; time",
+            "time date place seconds milliseconds",
+            never="trip booking reservation planned",
+        ),
         *_ADDRESS,
         Field("available", "Available (yes or no)", "flag", "available; status"),
         Field("status", "Status", "any", "status; available", "available name"),

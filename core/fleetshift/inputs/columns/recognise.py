@@ -12,7 +12,10 @@ _HARMLESS = {
 }
 """Ideas that any name may hold, and how much worse each makes it: the trip's start beats the booking's."""
 
-_NEUTRAL = {UNKNOWN, "time", "date", "trip", "utc", "lat", "lon", "x", "y", "latlon", "place"}
+_VAGUE = {UNKNOWN: 1.0, "snapshot": 1.0}
+"""Ideas that only a name which is clear without them may hold."""
+
+_NEUTRAL = {*_VAGUE, "time", "date", "trip", "utc", "lat", "lon", "x", "y", "latlon", "place"}
 """Ideas in a name that do not speak against taking the column for a time or a position."""
 
 
@@ -71,12 +74,14 @@ def _is_needless(wanted: Field, chosen: dict[str, Sample]) -> bool:
 
 def _name_rank(wanted: Field, sample: Sample) -> tuple[int, float] | None:
     """Lower is better; None if the name means something else."""
+    if sample.ideas & set(wanted.never.split()):
+        return None
     allowed = dict.fromkeys([*wanted.also.split(), *wanted.units], 0.0) | _HARMLESS
     for tier, names in enumerate(wanted.names.split(";")):
         for name in names.split(","):
             ideas = set(name.split())
             lenient = len(ideas) > 1 or UNKNOWN in allowed
-            costs = allowed | ({UNKNOWN: 1.0} if lenient else {})
+            costs = allowed | (_VAGUE if lenient else {})
             if ideas <= sample.ideas and sample.ideas - ideas <= costs.keys():
                 return tier, sum(costs[idea] for idea in sample.ideas - ideas)
     return None

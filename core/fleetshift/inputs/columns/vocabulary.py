@@ -101,11 +101,13 @@ WORDS = {
     "done": "done completed finished erledigt fait hecho fatto feito gedaan wykonane",
     "search": "search searched request open opened opening event created session suche recherche busqueda "
     "ricerca",
-    "updated": "updated modified reported seen publication published exported imported billing invoice "
-    "payment",
+    "snapshot": "snapshot asof update polled fetched retrieved collected recorded captured observed "
+    "aktualisiert aktualisierung gemeldet actualise actualizado aggiornato atualizado bijgewerkt "
+    "aktualizacja",
+    "updated": "updated modified reported seen publication published exported imported",
     "other": "per rate max avg mean limit range voltage discount tax vat fee bonus credit odometer "
     "accuracy hour week weekday month year model city zone area district tract zip postal country row col "
-    "phone birth age group provider owner brand make color colour series fleet",
+    "phone birth age group provider owner brand make color colour series fleet billing invoice payment",
     "milliseconds": "ms millis milliseconds",
     "seconds": "s sec secs second seconds sek sekunden secondes segundos secondi seconden",
     "minutes": "min mins minute minutes minuten minutos minuti minuty minut minuter",

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
 
@@ -45,9 +46,10 @@ def record_tables(name: str, data: bytes, progress: Progress) -> Iterator[Table]
     limits.check_rows(name, min(data.count(b"\n"), data.count(b"{")))
     found = documents(name, data, numbers_as_text=True)
     first = list(islice(found, 2))
+    metadata: dict[str, str] = {}
     if len(first) > 1:
-        pages = (_page(name, document) for document in chain(first, found))
-        yield _table(name, chain.from_iterable(pages), progress)
+        pages = (_page(name, document, metadata) for document in chain(first, found))
+        yield replace(_table(name, chain.from_iterable(pages), progress), metadata=metadata)
         return
     document = first[0]
     if isinstance(document, dict) and isinstance(document.get("columns"), list) and "data" in document:
@@ -60,7 +62,13 @@ def record_tables(name: str, data: bytes, progress: Progress) -> Iterator[Table]
     else:
         lists = {} if _is_a_record(document) else _lists(name, document, "", 0)
         for path, records in (lists or {"": [document] if isinstance(document, dict) else []}).items():
-            yield _table(f"{name} ({path})" if len(lists) > 1 else name, records, progress)
+            table = _table(f"{name} ({path})" if len(lists) > 1 else name, records, progress)
+            yield replace(table, metadata=_metadata(document))
+
+
+def _metadata(document: Any) -> dict[str, str]:
+    entries = document.items() if isinstance(document, dict) else ()
+    return {key: value for key, value in entries if isinstance(value, str)}
 
 
 def _is_a_record(document: Any) -> bool:
@@ -69,10 +77,11 @@ def _is_a_record(document: Any) -> bool:
     return not any(isinstance(value, list) for value in document.values()) and len(document) > 4
 
 
-def _page(name: str, document: Any) -> list[Any]:
-    """A line holds one record, or a whole page of an API's answer."""
+def _page(name: str, document: Any, metadata: dict[str, str]) -> list[Any]:
+    """A line holds one record, or a whole page of an API's answer, which then updates `metadata`."""
     if isinstance(document, dict) and not document.keys() & _ENVELOPES:
         return [document]
+    metadata |= _metadata(document)
     return max(_lists(name, document, "", 0).values(), key=len, default=[document])
 
 

@@ -27,6 +27,8 @@ class Table:
     cells: pd.DataFrame
     notes: list[str] = field(default_factory=list)
     sheet: str | None = None
+    metadata: dict[str, str] = field(default_factory=dict)
+    """What a JSON file states beside its records, such as a feed's `last_updated`."""
 
 
 def header_strength(row: Sequence[str]) -> int:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from fleetshift.inputs.columns.recognised import Recognised
 from fleetshift.inputs.values.calendar import possible_orders
+from fleetshift.inputs.values.cells import Column
 from fleetshift.inputs.values.moments import DAY, Moments, clock_seconds, moments
 from fleetshift.runtime.arrays import Flags, Floats
 from fleetshift.settings.reading import DateOrder
@@ -143,6 +144,17 @@ def column_of_times(
     seconds = instants(times, date_order(columns, [times]), timezone, in_utc=in_utc).first
     columns.counted(field, pd.Series(seconds, columns.index))
     return zoned(seconds, timezone, columns.index)
+
+
+def unambiguous_times(
+    cells: Column, timezone: str, likely: DateOrder | None = None, *, in_utc: bool = False
+) -> "pd.Series[pd.Timestamp]":
+    """For times that a file can do without: unknown, instead of refused, where day and month stay open."""
+    times = moments(cells)
+    orders = possible_orders(times.dates)
+    order, *others = [each for each in orders if each == likely] or orders
+    seconds = np.full(len(cells), np.nan) if others else instants(times, order, timezone, in_utc=in_utc).first
+    return zoned(seconds, timezone, cells.index)
 
 
 def _check_not_half_converted(columns: Recognised, times: list[Moments], order: DateOrder) -> None:

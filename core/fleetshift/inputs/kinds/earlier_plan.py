@@ -2,17 +2,14 @@
 
 import re
 
-import numpy as np
 import pandas as pd
 
 from fleetshift.inputs.columns.recognised import Recognised
-from fleetshift.inputs.kinds.clocks import instants, zoned
+from fleetshift.inputs.kinds.clocks import unambiguous_times
 from fleetshift.inputs.kinds.places import in_the_city, positions
 from fleetshift.inputs.kinds.vehicles import known_ids
 from fleetshift.inputs.positions import Position, usable
-from fleetshift.inputs.values.calendar import possible_orders
 from fleetshift.inputs.values.cells import Text, flags, folded, per_value, trimmed, words
-from fleetshift.inputs.values.moments import moments
 from fleetshift.inputs.values.numbers import numbers
 from fleetshift.inputs.values.statuses import meaning
 
@@ -40,7 +37,7 @@ def read_earlier_plan(columns: Recognised, city: Position, timezone: str, vehicl
     def cells(name: str) -> Text:
         return trimmed(columns.table.cells[by_name[name]]) if name in by_name else columns.cells(name)
 
-    table = pd.DataFrame({"start_time": _start_times(cells("start_time"), timezone)})
+    table = pd.DataFrame({"start_time": unambiguous_times(cells("start_time"), timezone)})
     table["vehicle_id"] = known_ids(columns, vehicles) if len(table) else cells("vehicle_id")
     for side, prefix in (("from", "start_"), ("to", "end_")):
         lat, lon = positions(columns, prefix)
@@ -65,11 +62,3 @@ def read_earlier_plan(columns: Recognised, city: Position, timezone: str, vehicl
     if not good.all():
         columns.note(f"{(~good).sum():,} rows lack a vehicle or a position and were left out.")
     return table[good].reset_index(drop=True)
-
-
-def _start_times(cells: Text, timezone: str) -> "pd.Series[pd.Timestamp]":
-    """Unknown where a spreadsheet has left day and month open, since the plan is of use without them."""
-    times = moments(cells)
-    order, *others = possible_orders(times.dates)
-    seconds = np.full(len(cells), np.nan) if others else instants(times, order, timezone, in_utc=False).first
-    return zoned(seconds, timezone, cells.index)

@@ -7,14 +7,14 @@ from fleetshift.domain.fleet import OUT_OF_SERVICE, PARKED, RENTED, FleetState
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.columns.recognised import Recognised
 from fleetshift.inputs.kinds import trip_labels, units
-from fleetshift.inputs.kinds.clocks import column_of_times, zoned
+from fleetshift.inputs.kinds.clocks import column_of_times, is_utc, unambiguous_times, zoned
 from fleetshift.inputs.kinds.places import POSITION, filled_from_stations, in_the_city, positions, stations_of
 from fleetshift.inputs.kinds.sites import addresses
 from fleetshift.inputs.kinds.vehicles import known_ids
 from fleetshift.inputs.positions import Position, in_region
 from fleetshift.inputs.values.cells import Text, flags, per_value
 from fleetshift.inputs.values.numbers import Numbers
-from fleetshift.inputs.values.statuses import meaning
+from fleetshift.inputs.values.statuses import car_status
 
 FLEET_NEEDS = ("vehicle_id", f"{POSITION}, station")
 
@@ -25,7 +25,7 @@ def read_fleet(
     city: Position,
     stations: pd.DataFrame | None,
 ) -> FleetState:
-    """One row for each car."""
+    """One row for each car. Its `state` is empty where the file leaves it open, for the history to judge."""
     columns.require(FLEET_NEEDS if stations is not None else ("vehicle_id", POSITION))
     lat, lon = positions(columns, city=city)
     if stations is not None and "station" in columns:
@@ -34,15 +34,12 @@ def read_fleet(
     placed = pd.Series(in_region(lat, lon, city), columns.index)
     if not placed.all():
         columns.note(f"{(~placed).sum():,} cars have no position in the city and are not planned.")
-    status = columns.words("status")
-    state = _states(status)
+    status = per_value(columns.words("status"), car_status, "str")
     plug = columns.cells("plugged_in")
-    plugged_in = (flags(plug) == 1) | (_states(plug) == "charging") | (state == "charging")
-    electric, level = _energy(columns, plugged_in)
-    hindrance = _hindrance(columns, status, state).fillna(
-        pd.Series("no position", columns.index).mask(placed)
+    plugged_in = (
+        (flags(plug) == 1) | (per_value(plug, car_status, "str") == "charging") | (status == "charging")
     )
-    rented = hindrance.str.contains("rented|rental|reserv|booked|in.?use|trip|vermietet", case=False)
+    electric, level = _energy(columns, plugged_in)
     table = pd.DataFrame(
         {
             "vehicle_id": known_ids(columns, bookings.rows["vehicle_id"]),
@@ -53,14 +50,10 @@ def read_fleet(
             "plugged_in": plugged_in,
             "idle_since": _idle_since(columns, bookings.timezone),
             "address": addresses(columns),
-            "state": np.select([hindrance.isna(), rented], [PARKED, RENTED], OUT_OF_SERVICE),
+            "state": _states(columns, status, placed),
         }
     )
-    return FleetState(None, _one_row_a_car(columns, table))
-
-
-def _states(status: Text) -> Text:
-    return per_value(status, lambda value: meaning(value, "unavailable", "charging", "available"), "str")
+    return FleetState(_taken_at(columns, bookings.timezone), _one_row_a_car(columns, table))
 
 
 def _energy(columns: Recognised, plugged_in: "pd.Series[bool]") -> tuple["pd.Series[bool]", Numbers]:
@@ -75,28 +68,53 @@ def _energy(columns: Recognised, plugged_in: "pd.Series[bool]") -> tuple["pd.Ser
     return is_electric, battery.where(is_electric).fillna(level).fillna(battery)
 
 
-def _hindrance(columns: Recognised, status: Text, state: Text) -> Text:
-    """Why a car may not be moved; missing if it may. A status that is not understood bars it."""
-    unknown = status[state.isna() & status.notna() & (flags(status) != 1)]
-    barred = status.where(state == "unavailable").fillna(unknown)
-    if len(unknown):
-        listed = ", ".join(f"'{value}'" for value in unknown.unique()[:6])
-        if barred.notna().all():
+def _states(columns: Recognised, status: Text, placed: "pd.Series[bool]") -> Text:
+    """The first of these that applies. A car is parked only if nothing speaks against it."""
+    disabled, reserved, available = (flags(columns.cells(f)) for f in ("disabled", "reserved", "available"))
+    if "disabled" in columns and car_status(columns.sample("disabled").name) == "unavailable":
+        disabled, available = disabled * 0, available.mask(disabled == 1, 0)
+    return pd.Series(PARKED, columns.index).case_when(
+        [
+            (status == "out of service", OUT_OF_SERVICE),
+            (status == "rented", RENTED),
+            (disabled == 1, OUT_OF_SERVICE),
+            (reserved == 1, RENTED),
+            (_not_understood(columns, status) | (status == "unavailable") | (available == 0) | ~placed, ""),
+        ]
+    )
+
+
+def _not_understood(columns: Recognised, status: Text) -> "pd.Series[bool]":
+    """Refuses a status column that would leave no car to plan."""
+    written = columns.words("status")
+    unknown = status.isna() & written.notna() & (flags(written) != 1)
+    if unknown.any():
+        listed = ", ".join(f"'{value}'" for value in written[unknown].unique()[:6])
+        if (unknown | status.isin(["out of service", "rented", "unavailable"])).all():
             raise columns.error(
                 f"no value of '{columns.sample('status').name}' ({listed}) is known to mean available. Write "
                 "'available' for the cars that may be moved, or leave the column out with "
                 f"{columns.option('status', value='')}."
             )
         columns.note(
-            f"{len(unknown):,} cars are not planned, as their status does not say available: {listed}."
+            f"{unknown.sum():,} cars are not planned, as their status does not say available: {listed}."
         )
-    for field, value, text in (
-        ("disabled", 1, "disabled"),
-        ("reserved", 1, "reserved"),
-        ("available", 0, "not available"),
-    ):
-        barred = barred.mask(barred.isna() & (flags(columns.cells(field)) == value), text)
-    return barred
+    return unknown
+
+
+def _taken_at(columns: Recognised, timezone: str) -> pd.Timestamp | None:
+    """A feed's `last_updated`, or else the latest time of the rows, bar a few from clocks that run wild."""
+    times = unambiguous_times(pd.Series([columns.table.metadata.get("last_updated")], dtype="str"), timezone)
+    if times.isna().all() and "taken_at" in columns and columns.sample("taken_at").is_moment:
+        order, in_utc = columns.choices.date_order or columns.date_order, is_utc(columns, "taken_at")
+        times = unambiguous_times(columns.raw("taken_at"), timezone, order, in_utc=in_utc)
+        if times.isna().all():
+            columns.note(
+                f"{columns.described('taken_at')}, but could be day or month first. Give --date-order."
+            )
+    if times.isna().all():
+        return None
+    return pd.Timestamp(times[times <= times.quantile(0.95, "higher") + pd.Timedelta(days=1)].max())
 
 
 def _idle_since(columns: Recognised, timezone: str) -> "pd.Series[pd.Timestamp]":

@@ -19,9 +19,24 @@ _PATTERNS = {
     "reserved": r"^(pre ?)?(reserv|gereserv|prenotat|z?a?rezerw|pending|planned|scheduled|upcoming)",
     "running": r"^(in )?(activ|actif|aktiv|attiv|aktyw|running|ongoing|progress|started|open$|laufend|lopend"
     r"|driving|paused|en cours|en curso|corso|w trakcie)",
-    "unavailable": r"\b(not|non|no|nicht|niet|nie|nao|out|ausser|hors|fuera|fuori|buiten)\b|unavail|indispon"
-    r"|disabled|blocked|rented|(active|in|on) (rental|use|trip)|reserv|booked|workshop|maint|repair|damage"
-    r"|defe[ck]t|werkstatt|wartung|gesperrt|vermietet|missing|offline",
+    "out of service": r"\b(not|non|no|nicht|niet|nie|nao|out|ausser|hors|fuera|fora|fuori|buiten|ur|ute)"
+    r"( (in|of|de|di|en|em|av))? (serv[ie]|operat|order|use\b|uso|usage|betrieb|dienst|gebruik|drift|contact)"
+    r"|disabl|block|bloq|blocc|blok|deactiv|deaktiv|des?activ|disattiv|ina[ck]ti|inattiv|inoper|suspend"
+    r"|workshop|maint|manten|manuten|repai?r|ripara|damage|broken|\bfault|accident|defe[ck]t|^service$"
+    r"|(booked|due|in) for service|servicing|inspection|missing|\blost\b|stolen|\btowed|impound|remov|retired"
+    r"|decommis|\bsold\b|offline|werkstatt|wartung|gesperrt|schaden|unfall|stillgelegt|atelier|panne"
+    r"|entretien|taller|averi|officina|guast|oficina|avaria|onderhoud|werkplaats|serwis|napraw|warsztat"
+    r"|awari|uszkodz|verkst|vaerkst|huol[lt]|oprav|poruch",
+    "negated": r"\b(not|non|no|nicht|niet|nie|nao|ikke|inte|ei)\b|\bun(avail|rent|reserv|book|occup)",
+    "on offer": r"^(avail|ready|free|frei|bereit|dispon|libre)\w* (for|to|zu[rm]|fur|a|en|pour|para|per)\b",
+    "rented": r"rented|renting|\b(rental|trip|ride)\b(?! (end|compl|finish))|ontrip|\bhired?\b|\bin ?use\b"
+    r"|riding|driving|^moving|^stopped$|stopover|occup|ocupad|busy|(?<!charging )paus[ea]|reserv|booked"
+    r"|booking|with (a )?(customer|client|member|user)"
+    r"|checked out|en route|unterwegs|miete|gebucht|belegt|besetzt|\bin (be)?nutzung|\bfahrt\b|ausgeliehen"
+    r"|\ben (location|course?|trajet|route|utilisation)|\bloue|alquil|\b(en|in|em) (uso|via[jg]|corsa|ruta)"
+    r"|nolegg|prenot|alug|verhuur|in gebruik|onderweg|bezet|geboekt|wynaj|wypozycz|rezerw|zajet|w trasie"
+    r"|uthyr|bokad|upptag|utlei|udlej|optag|opptatt|i bru[gk]|vuokra|varattu|kaytossa|pronaj|rezerv|obsazen",
+    "unavailable": r"\b(out|ausser|hors|fuera|fuori|buiten)\b|indispon",
     "charging": r"^(is |en |in |am )?(charg|plugged|connected|laden|ladt|laedt|ladend|angesteckt|carga|carica"
     r"|ricarica|oplad|branch|ladowan)",
     "available": r"^(is )?(avail|free|idle|park|ready|ok\b|activ|actif|operational|(in|en) service$|rentable"
@@ -38,3 +53,13 @@ def meaning(value: str, *candidates: str) -> str | None:
     """The first of the candidates that the text means."""
     text = phrase(value)
     return next((name for name in candidates if _COMPILED[name].search(text)), None)
+
+
+def car_status(value: str) -> str | None:
+    """Out of service, rented, charging, available, or unavailable for a reason that it does not give.
+
+    The order matters: 'booked for repair', 'not rented' and 'ready to ride' all hold a word for a rental.
+    """
+    order = "out of service", "negated", "on offer", "rented", "unavailable", "charging", "available"
+    found = meaning(value, *order)
+    return "unavailable" if found == "negated" else "available" if found == "on offer" else found
