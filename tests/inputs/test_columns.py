@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from fleetshift.inputs.columns.fields import FIELDS
-from fleetshift.inputs.columns.vocabulary import WORDS, ideas_in
+from fleetshift.inputs.columns.vocabulary import WORDS, concepts_in
 from tests.inputs.samples import HEADER, assert_same_trips, read, refusal, trips, typed
 
 CODES = dict(zip(["v", "s", "e", "a", "o", "A", "O"], HEADER, strict=True))
@@ -161,4 +161,4 @@ def test_the_fields_use_only_ideas_that_the_vocabulary_has():
 def test_no_word_has_two_meanings():
     words = [word for listed in WORDS.values() for word in listed.split()]
     assert sorted(words) == sorted(set(words))
-    assert ideas_in("DESTINATIONLATITUDE") == ideas_in("Latitude d'arrivée") == {"end", "lat"}
+    assert concepts_in("DESTINATIONLATITUDE") == concepts_in("Latitude d'arrivée") == {"end", "lat"}

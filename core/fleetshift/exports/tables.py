@@ -1,7 +1,7 @@
 """Tables as CSV or xlsx in which text stays text and numbers stay numbers."""
 
 import io
-from datetime import date, datetime
+from datetime import datetime
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
@@ -33,25 +33,11 @@ def with_iso_times(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _plain(column: "pd.Series[Any]") -> "pd.Series[Any]":
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        column = column.astype(object)
     if column.dtype.kind == "M":
-        return _iso_times(column)
-    if column.dtype == object:
-        return column.map(_plain_value, na_action="ignore")
+        return column.map(_plain_value, na_action="ignore").astype("str")
+    if column.dtype == object or isinstance(column.dtype, pd.CategoricalDtype):
+        return column.astype(object).map(_plain_value, na_action="ignore")
     return column.replace([np.inf, -np.inf], np.nan) if column.dtype.kind == "f" else column
-
-
-def _iso_times(times: "pd.Series[Any]") -> "pd.Series[str]":
-    wall = times.dt.tz_localize(None)
-    text = pd.Series(np.datetime_as_string(wall.to_numpy(), unit="s"), dtype="str").where(times.notna())
-    if times.dt.tz is None:
-        return text
-    east = (wall - times.dt.tz_convert(None)).dt.total_seconds() // 60
-    offsets = {
-        m: f"{'-' if m < 0 else '+'}{abs(m) // 60:02.0f}:{abs(m) % 60:02.0f}" for m in east.dropna().unique()
-    }
-    return pd.Series(text + east.map(offsets).astype("str"), dtype="str")
 
 
 def _plain_value(value: Any) -> Any:
@@ -59,13 +45,7 @@ def _plain_value(value: Any) -> Any:
         return value.isoformat(timespec="seconds")
     if isinstance(value, np.generic):
         return value.item()
-    return (
-        value
-        if isinstance(value, int | float)
-        else value.isoformat()
-        if isinstance(value, date)
-        else str(value)
-    )
+    return value if isinstance(value, int | float) else str(value)
 
 
 def _csv(frame: pd.DataFrame) -> bytes:

@@ -41,10 +41,10 @@ def polygons_of(shape: BaseGeometry) -> shapely.MultiPolygon:
     return shapely.MultiPolygon([part for part in parts if part.geom_type == "Polygon" and part.area > 0])
 
 
-def refuse_oversized(km2: float) -> None:
+def refuse_oversized(km2: float, name: str | None = None) -> None:
     """Stop before an area's hexagons are listed if there would be too many."""
     remedy = "Give the operating area of one city with --area."
-    check_limit(f"An area of {km2:,.0f} km²", km2 / HEXAGON_KM2, MAX_HEXAGONS, "hexagons", remedy)
+    check_limit(name or f"An area of {km2:,.0f} km²", km2 / HEXAGON_KM2, MAX_HEXAGONS, "hexagons", remedy)
 
 
 def _in_regular_use(centres: Floats, visits: Floats) -> np.typing.NDArray[np.bool_]:

@@ -7,7 +7,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from fleetshift.geography.area import refuse_oversized
-from fleetshift.geography.distance import Plane
+from fleetshift.geography.distance import Plane, area_km2
 from fleetshift.geography.hexagons import cell_centres, cell_numbers, cell_outlines, cells_touching
 from fleetshift.runtime.arrays import Floats, Rows
 
@@ -24,7 +24,7 @@ def list_cells(
     The spot lies in the hexagon and in the area. Where cars have `parked`, it is the most central of
     their real positions.
     """
-    refuse_oversized(plane.flatten(area).area / 1e6)
+    refuse_oversized(area_km2(area))
     names = cells_touching(area)
     lat, lon = cell_centres(names)
     x, y = plane.xy(lat, lon)

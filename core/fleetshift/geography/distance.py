@@ -14,6 +14,7 @@ Shape = TypeVar("Shape", bound=BaseGeometry)
 
 EARTH_RADIUS_KM = 6371.0088
 METRES_PER_DEGREE = EARTH_RADIUS_KM * 1000 * np.pi / 180
+KM_PER_DEGREE = round(METRES_PER_DEGREE / 1000, 1)
 
 
 def straight_km(from_lat: ArrayLike, from_lon: ArrayLike, to_lat: ArrayLike, to_lon: ArrayLike) -> Floats:
@@ -23,6 +24,12 @@ def straight_km(from_lat: ArrayLike, from_lon: ArrayLike, to_lat: ArrayLike, to_
     )
     chord = np.sin((lat2 - lat1) / 2) ** 2 + np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
     return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(chord, 1))))
+
+
+def area_km2(shape: shapely.MultiPolygon) -> float:
+    """The size of a shape in degrees."""
+    square_degrees = sum(part.area * np.cos(np.radians(part.centroid.y)) for part in shape.geoms)
+    return float(square_degrees * KM_PER_DEGREE**2)
 
 
 @dataclass(frozen=True)

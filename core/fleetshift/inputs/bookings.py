@@ -44,7 +44,7 @@ class Bookings:
         """From a table with the columns of `table`. Times without a zone are local."""
         rows = frame[[name for name in (*CORE, *OPTIONAL, *PROVENANCE, "stated") if name in frame]]
         rows = rows.assign(
-            vehicle_id=frame["vehicle_id"].astype("str") if "vehicle_id" in frame else _no_text(frame),
+            vehicle_id=frame.reindex(columns=["vehicle_id"])["vehicle_id"].astype("str"),
             stated=frame["stated"] if "stated" in frame else np.int8(Reason.KEPT),
             **{name: _zoned(frame[name], timezone) for name in CORE[1:3]},
             **{name: frame[name].astype(float) for name in CORE[3:]},
@@ -165,10 +165,6 @@ def _zoned(times: "pd.Series[Any]", timezone: str) -> "pd.Series[pd.Timestamp]":
             timezone, ambiguous=np.ones(len(times), bool), nonexistent="shift_forward"
         )
     return times.dt.tz_convert(timezone).dt.as_unit("us")
-
-
-def _no_text(frame: pd.DataFrame) -> "pd.Series[str]":
-    return pd.Series(None, index=frame.index, dtype="str")
 
 
 def _without_empty_columns(rows: pd.DataFrame) -> pd.DataFrame:

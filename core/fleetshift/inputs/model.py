@@ -7,8 +7,8 @@ import pandas as pd
 from shapely import MultiPolygon
 
 from fleetshift.domain.fleet import FleetState
+from fleetshift.geography.distance import area_km2
 from fleetshift.inputs.bookings import Bookings
-from fleetshift.inputs.positions import rough_km2
 from fleetshift.inputs.report import FileReport
 
 
@@ -58,7 +58,7 @@ class Inputs:
         tables["streets"] = self.streets.edges if self.streets else None
         return {
             **self.bookings.summary(),
-            "area_km2": None if self.area is None else round(rough_km2(self.area), 1),
+            "area_km2": None if self.area is None else round(area_km2(self.area), 1),
             **{kind: None if table is None else len(table) for kind, table in tables.items()},
             "files": [file.summary() for file in self.files],
             "notes": list(self.notes),

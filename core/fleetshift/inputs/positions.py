@@ -3,13 +3,12 @@
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
-from shapely import MultiPolygon
 
+from fleetshift.geography.distance import KM_PER_DEGREE
 from fleetshift.runtime.arrays import Flags, Floats
 
 Position = tuple[float, float]
 
-KM_PER_DEGREE = 111.2
 CITY_RADIUS_KM = 100
 SQUARE_DEGREES = 0.25
 SAMPLE_SIZE = 50_000
@@ -20,19 +19,6 @@ def usable(lat: ArrayLike, lon: ArrayLike) -> Flags:
     """False where a position is missing, off the globe, or the zeros of a device without a fix."""
     north, east = np.abs(np.asarray(lat, float)), np.abs(np.asarray(lon, float))
     return np.asarray((north <= 90) & (east <= 180) & (north != 0) & ((north > 1) | (east > 1)))
-
-
-def rough_km(lat: ArrayLike, lon: ArrayLike, to_lat: ArrayLike, to_lon: ArrayLike) -> Floats:
-    """Distance on a flat map, which is enough to tell near from far."""
-    east = np.subtract(lon, to_lon) * np.cos(np.radians(to_lat))
-    return np.asarray(KM_PER_DEGREE * np.hypot(np.subtract(lat, to_lat), east))
-
-
-def rough_km2(shape: MultiPolygon) -> float:
-    """Size on a flat map."""
-    return float(
-        sum(part.area * np.cos(np.radians(part.centroid.y)) for part in shape.geoms) * KM_PER_DEGREE**2
-    )
 
 
 def some_usable(lat: Floats, lon: Floats) -> tuple[Floats, Floats]:
@@ -51,6 +37,11 @@ def busiest_place(lat: Floats, lon: Floats) -> Position | None:
     squares = _squares(lat, lon)
     fullest = squares == np.bincount(squares).argmax()
     return float(np.median(lat[fullest])), float(np.median(lon[fullest]))
+
+
+def busiest_start(trips: pd.DataFrame) -> Position:
+    """The city of these trips, or (0, 0) if none has a usable start."""
+    return busiest_place(trips["start_lat"].to_numpy(), trips["start_lon"].to_numpy()) or (0, 0)
 
 
 def is_near(lat: Floats, lon: Floats, centre: Position) -> Flags:

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from fleetshift.inputs.positions import Position, rough_km
+from fleetshift.geography.distance import straight_km
+from fleetshift.inputs.positions import Position
 from fleetshift.inputs.report import ReadingError
 from fleetshift.runtime.arrays import Floats
 
@@ -47,15 +48,14 @@ def crs_for(
     for candidates in (_worldwide_systems, _national_systems) if city else ():
         for crs in candidates(*city or ()):
             lat, lon = unprojected(*middle, crs, name)
-            if np.isfinite(lat[0]) and rough_km(lat, lon, *city or ())[0] < FITS_WITHIN_KM:
+            if np.isfinite(lat[0]) and straight_km(lat, lon, *city or ())[0] < FITS_WITHIN_KM:
                 notes.append(
                     f"{name}: read as {crs}, which puts it among the bookings. To change that, give --crs."
                 )
                 return crs
     raise ReadingError(
         f"{name} has positions such as ({middle[1][0]:.0f}, {middle[0][0]:.0f}), which are not degrees. "
-        "Export "
-        "latitude and longitude, or name the coordinate system, as in --crs EPSG:25832.",
+        "Export latitude and longitude, or name the coordinate system, as in --crs EPSG:25832.",
         "crs",
     )
 
@@ -79,18 +79,13 @@ def _national_systems(lat: float, lon: float) -> list[str]:
     return [f"EPSG:{each.code}" for each in local if "UTM" not in each.name and "3D" not in each.name]
 
 
+@lru_cache(maxsize=8)
 def _transformer(crs: str, name: str) -> "Transformer":
+    from pyproj import Transformer
     from pyproj.exceptions import ProjError
 
     try:
-        return _cached_transformer(crs)
+        return Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
     except ProjError:
         message = f"{name}: '{crs[:60]}' is no known coordinate system. Give --crs a code such as EPSG:25832."
         raise ReadingError(message, "crs") from None
-
-
-@lru_cache(maxsize=8)
-def _cached_transformer(crs: str) -> "Transformer":
-    from pyproj import Transformer
-
-    return Transformer.from_crs(crs, "EPSG:4326", always_xy=True)

@@ -6,8 +6,9 @@ from functools import partial
 import pandas as pd
 import shapely
 
+from fleetshift.geography.distance import straight_km
 from fleetshift.inputs.bookings import Bookings
-from fleetshift.inputs.intake import Intake
+from fleetshift.inputs.importer import Importer
 from fleetshift.inputs.kinds.area import read_area
 from fleetshift.inputs.kinds.earlier_plan import PLAN_NEEDS, read_earlier_plan
 from fleetshift.inputs.kinds.history import check_history, read_history
@@ -17,11 +18,10 @@ from fleetshift.inputs.kinds.sites import SITE_NEEDS, read_chargers, read_statio
 from fleetshift.inputs.kinds.snapshot import FLEET_NEEDS, read_fleet
 from fleetshift.inputs.kinds.streets import read_streets
 from fleetshift.inputs.model import Inputs
-from fleetshift.inputs.positions import CITY_RADIUS_KM, Position, busiest_place, rough_km, some_usable
+from fleetshift.inputs.positions import CITY_RADIUS_KM, Position, busiest_place, busiest_start, some_usable
 from fleetshift.inputs.report import ReadingError
 from fleetshift.inputs.source import Source, Sources, listed
 from fleetshift.inputs.times import timezone_at
-from fleetshift.runtime.arrays import Floats
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 
@@ -46,27 +46,27 @@ def read_inputs(
     Raises `InputError` for a file that cannot be used, and `ReadingError` if `settings.reading` can help.
     """
     progress = progress or Progress()
-    intake = Intake(settings.reading, progress.part(0, 0.6))
-    sites = intake.read(stations, "stations", SITE_NEEDS, read_stations)
-    history = read_history(intake, listed(bookings), sites)
+    importer = Importer(settings.reading, progress.part(0, 0.6))
+    sites = importer.read(stations, "stations", SITE_NEEDS, read_stations)
+    history = read_history(importer, listed(bookings), sites)
     progress.report(0.7, "Checking the bookings")
-    intake.progress = progress.part(0.8, 1)
-    history, shape, city = _in_its_area(intake, history, area)
-    check_history(intake, history)
+    importer.progress = progress.part(0.8, 1)
+    history, shape, city = _in_its_area(importer, history, area)
+    check_history(importer, history)
     if sites is not None:
         lat, lon = sites["lat"].to_numpy(), sites["lon"].to_numpy()
-        sites["lat"], sites["lon"] = in_the_city(intake.reports[0].name, lat, lon, city, intake.notes)
+        sites["lat"], sites["lon"] = in_the_city(importer.reports[0].name, lat, lon, city, importer.notes)
     inputs = Inputs(
         history,
         area=shape,
-        chargers=intake.read(chargers, "chargers", SITE_NEEDS, partial(read_chargers, city=city)),
+        chargers=importer.read(chargers, "chargers", SITE_NEEDS, partial(read_chargers, city=city)),
         stations=sites,
-        streets=None if streets is None else read_streets(intake, listed(streets), city),
-        searches=intake.read(
+        streets=None if streets is None else read_streets(importer, listed(streets), city),
+        searches=importer.read(
             searches, "searches", SEARCH_NEEDS, partial(read_searches, city=city, timezone=history.timezone)
         ),
     )
-    inputs = _with_tonight(intake, inputs, city, fleet, previous)
+    inputs = _with_tonight(importer, inputs, city, fleet, previous)
     progress.report(1, "Read the files")
     return inputs
 
@@ -79,59 +79,51 @@ def read_more(
     settings: Settings = _DEFAULTS,
 ) -> Inputs:
     """The same inputs with another fleet snapshot or earlier plan, without reading the history again."""
-    intake = Intake(settings.reading, Progress())
-    intake.digest.update(inputs.digest.encode())
-    city = inputs.bookings.centre or _busiest(_some_starts(inputs.bookings))
-    return _with_tonight(intake, inputs, city, fleet, previous)
+    importer = Importer(settings.reading, Progress())
+    importer.digest.update(inputs.digest.encode())
+    city = inputs.bookings.centre or busiest_start(inputs.bookings.rows)
+    return _with_tonight(importer, inputs, city, fleet, previous)
 
 
 def _with_tonight(
-    intake: Intake, inputs: Inputs, city: Position, fleet: Source | None, previous: Source | None
+    importer: Importer, inputs: Inputs, city: Position, fleet: Source | None, previous: Source | None
 ) -> Inputs:
-    """Adds the files that change each night, and all that the intake has gathered."""
+    """Adds the files that change each night, and all that the importer has gathered."""
     history = inputs.bookings
     if fleet is not None:
         snapshot = partial(read_fleet, bookings=history, city=city, stations=inputs.stations)
-        inputs = replace(inputs, fleet=intake.read(fleet, "fleet", FLEET_NEEDS, snapshot))
+        inputs = replace(inputs, fleet=importer.read(fleet, "fleet", FLEET_NEEDS, snapshot))
     if previous is not None:
         tables = [history.rows] if inputs.fleet is None else [history.rows, inputs.fleet.cars]
         vehicles = pd.concat([table["vehicle_id"].drop_duplicates() for table in tables])
         reader = partial(read_earlier_plan, city=city, timezone=history.timezone, vehicles=vehicles)
-        inputs = replace(inputs, previous=intake.read(previous, "previous", PLAN_NEEDS, reader))
-    intake.check_choices_were_followed()
-    read_now = {report.kind for report in intake.reports}
+        inputs = replace(inputs, previous=importer.read(previous, "previous", PLAN_NEEDS, reader))
+    importer.check_choices_were_followed()
+    read_now = {report.kind for report in importer.reports}
     return replace(
         inputs,
-        notes=tuple(dict.fromkeys([*inputs.notes, *intake.notes])),
-        digest=intake.digest.hexdigest(),
-        files=(*(report for report in inputs.files if report.kind not in read_now), *intake.reports),
+        notes=tuple(dict.fromkeys([*inputs.notes, *importer.notes])),
+        digest=importer.digest.hexdigest(),
+        files=(*(report for report in inputs.files if report.kind not in read_now), *importer.reports),
     )
 
 
 def _in_its_area(
-    intake: Intake, history: Bookings, source: Source | None
+    importer: Importer, history: Bookings, source: Source | None
 ) -> tuple[Bookings, shapely.MultiPolygon | None, Position]:
     """The history, its area and its centre. Where an export covers several cities, the area picks one."""
-    lat, lon = starts = _some_starts(history)
-    city = _busiest(starts)
+    city = busiest_start(history.rows)
     if source is None:
         return history, None, city
-    area = read_area(intake, source, starts, city)
+    lat, lon = starts = some_usable(
+        history.rows["start_lat"].to_numpy(), history.rows["start_lon"].to_numpy()
+    )
+    area = read_area(importer, source, starts, city)
     inside = shapely.contains_xy(area, lon, lat)
-    meant = _busiest((lat[inside], lon[inside]))
-    if rough_km(*meant, *city) <= CITY_RADIUS_KM:
+    meant = busiest_place(lat[inside], lon[inside]) or city
+    if straight_km(*meant, *city) <= CITY_RADIUS_KM:
         return history, area, city
-    if not intake.choices.timezone and timezone_at(*meant) != history.timezone:
+    if not importer.choices.timezone and timezone_at(*meant) != history.timezone:
         message = f"The bookings cover cities in several time zones. Give --timezone {timezone_at(*meant)}."
         raise ReadingError(message, "timezone")
     return replace(history, centre=meant), area, meant
-
-
-def _some_starts(history: Bookings) -> tuple[Floats, Floats]:
-    return some_usable(history.rows["start_lat"].to_numpy(), history.rows["start_lon"].to_numpy())
-
-
-def _busiest(starts: tuple[Floats, Floats]) -> Position:
-    place = busiest_place(*starts)
-    assert place is not None, "a history without a usable start has been refused"
-    return place

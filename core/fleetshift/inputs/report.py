@@ -1,5 +1,6 @@
 """What the reader saw in a file, for the user to check and correct."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,6 +22,11 @@ class FileReport:
 
     def summary(self) -> dict[str, Any]:
         return {"kind": self.kind, "name": self.name, "rows": self.rows, "columns": self.chosen}
+
+
+def quoted(values: Iterable[str], most: int | None = None) -> str:
+    """The distinct values for a message, as in 'a', 'b'."""
+    return ", ".join(f"'{value[:80]}'" for value in list(dict.fromkeys(values))[:most])
 
 
 class ReadingError(InputError):

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from fleetshift.geography.distance import KM_PER_DEGREE, straight_km
 from fleetshift.inputs.outages import logging_bursts
-from fleetshift.inputs.positions import KM_PER_DEGREE, Position, busiest_place, in_region, rough_km, usable
+from fleetshift.inputs.positions import Position, busiest_start, in_region, usable
 from fleetshift.inputs.reasons import Reason
 from fleetshift.inputs.values.moments import epoch_seconds
 from fleetshift.runtime.arrays import Flags, Floats
@@ -48,7 +49,7 @@ def screen(rows: pd.DataFrame, centre: Position | None, *, keep_under_way: bool)
     set_aside(stated == Reason.STAFF_MOVE.value, Reason.STAFF_MOVE)
     set_aside(np.isnat(end) & ~under_way, Reason.NOT_FINISHED)
     set_aside(end < start, Reason.NEGATIVE)
-    centre = centre or busiest_place(rows["start_lat"].to_numpy(), rows["start_lon"].to_numpy()) or (0, 0)
+    centre = centre or busiest_start(rows)
     located = {}
     for side, needed in (("start", np.True_), ("end", ~under_way)):
         lat, lon = rows[f"{side}_lat"].to_numpy(), rows[f"{side}_lon"].to_numpy()
@@ -130,7 +131,7 @@ def _never_moved(rows: pd.DataFrame, length: NDArray[np.timedelta64]) -> Flags:
     start_lat, start_lon, end_lat, end_lon = (rows[name].to_numpy() for name in _PLACES)
     standing = np.abs(end_lat - start_lat) <= STANDING_KM / KM_PER_DEGREE
     at = np.flatnonzero(standing)
-    standing[at] = rough_km(start_lat[at], start_lon[at], end_lat[at], end_lon[at]) <= STANDING_KM
+    standing[at] = straight_km(start_lat[at], start_lon[at], end_lat[at], end_lon[at]) <= STANDING_KM
     if "distance_km" in rows:
         standing &= ~(rows["distance_km"].to_numpy() > 0.1)
     first = rows[["start_lat", "start_lon"]].head(20_000).dropna()

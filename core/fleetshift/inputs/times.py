@@ -51,7 +51,7 @@ def timezone_at(lat: float, lon: float) -> str:
     return get_tz(lon, lat) or "Etc/UTC"
 
 
-class Namesake(NamedTuple):
+class ZoneCity(NamedTuple):
     """The city after which a time zone is named."""
 
     country: str
@@ -60,11 +60,11 @@ class Namesake(NamedTuple):
 
 
 @cache
-def namesake(timezone: str) -> Namesake | None:
+def zone_city(timezone: str) -> ZoneCity | None:
     listing = files("tzdata").joinpath("zoneinfo", "zone.tab").read_text("utf-8")
     line = rf"(?m)^(\w\w)\t([+-])(\d\d)(\d\d)\d*([+-])(\d{{3}})(\d\d)\d*\t{re.escape(timezone)}(?!\S)"
     found = re.search(line, listing)
     if not found:
         return None
     lat, lon = (float(found[at] + "1") * (int(found[at + 1]) + int(found[at + 2]) / 60) for at in (2, 5))
-    return Namesake(found[1], lat, lon)
+    return ZoneCity(found[1], lat, lon)

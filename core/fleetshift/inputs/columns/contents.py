@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from fleetshift.inputs.columns.fields import Content
-from fleetshift.inputs.columns.vocabulary import ideas_in
+from fleetshift.inputs.columns.vocabulary import concepts_in
 from fleetshift.inputs.values.cells import Column, Text, flags, trimmed
 from fleetshift.inputs.values.durations import counts, spelled_seconds
-from fleetshift.inputs.values.moments import DAY, Moments, clock_seconds, moments
+from fleetshift.inputs.values.moments import DAY, ParsedTimes, clock_seconds, moments
 from fleetshift.inputs.values.numbers import degrees, numbers
 from fleetshift.inputs.values.points import points
 from fleetshift.inputs.values.statuses import meaning
@@ -21,7 +21,7 @@ class Sample:
     """A column's name, and values from all along it."""
 
     def __init__(self, name: str, cells: Column) -> None:
-        self.name, self.ideas = name, ideas_in(name)
+        self.name, self.concepts = name, concepts_in(name)
         values = _spread(cells)
         if len(values) < SAMPLE_SIZE / 10 < len(cells):
             values = _spread(trimmed(cells).dropna())
@@ -49,9 +49,9 @@ class Sample:
                 return _mostly(flags(self.values).notna())
             case "engine":
                 named = any(meaning(value, "combustion", "electric") for value in self.values.unique())
-                return named or ("electric" in self.ideas and self.holds("flag"))
+                return named or ("electric" in self.concepts and self.holds("flag"))
             case "code":
-                return "id" in self.ideas or _mostly(self.values.str.fullmatch(r"\S*\d\S*"))
+                return "id" in self.concepts or _mostly(self.values.str.fullmatch(r"\S*\d\S*"))
             case "text":
                 return _mostly(self.values.str.contains(r"\pL") & ~self.values.str.match(r"POINT ?\(|\{"))
         return True
@@ -77,7 +77,7 @@ class Sample:
     @property
     def is_absolute(self) -> bool:
         """Times that need no time zone."""
-        return self.is_moment and ("utc" in self.ideas or _mostly(self._moments.absolute))
+        return self.is_moment and ("utc" in self.concepts or _mostly(self._moments.absolute))
 
     @cached_property
     def median_degrees(self) -> float | None:
@@ -88,7 +88,7 @@ class Sample:
         return float(median) if abs(median) <= 180 and 0 < high - low < 0.5 else None
 
     @cached_property
-    def _moments(self) -> Moments:
+    def _moments(self) -> ParsedTimes:
         return moments(self.values)
 
     @property

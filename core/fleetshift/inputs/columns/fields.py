@@ -23,14 +23,14 @@ class Field:
     content: Content
     """What the values must look like for the column to be taken unasked."""
     names: str
-    """Its names, as ideas of the vocabulary. Commas part equal names; semicolons lead to weaker ones."""
+    """Its names, as concepts of the vocabulary. Commas part equal names; semicolons lead to weaker ones."""
     also: str = ""
-    """Further ideas that the name may hold."""
+    """Further concepts that the name may hold."""
     required: bool = False
     """It must be given, by this column or by the fields that can stand in for it."""
     units: tuple[Unit, ...] = ()
     never: str = ""
-    """Ideas that rule a name out, although any other field's name may hold them."""
+    """Concepts that rule a name out, although any other field's name may hold them."""
 
 
 def _time(side: str, weaker: str = "") -> tuple[Field, ...]:
@@ -66,7 +66,7 @@ def _place(side: str = "", also: str = "") -> tuple[Field, ...]:
     )
 
 
-def _surroundings(side: str) -> tuple[Field, ...]:
+def _end_details(side: str) -> tuple[Field, ...]:
     title, levels = side.title(), f"{side} level, {side} fuel, {side} battery, {side} charge"
     if side == "end":
         levels += "; level, fuel level, battery, charge level, fuel percent"
@@ -91,8 +91,10 @@ def _surroundings(side: str) -> tuple[Field, ...]:
     )
 
 
-def _minutes(name: str, label: str, idea: str) -> Field:
-    names = ", ".join(f"{each} {word}" for each in idea.split() for word in ("duration", "time", *TIME_UNITS))
+def _minutes(name: str, label: str, concept: str) -> Field:
+    names = ", ".join(
+        f"{each} {word}" for each in concept.split() for word in ("duration", "time", *TIME_UNITS)
+    )
     return Field(name, label, "length", names, "duration time", units=TIME_UNITS)
 
 
@@ -125,8 +127,8 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         *_place("start"),
         *_place("end"),
         Field("route", "Both ends in one column", "line", "route, start end, place", "place unknown"),
-        *_surroundings("start"),
-        *_surroundings("end"),
+        *_end_details("start"),
+        *_end_details("end"),
         Field(
             "revenue",
             "Revenue",

@@ -10,31 +10,31 @@ _HARMLESS = {
     **{"total": -0.1, "trip": 0, "utc": 0, "vehicle": 0.2, "gross": 0.3},
     **{"booking": 0.3, "reservation": 0.6, "planned": 1.5},
 }
-"""Ideas that any name may hold, and how much worse each makes it: the trip's start beats the booking's."""
+"""Concepts that any name may hold, and how much worse each makes it: the trip's start beats the booking's."""
 
 _VAGUE = {UNKNOWN: 1.0, "snapshot": 1.0}
-"""Ideas that only a name which is clear without them may hold."""
+"""Concepts that only a name which is clear without them may hold."""
 
 _NEUTRAL = {*_VAGUE, "time", "date", "trip", "utc", "lat", "lon", "x", "y", "latlon", "place"}
-"""Ideas in a name that do not speak against taking the column for a time or a position."""
+"""Concepts in a name that do not speak against taking the column for a time or a position."""
 
 
 @dataclass
-class Recognition:
+class ColumnMapping:
     """Columns by field."""
 
     chosen: dict[str, Sample] = field(default_factory=dict)
-    rivals: dict[str, Sample] = field(default_factory=dict)
+    ties: dict[str, Sample] = field(default_factory=dict)
     """A column with other values that fits just as well as the chosen one."""
-    misfits: dict[str, Sample] = field(default_factory=dict)
+    mismatches: dict[str, Sample] = field(default_factory=dict)
     """A column with the right name and the wrong values."""
     guessed: list[str] = field(default_factory=list)
     """Fields that were chosen by their values alone."""
 
 
-def recognise(kind: str, samples: list[Sample], given: dict[str, Sample | None]) -> Recognition:
+def recognise(kind: str, samples: list[Sample], given: dict[str, Sample | None]) -> ColumnMapping:
     """`given` holds the user's choices; None leaves a field out."""
-    found = Recognition({name: sample for name, sample in given.items() if sample})
+    found = ColumnMapping({name: sample for name, sample in given.items() if sample})
     free = [sample for sample in samples if sample not in given.values()]
     for wanted in FIELDS[kind]:
         if wanted.name in given or _is_needless(wanted, found.chosen):
@@ -46,12 +46,12 @@ def recognise(kind: str, samples: list[Sample], given: dict[str, Sample | None])
             if each.holds(wanted.content)
         }
         if not fitting:
-            found.misfits |= {wanted.name: min(named, key=named.__getitem__)} if named else {}
+            found.mismatches |= {wanted.name: min(named, key=named.__getitem__)} if named else {}
             continue
         best, *others = sorted(fitting, key=fitting.__getitem__)
         for other in others:
             if fitting[other] == fitting[best] and not other.values.equals(best.values):
-                found.rivals[wanted.name] = other
+                found.ties[wanted.name] = other
         found.chosen[wanted.name] = best
         free.remove(best)
     for name, sample in _by_values(kind, samples, free, found.chosen).items():
@@ -74,16 +74,16 @@ def _is_needless(wanted: Field, chosen: dict[str, Sample]) -> bool:
 
 def _name_rank(wanted: Field, sample: Sample) -> tuple[int, float] | None:
     """Lower is better; None if the name means something else."""
-    if sample.ideas & set(wanted.never.split()):
+    if sample.concepts & set(wanted.never.split()):
         return None
     allowed = dict.fromkeys([*wanted.also.split(), *wanted.units], 0.0) | _HARMLESS
     for tier, names in enumerate(wanted.names.split(";")):
         for name in names.split(","):
-            ideas = set(name.split())
-            lenient = len(ideas) > 1 or UNKNOWN in allowed
+            concepts = set(name.split())
+            lenient = len(concepts) > 1 or UNKNOWN in allowed
             costs = allowed | (_VAGUE if lenient else {})
-            if ideas <= sample.ideas and sample.ideas - ideas <= costs.keys():
-                return tier, sum(costs[idea] for idea in sample.ideas - ideas)
+            if concepts <= sample.concepts and sample.concepts - concepts <= costs.keys():
+                return tier, sum(costs[concept] for concept in sample.concepts - concepts)
     return None
 
 
@@ -97,10 +97,10 @@ def _by_values(
 ) -> dict[str, Sample]:
     """Times and coordinates under unknown names, where their number leaves only one reading."""
     if kind in ("chargers", "stations", "fleet"):
-        return _places([sample for sample in free if sample.ideas <= _NEUTRAL], [""], chosen)
+        return _places([sample for sample in free if sample.concepts <= _NEUTRAL], [""], chosen)
     if kind != "bookings":
         return {}
-    free = [sample for sample in free if sample.ideas <= _NEUTRAL | {"start", "end"}]
+    free = [sample for sample in free if sample.concepts <= _NEUTRAL | {"start", "end"}]
     found = _times(free, chosen)
     sides, times = ["start_", "end_"], chosen | found
     if {"start_time", "end_time"} <= times.keys():
@@ -120,7 +120,7 @@ def _places(free: list[Sample], sides: list[str], chosen: dict[str, Sample]) -> 
         first = next(iter(angles))
         like_first = [sample for sample, median in angles.items() if abs(median - angles[first]) < 0.2]
         others = [sample for sample in angles if sample not in like_first]
-        axes = ("lon", "lat") if first.ideas & {"lon", "x"} else ("lat", "lon")
+        axes = ("lon", "lat") if first.concepts & {"lon", "x"} else ("lat", "lon")
         if len(like_first) == len(others):
             pairs = zip(sides, zip(like_first, others, strict=True), strict=True)
             return {
@@ -147,6 +147,6 @@ def _times(free: list[Sample], chosen: dict[str, Sample]) -> dict[str, Sample]:
     if (first > second).sum() > (first < second).sum():
         both.reverse()
     ordered = dict(zip(("start_time", "end_time"), both, strict=True))
-    if any(sample.ideas & {"start", "end"} - {name[:-5]} for name, sample in ordered.items()):
+    if any(sample.concepts & {"start", "end"} - {name[:-5]} for name, sample in ordered.items()):
         return {}
     return {name: sample for name, sample in ordered.items() if chosen.get(name) is not sample}

@@ -1,4 +1,4 @@
-"""The words of column names, in the main European languages, and the idea behind each."""
+"""The words of column names, in the main European languages, and the concept behind each."""
 
 import re
 from functools import lru_cache
@@ -92,8 +92,7 @@ WORDS = {
     "numports",
     "capacity": "capacity dock docks spaces slots spots racks places kapazitat kapazitaet stellplatze "
     "stellplaetze capacite capacidad plazas capacita posti capacidade capaciteit pojemnosc kapasiteet "
-    "kapasiteetti "
-    "kapasitet",
+    "kapasiteetti kapasitet",
     "count": "count numberof noof nb nbr nbre quantity anzahl aantal liczba antal",
     "node": "node nodes vertex knoten",
     "oneway": "oneway",
@@ -125,19 +124,19 @@ WORDS = {
     "amtliches actual real local lokal current last aktuell aktueller value deg degrees dg wgs decimal iso "
     "geograficzna geographic properties attributes covered routed travelled traveled gefahrene app",
 }
-IDEAS = {word: idea for idea, words in WORDS.items() for word in words.split()}
+CONCEPTS = {word: concept for concept, words in WORDS.items() for word in words.split()}
 UNKNOWN = "unknown"
 _SIGNS = str.maketrans({"%": " percent ", "€": " eur ", "$": " usd ", "£": " gbp ", "#": " id ", "№": " id "})
 
 
 @lru_cache(maxsize=4096)
-def ideas_in(name: str) -> frozenset[str]:
-    """The ideas in a column name, however its words are joined: StartLat, STARTLAT, Fahrtbeginn."""
+def concepts_in(name: str) -> frozenset[str]:
+    """The concepts in a column name, however its words are joined: StartLat, STARTLAT, Fahrtbeginn."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name[:120].translate(_SIGNS))
     words = re.findall(r"[^\W\d_]+", re.sub(r"\b[dl]['’]", "", folded(spaced)))
     found: list[str] = []
     while words:
-        length = next((n for n in (3, 2) if len(words) >= n and "".join(words[:n]) in IDEAS), 1)
+        length = next((n for n in (3, 2) if len(words) >= n and "".join(words[:n]) in CONCEPTS), 1)
         found += _compound("".join(words[:length]))
         words = words[length:]
     return frozenset(found) - {"filler"}
@@ -149,21 +148,21 @@ def _compound(word: str) -> list[str]:
         return whole
     for cut in range(len(word) - 2, 4, -1):
         for piece in (word[:cut], word[-cut:]):
-            if piece in IDEAS:
-                return [IDEAS[piece], UNKNOWN]
+            if piece in CONCEPTS:
+                return [CONCEPTS[piece], UNKNOWN]
     return [UNKNOWN]
 
 
 @lru_cache(maxsize=4096)
 def _split(word: str) -> list[str] | None:
     """Known words, longest first, which German may join with an s. Of the shortest words only a few join."""
-    if word in IDEAS:
-        return [IDEAS[word]]
+    if word in CONCEPTS:
+        return [CONCEPTS[word]]
     for cut in (*range(len(word) - 3, 1, -1), len(word) - 2):
         head, rest = word[:cut], word[cut:]
-        if head in IDEAS and (cut > 2 or head in ("id", "is", "to", "of", "in", "km")):
+        if head in CONCEPTS and (cut > 2 or head in ("id", "is", "to", "of", "in", "km")):
             for tail in (rest, rest.removeprefix("s")):
                 joins = len(tail) > 2 or tail in ("id", "at", "nr", "no", "km", "ms", "ts")
-                if joins and (ideas := _split(tail)):
-                    return [IDEAS[head], *ideas]
+                if joins and (concepts := _split(tail)):
+                    return [CONCEPTS[head], *concepts]
     return None

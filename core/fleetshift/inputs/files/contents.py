@@ -68,7 +68,7 @@ def _tables(file: Upload, choices: Reading, notes: list[str], progress: Progress
     if file.data.startswith(b"PAR1"):
         yield parquet_table(file)
     elif is_workbook(file.data):
-        yield from (_parted(table, progress) for table in sheet_tables(file, choices.sheet))
+        yield from (_split_lines(table, progress) for table in sheet_tables(file, choices.sheet))
     else:
         text = as_utf8(file, choices.encoding, notes)
         if is_json(text):
@@ -78,10 +78,10 @@ def _tables(file: Upload, choices: Reading, notes: list[str], progress: Progress
         elif text.lstrip()[:15].lower().startswith((b"<?xml", b"<!doctype", b"<html")):
             raise InputError(f"{file.name} is a web page or XML, not a table. Export it as CSV or xlsx.")
         else:
-            yield _parted(delimited_table(file.name, text, progress), progress)
+            yield _split_lines(delimited_table(file.name, text, progress), progress)
 
 
-def _parted(table: Table, progress: Progress) -> Table:
+def _split_lines(table: Table, progress: Progress) -> Table:
     """A spreadsheet that expects another separator puts each whole line of a CSV into its first column."""
     if len(table.cells.columns) != 1 or not any(mark in table.cells.columns[0] for mark in ",;"):
         return table

@@ -57,9 +57,8 @@ def delimited_table(name: str, data: bytes, progress: Progress) -> Table:
     if len(unreadable):
         table.cells.loc[unreadable] = None
         table.notes.append(
-            f"{name}: {len(unreadable):,} rows are cut short or have more cells than the header, and "
-            "cannot be "
-            f"read (the first is row {unreadable[0]})."
+            f"{name}: {len(unreadable):,} rows are cut short or have more cells than the header, and cannot "
+            f"be read (the first is row {unreadable[0]})."
         )
     return table
 
@@ -86,8 +85,7 @@ def _width(name: str, rows: list[list[str]]) -> int:
     if sum(any(row[len(header) :]) for row in rows) >= len(rows) / 2:
         raise InputError(
             f"{name}: the header names {len(header)} columns but the rows have {usual} cells. If numbers "
-            "have "
-            "decimal commas, export it with semicolons between the cells, or as xlsx."
+            "have decimal commas, export it with semicolons between the cells, or as xlsx."
         )
     return max(usual, len(header))
 

@@ -73,8 +73,7 @@ def layer_features(file: Upload, beside: list[Upload]) -> list[Feature]:
         except (RuntimeError, *_BAD_SHAPE):
             raise InputError(
                 f"{file.name} is damaged or incomplete. Give a shapefile as one zip with its .shp, .shx, "
-                ".dbf "
-                "and .prj, or export it as GeoJSON."
+                ".dbf and .prj, or export it as GeoJSON."
             ) from None
     features = []
     for layer, frame in frames.items():

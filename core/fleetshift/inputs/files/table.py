@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from fleetshift.inputs.columns.vocabulary import UNKNOWN, ideas_in
+from fleetshift.inputs.columns.vocabulary import UNKNOWN, concepts_in
 from fleetshift.inputs.values.cells import BLANKS, folded, is_parsed, trimmed
 from fleetshift.runtime.errors import InputError
 
@@ -36,7 +36,7 @@ def header_strength(row: Sequence[str]) -> int:
     cells = [cell.strip(BLANKS) for cell in row]
     if _value_count(cells) >= max(2, sum(map(bool, cells)) / 4):
         return 0
-    return sum(bool(ideas_in(cell) - {UNKNOWN}) for cell in cells if len(cell) < 80)
+    return sum(bool(concepts_in(cell) - {UNKNOWN}) for cell in cells if len(cell) < 80)
 
 
 def find_header(head: list[list[str]]) -> tuple[int, list[str]]:

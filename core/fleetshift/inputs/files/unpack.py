@@ -96,10 +96,7 @@ def _unpacked(file: Upload, spend: Callable[[int], None], depth: int) -> Iterato
         yield file
         return
     for member in _members(file, spend):
-        if member is file:
-            yield file
-        elif member.data or not file.data.startswith(ZIP):
-            yield from _unpacked(member, spend, depth + 1)
+        yield from [file] if member is file else _unpacked(member, spend, depth + 1)
 
 
 def _members(file: Upload, spend: Callable[[int], None]) -> Iterator[Upload]:
@@ -134,7 +131,8 @@ def _zip_members(file: Upload, spend: Callable[[int], None]) -> Iterator[Upload]
             return
         for entry in sorted(entries, key=lambda entry: entry.filename):
             with archive.open(entry) as member:
-                yield Upload(f"{file.name}/{entry.filename}", member.read(entry.file_size))
+                if data := member.read(entry.file_size):
+                    yield Upload(f"{file.name}/{entry.filename}", data)
 
 
 def _is_content(name: str) -> bool:

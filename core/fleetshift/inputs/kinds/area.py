@@ -7,15 +7,16 @@ import numpy as np
 import shapely
 from shapely import MultiPolygon
 
+from fleetshift.geography.area import polygons_of, refuse_oversized
+from fleetshift.geography.distance import area_km2
 from fleetshift.inputs.files.contents import features_in
 from fleetshift.inputs.files.shapes import Feature
-from fleetshift.inputs.intake import Intake
+from fleetshift.inputs.importer import Importer
 from fleetshift.inputs.kinds.places import misses_the_bookings
-from fleetshift.inputs.positions import Position, rough_km2
+from fleetshift.inputs.positions import Position
 from fleetshift.inputs.projections import are_metres, crs_for, in_degrees
 from fleetshift.inputs.source import Source
 from fleetshift.inputs.values.cells import phrase
-from fleetshift.runtime import limits
 from fleetshift.runtime.arrays import Floats
 from fleetshift.runtime.errors import InputError
 
@@ -34,12 +35,16 @@ _PROSE = re.compile(r"descr|beschreib|comment|note|remark")
 _MAY_END = ("ride_end_allowed", "ride_allowed")
 
 
-def read_area(intake: Intake, source: Source, starts: tuple[Floats, Floats], city: Position) -> MultiPolygon:
+def read_area(
+    importer: Importer, source: Source, starts: tuple[Floats, Floats], city: Position
+) -> MultiPolygon:
     """`starts` are the bookings' latitudes and longitudes, some of which the area must hold."""
-    files = intake.load(source, "area")
+    files = importer.load(source, "area")
     name = files[0].name
-    features = features_in(files, intake.choices, intake.notes)
-    shapes = [(shape, _is_forbidden(feature)) for shape, feature in _in_degrees(intake, name, features, city)]
+    features = features_in(files, importer.choices, importer.notes)
+    shapes = [
+        (shape, _is_forbidden(feature)) for shape, feature in _in_degrees(importer, name, features, city)
+    ]
     allowed: list[MultiPolygon] = []
     cut_out = []
     for shape, forbidden in shapes:
@@ -54,27 +59,23 @@ def read_area(intake: Intake, source: Source, starts: tuple[Floats, Floats], cit
         cause = "only polygons where parking is forbidden" if shapes else "no polygon"
         raise InputError(
             f"{name} holds {cause}. Give the operating area as GeoJSON, KML, GeoPackage or a zipped "
-            "shapefile, "
-            "or leave it out to have it inferred from the bookings."
+            "shapefile, or leave it out to have it inferred from the bookings."
         )
     if cut_out:
-        intake.notes.append(
+        importer.notes.append(
             f"{name}: {len(cut_out):,} of {len(shapes):,} shapes are marked as forbidden and were cut out."
         )
-    area = _over_the_bookings(intake, name, area, starts, city)
-    hexagons = rough_km2(area) / limits.HEXAGON_KM2
-    limits.check_limit(
-        name, hexagons, limits.MAX_HEXAGONS, "hexagons", "Give the area of one city or region."
-    )
+    area = _over_the_bookings(importer, name, area, starts, city)
+    refuse_oversized(area_km2(area), name)
     return area
 
 
 def _in_degrees(
-    intake: Intake, name: str, features: list[Feature], city: Position
+    importer: Importer, name: str, features: list[Feature], city: Position
 ) -> Iterator[tuple[MultiPolygon, Feature]]:
     features = [each for each in features if np.isfinite(shapely.get_coordinates(each.geometry)).all()]
     x, y = shapely.get_coordinates([each.geometry for each in features if not each.crs] or None).T
-    unstated = crs_for(x, y, city, intake.choices.crs, name, intake.notes) if are_metres(x, y) else None
+    unstated = crs_for(x, y, city, importer.choices.crs, name, importer.notes) if are_metres(x, y) else None
     for feature in features:
         shape = in_degrees(shapely.force_2d(feature.geometry), feature.crs or unstated, name)
         if not (np.abs(shapely.get_coordinates(shape)) <= 360).all():
@@ -91,9 +92,8 @@ def _is_exempt(zone: MultiPolygon, ban: MultiPolygon) -> bool:
 
 
 def _polygons(shape: shapely.Geometry) -> MultiPolygon:
-    parts = shapely.get_parts(shapely.get_parts(shape))
-    polygons = shapely.union_all([part for part in parts if isinstance(part, shapely.Polygon)])
-    return MultiPolygon([part for part in shapely.get_parts(polygons) if not part.is_empty])
+    """Its surfaces, with those that touch joined."""
+    return polygons_of(shapely.union_all(polygons_of(shape).geoms))
 
 
 def _is_forbidden(feature: Feature) -> bool:
@@ -126,16 +126,16 @@ def _forbids(text: str) -> bool:
 
 
 def _over_the_bookings(
-    intake: Intake, name: str, area: MultiPolygon, starts: tuple[Floats, Floats], city: Position
+    importer: Importer, name: str, area: MultiPolygon, starts: tuple[Floats, Floats], city: Position
 ) -> MultiPolygon:
     lat, lon = starts
     shapely.prepare(area)
     inside, mirrored = shapely.contains_xy(area, lon, lat).mean(), shapely.contains_xy(area, lat, lon).mean()
     if mirrored > max(2 * inside, LEAST_SHARE_INSIDE):
-        intake.notes.append(f"{name}: latitude and longitude were the wrong way round, and were exchanged.")
+        importer.notes.append(f"{name}: latitude and longitude were the wrong way round, and were exchanged.")
         area, inside = shapely.transform(area, np.fliplr), mirrored
     if inside < LEAST_SHARE_INSIDE:
         raise misses_the_bookings(name, (area.centroid.y, area.centroid.x), city)
     if inside < 0.9:
-        intake.notes.append(f"{name}: only {inside:.0%} of the bookings start inside the area.")
+        importer.notes.append(f"{name}: only {inside:.0%} of the bookings start inside the area.")
     return area

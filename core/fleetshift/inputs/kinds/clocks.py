@@ -6,10 +6,10 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
-from fleetshift.inputs.columns.recognised import Recognised
+from fleetshift.inputs.columns.mapped_table import MappedTable
 from fleetshift.inputs.values.calendar import possible_orders
 from fleetshift.inputs.values.cells import Column
-from fleetshift.inputs.values.moments import DAY, Moments, clock_seconds, moments
+from fleetshift.inputs.values.moments import DAY, ParsedTimes, clock_seconds, moments
 from fleetshift.runtime.arrays import Flags, Floats
 from fleetshift.settings.reading import DateOrder
 
@@ -17,7 +17,7 @@ _QUARTER_HOUR = 900
 
 
 @dataclass(frozen=True, eq=False)
-class Instants:
+class UtcTimes:
     """Both readings of each time. They differ only in the hour that the clocks repeat in autumn."""
 
     first: Floats
@@ -28,7 +28,7 @@ class Instants:
         return np.asarray(self.second > self.first)
 
 
-def written_times(columns: Recognised, field: str, date_field: str | None = None) -> Moments:
+def written_times(columns: MappedTable, field: str, date_field: str | None = None) -> ParsedTimes:
     """The field's times, with the dates of `date_field` if it has none of its own."""
     sample = columns.sample(field)
     if sample.is_moment:
@@ -47,7 +47,7 @@ def written_times(columns: Recognised, field: str, date_field: str | None = None
     )
 
 
-def date_order(columns: Recognised, times: list[Moments]) -> DateOrder:
+def date_order(columns: MappedTable, times: list[ParsedTimes]) -> DateOrder:
     """The order of day and month that the whole table shows. If it cannot tell, the tables before it may."""
     likely = columns.date_order
     dates = [day for each in times for day in each.dates]
@@ -69,9 +69,9 @@ def date_order(columns: Recognised, times: list[Moments]) -> DateOrder:
             f"Give --date-order {first} or --date-order {second}.",
             "date_order",
         )
-    misfits = [day.readings for day in open_dates if order not in day.readings]
-    if len(misfits) > len(open_dates) / 5:
-        other, day = next(iter(misfits[0].items()))
+    mismatches = [day.readings for day in open_dates if order not in day.readings]
+    if len(mismatches) > len(open_dates) / 5:
+        other, day = next(iter(mismatches[0].items()))
         raise columns.error(
             f"some dates cannot be {order}, such as {day.day} {day:%B %Y} written {other}. "
             "Correct --date-order, or export the dates in one order.",
@@ -83,11 +83,11 @@ def date_order(columns: Recognised, times: list[Moments]) -> DateOrder:
     return order
 
 
-def instants(times: Moments, order: DateOrder, timezone: str, *, in_utc: bool) -> Instants:
+def utc_times(times: ParsedTimes, order: DateOrder, timezone: str, *, in_utc: bool) -> UtcTimes:
     """A local time that the clocks skip in spring becomes the hour after."""
     seconds = times.since_1970(order)
     if in_utc or times.absolute.all() or np.isnan(seconds).all():
-        return Instants(seconds, seconds)
+        return UtcTimes(seconds, seconds)
     changes, ahead, behind = _offsets(np.nanmin(seconds), np.nanmax(seconds), timezone)
     period = np.searchsorted(changes, seconds, side="right") if len(changes) else 0
 
@@ -96,7 +96,7 @@ def instants(times: Moments, order: DateOrder, timezone: str, *, in_utc: bool) -
         return np.where(times.absolute, seconds, shifted) if times.absolute.any() else shifted
 
     first = in_utc_by(ahead)
-    return Instants(first, in_utc_by(behind) if (ahead > behind).any() else first)
+    return UtcTimes(first, in_utc_by(behind) if (ahead > behind).any() else first)
 
 
 def _offsets(earliest: float, latest: float, timezone: str) -> tuple[Floats, Floats, Floats]:
@@ -122,9 +122,11 @@ def _offsets(earliest: float, latest: float, timezone: str) -> tuple[Floats, Flo
     return probes[changed], larger, smaller
 
 
-def is_utc(columns: Recognised, field: str) -> bool:
+def is_utc(columns: MappedTable, field: str) -> bool:
     """Whether the user or the column's name says that times without an offset are UTC."""
-    return columns.choices.clock == "utc" if columns.choices.clock else "utc" in columns.sample(field).ideas
+    return (
+        columns.choices.clock == "utc" if columns.choices.clock else "utc" in columns.sample(field).concepts
+    )
 
 
 def zoned(seconds: Floats, timezone: str, index: pd.Index) -> "pd.Series[pd.Timestamp]":
@@ -137,11 +139,11 @@ def zoned(seconds: Floats, timezone: str, index: pd.Index) -> "pd.Series[pd.Time
 
 
 def column_of_times(
-    columns: Recognised, field: str, timezone: str, *, in_utc: bool
+    columns: MappedTable, field: str, timezone: str, *, in_utc: bool
 ) -> "pd.Series[pd.Timestamp]":
     """One column on its own, in the city's zone."""
     times = written_times(columns, field, "date" if "date" in columns.fields else None)
-    seconds = instants(times, date_order(columns, [times]), timezone, in_utc=in_utc).first
+    seconds = utc_times(times, date_order(columns, [times]), timezone, in_utc=in_utc).first
     columns.counted(field, pd.Series(seconds, columns.index))
     return zoned(seconds, timezone, columns.index)
 
@@ -153,11 +155,13 @@ def unambiguous_times(
     times = moments(cells)
     orders = possible_orders(times.dates)
     order, *others = [each for each in orders if each == likely] or orders
-    seconds = np.full(len(cells), np.nan) if others else instants(times, order, timezone, in_utc=in_utc).first
+    seconds = (
+        np.full(len(cells), np.nan) if others else utc_times(times, order, timezone, in_utc=in_utc).first
+    )
     return zoned(seconds, timezone, cells.index)
 
 
-def _check_not_half_converted(columns: Recognised, times: list[Moments], order: DateOrder) -> None:
+def _check_not_half_converted(columns: MappedTable, times: list[ParsedTimes], order: DateOrder) -> None:
     """A spreadsheet that expects the other order turns days up to the 12th into months, and no others."""
     dates = [day for each in times for day in each.dates if order in day.readings]
     left = [day.readings[order] for day in dates if not day.is_plain]
@@ -169,8 +173,7 @@ def _check_not_half_converted(columns: Recognised, times: list[Moments], order: 
         np.ptp(np.array(left + turned) - left[0]) - np.ptp(np.array(left + turned_back) - left[0])
     ).total_seconds() > 27 * DAY:
         raise columns.error(
-            "a spreadsheet has exchanged day and month in the dates up to the 12th, and left the others "
-            "as text. "
-            "Give the export as it was before the spreadsheet saved it.",
+            "a spreadsheet has exchanged day and month in the dates up to the 12th, and left the others as "
+            "text. Give the export as it was before the spreadsheet saved it.",
             "date_order",
         )

@@ -4,9 +4,9 @@ import re
 
 import pandas as pd
 
-from fleetshift.inputs.columns.recognised import Recognised
+from fleetshift.inputs.columns.mapped_table import MappedTable
 from fleetshift.inputs.kinds.clocks import unambiguous_times
-from fleetshift.inputs.kinds.places import in_the_city, positions
+from fleetshift.inputs.kinds.places import city_positions, positions
 from fleetshift.inputs.kinds.vehicles import known_ids
 from fleetshift.inputs.positions import Position, usable
 from fleetshift.inputs.values.cells import Text, flags, folded, per_value, trimmed, words
@@ -28,7 +28,7 @@ _TEXTS = [
 _NUMBERS = ["worker", "stop", "distance_km", "minutes", "extra_revenue", "cost", "profit"]
 
 
-def read_earlier_plan(columns: Recognised, city: Position, timezone: str, vehicles: Text) -> pd.DataFrame:
+def read_earlier_plan(columns: MappedTable, city: Position, timezone: str, vehicles: Text) -> pd.DataFrame:
     """The plan's columns, and `done` from a column of that name. A plan without tasks is read as such."""
     by_name = {re.sub(r"\W+", "_", folded(sample.name)): sample.name for sample in columns.samples}
     if not (columns.index.empty and "vehicle_id" in by_name):
@@ -40,9 +40,7 @@ def read_earlier_plan(columns: Recognised, city: Position, timezone: str, vehicl
     table = pd.DataFrame({"start_time": unambiguous_times(cells("start_time"), timezone)})
     table["vehicle_id"] = known_ids(columns, vehicles) if len(table) else cells("vehicle_id")
     for side, prefix in (("from", "start_"), ("to", "end_")):
-        lat, lon = positions(columns, prefix)
-        if len(table):
-            lat, lon = in_the_city(columns.name, lat, lon, city, columns.notes)
+        lat, lon = city_positions(columns, city, prefix) if len(table) else positions(columns, prefix)
         table[f"{side}_lat"], table[f"{side}_lon"] = lat, lon
     for name in _TEXTS:
         table[name] = words(cells(name)).fillna("relocate" if name == "task" else "")
@@ -59,6 +57,4 @@ def read_earlier_plan(columns: Recognised, city: Position, timezone: str, vehicl
         & usable(table["from_lat"], table["from_lon"])
         & usable(table["to_lat"], table["to_lon"])
     )
-    if not good.all():
-        columns.note(f"{(~good).sum():,} rows lack a vehicle or a position and were left out.")
-    return table[good].reset_index(drop=True)
+    return columns.without(table, ~good, "rows lack a vehicle or a position").reset_index(drop=True)

@@ -7,11 +7,11 @@ import pandas as pd
 import pyarrow as pa
 
 from fleetshift.inputs.bookings import Bookings
-from fleetshift.inputs.columns.recognised import Recognised
+from fleetshift.inputs.columns.mapped_table import MappedTable
 from fleetshift.inputs.files.table import unique_names
-from fleetshift.inputs.intake import Intake
+from fleetshift.inputs.importer import Importer
 from fleetshift.inputs.kinds.trips import needs, read_trips
-from fleetshift.inputs.positions import busiest_place
+from fleetshift.inputs.positions import busiest_start
 from fleetshift.inputs.reasons import WORDING, Reason
 from fleetshift.inputs.report import ReadingError
 from fleetshift.inputs.source import Source
@@ -21,28 +21,26 @@ from fleetshift.runtime import limits
 from fleetshift.runtime.errors import InputError
 
 
-def read_history(intake: Intake, sources: Sequence[Source], stations: pd.DataFrame | None) -> Bookings:
+def read_history(importer: Importer, sources: Sequence[Source], stations: pd.DataFrame | None) -> Bookings:
     """The rows of all exports."""
     if not sources:
         raise InputError("No bookings were given. Give at least one booking export.")
-    parts = _parts(intake, sources, stations)
+    parts = _parts(importer, sources, stations)
     names = unique_names([name for name, _ in parts])
     frames = [frame for _, frame in parts]
-    _restore_zeros(frames, intake)
+    _restore_zeros(frames, importer)
     rows = pd.concat(frames, ignore_index=True)
     files = np.repeat(np.arange(len(frames), dtype=np.int32), [len(frame) for frame in frames])
     rows["file"] = pd.Categorical.from_codes(files, pd.Index(names))
     del parts, frames
     for name in rows.columns.intersection(["electric", "priority"]):
         rows[name] = rows[name].fillna(False).astype(bool)
-    city = busiest_place(rows["start_lat"].to_numpy(), rows["start_lon"].to_numpy())
-    assert city is not None
-    return Bookings.from_table(rows, intake.choices.timezone or timezone_at(*city))
+    return Bookings.from_table(rows, importer.choices.timezone or timezone_at(*busiest_start(rows)))
 
 
-def check_history(intake: Intake, bookings: Bookings) -> None:
+def check_history(importer: Importer, bookings: Bookings) -> None:
     """Refuse a history without a rental, and point out what is odd about the others."""
-    report = next(report for report in intake.reports if report.kind == "bookings")
+    report = next(report for report in importer.reports if report.kind == "bookings")
     reasons, rows = bookings.set_aside["reason"].value_counts(), len(bookings.rows)
     listed = "; ".join(f"{reason}: {count:,}" for reason, count in reasons.items())
     if bookings.table.empty:
@@ -53,27 +51,29 @@ def check_history(intake: Intake, bookings: Bookings) -> None:
         and bookings.rows["vehicle_id"].nunique() < 30
     ):
         raise ReadingError(
-            f"{report.name}: '{report.chosen.get('vehicle_id')}' cannot be the vehicle, since each of "
-            "its values "
-            "has many trips at once. Give --column vehicle_id=NAME, or --column vehicle_id= to do without.",
+            f"{report.name}: '{report.chosen.get('vehicle_id')}' cannot be the vehicle, since each of its "
+            "values has many trips at once. Give --column vehicle_id=NAME, or --column vehicle_id= to do "
+            "without.",
             "columns",
             report,
         )
     if reasons.sum() - reasons.get(WORDING[Reason.DUPLICATE], 0) > rows / 4:
-        intake.notes.append(
+        importer.notes.append(
             f"Over a quarter of the rows were set aside ({listed}). Check that this is right."
         )
     if bookings.outage_days:
         days = ", ".join(day.isoformat() for day in bookings.outage_days[:10])
         more = f" and {len(bookings.outage_days) - 10} more" if len(bookings.outage_days) > 10 else ""
-        intake.notes.append(f"Bookings are missing on {days}{more}. An outage does not count as low demand.")
-    if (lull := _quietest_hour(bookings)) is not None and not 1 <= lull <= 7:
-        intake.notes.append(
-            f"The quietest time of day is around {lull}:00, not the night. If the export is in UTC, give "
+        importer.notes.append(
+            f"Bookings are missing on {days}{more}. An outage does not count as low demand."
+        )
+    if (hour := _quietest_hour(bookings)) is not None and not 1 <= hour <= 7:
+        importer.notes.append(
+            f"The quietest time of day is around {hour}:00, not the night. If the export is in UTC, give "
             "--clock utc."
         )
-    if bookings.timezone.startswith("Etc/") and not intake.choices.timezone:
-        intake.notes.append("The bookings lie at sea. Check their coordinates, or give --timezone.")
+    if bookings.timezone.startswith("Etc/") and not importer.choices.timezone:
+        importer.notes.append("The bookings lie at sea. Check their coordinates, or give --timezone.")
 
 
 def _quietest_hour(bookings: Bookings) -> int | None:
@@ -87,21 +87,21 @@ def _quietest_hour(bookings: Bookings) -> int | None:
 
 
 def _parts(
-    intake: Intake, sources: Sequence[Source], stations: pd.DataFrame | None
+    importer: Importer, sources: Sequence[Source], stations: pd.DataFrame | None
 ) -> list[tuple[str, pd.DataFrame]]:
     """Each table's rows. One whose dates cannot tell day from month waits for the others."""
     parts: dict[int, tuple[str, pd.DataFrame]] = {}
-    waiting: dict[int, Recognised] = {}
+    waiting: dict[int, MappedTable] = {}
 
-    def read(place: int, columns: Recognised) -> None:
+    def read(place: int, columns: MappedTable) -> None:
         limits.check_rows(columns.name, len(columns.index) + sum(len(frame) for _, frame in parts.values()))
-        columns.date_order = intake.date_order
-        parts[place] = columns.name, read_trips(columns, stations, intake.progress)
-        intake.record(columns)
+        columns.date_order = importer.date_order
+        parts[place] = columns.name, read_trips(columns, stations, importer.progress)
+        importer.record(columns)
 
     for source in sources:
-        for columns in intake.tables(
-            intake.load(source, "bookings"), "bookings", needs(with_stations=stations is not None)
+        for columns in importer.tables(
+            importer.load(source, "bookings"), "bookings", needs(with_stations=stations is not None)
         ):
             place = len(parts) + len(waiting)
             try:
@@ -117,7 +117,7 @@ def _parts(
     return [parts[place] for place in sorted(parts)]
 
 
-def _restore_zeros(frames: list[pd.DataFrame], intake: Intake) -> None:
+def _restore_zeros(frames: list[pd.DataFrame], importer: Importer) -> None:
     """An export that went through a spreadsheet has lost the leading zeros that the others keep."""
     if len(frames) == 1:
         return
@@ -128,7 +128,7 @@ def _restore_zeros(frames: list[pd.DataFrame], intake: Intake) -> None:
         if len(known) and zeros.empty:
             restored = matched(frame["vehicle_id"], known).fillna(frame["vehicle_id"])
             if not restored.equals(frame["vehicle_id"]):
-                intake.notes.append(
+                importer.notes.append(
                     "Vehicle ids that had lost their leading zeros in one export were matched."
                 )
                 frame["vehicle_id"] = restored

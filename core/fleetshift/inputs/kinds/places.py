@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from fleetshift.inputs.columns.recognised import Recognised
-from fleetshift.inputs.positions import Position, busiest_place, is_near, rough_km, usable
+from fleetshift.geography.distance import straight_km
+from fleetshift.inputs.columns.mapped_table import MappedTable
+from fleetshift.inputs.positions import Position, busiest_place, is_near, usable
 from fleetshift.inputs.projections import are_metres, crs_for, unprojected
-from fleetshift.inputs.times import namesake, timezone_at
+from fleetshift.inputs.times import timezone_at, zone_city
 from fleetshift.inputs.values.cells import Text, identifiers, matched
 from fleetshift.inputs.values.numbers import degrees
 from fleetshift.inputs.values.points import points
@@ -14,12 +15,12 @@ from fleetshift.runtime.arrays import Floats
 from fleetshift.runtime.errors import InputError
 
 POSITION = "lat lon, position"
-"""The need for a position; see `Recognised.lacking`."""
+"""The need for a position; see `MappedTable.lacking`."""
 
-_NAMESAKE_KM = 50
+_ZONE_CITY_KM = 50
 
 
-def positions(columns: Recognised, prefix: str = "", city: Position | None = None) -> tuple[Floats, Floats]:
+def positions(columns: MappedTable, prefix: str = "", city: Position | None = None) -> tuple[Floats, Floats]:
     """Latitudes and longitudes as written, NaN where there are none. `city` helps to place projected ones."""
     if f"{prefix}lat" in columns and f"{prefix}lon" in columns:
         fields = f"{prefix}lat", f"{prefix}lon"
@@ -45,7 +46,7 @@ def positions(columns: Recognised, prefix: str = "", city: Position | None = Non
     return y, x
 
 
-def stations_of(columns: Recognised, fields: list[str], stations: pd.DataFrame) -> Text:
+def stations_of(columns: MappedTable, fields: list[str], stations: pd.DataFrame) -> Text:
     """The id in the station list of each row's station, by whichever of ids and names matches best.
 
     Names count double, since the numbers of two numbering schemes can match by chance.
@@ -77,7 +78,7 @@ def filled_from_stations(
     )
 
 
-def are_swapped(columns: Recognised, lat: Floats, lon: Floats) -> bool:
+def are_swapped(columns: MappedTable, lat: Floats, lon: Floats) -> bool:
     """Whether the bookings lie in a likelier place with latitude and longitude exchanged."""
     if columns.choices.swap_coordinates is not None:
         return columns.choices.swap_coordinates
@@ -86,15 +87,15 @@ def are_swapped(columns: Recognised, lat: Floats, lon: Floats) -> bool:
     here = busiest_place(lat, lon)
     if here is None or usable(lon, lat).sum() > 2 * usable(lat, lon).sum():
         return bool(usable(lon, lat).any())
-    if abs(here[1]) > 90 or rough_km(*here, *here[::-1]) < 1:
+    if abs(here[1]) > 90 or straight_km(*here, *here[::-1]) < 1:
         return False
     zone, mirrored = timezone_at(*here), timezone_at(*here[::-1])
     if not _is_inhabited(mirrored, here[1]) or columns.choices.timezone == zone:
         return False
     if not _is_inhabited(zone, here[0]) or columns.choices.timezone == mirrored:
         return True
-    city = namesake(zone)
-    at_a_city = city is not None and rough_km(*here, city.lat, city.lon) < _NAMESAKE_KM
+    city = zone_city(zone)
+    at_a_city = city is not None and straight_km(*here, city.lat, city.lon) < _ZONE_CITY_KM
     if at_a_city or zone.startswith("Europe/") or not mirrored.startswith("Europe/"):
         return False
     raise columns.error(
@@ -115,6 +116,11 @@ def in_the_city(
     if not as_written:
         raise misses_the_bookings(name, busiest_place(lat, lon), city)
     return lat, lon
+
+
+def city_positions(columns: MappedTable, city: Position, prefix: str = "") -> tuple[Floats, Floats]:
+    """The positions of a table that must lie with the bookings."""
+    return in_the_city(columns.name, *positions(columns, prefix, city), city, columns.notes)
 
 
 def misses_the_bookings(name: str, place: Position | None, city: Position) -> InputError:

@@ -5,13 +5,14 @@ import pandas as pd
 
 from fleetshift.domain.fleet import OUT_OF_SERVICE, PARKED, RENTED, FleetState
 from fleetshift.inputs.bookings import Bookings
-from fleetshift.inputs.columns.recognised import Recognised
+from fleetshift.inputs.columns.mapped_table import MappedTable
 from fleetshift.inputs.kinds import trip_labels, units
 from fleetshift.inputs.kinds.clocks import column_of_times, is_utc, unambiguous_times, zoned
 from fleetshift.inputs.kinds.places import POSITION, filled_from_stations, in_the_city, positions, stations_of
 from fleetshift.inputs.kinds.sites import addresses
 from fleetshift.inputs.kinds.vehicles import known_ids
 from fleetshift.inputs.positions import Position, in_region
+from fleetshift.inputs.report import quoted
 from fleetshift.inputs.values.cells import Text, flags, per_value
 from fleetshift.inputs.values.numbers import Numbers
 from fleetshift.inputs.values.statuses import car_status
@@ -20,7 +21,7 @@ FLEET_NEEDS = ("vehicle_id", f"{POSITION}, station")
 
 
 def read_fleet(
-    columns: Recognised,
+    columns: MappedTable,
     bookings: Bookings,
     city: Position,
     stations: pd.DataFrame | None,
@@ -56,7 +57,7 @@ def read_fleet(
     return FleetState(_taken_at(columns, bookings.timezone), _one_row_a_car(columns, table))
 
 
-def _energy(columns: Recognised, plugged_in: "pd.Series[bool]") -> tuple["pd.Series[bool]", Numbers]:
+def _energy(columns: MappedTable, plugged_in: "pd.Series[bool]") -> tuple["pd.Series[bool]", Numbers]:
     """Where no column says which cars are electric, those are that have a battery level alone, or a plug."""
     battery, level = units.percent(columns, "battery"), units.percent(columns, "level")
     electric = trip_labels.electric(columns)
@@ -68,7 +69,7 @@ def _energy(columns: Recognised, plugged_in: "pd.Series[bool]") -> tuple["pd.Ser
     return is_electric, battery.where(is_electric).fillna(level).fillna(battery)
 
 
-def _states(columns: Recognised, status: Text, placed: "pd.Series[bool]") -> Text:
+def _states(columns: MappedTable, status: Text, placed: "pd.Series[bool]") -> Text:
     """The first of these that applies. A car is parked only if nothing speaks against it."""
     disabled, reserved, available = (flags(columns.cells(f)) for f in ("disabled", "reserved", "available"))
     if "disabled" in columns and car_status(columns.sample("disabled").name) == "unavailable":
@@ -84,12 +85,12 @@ def _states(columns: Recognised, status: Text, placed: "pd.Series[bool]") -> Tex
     )
 
 
-def _not_understood(columns: Recognised, status: Text) -> "pd.Series[bool]":
+def _not_understood(columns: MappedTable, status: Text) -> "pd.Series[bool]":
     """Refuses a status column that would leave no car to plan."""
     written = columns.words("status")
     unknown = status.isna() & written.notna() & (flags(written) != 1)
     if unknown.any():
-        listed = ", ".join(f"'{value}'" for value in written[unknown].unique()[:6])
+        listed = quoted(written[unknown], 6)
         if (unknown | status.isin(["out of service", "rented", "unavailable"])).all():
             raise columns.error(
                 f"no value of '{columns.sample('status').name}' ({listed}) is known to mean available. Write "
@@ -102,7 +103,7 @@ def _not_understood(columns: Recognised, status: Text) -> "pd.Series[bool]":
     return unknown
 
 
-def _taken_at(columns: Recognised, timezone: str) -> pd.Timestamp | None:
+def _taken_at(columns: MappedTable, timezone: str) -> pd.Timestamp | None:
     """A feed's `last_updated`, or else the latest time of the rows, bar a few from clocks that run wild."""
     times = unambiguous_times(pd.Series([columns.table.metadata.get("last_updated")], dtype="str"), timezone)
     if times.isna().all() and "taken_at" in columns and columns.sample("taken_at").is_moment:
@@ -117,29 +118,20 @@ def _taken_at(columns: Recognised, timezone: str) -> pd.Timestamp | None:
     return pd.Timestamp(times[times <= times.quantile(0.95, "higher") + pd.Timedelta(days=1)].max())
 
 
-def _idle_since(columns: Recognised, timezone: str) -> "pd.Series[pd.Timestamp]":
+def _idle_since(columns: MappedTable, timezone: str) -> "pd.Series[pd.Timestamp]":
     if "idle_since" not in columns or not columns.sample("idle_since").is_moment:
         return zoned(np.full(len(columns.index), np.nan), timezone, columns.index)
     return column_of_times(
-        columns, "idle_since", timezone, in_utc="utc" in columns.sample("idle_since").ideas
+        columns, "idle_since", timezone, in_utc="utc" in columns.sample("idle_since").concepts
     )
 
 
-def _one_row_a_car(columns: Recognised, table: pd.DataFrame) -> pd.DataFrame:
-    nameless = table["vehicle_id"].isna()
-    earlier = table.duplicated("vehicle_id", keep="last") & ~nameless
-    if earlier.sum() > max(len(table) / 2, 20):
+def _one_row_a_car(columns: MappedTable, table: pd.DataFrame) -> pd.DataFrame:
+    named = columns.without(table, table["vehicle_id"].isna(), "rows name no vehicle")
+    if named.duplicated("vehicle_id").sum() > max(len(table) / 2, 20):
         raise columns.error(
-            f"most values of '{columns.sample('vehicle_id').name}' come more than once, but a snapshot "
-            "has one row "
-            "for each car. Export the cars at one moment, or name their column with "
+            f"most values of '{columns.sample('vehicle_id').name}' come more than once, but a snapshot has "
+            "one row for each car. Export the cars at one moment, or name their column with "
             f"{columns.option('vehicle_id')}."
         )
-    if nameless.any():
-        columns.note(
-            f"{nameless.sum():,} rows name no vehicle and were left out (the first is row "
-            f"{nameless.idxmax()})."
-        )
-    if earlier.any():
-        columns.note(f"{earlier.sum():,} cars are listed again further down, where the last entry counts.")
-    return table[~nameless & ~earlier].reset_index(drop=True)
+    return columns.last_entries(named, "vehicle_id", "cars")

@@ -2,94 +2,85 @@
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
-from fleetshift.inputs.columns.recognised import Recognised
+from fleetshift.geography.distance import straight_km
+from fleetshift.inputs.columns.mapped_table import MappedTable
 from fleetshift.inputs.files.graphml import graphml_tables, is_graphml
 from fleetshift.inputs.files.unpack import unpacked
-from fleetshift.inputs.intake import Intake
-from fleetshift.inputs.kinds.places import POSITION, in_the_city, positions
+from fleetshift.inputs.importer import Importer
+from fleetshift.inputs.kinds.places import POSITION, city_positions
 from fleetshift.inputs.kinds.units import KM_IN, SECONDS_IN
 from fleetshift.inputs.model import Streets
-from fleetshift.inputs.positions import Position, rough_km, usable
+from fleetshift.inputs.positions import Position, usable
 from fleetshift.inputs.source import Source
 from fleetshift.inputs.values.cells import flags, identifiers
 
 _NODE_NEEDS, _EDGE_NEEDS = ("node_id", POSITION), ("source", "target")
 
 
-def read_streets(intake: Intake, sources: list[Source], city: Position) -> Streets:
+def read_streets(importer: Importer, sources: list[Source], city: Position) -> Streets:
     """The nodes that have a position, and the shortest edge from each to each."""
     files = [
-        member for source in sources for file in intake.load(source, "streets") for member in unpacked(file)
+        member for source in sources for file in importer.load(source, "streets") for member in unpacked(file)
     ]
     graph = next(filter(is_graphml, files), None)
     if graph:
-        node_table, edge_table, crs = graphml_tables(graph, intake.progress)
-        choices = intake.choices.model_copy(update={"crs": crs or intake.choices.crs})
-        node_columns, edge_columns = (
-            Recognised(node_table, "nodes", choices),
-            Recognised(edge_table, "edges", choices),
-        )
+        node_table, edge_table, crs = graphml_tables(graph, importer.progress)
+        choices = importer.choices.model_copy(update={"crs": crs or importer.choices.crs})
+        node_columns = MappedTable(node_table, "nodes", choices)
+        edge_columns = MappedTable(edge_table, "edges", choices)
     else:
-        node_columns = intake.table(list(files), "nodes", _NODE_NEEDS)
-        edge_columns = intake.table(files, "edges", _EDGE_NEEDS)
+        node_columns = importer.table(list(files), "nodes", _NODE_NEEDS)
+        edge_columns = importer.table(files, "edges", _EDGE_NEEDS)
     if node_columns.lacking(_NODE_NEEDS) or edge_columns.lacking(_EDGE_NEEDS):
         raise (node_columns if node_columns.lacking(_NODE_NEEDS) else edge_columns).error(
-            "a street network is a GraphML file, or a folder or zip with a table of nodes (id, and lat "
-            "and lon or "
-            "x and y) and a table of edges (from, to, length). Give one, or name the columns as in "
+            "a street network is a GraphML file, or a folder or zip with a table of nodes (id, and lat and "
+            "lon or x and y) and a table of edges (from, to, length). Give one, or name the columns as in "
             "--column edges.source=NAME."
         )
     nodes = _nodes(node_columns, city)
     edges = _edges(edge_columns, nodes)
-    intake.record(node_columns)
-    intake.record(edge_columns)
+    importer.record(node_columns)
+    importer.record(edge_columns)
     return Streets(nodes.reset_index(drop=True), edges)
 
 
-def _nodes(columns: Recognised, city: Position) -> pd.DataFrame:
+def _nodes(columns: MappedTable, city: Position) -> pd.DataFrame:
     columns.require(_NODE_NEEDS)
-    lat, lon = in_the_city(columns.name, *positions(columns, city=city), city, columns.notes)
+    lat, lon = city_positions(columns, city)
     nodes = pd.DataFrame({"lat": lat, "lon": lon}, index=pd.Index(identifiers(columns.raw("node_id"))))
     return nodes[usable(lat, lon) & ~nodes.index.duplicated() & nodes.index.notna()]
 
 
-def _edges(columns: Recognised, nodes: pd.DataFrame) -> pd.DataFrame:
+def _edges(columns: MappedTable, nodes: pd.DataFrame) -> pd.DataFrame:
     columns.require(_EDGE_NEEDS)
     source, target = (nodes.index.get_indexer(pd.Index(identifiers(columns.raw(end)))) for end in _EDGE_NEEDS)
     joined = (source >= 0) & (target >= 0)
     if joined.mean() < 0.5:
         raise columns.error(f"most edges name nodes that are not listed. Check {columns.option('source')}.")
-    if not joined.all():
-        columns.note(f"{(~joined).sum():,} edges name a node without a position and were left out.")
     lat, lon = nodes["lat"].to_numpy(), nodes["lon"].to_numpy()
-    straight = 1000 * rough_km(lat[source], lon[source], lat[target], lon[target])
+    straight = 1000 * straight_km(lat[source], lon[source], lat[target], lon[target])
     metres = columns.numbers("metres").where(lambda values: values >= 0)
     if "metres" in columns:
-        metres *= (
-            1000
-            * KM_IN[
-                columns.stated_unit("metres")
-                or ("km" if metres.sum() < straight[joined].sum() / 30 else "metres")
-            ]
-        )
+        too_short = metres.sum() < straight[joined].sum() / 30
+        metres *= 1000 * KM_IN[columns.stated_unit("metres") or ("km" if too_short else "metres")]
     metres = metres.fillna(pd.Series(straight, columns.index))
     seconds = columns.numbers("seconds").where(lambda values: values >= 0)
     if "seconds" in columns:
         too_fast = metres[seconds.notna()].sum() > 70 * seconds.sum()
         seconds *= SECONDS_IN[columns.stated_unit("seconds") or ("minutes" if too_fast else "seconds")]
     seconds = seconds.fillna(3.6 * metres / columns.numbers("speed").where(lambda kmh: kmh > 0))
-    edges = pd.DataFrame({"source": source, "target": target, "metres": metres, "seconds": seconds})[joined]
+    edges = pd.DataFrame({"source": source, "target": target, "metres": metres, "seconds": seconds})
+    edges = columns.without(edges, ~joined, "edges name a node without a position")
     back = edges.rename(columns={"source": "target", "target": "source"})[_both_ways(columns, edges)[joined]]
     edges = pd.concat([edges, back]).sort_values(["source", "target", "seconds", "metres"])
     return edges.drop_duplicates(["source", "target"], ignore_index=True)
 
 
-def _both_ways(columns: Recognised, edges: pd.DataFrame) -> np.ndarray:
+def _both_ways(columns: MappedTable, edges: pd.DataFrame) -> np.ndarray:
     """Edges are directed, unless marked as two-way or, as listed, hardly a node can be returned to."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
     if "oneway" in columns:
         return (flags(columns.cells("oneway")) == 0).to_numpy()
     size = edges[["source", "target"]].to_numpy().max() + 1

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fleetshift.inputs.columns.recognised import Recognised
+from fleetshift.inputs.columns.mapped_table import MappedTable
 from fleetshift.inputs.reasons import WORDING, Reason
+from fleetshift.inputs.report import quoted
 from fleetshift.inputs.values.cells import flags, folded, per_value
 from fleetshift.inputs.values.numbers import numbers
 from fleetshift.inputs.values.statuses import meaning
@@ -23,7 +24,7 @@ _MEANINGS = {"customer_type": ("staff",), "trip_type": ("cancelled", "staff"), "
 _URGENT = ("high", "priority", "vip", "urgent", "hoch", "haute", "alta", "hoog")
 
 
-def stated_reasons(columns: Recognised) -> NDArray[np.int8]:
+def stated_reasons(columns: MappedTable) -> NDArray[np.int8]:
     """The `Reason` that each row is labelled with."""
     stated = np.zeros(len(columns.index), np.int8)
 
@@ -42,7 +43,7 @@ def stated_reasons(columns: Recognised) -> NDArray[np.int8]:
             # Where most rows are "active" or "reserved", the word describes an account or a way to book.
             if rows.mean() < 0.9 or len(rows) < 20 or reason == Reason.CANCELLED:
                 label(rows, reason)
-                listed = ", ".join(f"'{value}'" for value in values[reasons[:-1] == reason][:6])
+                listed = quoted(values[reasons[:-1] == reason], 6)
                 columns.note(f"{listed} in '{columns.sample(field).name}' counts as: {WORDING[reason]}.")
     if "staff" in columns:
         label((flags(columns.cells("staff")) == 1).to_numpy(), Reason.STAFF_MOVE)
@@ -53,7 +54,7 @@ def stated_reasons(columns: Recognised) -> NDArray[np.int8]:
     return stated
 
 
-def electric(columns: Recognised) -> "pd.Series[float]":
+def electric(columns: MappedTable) -> "pd.Series[float]":
     """1 or 0 from a yes-or-no column or from the name of the engine; NaN where it does not say."""
     cells = columns.cells("electric")
     engines = {"combustion": 0.0, "electric": 1.0}
@@ -61,7 +62,7 @@ def electric(columns: Recognised) -> "pd.Series[float]":
     return flags(cells).fillna(named)
 
 
-def priority(columns: Recognised) -> "pd.Series[bool]":
+def priority(columns: MappedTable) -> "pd.Series[bool]":
     cells = columns.cells("priority")
     urgent = per_value(cells, lambda value: folded(value) in _URGENT, float)
     return (flags(cells) == 1) | (numbers(cells) > 0) | (urgent == 1)

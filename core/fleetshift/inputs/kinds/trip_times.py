@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from fleetshift.inputs.columns.recognised import Recognised
+from fleetshift.inputs.columns.mapped_table import MappedTable
 from fleetshift.inputs.kinds import units
-from fleetshift.inputs.kinds.clocks import Instants, date_order, instants, is_utc, written_times
+from fleetshift.inputs.kinds.clocks import UtcTimes, date_order, is_utc, utc_times, written_times
 from fleetshift.inputs.screening import COARSE_SECONDS, clock_step_seconds
 from fleetshift.inputs.values.moments import DAY
 from fleetshift.runtime.arrays import Floats
@@ -14,7 +14,7 @@ _GOURBAN = {"state", "vehicle_id", "start_time", "end_time", "start_lng", "trip_
 """The columns of goUrban's export, whose times are UTC without saying so."""
 
 
-def trip_times(columns: Recognised, timezone: str, straight_km: Floats) -> tuple[Floats, Floats]:
+def trip_times(columns: MappedTable, timezone: str, direct_km: Floats) -> tuple[Floats, Floats]:
     """Start and end in seconds since 1970 in UTC, NaN where unknown."""
     starts, ends = _as_written(columns, timezone)
     step = clock_step_seconds(starts.first)
@@ -25,13 +25,13 @@ def trip_times(columns: Recognised, timezone: str, straight_km: Floats) -> tuple
     if ends is None:
         start = _by_file_order(starts)
         start = np.where(np.isnan(start), starts.first, start)
-        return start, start + _length(columns, None, straight_km)
+        return start, start + _length(columns, None, direct_km)
     start, end = starts.first, ends.first
     columns.counted("end_time", pd.Series(end, columns.index, copy=False))
     repeated = starts.repeated | ends.repeated
     length = None
     if "duration" in columns and (rounded or repeated.any() or np.isnan(end).any()):
-        length = _length(columns, end - start + step, straight_km)
+        length = _length(columns, end - start + step, direct_km)
     if repeated.any():
         start, end = _settled(starts, ends, length)
         columns.note(
@@ -42,7 +42,7 @@ def trip_times(columns: Recognised, timezone: str, straight_km: Floats) -> tuple
     return start, end
 
 
-def _as_written(columns: Recognised, timezone: str) -> tuple[Instants, Instants | None]:
+def _as_written(columns: MappedTable, timezone: str) -> tuple[UtcTimes, UtcTimes | None]:
     written = {"start_time": written_times(columns, "start_time", "start_date")}
     if "end_time" in columns:
         written["end_time"] = written_times(
@@ -51,8 +51,8 @@ def _as_written(columns: Recognised, timezone: str) -> tuple[Instants, Instants 
     order = date_order(columns, list(written.values()))
     all_utc = _is_gourban(columns)
 
-    def placed(field: str) -> Instants:
-        return instants(written[field], order, timezone, in_utc=all_utc or is_utc(columns, field))
+    def placed(field: str) -> UtcTimes:
+        return utc_times(written[field], order, timezone, in_utc=all_utc or is_utc(columns, field))
 
     starts = placed("start_time")
     if "end_time" not in columns:
@@ -63,7 +63,7 @@ def _as_written(columns: Recognised, timezone: str) -> tuple[Instants, Instants 
     return starts, placed("end_time")
 
 
-def _is_gourban(columns: Recognised) -> bool:
+def _is_gourban(columns: MappedTable) -> bool:
     names = {sample.name.lower().replace(" ", "_") for sample in columns.samples}
     if columns.choices.clock is None and names >= _GOURBAN:
         columns.note("this is a goUrban export, whose times are UTC. To change that, give --clock local.")
@@ -71,17 +71,17 @@ def _is_gourban(columns: Recognised) -> bool:
     return False
 
 
-def _length(columns: Recognised, rental_seconds: Floats | None, straight_km: Floats) -> Floats:
+def _length(columns: MappedTable, rental_seconds: Floats | None, direct_km: Floats) -> Floats:
     """The duration, or else the time driven plus the time parked."""
     if "duration" in columns:
-        return units.seconds(columns, "duration", rental_seconds, straight_km)
-    driven = units.seconds(columns, "driving_minutes", None, straight_km)
+        return units.seconds(columns, "duration", rental_seconds, direct_km)
+    driven = units.seconds(columns, "driving_minutes", None, direct_km)
     if "parking_minutes" not in columns:
         return driven
-    return np.asarray(driven + np.nan_to_num(units.seconds(columns, "parking_minutes", None, straight_km)))
+    return np.asarray(driven + np.nan_to_num(units.seconds(columns, "parking_minutes", None, direct_km)))
 
 
-def _by_file_order(starts: Instants) -> Floats:
+def _by_file_order(starts: UtcTimes) -> Floats:
     """In a file sorted by start, the clock steps back once in the repeated hour. NaN if not seen."""
     start = np.where(starts.repeated, np.nan, starts.first)
     repeated = np.flatnonzero(starts.repeated)
@@ -95,7 +95,7 @@ def _by_file_order(starts: Instants) -> Floats:
     return start
 
 
-def _settled(starts: Instants, ends: Instants, length: Floats | None) -> tuple[Floats, Floats]:
+def _settled(starts: UtcTimes, ends: UtcTimes, length: Floats | None) -> tuple[Floats, Floats]:
     """Of the readings that remain, each row takes the one nearest its stated length, or else the shortest."""
     known_start = _by_file_order(starts)
     open_start = np.isnan(known_start)

@@ -5,14 +5,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fleetshift.inputs.columns.recognised import Recognised
+from fleetshift.geography.distance import straight_km
+from fleetshift.inputs.columns.mapped_table import MappedTable
 from fleetshift.inputs.kinds import trip_labels, units
 from fleetshift.inputs.kinds.clocks import zoned
 from fleetshift.inputs.kinds.places import are_swapped, filled_from_stations, positions, stations_of
 from fleetshift.inputs.kinds.trip_times import trip_times
 from fleetshift.inputs.kinds.vehicles import vehicle_ids
-from fleetshift.inputs.positions import busiest_place, is_near, rough_km, usable
+from fleetshift.inputs.positions import busiest_place, is_near, usable
 from fleetshift.inputs.reasons import Reason
+from fleetshift.inputs.report import quoted
 from fleetshift.inputs.times import timezone_at
 from fleetshift.inputs.values.cells import identifiers
 from fleetshift.runtime.arrays import Floats
@@ -31,49 +33,44 @@ def needs(*, with_stations: bool) -> list[str]:
     return [*_TIMES, *(own + by_station.format(side) for side, own in zip(SIDES, _OWN_PLACES, strict=True))]
 
 
-def read_trips(columns: Recognised, stations: pd.DataFrame | None, progress: Progress) -> pd.DataFrame:
+def read_trips(columns: MappedTable, stations: pd.DataFrame | None, progress: Progress) -> pd.DataFrame:
     """Every row of the table, with times in UTC."""
     _require(columns, stations)
     rows = _places(columns, stations)
     city = busiest_place(rows["start_lat"], rows["start_lon"])
     if city is None:
-        raise columns.error(
-            "no row has a usable start position. Give latitude and longitude in degrees"
-            + (
-                ", or a station list with the same ids or names (--column stations.station_id=NAME)."
-                if stations is not None
-                else "."
-            )
-        )
+        remedy = "Give latitude and longitude in degrees"
+        if stations is not None:
+            remedy += ", or a station list with the same ids or names (--column stations.station_id=NAME)"
+        raise columns.error(f"no row has a usable start position. {remedy}.")
     progress.check()
     timezone = columns.choices.timezone or timezone_at(*city)
-    straight_km = _straight_km(rows) if any(field in columns for field in _MEASURED) else np.empty(0)
-    start, end = trip_times(columns, timezone, straight_km)
+    direct_km = _direct_km(rows) if any(field in columns for field in _MEASURED) else np.empty(0)
+    start, end = trip_times(columns, timezone, direct_km)
     progress.check()
     stated = trip_labels.stated_reasons(columns)
     end = np.where(stated == Reason.NOT_FINISHED, np.nan, end) if stated.any() else end
     rows |= {"start_time": zoned(start, "UTC", columns.index), "end_time": zoned(end, "UTC", columns.index)}
     rows |= {"stated": stated, "row": columns.index.to_numpy(np.int32)}
-    rows |= _details(columns, end - start, straight_km, timezone)
+    rows |= _details(columns, end - start, direct_km, timezone)
     progress.check()
     frame = pd.DataFrame(rows, index=columns.index, copy=False)
     return frame.assign(vehicle_id=vehicle_ids(columns, frame))
 
 
-def _require(columns: Recognised, stations: pd.DataFrame | None) -> None:
+def _require(columns: MappedTable, stations: pd.DataFrame | None) -> None:
     by_station = [field for field in ("start_station", "start_station_name") if field in columns]
     if stations is None and by_station and columns.lacking(_OWN_PLACES) and not columns.lacking(_TIMES):
-        found = ", ".join(f"'{sample.name}'" for sample in map(columns.sample, ["start_time", *by_station]))
+        found = quoted(columns.sample(field).name for field in ["start_time", *by_station])
         raise columns.error(
             f"it has times and stations ({found}) but no coordinates for where trips start and end. Give a "
             "station list with each station's id or name, latitude and longitude (--stations FILE), or "
-            "export "
-            "start_lat, start_lon, end_lat and end_lon."
+            "export start_lat, start_lon, end_lat and end_lon."
         )
     columns.require(needs(with_stations=stations is not None))
 
 
-def _places(columns: Recognised, stations: pd.DataFrame | None) -> dict[str, Any]:
+def _places(columns: MappedTable, stations: pd.DataFrame | None) -> dict[str, Any]:
     rows: dict[str, Any] = {}
     for side in SIDES:
         lat, lon = positions(columns, f"{side}_")
@@ -108,26 +105,29 @@ def _ends_mirror_starts(rows: dict[str, Any]) -> bool:
     return city is not None and is_near(lon, lat, city).sum() > 2 * is_near(lat, lon, city).sum()
 
 
-def _straight_km(rows: dict[str, Any]) -> Floats:
+def _direct_km(rows: dict[str, Any]) -> Floats:
     ends = [rows[f"{side}_{axis}"] for side in SIDES for axis in ("lat", "lon")]
     good = usable(*ends[:2]) & usable(*ends[2:])
     with np.errstate(all="ignore"):
-        return np.where(good, rough_km(*ends), np.nan)
+        return np.where(good, straight_km(*ends), np.nan)
 
 
-def _details(columns: Recognised, length: Floats, straight_km: Floats, timezone: str) -> dict[str, Any]:
+def _details(columns: MappedTable, length: Floats, direct_km: Floats, timezone: str) -> dict[str, Any]:
     rows: dict[str, Any] = {}
     if "revenue" in columns:
         rows["revenue"] = units.money(columns, "revenue", length, timezone)
     if "distance_km" in columns:
-        rows["distance_km"] = units.kilometres(columns, "distance_km", straight_km, timezone)
+        rows["distance_km"] = units.kilometres(columns, "distance_km", direct_km, timezone)
     for field in filter(columns.__contains__, ("driving_minutes", "parking_minutes")):
-        rows[field] = units.seconds(columns, field, length + 60, straight_km) / 60
+        rows[field] = units.seconds(columns, field, length + 60, direct_km) / 60
     for field in filter(columns.__contains__, ("start_address", "end_address", "booking_id")):
         rows[field] = columns.words(field)
     for field in filter(columns.__contains__, ("start_level", "end_level")):
         rows[field] = units.percent(columns, field)
-        if columns.sample(field).ideas & {"battery", "charge"} and "fuel" not in columns.sample(field).ideas:
+        if (
+            columns.sample(field).concepts & {"battery", "charge"}
+            and "fuel" not in columns.sample(field).concepts
+        ):
             rows["electric"] = rows[field].notna() | rows.get("electric", False)
     if "electric" in columns:
         rows["electric"] = trip_labels.electric(columns) == 1

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from fleetshift.inputs.columns.fields import DISTANCE_UNITS, TIME_UNITS
-from fleetshift.inputs.columns.recognised import Recognised
-from fleetshift.inputs.times import namesake
+from fleetshift.inputs.columns.mapped_table import MappedTable
+from fleetshift.inputs.times import zone_city
 from fleetshift.inputs.values.durations import counts, spelled_seconds
 from fleetshift.inputs.values.numbers import Numbers
 from fleetshift.runtime.arrays import Floats
@@ -21,7 +21,7 @@ _STRAIGHT_KMH = (0.9, 54)
 """The median straight-line speed of rentals. The bounds are sixtyfold apart, so only one unit fits."""
 
 
-def seconds(columns: Recognised, field: str, rental_seconds: Floats | None, straight_km: Floats) -> Floats:
+def seconds(columns: MappedTable, field: str, rental_seconds: Floats | None, direct_km: Floats) -> Floats:
     """A length of time. Its unit is the largest that fits into the rentals, or gives a likely speed."""
     cells = columns.cells(field)
     spelled = spelled_seconds(cells)
@@ -32,7 +32,7 @@ def seconds(columns: Recognised, field: str, rental_seconds: Floats | None, stra
     if unit is None and not (values > 0).any():
         return values
     if unit is None:
-        unit = _by_speed(values, straight_km) if rental_seconds is None else _by_fit(values, rental_seconds)
+        unit = _by_speed(values, direct_km) if rental_seconds is None else _by_fit(values, rental_seconds)
         if unit is None and rental_seconds is None:
             ways = " or ".join(
                 columns.option(field, "--unit", each) for each in ("seconds", "minutes", "hours")
@@ -44,14 +44,14 @@ def seconds(columns: Recognised, field: str, rental_seconds: Floats | None, stra
     return np.asarray(values * SECONDS_IN[unit] if unit else np.full(len(values), np.nan))
 
 
-def kilometres(columns: Recognised, field: str, straight_km: Floats, timezone: str) -> Floats:
+def kilometres(columns: MappedTable, field: str, direct_km: Floats, timezone: str) -> Floats:
     """A distance, in the unit in which the most direct trips are a little longer than the straight line."""
     values = columns.numbers(field).to_numpy()
     unit = columns.stated_unit(field)
     if unit is None and (values > 0).any():
-        moved = (straight_km > 0.5) & (values > 0)
+        moved = (direct_km > 0.5) & (values > 0)
         if moved.sum() >= 3:
-            direct = np.quantile(values[moved] / straight_km[moved], 0.2)
+            direct = np.quantile(values[moved] / direct_km[moved], 0.2)
             units = [
                 each for each in DISTANCE_UNITS if each != "miles" or _country(timezone) in _MILE_COUNTRIES
             ]
@@ -65,7 +65,7 @@ def kilometres(columns: Recognised, field: str, straight_km: Floats, timezone: s
     return np.asarray(np.where(values >= 0, values, np.nan) * (KM_IN[unit] if unit else np.nan))
 
 
-def money(columns: Recognised, field: str, rental_seconds: Floats, timezone: str) -> Floats:
+def money(columns: MappedTable, field: str, rental_seconds: Floats, timezone: str) -> Floats:
     """Revenue. Whole numbers that would make a minute cost over 4 euros or the like are cents."""
     values = columns.numbers(field).to_numpy()
     unit = columns.stated_unit(field)
@@ -79,7 +79,7 @@ def money(columns: Recognised, field: str, rental_seconds: Floats, timezone: str
     return np.asarray(values / 100 if unit == "cents" else values)
 
 
-def percent(columns: Recognised, field: str) -> Numbers:
+def percent(columns: MappedTable, field: str) -> Numbers:
     """A level from 0 to 100. GBFS calls it percent and means a fraction, so the values outrank the name."""
     values = columns.numbers(field)
     unit = columns.chosen_unit(field)
@@ -105,17 +105,15 @@ def _by_fit(values: Floats, rental_seconds: Floats) -> Unit | None:
     return next(fits, None) if both.any() else None
 
 
-def _by_speed(values: Floats, straight_km: Floats) -> Unit | None:
-    moved = (values > 0) & (straight_km > 0.3)
+def _by_speed(values: Floats, direct_km: Floats) -> Unit | None:
+    moved = (values > 0) & (direct_km > 0.3)
     if not moved.any():
         return None
-    kmh = {
-        unit: np.median(straight_km[moved] / values[moved]) * 3600 / SECONDS_IN[unit] for unit in TIME_UNITS
-    }
+    kmh = {unit: np.median(direct_km[moved] / values[moved]) * 3600 / SECONDS_IN[unit] for unit in TIME_UNITS}
     return next((unit for unit in TIME_UNITS if _STRAIGHT_KMH[0] <= kmh[unit] < _STRAIGHT_KMH[1]), None)
 
 
-def _note_unit(columns: Recognised, field: str, unit: Unit | None) -> None:
+def _note_unit(columns: MappedTable, field: str, unit: Unit | None) -> None:
     read = {None: "does not fit the trips in any unit and was left out", "whole": "was read as whole amounts"}
     read |= {"fraction": "was read as running from 0 to 1"}
     text = read.get(unit, f"was read in {unit}")
@@ -126,5 +124,5 @@ def _note_unit(columns: Recognised, field: str, unit: Unit | None) -> None:
 
 
 def _country(timezone: str) -> str | None:
-    city = namesake(timezone)
+    city = zone_city(timezone)
     return city.country if city else None

@@ -38,7 +38,7 @@ _TYPED_CLOCKS = (
 
 
 @dataclass(frozen=True, eq=False)
-class Moments:
+class ParsedTimes:
     """A column of times whose order of day and month may still be open."""
 
     seconds: NDArray[np.float64]
@@ -58,19 +58,19 @@ class Moments:
         impossible = (seconds < _EARLIEST) | (seconds >= _LATEST)
         return np.where(impossible, np.nan, seconds) if impossible.any() else seconds
 
-    def later_by(self, seconds: NDArray[np.float64]) -> "Moments":
+    def later_by(self, seconds: NDArray[np.float64]) -> "ParsedTimes":
         return replace(self, seconds=self.seconds + seconds)
 
-    def at_clock(self, seconds: NDArray[np.float64]) -> "Moments":
+    def at_clock(self, seconds: NDArray[np.float64]) -> "ParsedTimes":
         """These dates with the time of day from another column."""
         return self.later_by(seconds - self.seconds % DAY)
 
 
-def moments(cells: Column) -> Moments:
+def moments(cells: Column) -> ParsedTimes:
     """Read each cell by its own spelling, so that a column may mix them."""
     if cells.dtype.kind == "M":
         stamps = cells if cells.dt.tz is None else cells.dt.tz_convert(None)
-        return Moments(epoch_seconds(stamps.to_numpy()), np.full(len(cells), cells.dt.tz is not None))
+        return ParsedTimes(epoch_seconds(stamps.to_numpy()), np.full(len(cells), cells.dt.tz is not None))
     cells = trimmed(cells)
     for zone in (None, "UTC"):
         try:
@@ -92,7 +92,7 @@ def moments(cells: Column) -> Moments:
     date_of_cell = np.full(len(cells), -1, np.intp)
     seconds[spelled], date_of_cell[spelled] = np.nan_to_num(clock, nan=0, posinf=np.nan), codes
     absolute[spelled] = np.array([day.minutes_east is not None for day in dates], bool)[codes]
-    return Moments(seconds, absolute, dates, date_of_cell)
+    return ParsedTimes(seconds, absolute, dates, date_of_cell)
 
 
 def epoch_seconds(times: NDArray[np.datetime64]) -> NDArray[np.float64]:

@@ -14,7 +14,7 @@ Numbers: TypeAlias = "pd.Series[float]"
 
 _CURRENCY = r"[€$£¥]|eur|usd|gbp|chf|pln|sek|nok|dkk|czk|huf|cad|aud|zł|kr\.?|kč|ft"
 _UNIT = rf"{_CURRENCY}|%|°|km|m|mi|miles|ms|s|sec|min\.?|mins|minutes|h|std\.?"
-_DRESSED = re.compile(rf"(-?)(?:{_CURRENCY})?([+-]?[\d.,]*\d(?:e[+-]?\d+)?)(?:[.,]-?)?({_UNIT})?")
+_WITH_UNIT = re.compile(rf"(-?)(?:{_CURRENCY})?([+-]?[\d.,]*\d(?:e[+-]?\d+)?)(?:[.,]-?)?({_UNIT})?")
 _COMPASS = re.compile(r"([nsewo]?)(-?[\d.]+)(?:°(?:([\d.]+)['\u2032](?:([\d.]+)[\"'\u2032]+)?)?)?([nsewo]?)")
 _CLEARLY_DECIMAL = (
     r"[^\d.,]{{0,4}}(?:0{0}\d+|\d{{4,}}{0}\d+|[\d{1}]+{0}(?:\d\d?|\d{{4,}})|\d+{1}\d{{3}}{0}\d+)\D{{0,4}}"
@@ -55,7 +55,7 @@ def degrees(cells: Column) -> Numbers:
 
 def written_unit(cells: Text) -> str:
     """The unit that follows the numbers, as in 12 km; empty if there is none."""
-    found = [_DRESSED.fullmatch(_compact(value)) for value in cells.dropna().head(50)]
+    found = [_WITH_UNIT.fullmatch(_compact(value)) for value in cells.dropna().head(50)]
     return next((match[3] for match in found if match and match[3]), "")
 
 
@@ -80,7 +80,7 @@ def _compact(value: str) -> str:
 
 
 def _number(value: str, mark: str | None) -> float:
-    match = _DRESSED.fullmatch(re.sub("['’]", "", _compact(value)))
+    match = _WITH_UNIT.fullmatch(re.sub("['’]", "", _compact(value)))
     if not match:
         return np.nan
     digits = match[2]

@@ -4,13 +4,15 @@ import re
 from collections.abc import Sequence
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from fleetshift.inputs.columns.contents import Sample
 from fleetshift.inputs.columns.fields import FIELDS, setting_key
 from fleetshift.inputs.columns.recognise import recognise
 from fleetshift.inputs.files.table import Table
-from fleetshift.inputs.report import FileReport, ReadingError
+from fleetshift.inputs.report import FileReport, ReadingError, quoted
 from fleetshift.inputs.values.cells import Column, Text, folded, trimmed, words
 from fleetshift.inputs.values.numbers import Numbers, decimal_mark, numbers, written_unit
 from fleetshift.settings.reading import DateOrder, Reading, Unit
@@ -18,7 +20,7 @@ from fleetshift.settings.reading import DateOrder, Reading, Unit
 _WRITTEN_UNITS: dict[str, Unit] = {"km": "km", "m": "metres", "mi": "miles", "miles": "miles", "%": "percent"}
 
 
-class Recognised:
+class MappedTable:
     """Hands out a table's cells by field, and words what is decided or refused about it."""
 
     def __init__(self, table: Table, kind: str, choices: Reading) -> None:
@@ -32,9 +34,9 @@ class Recognised:
         self.date_order: DateOrder | None = None
         """The order that this table's dates have shown, or else those of the tables before it."""
         self.found = recognise(kind, self.samples, self._given())
-        for field, rival in self.found.rivals.items():
+        for field, tie in self.found.ties.items():
             self.note(
-                f"{self.described(field)}, not '{rival.name}'. To change that, give {self.option(field)}."
+                f"{self.described(field)}, not '{tie.name}'. To change that, give {self.option(field)}."
             )
         if self.found.guessed:
             guesses = "; ".join(self.described(field) for field in self.found.guessed)
@@ -79,7 +81,7 @@ class Recognised:
             return chosen
         sample = self.sample(field)
         written = written_unit(sample.values)
-        stated = {*sample.ideas, _WRITTEN_UNITS.get(written, "whole" if written else None)}
+        stated = {*sample.concepts, _WRITTEN_UNITS.get(written, "whole" if written else None)}
         return next((unit for unit in self.fields[field].units if unit in stated), None)
 
     @cached_property
@@ -100,15 +102,30 @@ class Recognised:
             raise self.error(
                 self._explain([f for need in lacking for f in need.split(",")[0].split() if f not in self])
             )
-        for field, rival in self.found.rivals.items():
+        for field, tie in self.found.ties.items():
             if self.fields[field].required and field != "vehicle_id":
-                both = f"'{self.sample(field).name}' and '{rival.name}'"
+                both = f"'{self.sample(field).name}' and '{tie.name}'"
                 raise self.error(
                     f"both {both} could be the {self._label(field)}. Choose with {self.option(field)}."
                 )
 
     def note(self, text: str) -> None:
         self.notes.append(f"{self.name}: {text}")
+
+    def without(self, table: pd.DataFrame, unusable: ArrayLike, why: str) -> pd.DataFrame:
+        """The table, whose index holds the file's row numbers, less some rows. A note counts them."""
+        rows = table.index[np.asarray(unusable, bool)]
+        if len(rows):
+            self.note(f"{len(rows):,} {why} and were left out (the first is row {rows[0]}).")
+        return table.drop(rows)
+
+    def last_entries(self, table: pd.DataFrame, key: str, noun: str) -> pd.DataFrame:
+        """One row for each value of `key`, numbered from 0."""
+        earlier = table.duplicated(key, keep="last")
+        if earlier.any():
+            again = f"{earlier.sum():,} {noun} are listed again further down"
+            self.note(f"{again}, where the last entry counts: {quoted(table[key][earlier], 8)}.")
+        return table[~earlier].reset_index(drop=True)
 
     def error(self, text: str, setting: str = "columns") -> ReadingError:
         return ReadingError(f"{self.name}: {text}", setting, self.report())
@@ -153,11 +170,13 @@ class Recognised:
         for field in missing:
             if asked := self.choices.columns.get(setting_key(self.kind, field)):
                 text += f"There is no column '{asked}'. "
-            elif misfit := self.found.misfits.get(field):
+            elif mismatch := self.found.mismatches.get(field):
                 holds = (
-                    f"holds values such as '{misfit.values[0][:40]}'" if len(misfit.values) else "is empty"
+                    f"holds values such as '{mismatch.values[0][:40]}'"
+                    if len(mismatch.values)
+                    else "is empty"
                 )
-                text += f"'{misfit.name}' {holds}, which gives no {self._label(field)}. "
+                text += f"'{mismatch.name}' {holds}, which gives no {self._label(field)}. "
         remedy = f"Add what is missing, or name its column with {self.option(missing[0])}."
         if self.kind == "bookings" and missing[0].endswith(("lat", "lon")):
             remedy += " Trips between stations need a station list (--stations FILE) instead of coordinates."

@@ -6,10 +6,10 @@ from difflib import get_close_matches
 from typing import TypeVar
 
 from fleetshift.inputs.columns.fields import FIELDS, setting_key
-from fleetshift.inputs.columns.recognised import Recognised
+from fleetshift.inputs.columns.mapped_table import MappedTable
 from fleetshift.inputs.files.contents import tables_in
 from fleetshift.inputs.files.unpack import load
-from fleetshift.inputs.report import FileReport, ReadingError
+from fleetshift.inputs.report import FileReport, ReadingError, quoted
 from fleetshift.inputs.source import Source, Upload
 from fleetshift.inputs.times import checked_timezone
 from fleetshift.inputs.values.cells import folded
@@ -20,7 +20,7 @@ from fleetshift.settings.reading import DateOrder, Reading
 Result = TypeVar("Result")
 
 
-class Intake:
+class Importer:
     """Opens files as tables, and gathers the notes, the reports and the digest."""
 
     def __init__(self, choices: Reading, progress: Progress) -> None:
@@ -44,13 +44,13 @@ class Intake:
             self.digest.update(file.data)
         return files
 
-    def tables(self, files: list[Upload], kind: str, needs: Sequence[str]) -> Iterator[Recognised]:
+    def tables(self, files: list[Upload], kind: str, needs: Sequence[str]) -> Iterator[MappedTable]:
         """Each table that meets the needs. If none does, the closest, for its reader to refuse."""
         name, any_fit = files[0].name, False
-        closest: Recognised | None = None
+        closest: MappedTable | None = None
         for table in tables_in(files, self.choices, self.notes, self.progress):
             self._sheets |= {table.sheet} if table.sheet else set()
-            columns = Recognised(table, kind, self.choices)
+            columns = MappedTable(table, kind, self.choices)
             columns.date_order = self.date_order
             del table
             if columns.lacking(needs) or columns.index.empty:
@@ -66,11 +66,11 @@ class Intake:
                 raise InputError(f"{name} holds no table. Export the {kind} as CSV or xlsx.")
             yield closest
 
-    def table(self, files: list[Upload], kind: str, needs: Sequence[str]) -> Recognised:
+    def table(self, files: list[Upload], kind: str, needs: Sequence[str]) -> MappedTable:
         """The table that fits best: by its name, as among sheets, and then by its columns."""
         tables = list(self.tables(files, kind, needs))
 
-        def fit(columns: Recognised) -> tuple[bool, int]:
+        def fit(columns: MappedTable) -> tuple[bool, int]:
             own_name = columns.table.sheet or columns.name.rpartition("/")[2]
             return kind.removesuffix("s") in folded(own_name), len(columns.found.chosen)
 
@@ -84,7 +84,7 @@ class Intake:
         source: Source | None,
         kind: str,
         needs: Sequence[str],
-        reader: Callable[[Recognised], Result],
+        reader: Callable[[MappedTable], Result],
     ) -> Result | None:
         """What `reader` makes of the source's table, if there is a source."""
         if source is None:
@@ -94,7 +94,7 @@ class Intake:
         self.record(columns)
         return table
 
-    def record(self, columns: Recognised) -> None:
+    def record(self, columns: MappedTable) -> None:
         """Keep what was decided about a table that has been read."""
         self.notes += columns.notes
         self.reports.append(columns.report())
@@ -107,13 +107,13 @@ class Intake:
             kinds = _kinds_meant(key)
             report = next((report for report in self.reports if report.kind in kinds), None)
             if name and report and key not in self._followed:
-                listed = ", ".join(f"'{column}'" for column in report.samples)
+                listed = quoted(report.samples)
                 message = f"{report.name} has no column '{name}' for {key}. Give --column one of {listed}."
                 raise ReadingError(message, "columns", report)
         sheet = self.choices.sheet
         whole_reading = any(report.kind == "bookings" for report in self.reports)
         if sheet and self._sheets and whole_reading and folded(sheet) not in map(folded, self._sheets):
-            listed = ", ".join(f"'{each}'" for each in sorted(self._sheets))
+            listed = quoted(sorted(self._sheets))
             raise ReadingError(
                 f"No workbook has a table in a sheet '{sheet}'. Give --sheet one of {listed}.", "sheet"
             )
