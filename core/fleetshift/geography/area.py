@@ -5,7 +5,6 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
-from shapely.geometry.base import BaseGeometry
 
 from fleetshift.geography.distance import Plane
 from fleetshift.geography.hexagons import cell_centres, cell_numbers, cell_outlines
@@ -35,7 +34,7 @@ def infer_area(lat: ArrayLike, lon: ArrayLike, plane: Plane) -> shapely.MultiPol
     return plane.unflatten(polygons_of(shapely.union_all(parts)))
 
 
-def polygons_of(shape: BaseGeometry) -> shapely.MultiPolygon:
+def polygons_of(shape: shapely.Geometry) -> shapely.MultiPolygon:
     """The surfaces in a shape, without the lines and points that clipping leaves."""
     parts = shapely.get_parts(shapely.get_parts(shape))
     return shapely.MultiPolygon([part for part in parts if part.geom_type == "Polygon" and part.area > 0])

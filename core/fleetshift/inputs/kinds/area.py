@@ -93,7 +93,7 @@ def _is_exempt(zone: MultiPolygon, ban: MultiPolygon) -> bool:
 
 def _polygons(shape: shapely.Geometry) -> MultiPolygon:
     """Its surfaces, with those that touch joined."""
-    return polygons_of(shapely.union_all(polygons_of(shape).geoms))
+    return polygons_of(shapely.union_all(list(polygons_of(shape).geoms)))
 
 
 def _is_forbidden(feature: Feature) -> bool:

@@ -115,7 +115,9 @@ def _taken_at(columns: MappedTable, timezone: str) -> pd.Timestamp | None:
             )
     if times.isna().all():
         return None
-    return pd.Timestamp(times[times <= times.quantile(0.95, "higher") + pd.Timedelta(days=1)].max())
+    times = times.dropna().sort_values()
+    latest: pd.Timestamp = times[times <= times.iloc[int(0.95 * len(times))] + pd.Timedelta(days=1)].iloc[-1]
+    return latest
 
 
 def _idle_since(columns: MappedTable, timezone: str) -> "pd.Series[pd.Timestamp]":
