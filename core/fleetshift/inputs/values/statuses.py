@@ -23,7 +23,7 @@ _PATTERNS = {
     r"( (in|of|de|di|en|em|av))? (serv[ie]|operat|order|use\b|uso|usage|betrieb|dienst|gebruik|drift|contact)"
     r"|disabl|block|bloq|blocc|blok|deactiv|deaktiv|des?activ|disattiv|ina[ck]ti|inattiv|inoper|suspend"
     r"|workshop|maint|manten|manuten|repai?r|ripara|damage|broken|\bfault|accident|defe[ck]t|^service$"
-    r"|(booked|due|in) for service|servicing|inspection|missing|\blost\b|stolen|\btowed|impound|remov|retired"
+    r"|(booked|due|in) for service|servicing|inspection|missing|\blost\b|stolen|impound|remov|retired"
     r"|decommis|\bsold\b|offline|werkstatt|wartung|gesperrt|schaden|unfall|stillgelegt|atelier|panne"
     r"|entretien|taller|averi|officina|guast|oficina|avaria|onderhoud|werkplaats|serwis|napraw|warsztat"
     r"|awari|uszkodz|verkst|vaerkst|huol[lt]|oprav|poruch",
