@@ -66,19 +66,13 @@ def dashboard(
 
     `on_ready` gets its address. A `host` beyond this machine needs FLEETSHIFT_PASSWORD in the environment.
     """
+    from fleetshift.pages.session import Launch
     from fleetshift.workspace.folder import Workspace
     from fleetshift.workspace.setup import Setup
 
     given = Setup.from_sources(vars(_as_files(files)), settings)
-    import_module(SERVER_MODULE).serve(
-        Workspace(Path(workspace).expanduser().absolute()),
-        given,
-        host=host,
-        port=port,
-        browser=browser,
-        basemap=basemap,
-        announce=on_ready,
-    )
+    launch = Launch(Workspace(Path(workspace).expanduser().absolute()), given, basemap=basemap)
+    import_module(SERVER_MODULE).serve(launch, host=host, port=port, browser=browser, announce=on_ready)
 
 
 def demo(folder: FilePath) -> list[Path]:

@@ -6,7 +6,6 @@ from typing import Any
 
 import streamlit as st
 
-from fleetshift.history.booking_day import bookings_by_day, typical_day
 from fleetshift_dashboard import state
 
 
@@ -17,17 +16,16 @@ class _Memory:
 
 def pick_day(label: str, **options: Any) -> date:
     """Draw the box, and return its day. Further options go to the widget."""
-    city, memory = state.city(), state.remembered(_Memory)
-    days = list(bookings_by_day(city))
-    st.session_state["day"] = day = memory.day or typical_day(city)
+    ground, memory = state.ground(), state.remembered(_Memory)
+    st.session_state["day"] = day = memory.day or ground.typical_day
 
     def store() -> None:
         memory.day = st.session_state["day"]
 
     st.date_input(
         label,
-        min_value=days[0],
-        max_value=days[-1],
+        min_value=ground.first_day,
+        max_value=ground.last_day,
         key="day",
         on_change=store,
         format="YYYY-MM-DD",

@@ -10,8 +10,7 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from fleetshift.runtime.errors import Cancelled
-from fleetshift.runtime.progress import Progress
+from fleetshift import Cancelled, Progress
 from fleetshift_dashboard import page, state
 from fleetshift_dashboard.formats import literal
 

@@ -9,9 +9,8 @@ from typing import Literal
 import pandas as pd
 import streamlit as st
 
-from fleetshift.exports.tables import table_bytes
-from fleetshift.runtime.errors import FleetshiftError, InputError
-from fleetshift.synthetic.demo import DEMO_NAME
+from fleetshift import FleetshiftError, InputError
+from fleetshift.pages import table_bytes
 from fleetshift_dashboard import navigation, screen, state
 from fleetshift_dashboard.formats import literal
 from fleetshift_dashboard.options import in_page_words
@@ -47,7 +46,7 @@ def heading(title: str, question: str) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.title(title, anchor=False, width="content")
             if state.tab().made_up:
-                st.badge(DEMO_NAME, icon=":material/science:", color="gray")
+                st.badge(state.tab().name, icon=":material/science:", color="gray")
         st.caption(literal(question))
 
 
@@ -87,6 +86,11 @@ def notes(sentences: Iterable[str]) -> None:
     """Small print from the library: assumptions, and what was left out."""
     if items := "".join(f"<li>{escape(in_page_words(sentence))}</li>" for sentence in sentences):
         st.html(f'<ul class="quiet notes">{items}</ul>')
+
+
+def warning(sentence: str) -> None:
+    """What the reader must know before acting on the answer."""
+    st.warning(literal(in_page_words(sentence)), icon=":material/warning:")
 
 
 def needs(sentence: str) -> None:

@@ -70,8 +70,11 @@ def test_the_rest_of_a_shift_is_replanned_from_a_snapshot(session, tmp_path):
     snapshot = cars.set_axis(["lat", "lon"], axis=1).reset_index()
     session.app.datetime_input[-1].set_value(pd.Timestamp("2025-03-06 00:00").to_pydatetime())
     rest = plan_of(session.upload(Upload("now.csv", table_bytes(snapshot, "csv")), box="replan"))
-    assert (rest.at - first.at, rest.settings.crew.shift_hours) == (pd.Timedelta(hours=2), 3.5)
+    assert rest.at - first.at == pd.Timedelta(hours=2) and "3.5 h left" in session.text
     assert rest.details["required"].sum() == 2 and done["vehicle_id"] not in rest.tasks["vehicle_id"].tolist()
+    session.click("Issue this plan")
+    assert [plan.hours for plan in Workspace(tmp_path).plans("Europe/Brussels")] == [5.5, 3.5]
+    assert plan_of(session.click("Back to the whole shift")).at == first.at
 
 
 def test_unfinished_tasks_reach_the_next_night_in_a_later_visit(session, tmp_path):
@@ -79,7 +82,7 @@ def test_unfinished_tasks_reach_the_next_night_in_a_later_visit(session, tmp_pat
     tasks = plan_of(session).tasks
     unmoved = tasks[["vehicle_id", "from_lat", "from_lon"]].set_axis(["vehicle_id", "lat", "lon"], axis=1)
     later = Session(tmp_path, fleet=Upload("fleet.csv", table_bytes(unmoved, "csv")))
-    later.click("Plan the night after the export, 6 Mar")
+    later.click("Plan the shift after the export, 6 Mar")
     assert f"weighed again for this plan: {len(tasks)}" in later.text
 
 
@@ -100,3 +103,36 @@ def test_another_citys_plan_for_the_same_night_leaves_the_first_one_whole(sessio
 
 def test_the_curve_of_profit_against_workers_is_drawn(session):
     assert len(session.open_tab("tonight-tab", "Crew size").app.get("plotly_chart")) == 2
+
+
+@pytest.mark.parametrize("workers", [0, 2])
+def test_a_shift_that_starts_at_eleven_is_not_worded_as_a_night(tmp_path, workers):
+    settings = Settings().changed(zones={"count": 3, "min_cars": {"Z3": 3}}, crew={"workers": workers})
+    session = Session(tmp_path, bookings=export(), settings=settings)
+    assert session.app.title[0].value == "Tonight"
+    session.app.datetime_input(key="shift-start").set_value(pd.Timestamp("2025-03-05 11:00").to_pydatetime())
+    assert session.settle().app.title[0].value == "Day shift" and bool(plan_of(session).moves) == bool(
+        workers
+    )
+    for tab in ("Tasks", "Crew size", "Tick off", "Cars to check"):
+        app = session.open_tab("tonight-tab", tab).app
+        words = [session.text, *(f"{button.label} {button.help}" for button in app.button)]
+        words += [chart.proto.spec for chart in app.get("plotly_chart")]
+        assert "night" not in " ".join(words).lower()
+    assert f"{plan_of(session.click('Plan the shift after the export, 7 Mar')).at:%H:%M}" == "11:00"
+
+
+@pytest.mark.parametrize(
+    ("parked", "warning"),
+    [
+        ("2025-01-04 22:00", "60 days before the shift"),
+        ("2025-03-06 08:00", "10 hours after"),
+        ("2025-03-05 21:30", ""),
+    ],
+)
+def test_a_snapshot_of_another_time_is_warned_of_once_and_not_in_the_small_print(tmp_path, parked, warning):
+    cars = Session(tmp_path, bookings=export()).tab.loaded.last_shift.fleet(Settings()).cars
+    snapshot = table_bytes(cars[["vehicle_id", "lat", "lon"]].assign(idle_since=parked), "csv")
+    session = Session(tmp_path, bookings=export(), fleet=Upload("fleet.csv", snapshot))
+    assert [warning in each.value for each in session.app.warning] == [True] * bool(warning)
+    assert session.text.count("The latest time in the fleet snapshot") == bool(warning)

@@ -7,7 +7,8 @@ from typer import Option
 
 from fleetshift.cli.options import Given, on_bookings, stated
 from fleetshift.cli.output import show, shown_progress
-from fleetshift.cli.sweeps import KeepIn, Scheduler, folder_to_keep_in
+from fleetshift.cli.sweeps import KeepIn, Scheduler
+from fleetshift.sweeps.running.kept import folder_to_keep_in
 
 if TYPE_CHECKING:
     from fleetshift.evaluation.backtest import Backtest

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option, get_app_dir
+from typer import Option
 
 Scheduler = Annotated[
     str | None,
@@ -13,7 +13,3 @@ KeepIn = Annotated[
     Path | None,
     Option(metavar="DIR", help="Where finished runs are kept for resuming. By default in the user's folder."),
 ]
-
-
-def folder_to_keep_in(given: Path | None) -> Path:
-    return given or Path(get_app_dir("fleetshift")) / "sweeps"

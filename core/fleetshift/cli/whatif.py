@@ -9,8 +9,9 @@ from typer import Option
 
 from fleetshift.cli.options import Given, file_option, on_bookings, stated
 from fleetshift.cli.output import show, shown_progress
-from fleetshift.cli.sweeps import KeepIn, Scheduler, folder_to_keep_in
+from fleetshift.cli.sweeps import KeepIn, Scheduler
 from fleetshift.runtime.errors import InputError
+from fleetshift.sweeps.running.kept import folder_to_keep_in
 
 if TYPE_CHECKING:
     from fleetshift.evaluation.whatif.result import WhatIf

@@ -28,6 +28,7 @@ AT_CHARGER_METRES = 30
 STALE_AFTER = pd.Timedelta(hours=2)
 QUIET_FOR = pd.Timedelta(hours=12)
 """An undated snapshot in which no car was parked for this long is probably an old one."""
+UNDATED = "The fleet snapshot has no date, so it is taken to show the cars as the shift starts."
 
 
 def fleet_state(city: City, settings: Settings, snapshot: FleetState | None = None) -> FleetState:
@@ -42,7 +43,16 @@ def fleet_state(city: City, settings: Settings, snapshot: FleetState | None = No
             "with --column vehicle_id=NAME, or give a fleet snapshot with --fleet."
         )
     fleet = fleet_in_history(city, settings, city.until)
-    return replace(fleet, notes=_history_notes(city, len(fleet.to_check)))
+    remarks = age_notes(city, None)
+    if missing := len(fleet.to_check):
+        remarks.append(f"Presumed out of service, and listed to check instead: {counted(missing, 'car')}.")
+    return replace(fleet, notes=tuple(remarks))
+
+
+def age_notes(city: City, snapshot: FleetState | None) -> list[str]:
+    """Those of the fleet's notes which warn that its positions are not of `city.until`."""
+    notes = _history_notes(city) if snapshot is None else _snapshot_notes(snapshot, city.until)
+    return [note for note in notes if note != UNDATED]
 
 
 def fleet_in_history(city: City, settings: Settings, at: pd.Timestamp) -> FleetState:
@@ -161,7 +171,7 @@ def _snapshot_notes(snapshot: FleetState, at: pd.Timestamp) -> list[str]:
         taken, what = snapshot.cars["idle_since"].max(), "The latest time in the fleet snapshot is"
         tolerance = QUIET_FOR if pd.notna(taken) and taken < at else STALE_AFTER
     if taken is None or pd.isna(taken):
-        return ["The fleet snapshot has no date, so it is taken to show the cars as the shift starts."]
+        return [UNDATED]
     if abs(at - taken) <= tolerance:
         return []
     when = f"{what} {taken.day} {taken:%B %Y, %H:%M}, {_age(abs(at - taken))}"
@@ -170,17 +180,14 @@ def _snapshot_notes(snapshot: FleetState, at: pd.Timestamp) -> list[str]:
     return [f"{when} after the shift starts, so it shows what was not known then. Check it, or --at."]
 
 
-def _history_notes(city: City, to_check: int) -> tuple[str, ...]:
-    notes = []
+def _history_notes(city: City) -> list[str]:
     age = city.until - city.bookings.movements["start_time"].iloc[-1]
-    if age > STALE_AFTER:
-        notes.append(
-            f"Positions may be stale: the last booking began {_age(age)} before the shift. Add the latest "
-            "bookings or a fleet snapshot."
-        )
-    if to_check:
-        notes.append(f"Presumed out of service, and listed to check instead: {counted(to_check, 'car')}.")
-    return tuple(notes)
+    if age <= STALE_AFTER:
+        return []
+    return [
+        f"Positions may be stale: the last booking began {_age(age)} before the shift. Add the latest "
+        "bookings or a fleet snapshot."
+    ]
 
 
 def _age(span: pd.Timedelta) -> str:

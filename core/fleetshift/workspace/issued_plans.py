@@ -29,9 +29,9 @@ class IssuedPlan:
     def _place(self) -> tuple[float, float]:
         return float(self.tasks["to_lat"].median()), float(self.tasks["to_lon"].median())
 
-    def hours_left(self, moment: pd.Timestamp) -> float:
-        """How much of the shift remains at a moment."""
-        return min(max(self.hours - (moment - self.at).total_seconds() / 3600, 0), self.hours)
+    @property
+    def ends(self) -> pd.Timestamp:
+        return self.at + pd.Timedelta(hours=self.hours)
 
 
 def earlier_tasks(plans: Sequence[IssuedPlan], at: pd.Timestamp) -> pd.DataFrame | None:
@@ -45,7 +45,7 @@ def earlier_tasks(plans: Sequence[IssuedPlan], at: pd.Timestamp) -> pd.DataFrame
     )
     parts, following = [], at
     for plan in reversed(earlier):
-        if plan.hours_left(following):
+        if following < plan.ends:
             parts.append(plan.tasks[plan.tasks["done"]])
         elif parts:
             break

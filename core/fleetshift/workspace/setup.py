@@ -1,5 +1,6 @@
 """An operator's set-up: files, settings and fixed zones, and the ways in which it changes."""
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -35,6 +36,28 @@ class Setup:
         for kind, given in sources.items():
             setup = setup.with_files(kind, [as_upload(source) for source in listed(given or [])])
         return setup
+
+    @property
+    def layout(self) -> tuple[object, ...]:
+        """The settings that shape the city, beside the number of zones."""
+        return self.settings.reading, self.settings.driving, self.settings.planning.history_days
+
+    @property
+    def fingerprint(self) -> str:
+        """All that the city depends on."""
+        files = [
+            (kind, file.name, hashlib.sha256(file.data).hexdigest())
+            for kind in sorted(self.files)
+            for file in self.files[kind]
+        ]
+        zones = self.settings.zones.count if self.zones is None else self.zones.to_json()
+        return repr((files, zones, self.layout))
+
+    def same_as(self, other: "Setup") -> bool:
+        """Whether both have the same files, settings and fixed zones."""
+        if self.zones is None or other.zones is None or not self.zones.geometry.equals(other.zones.geometry):
+            return False
+        return (self.files, self.settings) == (other.files, other.settings)
 
     def read(self, progress: Progress | None = None) -> Inputs:
         sources: dict[str, Any] = {

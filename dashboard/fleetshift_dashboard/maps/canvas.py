@@ -9,17 +9,14 @@ import numpy as np
 import pydeck
 import streamlit as st
 
-from fleetshift.geography.distance import METRES_PER_DEGREE
-from fleetshift.history.city import City
 from fleetshift_dashboard import colours, screen, state
 from fleetshift_dashboard.maps.layers import Key, Layer, Spec, labels
 
 WORLD_PIXELS = 512
 """The width of the whole world at zoom 0."""
+WORLD_METRES = 40_075_017
 MARGIN_PIXELS = 26
 CLOSEST_ZOOM = 14.5
-OUTLYING_SHARE = 0.03
-"""The view may leave out this share of the bookings on each side, such as those at a distant airport."""
 SCALE_METRES = (100, 200, 500, 1000, 2000, 5000, 10_000, 20_000, 50_000, 100_000)
 NO_BASEMAP = "__MAP_STYLE__"
 """pydeck's mark for a map without a provider. With no style at all, the browser would fetch a default one."""
@@ -53,19 +50,20 @@ def show(
     layers: Sequence[Layer],
     alt: str,
     *,
-    city: City | None = None,
+    whole_city: bool = False,
     share: float = 1.0,
     height: int = 520,
     clickable: Layer | None = None,
 ) -> int | None:
     """Draw the layers, the first at the bottom. `alt` says what the map shows and is unique on the page.
 
-    The view holds all points and lines, and the bulk of the bookings of `city`. In a column, `share` is that
-    column's part of the page's width. Returns the row of the `clickable` layer that is selected, if any.
+    The view holds all points and lines, and with `whole_city` the bulk of the bookings. In a column, `share`
+    is that column's part of the page's width. Returns the selected row of the `clickable` layer, if any.
     """
     width = screen.width() * (1 if screen.is_narrow() else share)
     height = min(height, round(1.15 * width))
-    view = fit(np.concatenate([_bulk(city), *(layer.extent for layer in layers)]), width, height)
+    extents = [layer.extent for layer in layers] + [state.ground().extent] * whole_city
+    view = fit(np.concatenate(extents), width, height)
     deck = _Deck(tooltip={"text": "{tip}"}, map_provider=None)
     deck.view, deck.basemap = view, state.tab().basemap and not state.tab().made_up
     deck.specs = [
@@ -96,22 +94,10 @@ def fit(extent: np.typing.NDArray[np.float64], width: float, height: float) -> V
     return View(round(float(lat), 5), round(float(lon), 5), round(min(float(zoom), CLOSEST_ZOOM), 2))
 
 
-def _bulk(city: City | None) -> np.typing.NDArray[np.float64]:
-    """The corners of the area or, if that is far larger, of a box around most of the bookings."""
-    if city is None:
-        return np.zeros((0, 2))
-    places, weights = city.cells[["lon", "lat"]].to_numpy(), city.cells["bookings"].to_numpy()
-    shares = [OUTLYING_SHARE, 1 - OUTLYING_SHARE]
-    low, high = np.quantile(places, shares, axis=0, weights=weights, method="inverted_cdf")
-    spare, bounds = (high - low) / 8 + 0.005, np.reshape(city.area.bounds, (2, 2))
-    box = np.clip([low - spare, high + spare], *bounds)
-    return np.asarray(bounds if np.ptp(bounds, axis=0).max() < 1.5 * np.ptp(box, axis=0).max() else box)
-
-
 def _scale(view: View, width: float, height: float) -> Layer:
     """A bar of a round length, in the lower left corner of the first view."""
     east, north = view.degrees_per_pixel
-    metres_per_pixel = north * METRES_PER_DEGREE
+    metres_per_pixel = north * WORLD_METRES / 360
     metres = max([SCALE_METRES[0], *(length for length in SCALE_METRES if length / metres_per_pixel <= 90)])
     left, bottom = view.lon - (0.42 * width - 4) * east, view.lat - (height / 2 - 16) * north
     right = left + metres / metres_per_pixel * east

@@ -11,8 +11,7 @@ import pandas as pd
 import shapely
 from numpy.typing import ArrayLike
 
-from fleetshift.history.city import City
-from fleetshift_dashboard import colours
+from fleetshift_dashboard import colours, state
 
 Each = str | Iterable[str]
 """One text for all rows, or one for each."""
@@ -48,14 +47,15 @@ class Layer:
         return Layer(self.specs, self.keys, shapely.get_coordinates(shapely.envelope(shape)))
 
 
-def zones(city: City, fill: Each = colours.CLEAR, tips: Each = "", keys: Sequence[Key] = ()) -> Layer:
-    """The zones' outlines, which are the ground of every map. Clicking one gives its row of `city.zones`."""
-    return _polygons(city.zones.geometry.to_numpy(), fill, tips, keys)
+def zones(fill: Each = colours.CLEAR, tips: Each = "", keys: Sequence[Key] = ()) -> Layer:
+    """The zones' outlines, which are the ground of every map. Clicking one gives its row."""
+    return _polygons(state.ground().zones.geometry.to_numpy(), fill, tips, keys)
 
 
-def area(city: City, key: Key) -> Layer:
+def area(key: Key) -> Layer:
     """The operating area, in the colour of its key."""
-    return _polygons(np.array([city.area]), str(key.colour), "", [key])
+    shape = state.ground().area
+    return _polygons(np.array([shape]), str(key.colour), "", [key]).fitted_to(shape)
 
 
 def _polygons(shapes: np.typing.NDArray[np.object_], fill: Each, tips: Each, keys: Sequence[Key]) -> Layer:
@@ -78,14 +78,13 @@ def _polygons(shapes: np.typing.NDArray[np.object_], fill: Each, tips: Each, key
     return Layer([spec], keys)
 
 
-def zone_names(city: City) -> Layer:
-    return labels(
-        city.zones["lat"], city.zones["lon"], city.zones["zone"], colours.faded(colours.staff(), 0.7)
-    )
+def zone_names() -> Layer:
+    table = state.ground().zones
+    return labels(table["lat"], table["lon"], table["zone"], colours.faded(colours.staff(), 0.7))
 
 
 def hexagons(cells: pd.DataFrame, fill: Each, tips: Each = "", keys: Sequence[Key] = ()) -> Layer:
-    """Rows of `city.cells`. `shading.shade` gives `fill` and `keys` for a measure."""
+    """Rows with an H3 `cell`. `shading.shade` gives `fill` and `keys` for a measure."""
     rows = [
         {"row": row, "cell": cell, "colour": colours.rgba(shade), "tip": _text(tip)}
         for row, cell, shade, tip in zip(
@@ -148,6 +147,19 @@ def arrows(
         getColor="@@=colour",
     )
     return Layer([_paths(rows), heads], keys, extent)
+
+
+def shortened(legs: pd.DataFrame, first: float, last: float, aside: float = 0) -> pd.DataFrame:
+    """The part of each leg between two shares of its length, moved to its right by the share `aside`."""
+    lat, lon = legs["from_lat"], legs["from_lon"]
+    north, east, narrowing = legs["to_lat"] - lat, legs["to_lon"] - lon, np.cos(np.radians(lat))
+    lat, lon = lat - aside * east * narrowing, lon + aside * north / narrowing
+    return legs.assign(
+        from_lat=lat + first * north,
+        from_lon=lon + first * east,
+        to_lat=lat + last * north,
+        to_lon=lon + last * east,
+    )
 
 
 def dashes(legs: pd.DataFrame, colour: Each, tips: Each = "", keys: Sequence[Key] = ()) -> Layer:

@@ -7,6 +7,7 @@ import socket
 import webbrowser
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from threading import Thread
 
@@ -14,13 +15,10 @@ import streamlit as st
 import uvicorn
 from streamlit.web.bootstrap import load_config_options
 
-from fleetshift.runtime.errors import InputError
-from fleetshift.workspace.folder import Workspace
-from fleetshift.workspace.setup import Setup
+from fleetshift import InputError
+from fleetshift.pages.session import Launch
 from fleetshift_dashboard import page, state
-from fleetshift_dashboard.shell import loading
 from fleetshift_dashboard.shell.theme import THEME
-from fleetshift_dashboard.state import Launch
 
 PASSWORD_VARIABLE = "FLEETSHIFT_PASSWORD"
 SHORTEST_PASSWORD = 8
@@ -48,14 +46,7 @@ OPTIONS = {
 
 
 def serve(
-    workspace: Workspace,
-    given: Setup,
-    *,
-    host: str,
-    port: int | None,
-    browser: bool,
-    basemap: bool,
-    announce: Callable[[str], None],
+    launch: Launch, *, host: str, port: int | None, browser: bool, announce: Callable[[str], None]
 ) -> None:
     """Serve until interrupted. Without a `port`, the usual one is taken, or any other if that is busy."""
     password = os.environ.get(PASSWORD_VARIABLE, "")
@@ -67,8 +58,8 @@ def serve(
         names = [] if password else ["localhost", "127.0.0.1", "::1", host]
         place = {"server.address": address, "server.port": port, "server.allowedHosts": names}
         load_config_options({**OPTIONS, **THEME, **place})
-        state.launch = Launch(workspace, given, password, basemap)
-        loading.prepare(state.launch)
+        state.launch = replace(launch, password=password)
+        launch.prepare()
         url = _url(address, port)
         announce(url)
         if browser:

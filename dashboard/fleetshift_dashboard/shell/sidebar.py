@@ -4,9 +4,8 @@ from html import escape
 
 import streamlit as st
 
-from fleetshift.synthetic.demo import DEMO_NAME
 from fleetshift_dashboard import formats, state
-from fleetshift_dashboard.shell import loading, saving
+from fleetshift_dashboard.shell import loading
 
 
 def show() -> None:
@@ -15,12 +14,12 @@ def show() -> None:
     bookings_box("bookings")
     if tab.saved_elsewhere:
         _settle_conflict()
-    elif saving.has_changes():
+    elif tab.has_changes:
         st.button(
-            "Save to workspace", on_click=state.telling(saving.save), icon=":material/save:", width="stretch"
+            "Save to workspace", on_click=state.telling(tab.save), icon=":material/save:", width="stretch"
         )
         st.caption("Not saved yet. Only this tab has these files and settings.")
-        if saving.removes_bookings():
+        if tab.removes_bookings:
             st.caption(":orange[:material/warning:] Saving removes bookings that the workspace holds now.")
     elif not tab.made_up:
         st.caption(":material/check: Saved in the workspace")
@@ -35,7 +34,7 @@ def bookings_box(name: str) -> None:
     loading.file_box(
         "Upload your bookings" if state.tab().made_up else "Add bookings",
         name,
-        loading.add_bookings,
+        state.tab().add_bookings,
         several=True,
         help="Your booking export as it is: CSV, Excel, JSON or Parquet, zipped or not. "
         "A further export of the same city extends the history.",
@@ -43,17 +42,15 @@ def bookings_box(name: str) -> None:
 
 
 def _describe_data() -> None:
-    tab = state.tab()
-    files, starts = tab.setup.files["bookings"], state.city().bookings.table["start_time"]
-    more = f" and {len(files) - 1} more" if len(files) > 1 else ""
-    name = DEMO_NAME if tab.made_up else files[-1].name + more
-    span = f"{formats.counted(len(starts), 'booking')}<br>until {formats.day(starts.iloc[-1])}"
+    name, ground = state.tab().name, state.ground()
+    span = f"{formats.counted(ground.bookings, 'booking')}<br>until {formats.day(ground.last_day)}"
     st.html(f'<div class="task"><b>{escape(name)}</b><div class="quiet">{span}</div></div>')
 
 
 def _settle_conflict() -> None:
+    tab = state.tab()
     st.warning("Not saved: someone saved in another tab after you opened this one.")
-    st.button("Open their version", on_click=state.telling(loading.open_saved), width="stretch")
+    st.button("Open their version", on_click=state.telling(tab.open_saved), width="stretch")
     st.button(
-        "Replace it with mine", on_click=state.telling(lambda: saving.save(overwrite=True)), width="stretch"
+        "Replace it with mine", on_click=state.telling(lambda: tab.save(overwrite=True)), width="stretch"
     )

@@ -6,8 +6,14 @@ import logging
 from pathlib import Path
 from typing import Any
 
+from typer import get_app_dir
+
 FORMAT = 1
 MOST_SWEEPS = 50
+
+
+def folder_to_keep_in(given: Path | None = None) -> Path:
+    return given or Path(get_app_dir("fleetshift")) / "sweeps"
 
 
 class Kept:

@@ -5,45 +5,39 @@ from functools import partial
 
 import streamlit as st
 
-from fleetshift.inputs.report import ReadingError
+from fleetshift.pages import data
 from fleetshift_dashboard import page, state
 from fleetshift_dashboard.shell import loading
-from fleetshift_dashboard.state import Request
 from fleetshift_dashboard.views.data import assumptions, files, overview, reading_form
 
 
 def show() -> None:
-    tab, inputs = state.tab(), state.loaded().inputs
+    tab, read = state.tab(), data.overview(state.loaded())
     page.heading("Data", "What was read from your files, and what Fleetshift assumes")
     if tab.request and tab.request.error:
         with st.container(border=True):
             loading.show_refusal()
-            _remedies(tab.request)
-    page.answer(inputs.bookings.headline)
-    overview.figures(inputs)
+            if remedy := data.remedy(tab.request):
+                _remedy(remedy)
+    page.answer(read.headline)
+    overview.figures(read)
     parts: dict[str, Callable[[], None]] = {
-        "Files": _files,
-        "Corrections": partial(
-            reading_form.show, Request(tab.setup, tab.made_up), inputs.files, "corrections"
-        ),
+        "Files": partial(_files, read),
+        "Corrections": partial(reading_form.show, data.corrections(tab), "corrections"),
         "Prices and costs": assumptions.show,
     }
     page.tabs(parts, "data-tab")
 
 
-def _files() -> None:
+def _files(read: data.Overview) -> None:
     if state.tab().made_up:
         st.caption("These are the demo city's files. Upload your bookings first: they take its place.")
     files.show()
-    overview.show(state.loaded().inputs)
+    overview.show(read)
 
 
-def _remedies(refused: Request) -> None:
-    error = refused.error
-    if not isinstance(error, ReadingError):
-        return
-    if loading.awaits_stations():
-        receive = partial(loading.replace_files, "stations")
+def _remedy(remedy: data.Corrections) -> None:
+    if state.tab().awaits_stations:
+        receive = partial(state.tab().replace_files, "stations")
         loading.file_box("Stations, if the bookings name them in the place of positions", "remedy", receive)
-    reports = [error.report] if error.report else []
-    reading_form.show(refused, reports, "remedy", columns_first=error.setting in ("columns", "units"))
+    reading_form.show(remedy, "remedy")

@@ -1,10 +1,11 @@
 """Prices, costs and the assumptions that no other page sets."""
 
-import streamlit as st
-import tomli_w
+from functools import partial
 
-from fleetshift.inputs.settings_file import read_settings
-from fleetshift.inputs.source import Upload
+import streamlit as st
+
+from fleetshift import read_settings
+from fleetshift.pages import Upload, data
 from fleetshift_dashboard import controls, formats, page, state
 from fleetshift_dashboard.shell import loading
 
@@ -48,7 +49,7 @@ SERVICE: Boxes = {
 
 
 def show() -> None:
-    has_revenue = "revenue" in state.city().bookings.table
+    has_revenue = "revenue" in data.overview(state.loaded()).first
     page.section(
         "Tariff",
         "Your export has its own revenue, so the tariff prices only the bookings that lack it."
@@ -84,11 +85,10 @@ def _boxes(boxes: Boxes) -> None:
 
 def _settings_file() -> None:
     page.section("Settings file", "All settings of all pages, in the form that the commands take.")
-    settings = state.settings().model_dump(mode="json", exclude_none=True)
-    page.download("Download settings", "settings.toml", lambda: tomli_w.dumps(settings).encode())
+    page.download("Download settings", "settings.toml", partial(data.settings_file, state.settings()))
 
     def receive(uploads: list[Upload]) -> None:
-        state.use_settings(read_settings(uploads[0]))
+        state.tab().use_settings(read_settings(uploads[0]))
         state.tell(f"The settings of {uploads[0].name} are in use.")
 
     loading.file_box("Use a settings file", "settings", receive, width=320)

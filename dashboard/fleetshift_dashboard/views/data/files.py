@@ -6,7 +6,7 @@ from html import escape
 
 import streamlit as st
 
-from fleetshift.inputs.source import Upload
+from fleetshift.pages import Upload
 from fleetshift_dashboard import formats, state
 from fleetshift_dashboard.options import CONTROLS
 from fleetshift_dashboard.shell import loading
@@ -25,15 +25,15 @@ SEVERAL = ("bookings", "streets")
 
 
 def show() -> None:
-    grid = st.grid(4, min_column_width=230, border=True)
+    tab, grid = state.tab(), st.grid(4, min_column_width=230, border=True)
     for kind, purpose in PURPOSES.items():
         with grid.container(gap="xsmall", height="stretch"):
             title = CONTROLS.get(kind, "Bookings")
             st.html(f'<div class="task"><b>{title}</b><div class="quiet">{escape(purpose)}</div></div>')
-            for number, file in enumerate(state.tab().setup.files.get(kind, ())):
+            for number, file in enumerate(tab.setup.files.get(kind, ())):
                 _file_line(kind, number, file)
             st.space("stretch")
-            receive = loading.add_bookings if kind == "bookings" else partial(loading.replace_files, kind)
+            receive = tab.add_bookings if kind == "bookings" else partial(tab.replace_files, kind)
             loading.file_box(
                 title, f"data-{kind}", receive, several=kind in SEVERAL, label_visibility="collapsed"
             )
@@ -54,6 +54,6 @@ def _file_line(kind: str, number: int, file: Upload) -> None:
                 "Remove",
                 key=f"remove-{kind}-{number}",
                 type="tertiary",
-                on_click=loading.replace_files,
+                on_click=state.tab().replace_files,
                 args=(kind, rest),
             )

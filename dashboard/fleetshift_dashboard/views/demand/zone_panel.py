@@ -1,17 +1,13 @@
 """One zone in detail, and the drawing of zones."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from fleetshift.history.measures import zone_flows, zone_measures
-from fleetshift.history.periods import Period
 from fleetshift_dashboard import controls, formats, state
-from fleetshift_dashboard.state import Request
 from fleetshift_dashboard.views.demand.place_map import BALANCE
-
-BUSIEST_DESTINATIONS = 3
 
 
 @dataclass
@@ -20,9 +16,21 @@ class _Chosen:
     clicked: int | None = None
 
 
-def choose(clicked: int | None) -> int | None:
-    """The row of the zone that was last clicked on the map or picked from the list."""
-    chosen, names = state.remembered(_Chosen), state.city().zones["zone"].tolist()
+def show(zones: pd.DataFrame, clicked: int | None) -> int | None:
+    """Returns the row of the zone that was last clicked on the map or picked from the list."""
+    names = zones["zone"].tolist()
+    zone = _choose(names, clicked)
+    if zone is None:
+        _overview(zones)
+    else:
+        _detail(zones.iloc[zone].to_dict())
+    st.caption("Measured, per day in these hours.")
+    _redraw(names)
+    return zone
+
+
+def _choose(names: list[str], clicked: int | None) -> int | None:
+    chosen = state.remembered(_Chosen)
     if clicked is not None and clicked != chosen.clicked and clicked < len(names):
         chosen.zone = clicked
     chosen.clicked = clicked
@@ -43,18 +51,9 @@ def choose(clicked: int | None) -> int | None:
     return chosen.zone
 
 
-def overview(period: Period, balance: pd.DataFrame | None) -> None:
-    city = state.city()
-    measures = state.measured(zone_measures, period, state.settings())
-    table = pd.DataFrame(
-        {
-            "Zone": city.zones["zone"],
-            "Bookings": measures["bookings"].round(1),
-            "Returns": measures["returns"].round(1),
-        }
-    )
-    if balance is not None:
-        table.insert(1, "Cars", balance["category"])
+def _overview(zones: pd.DataFrame) -> None:
+    titles = {"zone": "Zone", "category": "Cars", "bookings": "Bookings", "returns": "Returns"}
+    table = zones.filter(list(titles)).round(1).rename(columns=titles)
     st.dataframe(
         table,
         hide_index=True,
@@ -62,36 +61,26 @@ def overview(period: Period, balance: pd.DataFrame | None) -> None:
         placeholder=formats.UNKNOWN,
         row_height=35,
     )
-    st.caption("Measured, per day in these hours.")
 
 
-def detail(zone: int, period: Period, balance: pd.DataFrame | None) -> None:
-    city = state.city()
-    measures = state.measured(zone_measures, period, state.settings()).iloc[zone]
-    flows = state.measured(zone_flows, period)
-    onward = flows[(flows["from_zone"] == zone) & (flows["to_zone"] != zone)].nlargest(
-        BUSIEST_DESTINATIONS, "trips"
-    )
+def _detail(zone: dict[Any, Any]) -> None:
     facts = {
-        "Bookings": formats.number(measures["bookings"]),
-        "Returns": formats.number(measures["returns"]),
-        "Revenue": formats.money(measures["revenue"]),
-        "Typical idle time": formats.duration(measures["idle_minutes"]),
-        "Trips go most to": ", ".join(city.zones["zone"].iloc[onward["to_zone"]]) or formats.UNKNOWN,
+        "Bookings": formats.number(zone["bookings"]),
+        "Returns": formats.number(zone["returns"]),
+        "Revenue": formats.money(zone["revenue"]),
+        "Typical idle time": formats.duration(zone["idle_minutes"]),
+        "Trips go most to": zone["destinations"] or formats.UNKNOWN,
     }
-    if balance is not None:
-        row = balance.iloc[zone]
+    if "category" in zone:
         facts = {
-            "Balance": BALANCE[row["category"]].text,
-            "Cars at the start": formats.number(row["stock"]),
+            "Balance": BALANCE[zone["category"]].text,
+            "Cars at the start": formats.number(zone["stock"]),
             **facts,
         }
     st.table(pd.Series(facts).map(formats.literal), border="horizontal", hide_header=True)
-    st.caption("Measured, per day in these hours.")
 
 
-def redraw() -> None:
-    tab, names = state.tab(), state.city().zones["zone"]
+def _redraw(names: list[str]) -> None:
     with st.popover("Number of zones, airport", icon=":material/grid_view:", width="stretch"):
         count = st.number_input("Number of zones", 1, 200, len(names), key=f"zone-count-{len(names)}")
         st.caption(
@@ -99,6 +88,5 @@ def redraw() -> None:
         )
         with st.container(horizontal=True):
             for label, wanted in (("Draw zones", count), ("Suggest a number", None)):
-                request = Request(tab.setup.with_new_zones(wanted), tab.made_up)
-                st.button(label, on_click=setattr, args=(tab, "request", request))
+                st.button(label, on_click=state.tab().draw_zones, args=(wanted,))
         controls.several("zones.airport", "Airport zones", dict(zip(names, names, strict=True)))

@@ -1,10 +1,10 @@
 """Incentives: what discounts gain beside staff, and which to offer tomorrow."""
 
+from functools import partial
+
 import streamlit as st
 
-from fleetshift.incentives.advice import Advice, advise
-from fleetshift.incentives.best_case import best_cases
-from fleetshift.incentives.strategies import NO_OFFERS
+from fleetshift.pages import incentives
 from fleetshift_dashboard import controls, formats, jobs, page, state
 from fleetshift_dashboard.day_picker import pick_day
 from fleetshift_dashboard.page import Figure
@@ -16,21 +16,19 @@ ACCEPTANCE_HELP = "An assumption: bookings cannot tell it. A trial of a few days
 def show() -> None:
     page.heading("Incentives", "Which customers should get a discount for shifting their trip?")
     _choices()
-    history, settings = state.loaded().history, state.settings()
-    advice = jobs.run(
+    loaded, settings = state.loaded(), state.settings()
+    realistic = jobs.run(
         "incentives",
-        lambda job: advise(
-            history.experiment(settings), history.fleet(settings), on_update=job.publish, progress=job
-        ),
+        lambda job: incentives.gains(loaded, settings, job.publish, job),
         key=settings,
         doing="Simulating offers",
     ).value
-    if advice is None:
+    if realistic is None:
         return
-    page.answer(advice.headline)
-    page.figures(_figures(advice))
-    page.notes(advice.notes)
-    offer_list.show(advice.tomorrow)
+    page.answer(realistic.advice.headline)
+    page.figures(_figures(realistic))
+    page.notes(realistic.advice.notes)
+    offer_list.show(realistic)
 
     page.section(
         "What each kind gains",
@@ -39,13 +37,13 @@ def show() -> None:
     day = pick_day("Day of the best case", width=200)
     best = jobs.run(
         "incentives-best-case",
-        lambda job: best_cases(history.city, history.demand(settings), settings, day=day, progress=job),
+        partial(incentives.best_day, loaded, settings, day),
         key=(day, settings.changed(offers={"acceptance": 1})),
         doing="Solving the best cases",
     ).value
-    gains.show(advice, best)
+    gains.show(realistic, best)
     if best is not None:
-        line_charts.through_the_day(best.curves)
+        line_charts.through_the_day(best.hours)
     line_charts.sweep(day)
 
 
@@ -62,8 +60,8 @@ def _choices() -> None:
             )
 
 
-def _figures(advice: Advice) -> list[Figure]:
-    best, baseline = advice.by_strategy[advice.best_offer], advice.by_strategy[NO_OFFERS]
+def _figures(realistic: incentives.Gains) -> list[Figure]:
+    best = realistic.advice.by_strategy[realistic.advice.best_offer]
     return [
         Figure(
             "Extra profit a day",
@@ -76,7 +74,7 @@ def _figures(advice: Advice) -> list[Figure]:
             "Extra trips a day",
             formats.number(best.extra_trips, 0, signed=True),
             "estimated",
-            f"on top of {formats.number(baseline.trips, 0)}",
+            f"on top of {formats.number(realistic.strategies['trips']['none'], 0)}",
         ),
         Figure("Offers taken a day", formats.number(best.offers, 0), "estimated"),
         Figure("Discounts a day", formats.money(best.discounts), "estimated"),

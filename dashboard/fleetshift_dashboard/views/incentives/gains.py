@@ -1,18 +1,14 @@
 """The strategies side by side: the realistic gain of each, and its best case."""
 
-from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from fleetshift.incentives.advice import Advice
-from fleetshift.incentives.best_case import BestCase, BestCases
-from fleetshift.incentives.realistic import Realistic
-from fleetshift.incentives.strategies import NO_OFFERS, STRATEGIES, Strategy
+from fleetshift.pages.incentives import BestDay, Gains
 from fleetshift_dashboard import charts, colours, formats, page
 
-COMPARED = [strategy for strategy in STRATEGIES if strategy != NO_OFFERS]
 KINDS = (
     "Start later: wait ten minutes for a car. Arrive earlier: give it back ten minutes sooner. Walk to "
     "another car, or drop off nearby: within the longest extra walk. Staff and offers: the crew, and both "
@@ -24,71 +20,64 @@ PROFIT = (
 )
 
 
-def show(advice: Advice, best: BestCases | None) -> None:
+def show(realistic: Gains, best: BestDay | None) -> None:
+    strategies = realistic.strategies
     left, right = st.columns(2, gap="medium")
     with left:
-        accepted = formats.percent(advice.settings.offers.acceptance)
+        accepted = formats.percent(realistic.advice.settings.offers.acceptance)
         st.markdown(f"**Realistic**: the future is unknown, and {accepted} accept")
-        _realistic(advice)
+        axis = "Extra profit, with its likely range"
+        charts.show(_bars(strategies, opacity=1), "Realistic gain of each strategy", x=axis, height=300)
     if best is not None:
         with right:
             st.markdown("**Best case**: all is known, and everybody accepts")
-            figure = _bars({each: best.by_strategy[each].gain_share for each in COMPARED}, opacity=0.55)
-            charts.show(
-                figure,
-                "Best-case gain of each strategy",
-                x="Extra profit (staff: peak hours)",
-                height=300,
-            )
-    cases = best.by_strategy if best else {}
-    rows = [_row(each, advice.by_strategy[each], cases.get(each)) for each in advice.by_strategy]
+            figure, axis = _bars(best.strategies, opacity=0.55), "Extra profit (staff: peak hours)"
+            charts.show(figure, "Best-case gain of each strategy", x=axis, height=300)
+    cases = best.strategies.to_dict("index") if best else {}
+    rows = [_row(result, cases.get(name)) for name, result in strategies.to_dict("index").items()]
     st.dataframe(pd.DataFrame(rows), hide_index=True)
     page.notes([KINDS, PROFIT, *(best.notes if best else ())])
 
 
-def _realistic(advice: Advice) -> None:
-    results = {each: result for each, result in advice.by_strategy.items() if each in COMPARED}
-    figure = _bars({each: result.gain_share for each, result in results.items()}, opacity=1)
-    baseline = advice.by_strategy[NO_OFFERS].profit
-    margins = [(each.gain_high - each.gain) / baseline if baseline > 0 else 0 for each in results.values()]
-    figure.update_traces(error_x={"array": margins, "color": colours.NEUTRAL, "thickness": 1.5})
-    charts.show(
-        figure, "Realistic gain of each strategy", x="Extra profit, with its likely range", height=300
-    )
-
-
-def _bars(shares: Mapping[Strategy, float], opacity: float) -> go.Figure:
+def _bars(strategies: pd.DataFrame, opacity: float) -> go.Figure:
     """The figures stand in the labels, where no bar or range can cover them."""
+    table = strategies[~strategies["baseline"]]
     shades = [
-        colours.OFFERS if not each.staff else colours.BRAND if each.kinds else colours.staff()
-        for each in shares
+        colours.OFFERS if not staff else colours.BRAND if offers else colours.staff()
+        for offers, staff in table[["with_offers", "with_staff"]].to_numpy()
     ]
     figure = go.Figure(layout={"yaxis_autorange": "reversed", "xaxis_tickformat": ".1~%"})
-    return figure.add_bar(
+    figure.add_bar(
         y=[
-            f"{each.label}  <b>{formats.percent(share, 1, signed=True)}</b>" for each, share in shares.items()
+            f"{label}  <b>{formats.percent(share, 1, signed=True)}</b>"
+            for label, share in table[["label", "gain_share"]].to_numpy()
         ],
-        x=list(shares.values()),
+        x=table["gain_share"].tolist(),
         orientation="h",
         marker_color=[charts.colour(shade, opacity) for shade in shades],
         hovertemplate="%{y}<extra></extra>",
     )
+    if "margin" in table:
+        figure.update_traces(error_x={"array": table["margin"], "color": colours.NEUTRAL, "thickness": 1.5})
+    return figure
 
 
-def _row(strategy: Strategy, realistic: Realistic, best: BestCase | None) -> dict[str, str]:
-    baseline = strategy == NO_OFFERS
+def _row(realistic: dict[Any, Any], best: dict[Any, Any] | None) -> dict[str, str]:
+    baseline = realistic["baseline"]
     row = {
-        "Strategy": strategy.label,
-        "Trips a day": formats.number(realistic.trips, 0),
-        "Profit a day": formats.money(realistic.profit),
-        "Realistic gain": "" if baseline else formats.money(realistic.gain, signed=True),
-        "Likely range": "" if baseline else formats.money_range(realistic.gain_low, realistic.gain_high),
+        "Strategy": realistic["label"],
+        "Trips a day": formats.number(realistic["trips"], 0),
+        "Profit a day": formats.money(realistic["profit"]),
+        "Realistic gain": "" if baseline else formats.money(realistic["gain"], signed=True),
+        "Likely range": ""
+        if baseline
+        else formats.money_range(realistic["gain_low"], realistic["gain_high"]),
     }
     if best is None:
         return row
     return row | {
-        "Best-case hours": f"{best.first_hour:02}–{best.last_hour:02}",
-        "Best-case trips": f"{best.trips:,} of {best.requests:,}",
-        "Best-case profit": formats.money(best.profit),
-        "Best-case gain": "" if baseline else formats.money(best.gain, signed=True),
+        "Best-case hours": f"{best['first_hour']:02}–{best['last_hour']:02}",
+        "Best-case trips": f"{best['trips']:,} of {best['requests']:,}",
+        "Best-case profit": formats.money(best["profit"]),
+        "Best-case gain": "" if baseline else formats.money(best["gain"], signed=True),
     }

@@ -1,23 +1,21 @@
 """A line for each kind of offer: through the best-case day, and over other fleets and demands."""
 
 from datetime import date
+from functools import partial
 
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from fleetshift.cli.sweeps import folder_to_keep_in
-from fleetshift.incentives.strategies import STRATEGIES
-from fleetshift.incentives.sweep import sweep_offers
-from fleetshift.sweeps.runner import Runner
+from fleetshift.pages.incentives import LABELS, other_sizes
 from fleetshift_dashboard import charts, colours, formats, jobs, page, state
 
 CURVES = {
-    "lost": ("Missed", "Customers without a car, per hour", "sum"),
-    "served": ("Trips", "Trips per hour", "sum"),
-    "offers": ("Offers", "Offers per hour", "sum"),
-    "cars_in_use": ("In use", "Cars in use", "mean"),
-    "cars_unused": ("Unused", "Cars not yet used today", "min"),
+    "lost": ("Missed", "Customers without a car, per hour"),
+    "served": ("Trips", "Trips per hour"),
+    "offers": ("Offers", "Offers per hour"),
+    "cars_in_use": ("In use", "Cars in use"),
+    "cars_unused": ("Unused", "Cars not yet used today"),
 }
 BASES = {"profit": "Realistic", "best_case_profit": "Best case"}
 STYLES = {
@@ -31,7 +29,7 @@ STYLES = {
 """Colour, dashes and width."""
 
 
-def through_the_day(curves: pd.DataFrame) -> None:
+def through_the_day(hourly: pd.DataFrame) -> None:
     page.section("The best case through the day")
     measure = st.segmented_control(
         "Show",
@@ -43,9 +41,7 @@ def through_the_day(curves: pd.DataFrame) -> None:
         persist_state="session",
         label_visibility="collapsed",
     )
-    _, title, pooling = CURVES[measure]
-    in_the_day = curves.assign(hour=curves["hour"].round(6) // 1).query("hour < 24")
-    hourly = in_the_day.groupby(["strategy", "hour"], as_index=False)[[measure]].agg(pooling)
+    _, title = CURVES[measure]
     figure = _lines(hourly, "hour", measure, "lines").update_xaxes(ticksuffix=":00")
     charts.show(figure, "The best case hour by hour", x="Hour of the day", y=title, height=360)
 
@@ -54,14 +50,10 @@ def sweep(day: date) -> None:
     page.section(
         "Other fleets and demands", "Can offers stand in for cars, and do they pay more as you grow?"
     )
-    history, settings, runner = (
-        state.loaded().history,
-        state.settings(),
-        Runner(keep_in=folder_to_keep_in(None)),
-    )
+    settings = state.settings()
     swept = jobs.run(
         "incentives-sweep",
-        lambda job: sweep_offers(history.experiment(settings), day=day, runner=runner, progress=job),
+        partial(other_sizes, state.loaded(), settings, day),
         key=(day, settings),
         doing="Comparing sizes",
         button="Compare fleets and demands",
@@ -79,23 +71,22 @@ def sweep(day: date) -> None:
         persist_state="session",
         label_visibility="collapsed",
     )
-    table = swept.table
     title = f"Profit before car costs ({formats.currency()}), {BASES[profit].lower()}"
     left, right = st.columns(2, gap="medium")
     with left:
-        figure = _lines(table[table["demand_factor"] == 1], "cars", profit, "lines+markers")
+        figure = _lines(swept.by_fleet, "cars", profit, "lines+markers")
         charts.show(figure, "Profit by fleet size", x="Cars", y=title, height=400)
     with right:
-        figure = _lines(table[table["fleet_factor"] == 1], "demand_factor", profit, "lines+markers")
+        figure = _lines(swept.by_demand, "demand_factor", profit, "lines+markers")
         figure.update_xaxes(tickformat=".0%")
         charts.show(figure, "Profit by demand", x="Demand, as a share of today's", y=title, height=400)
-    page.table_downloads("Comparison", "offers-sweep", table.round(2))
+    page.table_downloads("Comparison", "offers-sweep", swept.table.round(2))
 
 
 def _lines(table: pd.DataFrame, x: str, y: str, mode: str) -> go.Figure:
     figure = go.Figure(layout={"hovermode": "x unified", "yaxis_tickformat": ",.0f"})
-    for strategy in STRATEGIES:
-        if len(rows := table[table["strategy"] == strategy.name]):
-            line = dict(zip(("color", "dash", "width"), STYLES[strategy.name], strict=True))
-            figure.add_scatter(x=rows[x], y=rows[y], name=strategy.label, mode=mode, line=line)
+    for name, label in LABELS.items():
+        if len(rows := table[table["strategy"] == name]):
+            line = dict(zip(("color", "dash", "width"), STYLES[name], strict=True))
+            figure.add_scatter(x=rows[x], y=rows[y], name=label, mode=mode, line=line)
     return figure

@@ -1,11 +1,12 @@
 """Tomorrow's offers, one time of day at once: on a map, as lists, and as files."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
-from fleetshift.domain.offers import DISCOUNT_AREA, DISCOUNT_CAR, DROPOFF_BONUS
-from fleetshift.incentives.tomorrow import offers_bytes
-from fleetshift_dashboard import colours, formats, page, state
+from fleetshift.pages.incentives import Gains
+from fleetshift_dashboard import colours, formats, page
 from fleetshift_dashboard.maps import canvas, layers
 from fleetshift_dashboard.maps.layers import Key
 
@@ -14,7 +15,8 @@ MAP_HEIGHT, LIST_HEIGHT = 480, 370
 FORMS = {"csv": "CSV", "xlsx": "Excel", "geojson": "GeoJSON"}
 
 
-def show(offers: pd.DataFrame) -> None:
+def show(gains: Gains) -> None:
+    offers = gains.advice.tomorrow
     if offers.empty:
         page.section("Tomorrow's offers", "None: no car or place is worth a discount with these settings.")
         return
@@ -23,9 +25,8 @@ def show(offers: pd.DataFrame) -> None:
         "Show a discounted car only to customers who have no car within their usual walk. Offer a bonus "
         "only to those who would otherwise park next door.",
     )
-    last_hours = offers["end_time"].dt.strftime("%H").replace("00", "24")
-    hours = offers["start_time"].dt.strftime("%H") + "–" + last_hours
-    times = hours.unique().tolist()
+    by_time = gains.offers_by_time()
+    times = list(by_time)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         chosen = st.segmented_control(
             "Time of day",
@@ -37,11 +38,8 @@ def show(offers: pd.DataFrame) -> None:
         )
         st.space("stretch")
         for form, name in FORMS.items():
-            _download(offers, form, name)
-    now = offers[hours == chosen]
-    cars, areas, bonuses = (
-        now[now["offer"] == kind] for kind in (DISCOUNT_CAR, DISCOUNT_AREA, DROPOFF_BONUS)
-    )
+            page.download(name, f"offers.{form}", partial(gains.file, form), primary=form == "csv")
+    cars, areas, bonuses = by_time[chosen]
     left, right = st.columns([MAP_SHARE, 1 - MAP_SHARE], gap="medium")
     with left:
         _map(cars, areas, bonuses)
@@ -55,14 +53,10 @@ def show(offers: pd.DataFrame) -> None:
             _list(bonuses, {"largest_discount": f"Limit ({formats.currency()})"})
 
 
-def _download(offers: pd.DataFrame, form: str, name: str) -> None:
-    page.download(name, f"offers.{form}", lambda: offers_bytes(offers, form), primary=form == "csv")
-
-
 def _map(cars: pd.DataFrame, areas: pd.DataFrame, bonuses: pd.DataFrame) -> None:
-    city, pale = state.city(), colours.faded(colours.OFFERS, 0.3)
+    pale = colours.faded(colours.OFFERS, 0.3)
     drawn = [
-        layers.zones(city),
+        layers.zones(),
         layers.hexagons(
             areas,
             pale,
@@ -88,7 +82,9 @@ def _map(cars: pd.DataFrame, areas: pd.DataFrame, bonuses: pd.DataFrame) -> None
             radius=4,
         ).fitted_to(None),
     ]
-    canvas.show(drawn, "Cars to discount and bonus areas", city=city, share=MAP_SHARE, height=MAP_HEIGHT)
+    canvas.show(
+        drawn, "Cars to discount and bonus areas", whole_city=True, share=MAP_SHARE, height=MAP_HEIGHT
+    )
 
 
 def _list(offers: pd.DataFrame, first_column: dict[str, str]) -> None:

@@ -4,11 +4,8 @@ from functools import partial
 
 import streamlit as st
 
-from fleetshift.cli.sweeps import folder_to_keep_in
-from fleetshift.evaluation.backtest import run_backtest
-from fleetshift.evaluation.held_out import split_days
-from fleetshift.runtime.errors import InputError
-from fleetshift.sweeps.runner import Runner
+from fleetshift import InputError
+from fleetshift.pages import results
 from fleetshift_dashboard import formats, jobs, page, state
 from fleetshift_dashboard.views.results import calibration, methods, past_plans
 
@@ -23,25 +20,21 @@ def show() -> None:
 
 
 def _backtest() -> None:
-    city, settings = state.city(), state.settings()
-    held_out = split_days(city)
+    loaded, settings = state.loaded(), state.settings()
+    first_test_day = results.first_test_day(loaded)
     top = st.container()
-    work = partial(run_backtest, city, settings, runner=Runner(keep_in=folder_to_keep_in(None)))
+    work = partial(results.backtest, loaded, settings)
     backtest = jobs.run(
-        "backtest",
-        lambda job: work(progress=job),
-        key=settings,
-        doing="Estimating demand",
-        button="Run a backtest",
+        "backtest", work, key=settings, doing="Estimating demand", button="Run a backtest"
     ).value
     with top:
         if backtest is None:
             page.answer("A backtest tells whether moving cars pays here. It takes about a minute.")
             st.caption(
-                f"It learns from the days before {formats.day(held_out.cut)}, checks the simulator "
+                f"It learns from the days before {formats.day(first_test_day)}, checks the simulator "
                 "against the later ones, and then tries each method in it against doing nothing."
             )
             return
         page.answer(backtest.headline)
     methods.show(backtest)
-    calibration.show(backtest.calibration)
+    calibration.show(backtest)

@@ -4,7 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from fleetshift.evaluation.calibration import Calibration
+from fleetshift import Backtest
 from fleetshift_dashboard import charts, colours, formats, page
 from fleetshift_dashboard.page import Figure
 
@@ -17,7 +17,8 @@ ERRORS = {
 NAIVE = "Earlier days' average"
 
 
-def show(calibration: Calibration) -> None:
+def show(backtest: Backtest) -> None:
+    calibration = backtest.calibration
     page.section("Can the simulator be trusted?", calibration.headline)
     cards = []
     for name, (label, help) in ERRORS.items():

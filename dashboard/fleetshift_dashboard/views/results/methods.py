@@ -4,7 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from fleetshift.evaluation.backtest import Backtest
+from fleetshift import Backtest
 from fleetshift_dashboard import charts, colours, formats, page
 
 NAMES = {"nothing": "Do nothing", "rule_of_thumb": "Rule of thumb", "weikl": "Weikl", "marginal": "Marginal"}

@@ -1,10 +1,11 @@
 """Stations: one day of the history, planned with cars at stations and staff between them."""
 
+from functools import partial
+
 import streamlit as st
 
-from fleetshift.station_based.outcome import Outcome
-from fleetshift.station_based.plan import RESERVED, StationPlan
-from fleetshift.station_based.planner import plan_stations
+from fleetshift import StationPlan
+from fleetshift.pages.stations import RESERVED, plan_day
 from fleetshift_dashboard import formats, jobs, page, state
 from fleetshift_dashboard.page import Figure
 from fleetshift_dashboard.views.stations import choices, comparisons, day_charts, site_map
@@ -17,37 +18,35 @@ def show() -> None:
         "Stations", "With the cars at stations, who is turned away, and do staff pay for themselves?"
     )
     day = choices.show()
-    city, settings = state.city(), state.settings()
-    plan = jobs.run(
-        "stations",
-        lambda job: plan_stations(city, settings, day=day, progress=job),
-        key=(day, settings),
-        doing="Planning the day",
-    ).value
-    if plan is None:
+    settings = state.settings()
+    work = partial(plan_day, state.loaded(), settings, day)
+    planned = jobs.run("stations", work, key=(day, settings), doing="Planning the day").value
+    if planned is None:
         return
+    plan, outcome = planned.plan, planned.plan.found.outcome
     page.answer(plan.headline)
-    outcome = plan.found.outcome
     if outcome is None:
         st.info(
             "Try more cars or workers, longer shifts, or fewer priority trips.", icon=":material/lightbulb:"
         )
     else:
-        page.figures(_figures(plan, outcome))
+        page.figures(_figures(plan))
     page.notes(plan.notes)
     left, right = st.columns([MAP_SHARE, 1 - MAP_SHARE], gap="medium")
     with left:
-        site_map.show(plan, MAP_SHARE)
+        site_map.show(planned, MAP_SHARE)
     with right:
-        day_charts.one_station(plan.day, outcome)
+        day_charts.one_station(planned)
     if outcome is not None:
-        day_charts.stock(plan.day, outcome)
-        day_charts.refusals(plan.day, outcome)
-        day_charts.itineraries(plan)
+        day_charts.stock(planned)
+        day_charts.refusals(outcome.by_hour(plan.day.clock))
+        day_charts.itineraries(planned)
     comparisons.show(day)
 
 
-def _figures(plan: StationPlan, outcome: Outcome) -> list[Figure]:
+def _figures(plan: StationPlan) -> list[Figure]:
+    outcome = plan.found.outcome
+    assert outcome is not None
     basis: page.Basis = "best case" if plan.best_case else "estimated"
     measures, unaided = outcome.summary(), plan.without_staff
     what = "Trips" if plan.strategy in RESERVED else "Pick-ups and returns"

@@ -4,13 +4,19 @@ from datetime import date
 
 import streamlit as st
 
-from fleetshift.settings.stations import parse_shifts, shifts_text
-from fleetshift.station_based.jockeys.policies import POLICIES
-from fleetshift.station_based.sites import station_sites
+from fleetshift.pages.stations import POLICIES, labels, parse_shifts, shifts_text
 from fleetshift_dashboard import controls, formats, state
 from fleetshift_dashboard.day_picker import pick_day
-from fleetshift_dashboard.views.stations.wording import STRATEGIES, station_names
 
+STRATEGIES = {
+    "profit": "Reserved trips: most profit",
+    "serve-all": "Reserved trips: serve all, cheaply",
+    "priority": "Reserved trips: priority first",
+    "jockeys": "Walk-ups: best plan",
+    "look-ahead": "Walk-ups: look ahead",
+    "fullest": "Walk-ups: fullest to emptiest",
+    "nearest": "Walk-ups: nearest station",
+}
 STRATEGY_HELP = (
     "With reserved trips you know the day's bookings and may decline some. Walk-ups come unannounced and "
     "are turned away at an empty or a full station; staff then follow the best plan or a simple rule."
@@ -53,8 +59,7 @@ def show() -> date:
 
 
 def _priority() -> None:
-    sites = station_sites(state.city(), state.settings())
-    names = dict(zip(sites["station_id"], station_names(sites), strict=True))
+    names = labels(state.loaded(), state.settings())
     left, right = st.columns(2)
     with left:
         controls.several("stations.priority_stations", "Priority for trips from or to", names)
@@ -67,7 +72,7 @@ def _priority() -> None:
 def _assumptions() -> None:
     first, second, third = st.columns(3)
     with first:
-        if state.city().inputs.stations is None:
+        if "stations" not in state.tab().setup.files:
             controls.number("stations.count", "Stations")
             controls.choice("stations.clustering", "Where to site them", CLUSTERINGS)
         else:

@@ -8,8 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from fleetshift.station_based.planner import STUDIES
-from fleetshift.station_based.station_day import station_day
+from fleetshift.pages.stations import compare
 from fleetshift_dashboard import charts, colours, controls, formats, jobs, page, state
 
 POLICY_LINES = {
@@ -57,10 +56,10 @@ def _surprises(day: date) -> None:
 
 
 def _study(name: str, button: str, day: date, draw: Callable[[pd.DataFrame], None]) -> None:
-    city, settings = state.city(), state.settings().changed(stations={"strategy": "profit"})  # Any will do.
+    settings = state.settings().changed(stations={"strategy": "profit"})  # Any will do.
     study = jobs.run(
         f"stations-{name}",
-        lambda job: STUDIES[name](station_day(city, settings, day), settings, job),
+        partial(compare, state.loaded(), settings, day, name),
         key=(day, settings),
         doing="Comparing plans",
         button=button,

@@ -6,49 +6,45 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from fleetshift.relocation.downloads import plan_bytes
-from fleetshift.relocation.plan import Plan
-from fleetshift_dashboard import formats, page, screen, state
+from fleetshift import Plan
+from fleetshift.pages import tonight
+from fleetshift.pages.tonight import Choices, Planned
+from fleetshift_dashboard import formats, jobs, page, screen, state
 from fleetshift_dashboard.page import Figure
 from fleetshift_dashboard.shell import sidebar
-from fleetshift_dashboard.views.tonight import (
-    crew_charts,
-    issued,
-    route_map,
-    shift,
-    shift_controls,
-    task_list,
-)
-from fleetshift_dashboard.views.tonight.shift import Shift
+from fleetshift_dashboard.views.tonight import crew_charts, issued, route_map, shift_controls, task_list
 
 MAP_SHARE = 0.73
 EVERYONE = 0
 
 
 def show() -> None:
-    page.heading("Tonight", f"The crew's tasks for the shift from {formats.moment(shift.start())}")
+    shift = tonight.shift(state.tab(), state.remembered(Choices))
+    page.heading(shift.title, f"The crew's tasks for the shift from {formats.moment(shift.start)}")
     with st.container():
         if state.tab().made_up and screen.is_narrow():  # The sidebar, which has this box too, is folded away.
             sidebar.bookings_box("data-phone")
     top = st.container()
     map_column, control_column = st.columns([MAP_SHARE, 1 - MAP_SHARE])
     with control_column:
-        shift_controls.show()
+        shift_controls.show(shift)
     with top:
-        outcome = shift.planned()
-        if outcome.value is None:
+        outcome = jobs.run("plan", shift.plan, key=shift.key, doing="Planning the shift")
+        if (planned := outcome.value) is None:
             return
-        plan = outcome.value.plan
-        page.answer(plan.headline)
-        _figures(plan)
-        _handover(plan, ready=plan.moves > 0 and not outcome.stale)
+        page.answer(planned.plan.headline)
+        for sentence in planned.warnings:
+            page.warning(sentence)
+        _figures(planned)
+        _handover(planned, ready=planned.plan.moves > 0 and not outcome.stale)
     with map_column:
-        tasks = _chosen_tasks(plan)
-        route_map.show(outcome.value, tasks, MAP_SHARE)
-    _details(outcome.value, tasks)
+        tasks = _chosen_tasks(planned.tasks)
+        route_map.show(planned, tasks, MAP_SHARE)
+    _details(planned, tasks)
 
 
-def _figures(plan: Plan) -> None:
+def _figures(planned: Planned) -> None:
+    plan = planned.plan
     crew = f"For {plan.workers} of {formats.counted(plan.settings.crew.workers, 'worker')}"
     revenue_range, profit_range = (
         formats.money_range(*ends) if plan.moves else "" for ends in (plan.revenue_range, plan.profit_range)
@@ -56,7 +52,6 @@ def _figures(plan: Plan) -> None:
     profit = (
         "Extra revenue less cost, with its 95% range. The worth of recharging and refuelling is not in it."
     )
-    cost = round(plan.extra_revenue) - round(plan.profit)  # So that the rounded figures add up.
     page.figures(
         [
             Figure(
@@ -67,28 +62,28 @@ def _figures(plan: Plan) -> None:
             Figure(
                 "Extra revenue", formats.money(plan.extra_revenue), "estimated", revenue_range, plan.basis
             ),
-            Figure("Cost", formats.money(cost), "estimated", "wages, km, day tickets"),
+            Figure("Cost", formats.money(planned.whole_cost), "estimated", "wages, km, day tickets"),
             Figure("Profit", formats.money(plan.profit), "estimated", profit_range, profit),
         ]
     )
 
 
-def _handover(plan: Plan, ready: bool) -> None:
+def _handover(planned: Planned, ready: bool) -> None:
     """A plan that is out of date cannot be downloaded."""
-    stem = f"plan-{plan.at:%Y-%m-%d}"
+    stem = f"plan-{planned.plan.at:%Y-%m-%d}"
     forms = {"csv": "Download plan (CSV)", "xlsx": "Excel", "html": "Worker sheets", "geojson": "GeoJSON"}
     with st.container(horizontal=True, gap="xsmall"):
         for form, label in forms.items():
-            make = partial(plan_bytes, plan.tasks, form)
+            make = partial(planned.file, form)
             page.download(label, f"{stem}.{form}", make, primary=form == "csv", disabled=not ready)
         if ready:
             if not screen.is_narrow():
                 st.space("stretch")
-            issued.issue_button(plan)
+            issued.issue_button(planned)
 
 
-def _chosen_tasks(plan: Plan) -> pd.DataFrame:
-    workers = [EVERYONE, *plan.tasks["worker"].unique().tolist()]
+def _chosen_tasks(tasks: pd.DataFrame) -> pd.DataFrame:
+    workers = [EVERYONE, *tasks["worker"].unique().tolist()]
     if st.session_state.get("worker") not in workers:
         st.session_state["worker"] = EVERYONE
     worker = st.pills(
@@ -99,16 +94,16 @@ def _chosen_tasks(plan: Plan) -> pd.DataFrame:
         key="worker",
         label_visibility="collapsed",
     )
-    return plan.tasks[plan.tasks["worker"] == worker] if worker else plan.tasks
+    return tasks[tasks["worker"] == worker] if worker else tasks
 
 
-def _details(planned: Shift, tasks: pd.DataFrame) -> None:
+def _details(planned: Planned, tasks: pd.DataFrame) -> None:
     plan = planned.plan
-    page.notes(note for note in (plan.basis, *plan.notes) if note not in plan.headline)
+    page.notes(planned.notes)
     _unfit(plan)
     if plan.moves:
         page.section("Timeline")
-        crew_charts.timeline(plan)
+        crew_charts.timeline(planned)
     parts: dict[str, Callable[[], None]] = {
         "Tasks": partial(_tasks, plan, tasks),
         "Crew size": partial(crew_charts.profit_against_workers, planned),
@@ -128,7 +123,7 @@ def _tasks(plan: Plan, tasks: pd.DataFrame) -> None:
 def _unfit(plan: Plan) -> None:
     if len(plan.unfit):
         count = formats.counted(len(plan.unfit), "required move")
-        st.warning(f"No room in the shift for {count}. Add workers or hours.", icon=":material/warning:")
+        page.warning(f"No room in the shift for {count}. Add workers or hours.")
         columns = {"vehicle_id": "Car", "from_zone": "From", "to_zone": "To", "reason": "Required because"}
         st.dataframe(plan.unfit[list(columns)].rename(columns=columns), hide_index=True)
 

@@ -1,59 +1,38 @@
-"""Each worker's night, and what more or fewer workers would earn."""
-
-from functools import partial
+"""Each worker's shift, and what more or fewer workers would earn."""
 
 import pandas as pd
 import plotly.graph_objects as go
 
-from fleetshift.relocation.plan import Plan
-from fleetshift.relocation.workers_curve import workers_curve
+from fleetshift.pages.tonight import Planned
 from fleetshift_dashboard import charts, colours, formats, jobs, page
 from fleetshift_dashboard.views.tonight import wording
-from fleetshift_dashboard.views.tonight.shift import Shift
 
 
-def timeline(plan: Plan) -> None:
-    """The axis counts hours since the start, so that a change of the clocks distorts nothing."""
-    tasks = plan.tasks.join(plan.details)
-    tasks = tasks.assign(
-        begin=(tasks["start_time"] - plan.at).dt.total_seconds() / 3600,
-        reach=tasks["reach_minutes"] / 60,
-        work=(tasks["minutes"] - tasks["reach_minutes"]) / 60,
-    )
+def timeline(planned: Planned) -> None:
+    plan, tasks = planned.plan, planned.tasks
     only_moved = tasks["task"] == "relocate"
-    moves, services = tasks[only_moved], tasks[~only_moved]
     figure = go.Figure(
         [
-            _bars(
-                "Way to the car", tasks, tasks["begin"], tasks["reach"], colours.faded(colours.NEUTRAL, 0.35)
-            ),
-            _bars("Move", moves, moves["begin"] + moves["reach"], moves["work"], colours.staff()),
-            _bars(
-                "Recharge, refuel or unplug",
-                services,
-                services["begin"] + services["reach"],
-                services["work"],
-                colours.SERVICE,
-            ),
+            _bars("Way to the car", tasks, "sets_out", "arrives", colours.faded(colours.NEUTRAL, 0.35)),
+            _bars("Move", tasks[only_moved], "arrives", "finishes", colours.staff()),
+            _bars("Recharge, refuel or unplug", tasks[~only_moved], "arrives", "finishes", colours.SERVICE),
         ]
     )
-    hours = plan.settings.crew.shift_hours
+    hours = planned.hours
     ticks = list(range(0, int(hours) + 1, 1 if hours <= 6 else 2))
     clock = [f"{plan.at + pd.Timedelta(hours=tick):%H:%M}" for tick in ticks]
     figure.update_xaxes(range=[0, hours], tickvals=ticks, ticktext=clock, showgrid=True)
     figure.update_yaxes(autorange="reversed")
     figure.update_layout(barmode="overlay", bargap=0.35)
-    charts.show(figure, "Each worker's tasks through the night", height=90 + 34 * plan.workers)
+    charts.show(figure, "Each worker's tasks through the shift", height=90 + 34 * plan.workers)
 
 
-def _bars(
-    name: str, tasks: pd.DataFrame, begin: "pd.Series[float]", hours: "pd.Series[float]", shade: str
-) -> go.Bar:
+def _bars(name: str, tasks: pd.DataFrame, begin: str, end: str, shade: str) -> go.Bar:
     return go.Bar(
         name=name,
         y=[f"Worker {worker}" for worker in tasks["worker"]],
-        base=begin.tolist(),
-        x=hours.tolist(),
+        base=tasks[begin].tolist(),
+        x=(tasks[end] - tasks[begin]).tolist(),
         orientation="h",
         marker={"color": charts.colour(shade), "line": {"color": colours.paper(), "width": 1}},
         hovertext=[charts.text(wording.tip(task)) for task in wording.rows(tasks)],
@@ -61,16 +40,9 @@ def _bars(
     )
 
 
-def profit_against_workers(shift: Shift) -> None:
-    plan = shift.plan
-    outcome = jobs.run(
-        "workers-curve",
-        lambda job: workers_curve(
-            partial(shift.pipeline.plan, routed=False, **shift.situation), plan.settings, job
-        ),
-        key=shift,
-        doing="Trying other crew sizes",
-    )
+def profit_against_workers(planned: Planned) -> None:
+    plan = planned.plan
+    outcome = jobs.run("workers-curve", planned.crew_sizes, key=planned, doing="Trying other crew sizes")
     if (curve := outcome.value) is None:
         return
     table = curve.table
@@ -81,11 +53,11 @@ def profit_against_workers(shift: Shift) -> None:
         worth = table["profit"] + table["service_value"]
         _line(figure, "Profit plus the worth of service", table["workers"], worth, colours.SERVICE)
     figure.add_vline(
-        plan.settings.crew.workers, line={"color": colours.BRAND, "dash": "dot"}, annotation_text=" Tonight"
+        plan.settings.crew.workers, line={"color": colours.BRAND, "dash": "dot"}, annotation_text=" This plan"
     )
     figure.update_layout(hovermode="x unified")
     charts.show(
-        figure, "Profit against workers", x="Workers", y=f"{formats.currency()} for the night", height=360
+        figure, "Profit against workers", x="Workers", y=f"{formats.currency()} for the shift", height=360
     )
 
 

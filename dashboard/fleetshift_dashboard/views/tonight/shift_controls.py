@@ -1,16 +1,10 @@
 """The controls of Tonight: the crew, the times, the method and the rules for zones."""
 
-import numpy as np
-import pandas as pd
 import streamlit as st
 
-from fleetshift.history.city import City
-from fleetshift.history.fleet import STALE_AFTER
-from fleetshift.history.periods import last_shift_start
-from fleetshift.inputs.times import local_time
-from fleetshift.runtime.errors import InputError
+from fleetshift import InputError
+from fleetshift.pages.tonight import Choices, Shift
 from fleetshift_dashboard import controls, formats, state
-from fleetshift_dashboard.views.tonight import shift
 
 METHODS = {"marginal": "Gain for the whole fleet", "weikl": "Zone averages (Munich field trial)"}
 BETWEEN_CARS = {
@@ -20,16 +14,13 @@ BETWEEN_CARS = {
     "second_car": "A second car",
     "foot": "On foot",
 }
-CARS_PER_WORKER = 60
-LONGEST_WAIT = pd.Timedelta(days=60)
-"""How far beyond the history a shift can be planned."""
 
 
-def show() -> None:
+def show(shift: Shift) -> None:
     with st.container(border=True):
-        controls.slider("crew.workers", "Workers", 0, state.measured(_most_workers))
-        _shift_length()
-        _shift_start()
+        controls.slider("crew.workers", "Workers", 0, shift.most_workers)
+        _shift_length(shift)
+        _shift_start(shift)
         with st.container(gap="xsmall"):
             with st.popover("Target period and method", icon=":material/schedule:", width="stretch"):
                 _target_and_method()
@@ -39,46 +30,32 @@ def show() -> None:
                 _crew_and_service()
 
 
-def _most_workers(city: City) -> int:
-    """The end of the slider, which grows with the fleet."""
-    return int(np.clip(round(city.rentals["vehicle_id"].nunique() / CARS_PER_WORKER, -1), 20, 200))
-
-
-def _shift_length() -> None:
-    chosen = shift.choices()
-    if chosen.hours_left is None:
+def _shift_length(shift: Shift) -> None:
+    if shift.rest_of is None:
         controls.slider("crew.shift_hours", "Shift length", 0.5, 12, 0.5, format="%.1f h")
         return
-    st.caption(f"The rest of a shift, from a new snapshot: {formats.duration(60 * chosen.hours_left)} left.")
-    st.button("Back to the whole shift", on_click=chosen.start_at, args=(None,))
+    st.caption(f"The rest of a running shift: {formats.duration(60 * shift.hours)} left.")
+    st.button("Back to the whole shift", on_click=state.remembered(Choices).start_at, args=(shift.rest_of,))
 
 
-def _shift_start() -> None:
-    city, start = state.city(), shift.start()
-    st.session_state["shift-start"] = start.to_pydatetime().replace(tzinfo=None)
-
-    def store() -> None:
-        entered = st.session_state["shift-start"]
-        shift.choices().start_at(entered and local_time(entered, city.timezone))
-
-    first, last = city.bookings.table["start_time"].iloc[0], max(city.until + LONGEST_WAIT, start)
+def _shift_start(shift: Shift) -> None:
+    chosen = state.remembered(Choices)
+    st.session_state["shift-start"] = shift.start.to_pydatetime().replace(tzinfo=None)
     st.datetime_input(
         "Shift starts",
         value=None,
-        min_value=first.date(),
-        max_value=last.date(),
+        min_value=state.ground().first_day,
+        max_value=shift.latest_start.date(),
         format="YYYY-MM-DD",
         key="shift-start",
-        on_change=store,
+        on_change=lambda: chosen.start_at(st.session_state["shift-start"]),
         help="Local time. Only what was known by then shapes the plan. "
-        f"The last booking began on {formats.moment(city.until)}.",
+        f"The last booking began on {formats.moment(shift.last_booking)}.",
     )
-    coming = last_shift_start(city.until + pd.Timedelta(days=1))
-    if start < city.until - STALE_AFTER and shift.choices().snapshot is None and not state.tab().made_up:
-        label = f"Plan the night after the export, {coming.day} {coming:%b}"
+    if coming := shift.after_export:
         st.button(
-            label,
-            on_click=shift.choices().start_at,
+            f"Plan the shift after the export, {coming.day} {coming:%b}",
+            on_click=chosen.start_at,
             args=(coming,),
             type="tertiary",
             icon=":material/skip_next:",
@@ -145,7 +122,7 @@ def _zone_rules_label() -> str:
 
 def _zone_rules() -> None:
     rules = state.settings().zones
-    zones = {zone: zone for zone in state.city().zones["zone"]}
+    zones = {zone: zone for zone in state.ground().zones["zone"]}
     controls.several("zones.closed_to_pickups", "Take no car from", zones)
     controls.several("zones.closed_to_dropoffs", "Bring no car to", zones)
     st.caption("The city's bounds: how many cars a zone must or may hold.")

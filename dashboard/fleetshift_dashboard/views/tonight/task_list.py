@@ -6,9 +6,9 @@ from html import escape
 import pandas as pd
 import streamlit as st
 
-from fleetshift.relocation.required_moves import Pin
-from fleetshift_dashboard import formats, screen
-from fleetshift_dashboard.views.tonight import shift, wording
+from fleetshift.pages.tonight import Choices
+from fleetshift_dashboard import formats, screen, state
+from fleetshift_dashboard.views.tonight import wording
 from fleetshift_dashboard.views.tonight.wording import Task
 
 TASKS_PER_PAGE = 10
@@ -30,30 +30,22 @@ def show(tasks: pd.DataFrame, name: str, actions: Callable[[Task], None]) -> Non
 
 
 def pin_or_drop(task: Task) -> None:
-    car, chosen = task["vehicle_id"], shift.choices()
+    car, chosen = task["vehicle_id"], state.remembered(Choices)
     is_pinned = car in chosen.pinned
-
-    def pin() -> None:
-        if not chosen.pinned.pop(car, None):
-            chosen.pinned[car] = Pin(car, task["to_lat"], task["to_lon"])
-
-    def drop() -> None:
-        chosen.pinned.pop(car, None)
-        chosen.dropped = sorted({*chosen.dropped, car})
-
     st.button(
         "Pinned" if is_pinned else "Pin",
         key=f"pin-{car}",
-        on_click=pin,
+        on_click=chosen.pin_or_unpin,
+        args=(car, task["to_lat"], task["to_lon"]),
         icon=":material/keep:",
         type="primary" if is_pinned else "secondary",
     )
-    st.button("Drop", key=f"drop-{car}", on_click=drop, icon=":material/close:")
+    st.button("Drop", key=f"drop-{car}", on_click=chosen.drop, args=(car,), icon=":material/close:")
 
 
 def pinned_and_dropped() -> None:
     """What was pinned and dropped, and the way back."""
-    chosen = shift.choices()
+    chosen = state.remembered(Choices)
     for title, cars, undo in (
         ("Pinned", chosen.pinned, "Unpin all"),
         ("Dropped", chosen.dropped, "Bring back"),

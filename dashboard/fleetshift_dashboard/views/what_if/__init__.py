@@ -5,20 +5,12 @@ from functools import partial
 
 import streamlit as st
 
-from fleetshift.cli.sweeps import folder_to_keep_in
-from fleetshift.evaluation.whatif.result import WhatIf
-from fleetshift.evaluation.whatif.scenario import Scenario
-from fleetshift.evaluation.whatif.sweep import SLIDER_DEMANDS, sweep
-from fleetshift.sweeps.runner import Runner
+from fleetshift import WhatIf
+from fleetshift.pages import what_if
 from fleetshift_dashboard import formats, jobs, page, state
 from fleetshift_dashboard.page import Figure
 from fleetshift_dashboard.views.what_if import comparison, grid_charts
 
-BASIS = (
-    "Estimated by simulating eight weeks for each mix (four until all are done), on the estimated true "
-    "demand and with a plan every night. Every worker is paid for the whole shift. A range is the 95% "
-    "range of one week's average."
-)
 FACTORS = {"demand": "Demand", "price": "Prices", "wage": "Wages"}
 SERVICE_FIGURES: dict[str, tuple[str, Callable[[float], str], str]] = {
     "served_share": ("Service level", formats.percent, "The share of customers who find a car."),
@@ -29,16 +21,10 @@ SERVICE_FIGURES: dict[str, tuple[str, Callable[[float], str], str]] = {
 
 def show() -> None:
     page.heading("What if", "How many cars and how many workers should we have?")
-    history, settings = state.loaded().history, state.settings()
-    work = partial(
-        sweep,
-        history.experiment(settings),
-        other_demands=SLIDER_DEMANDS,
-        runner=Runner(keep_in=folder_to_keep_in(None)),
-    )
+    loaded, settings = state.loaded(), state.settings()
     outcome = jobs.run(
         "what-if",
-        lambda job: work(on_update=job.publish, progress=job),
+        lambda job: what_if.simulate(loaded, settings, job.publish, job),
         key=settings,
         doing="Estimating demand",
     )
@@ -46,22 +32,18 @@ def show() -> None:
         return
     top = st.container()
     result, fleet, staff = _sliders(outcome.value)
-    chosen = result.at(fleet, staff)
     with top:
         page.answer(result.headline)
     with st.container():  # Keeps the charts in their place while answers stream in.
-        if chosen is None:
-            st.info("This mix is not simulated yet.", icon=":material/hourglass_top:")
-        else:
-            _figures(chosen, result.today)
+        _figures(result, fleet, staff)
     parts = {
         "All mixes": partial(grid_charts.heat_map, result),
         "Curves": partial(grid_charts.curves, result, fleet, staff),
-        "Compare and export": partial(comparison.show, result, None if outcome.stale else chosen),
+        "Compare and export": partial(comparison.show, result, (fleet, staff), outcome.stale),
     }
     page.tabs(parts, "what-if-tabs")
     page.section("About these figures")
-    page.notes([*_cars_per_worker(result), *result.notes, BASIS])
+    page.notes(what_if.notes(result))
 
 
 def _sliders(result: WhatIf) -> tuple[WhatIf, int, int]:
@@ -89,7 +71,11 @@ def _slider(label: str, tried: tuple[int, ...], today: int, help: str) -> int:
     return int(st.slider(label, low, high, today, key=key, help=help, persist_state="session"))
 
 
-def _figures(chosen: Scenario, today: Scenario) -> None:
+def _figures(result: WhatIf, fleet: int, staff: int) -> None:
+    chosen, today = result.at(fleet, staff), result.today
+    if chosen is None:
+        st.info("This mix is not simulated yet.", icon=":material/hourglass_top:")
+        return
     profit = (
         f"{formats.money_range(chosen.profit_low, chosen.profit_high)}; today {formats.money(today.profit)}"
     )
@@ -120,10 +106,3 @@ def _figures(chosen: Scenario, today: Scenario) -> None:
         st.badge(
             "Less certain: far from the cars and demand observed", icon=":material/help:", color="orange"
         )
-
-
-def _cars_per_worker(result: WhatIf) -> list[str]:
-    if not (cars := result.cars_per_worker):
-        return []
-    mean, low, high = (formats.number(value) for value in (cars.mean, cars.low, cars.high))
-    return [f"One worker brings as many bookings as about {mean} more cars would ({low} to {high})."]

@@ -1,13 +1,13 @@
 """Scenarios that the manager has kept, side by side."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from fleetshift.evaluation.whatif.result import WhatIf
-from fleetshift.evaluation.whatif.scenario import Factors, Scenario
+from fleetshift import WhatIf
+from fleetshift.pages.what_if import scenario_row
 from fleetshift_dashboard import formats, page, state
 
 
@@ -16,25 +16,18 @@ class Kept:
     rows: list[dict[str, Any]] = field(default_factory=list)
 
 
-def show(result: WhatIf, chosen: Scenario | None) -> None:
+def show(result: WhatIf, mix: tuple[int, int], stale: bool) -> None:
     kept = state.remembered(Kept).rows
     with st.container(horizontal=True):
-        if (
-            st.button("Keep this scenario", icon=":material/bookmark_add:", disabled=chosen is None)
-            and chosen
-        ):
-            kept.append(_row(f"Scenario {len(kept) + 1}", chosen, result.factors))
+        usable = not stale and result.at(*mix) is not None
+        if st.button("Keep this scenario", icon=":material/bookmark_add:", disabled=not usable) and usable:
+            kept.append(scenario_row(f"Scenario {len(kept) + 1}", result, mix))
         if kept and st.button("Clear", icon=":material/delete:"):
             kept.clear()
-    table = pd.DataFrame([_row("Today", result.today, Factors()), *kept])
+    table = pd.DataFrame([scenario_row("Today", result), *kept])
     st.dataframe(_readable(table), hide_index=True)
     page.table_downloads("Kept scenarios", "kept-scenarios", table)
     page.table_downloads("All mixes", "all-mixes", result.scenarios)
-
-
-def _row(name: str, scenario: Scenario, factors: Factors) -> dict[str, Any]:
-    named_factors = {f"{factor}_factor": value for factor, value in asdict(factors).items()}
-    return {"scenario": name, **named_factors, **asdict(scenario)}
 
 
 def _readable(table: pd.DataFrame) -> pd.DataFrame:

@@ -1,12 +1,11 @@
 """Charts over fleet size and staff."""
 
-from dataclasses import asdict
-
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from fleetshift.evaluation.whatif.result import WhatIf
+from fleetshift import WhatIf
+from fleetshift.pages import what_if
 from fleetshift_dashboard import charts, colours, formats, screen
 
 MEASURES = {
@@ -26,9 +25,8 @@ def heat_map(result: WhatIf) -> None:
         label_visibility="collapsed",
     )
     name, shade, digits = MEASURES[label or "Profit"]
-    sizes, staff, scenarios = list(result.fleet_sizes), list(result.staff), result.scenarios
-    table = scenarios.pivot_table(name, "fleet", "staff").reindex(index=sizes, columns=staff)
-    far = set(scenarios.loc[scenarios["far_from_observed"].astype(bool), "fleet"])
+    sizes, staff = list(result.fleet_sizes), list(result.staff)
+    table, far = what_if.grid(result, name)
     unit = f" {charts.text(formats.currency())} a day" if name == "profit" else ""
     figure = go.Figure(
         go.Heatmap(
@@ -60,20 +58,14 @@ def heat_map(result: WhatIf) -> None:
 
 def curves(result: WhatIf, fleet: int, staff: int) -> None:
     """The gain over today along each slider, with the other held where it stands."""
-    along = {
-        "fleet": (
-            "Cars",
-            f"With {formats.counted(staff, 'worker')}",
-            [(size, staff) for size in result.fleet_sizes],
-        ),
-        "staff": (
-            "Workers",
-            f"With {formats.counted(fleet, 'car')}",
-            [(fleet, crew) for crew in result.staff],
-        ),
+    words = {
+        "fleet": ("Cars", f"With {formats.counted(staff, 'worker')}"),
+        "staff": ("Workers", f"With {formats.counted(fleet, 'car')}"),
     }
-    for column, (axis, (label, held, mixes)) in zip(st.columns(2), along.items(), strict=True):
-        points = pd.DataFrame([asdict(point) for mix in mixes if (point := result.at(*mix))])
+    for column, (axis, points) in zip(
+        st.columns(2), what_if.curves(result, fleet, staff).items(), strict=True
+    ):
+        label, held = words[axis]
         with column:
             st.caption(held if len(points) else f"{held}: not simulated yet.")
             if len(points):

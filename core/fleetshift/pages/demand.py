@@ -1,0 +1,134 @@
+"""Demand: where and when customers book, where cars stand idle, and where customers find none."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+from fleetshift.history import measures
+from fleetshift.history.categories import SHORT, SURPLUS, categories
+from fleetshift.history.city import City
+from fleetshift.history.periods import WEEKDAY, WEEKEND, Period
+from fleetshift.pages.ground import hexagons
+from fleetshift.runtime.progress import Progress
+from fleetshift.settings import Settings
+from fleetshift.workspace.loading import Loaded
+
+DAY_TYPES = {"Weekdays": WEEKDAY, "Weekends": WEEKEND, "All days": None}
+BUSIEST_DESTINATIONS = 3
+MOST_FLOWS = 24
+
+
+@dataclass(frozen=True)
+class When:
+    """The days, a key of `DAY_TYPES`, and the hours that the manager picks. At least one hour counts."""
+
+    days: str
+    first: int
+    last: int
+
+    @property
+    def period(self) -> Period:
+        first = min(self.first, 23)
+        return Period(DAY_TYPES[self.days], first, max(self.last - first, 1))
+
+    def __str__(self) -> str:
+        first, hours = self.period.start_hour, self.period.hours
+        return f"{self.days.lower()} from {first:02}:00 to {first + hours:02}:00"
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    first_day: date
+    last_day: date
+    has_vehicle_ids: bool
+    overall: pd.DataFrame
+    """As `overall_measures`."""
+    daily: pd.DataFrame
+    """As `daily_measures`."""
+    whole_days: "pd.Series[bool]"
+    usual: When
+    """Weekday mornings, if the history holds one."""
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """Measured per day, within the chosen hours."""
+
+    headline: str
+    zones: pd.DataFrame
+    """zone, the columns of `zone_measures`, and destinations. If the balance is known, category and stock."""
+    hexagons: pd.DataFrame
+    flows: pd.DataFrame
+    """The busiest between different zones: trips, with zone, lat and lon as from_ and to_."""
+
+
+@dataclass(frozen=True, eq=False)
+class Missed:
+    notes: list[str]
+    hexagons: pd.DataFrame | None
+    """With the customers missed a day, and whether that estimate is weak. None without an estimate."""
+
+
+def history(loaded: Loaded, settings: Settings) -> History:
+    return loaded.history.remember((History, settings), lambda: _history(loaded.city, settings))
+
+
+def places(loaded: Loaded, settings: Settings, when: When) -> Places:
+    return loaded.history.remember((Places, settings, when), lambda: _places(loaded.city, settings, when))
+
+
+def week_by_hour(loaded: Loaded, zone: int | None) -> pd.DataFrame:
+    return loaded.history.remember((week_by_hour, zone), lambda: measures.week_by_hour(loaded.city, zone))
+
+
+def missed(loaded: Loaded, settings: Settings, when: When, progress: Progress) -> Missed:
+    estimate, cells = loaded.history.demand(settings, progress), None
+    if estimate.lost_share is not None:
+        cells = hexagons(loaded.city).assign(
+            missed=estimate.lost_in(when.period), weak=estimate.cells["weak"]
+        )
+    return Missed([estimate.headline, *estimate.notes], cells)
+
+
+def _history(city: City, settings: Settings) -> History:
+    daily, mornings = measures.daily_measures(city, settings), When("Weekdays", 6, 9)
+    return History(
+        first_day=city.first.date(),
+        last_day=city.last.date(),
+        has_vehicle_ids=city.bookings.has_vehicle_ids,
+        overall=measures.overall_measures(city, settings),
+        daily=daily,
+        whole_days=daily["hours"] >= measures.WHOLE_DAY_HOURS,
+        usual=mornings if measures.observed_days(city, mornings.period) else When("All days", 0, 24),
+    )
+
+
+def _places(city: City, settings: Settings, when: When) -> Places:
+    period, centres = when.period, city.zones[["zone", "lat", "lon"]]
+    flows = measures.zone_flows(city, period).set_axis(["origin", "destination", "trips"], axis=1)
+    flows = flows[flows["origin"] != flows["destination"]].sort_values(
+        "trips", ascending=False, kind="stable"
+    )
+    flows = flows.join(centres.add_prefix("from_"), on="origin").join(
+        centres.add_prefix("to_"), on="destination"
+    )
+    onward = flows.groupby("origin").head(BUSIEST_DESTINATIONS).groupby("origin")["to_zone"].agg(", ".join)
+    zones = measures.zone_measures(city, period, settings).assign(zone=centres["zone"], destinations=onward)
+    observed = measures.observed_days(city, period) > 0
+    if observed and city.bookings.has_vehicle_ids:
+        zones = zones.join(categories(city, period, settings).zones[["category", "stock"]])
+    return Places(
+        f"On {when}, {_finding(zones)}." if observed else f"The history holds no time on {when}.",
+        zones.fillna({"destinations": ""}),
+        hexagons(city).join(measures.cell_measures(city, period, settings)),
+        flows.head(MOST_FLOWS),
+    )
+
+
+def _finding(zones: pd.DataFrame) -> str:
+    if "category" not in zones:
+        return f"most bookings start in {zones['zone'].iloc[zones['bookings'].argmax()]}"
+    short, surplus = (", ".join(zones["zone"][zones["category"] == kind]) for kind in (SHORT, SURPLUS))
+    findings = [f"cars run short in {short}"] * bool(short) + [f"too many stand in {surplus}"] * bool(surplus)
+    return ", while ".join(findings) or "no zone stands out as short of cars or in surplus"

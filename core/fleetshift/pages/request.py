@@ -1,0 +1,72 @@
+"""A set-up that is to be loaded. Tabs that ask for the very same one share a city and its estimates."""
+
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from pathlib import PurePath
+from threading import Lock
+
+from fleetshift.inputs.source import Upload
+from fleetshift.runtime.errors import FleetshiftError
+from fleetshift.runtime.progress import Progress
+from fleetshift.synthetic.demo import demo_files
+from fleetshift.workspace.loading import Loaded, load, take_in
+from fleetshift.workspace.setup import Setup
+
+SHARED_CITIES = 3
+_building_demo = Lock()
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    setup: Setup = field(default_factory=Setup)
+    made_up: bool = False
+    """Whether it is the demo city."""
+    extends: Setup | None = None
+    """For new bookings: the set-up whose history they extend, if they are of the same city."""
+    error: FleetshiftError | None = None
+    """Why it was refused."""
+
+    @classmethod
+    def first(cls, saved: Setup, given: Setup) -> "Request":
+        """What a new tab opens: the given bookings, else the saved ones, else the demo city."""
+        if "bookings" in given.files:
+            return cls(saved.elsewhere().overlaid(given), extends=saved)
+        return cls(saved.overlaid(given), made_up="bookings" not in saved.files)
+
+    def fulfil(self, progress: Progress) -> tuple[Setup, Loaded] | FleetshiftError:
+        """The set-up with its data, or the reason for its refusal."""
+        setup = self.setup
+        try:
+            if "bookings" not in setup.files:
+                setup = _demo().overlaid(setup)
+            if self.extends:
+                setup = take_in(setup, self.extends, progress.part(0, 0.3))
+                progress = progress.part(0.3, 1)
+            shared = _shared(setup.fingerprint)
+            with shared.lock:
+                shared.loaded = shared.loaded or load(setup, progress)
+            return setup, shared.loaded
+        except FleetshiftError as error:
+            progress.check()
+            return error.with_traceback(None)
+
+    def again(self, setup: Setup) -> "Request":
+        return replace(self, setup=setup, error=None)
+
+
+@dataclass
+class _Shared:
+    lock: Lock = field(default_factory=Lock)
+    loaded: Loaded | None = None
+
+
+@lru_cache(SHARED_CITIES)
+def _shared(fingerprint: str) -> _Shared:
+    return _Shared()
+
+
+def _demo() -> Setup:
+    """The demo's files are named for their kinds."""
+    with _building_demo:
+        files = {name: data for name, data in demo_files().items() if not name.endswith(".txt")}
+    return Setup({PurePath(name).stem: (Upload(name, data),) for name, data in files.items()})

@@ -1,0 +1,42 @@
+"""Results: whether moving cars pays, and what the plans that went out really earned."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+from fleetshift.evaluation.backtest import Backtest, run_backtest
+from fleetshift.evaluation.held_out import split_days
+from fleetshift.evaluation.review import Review, review_plans
+from fleetshift.pages.session import Session
+from fleetshift.runtime.progress import Progress
+from fleetshift.settings import Settings
+from fleetshift.sweeps.runner import Runner
+from fleetshift.sweeps.running.kept import folder_to_keep_in
+from fleetshift.workspace.loading import Loaded
+
+
+@dataclass(frozen=True, eq=False)
+class PastPlans:
+    key: object
+    """All that the review depends on, besides the city."""
+    review: Callable[[Progress], Review]
+
+
+def first_test_day(loaded: Loaded) -> date:
+    """Raises `InputError` if the history is too short for a backtest."""
+    return split_days(loaded.city).cut
+
+
+def backtest(loaded: Loaded, settings: Settings, progress: Progress) -> Backtest:
+    return run_backtest(loaded.city, settings, runner=Runner(keep_in=folder_to_keep_in()), progress=progress)
+
+
+def past_plans(session: Session) -> PastPlans | None:
+    city, settings, plans = session.data.city, session.setup.settings, session.issued_plans()
+    if not plans:
+        return None
+    tasks = pd.concat([plan.tasks for plan in plans], ignore_index=True)
+    key = settings.prices, settings.zones, tasks[["vehicle_id", "start_time", "done"]].to_numpy().tolist()
+    return PastPlans(key, lambda progress: review_plans(city, settings, tasks))
