@@ -5,21 +5,12 @@ from datetime import date, datetime
 
 import pandas as pd
 
+from fleetshift.runtime.wording import UNKNOWN as UNKNOWN
+from fleetshift.runtime.wording import counted as counted
+from fleetshift.runtime.wording import number as number
 from fleetshift_dashboard import state
 
-UNKNOWN = "–"
 WORD_JOINER = "\u2060"
-
-
-def number(value: float, decimals: int | None = None, *, signed: bool = False) -> str:
-    """1,234 or 3.5: without `decimals`, one is kept below ten."""
-    if pd.isna(value):
-        return UNKNOWN
-    if decimals is None:
-        decimals = int(abs(value) < 10 and round(value, 1) != round(value))
-    rounded = round(float(value), decimals)
-    sign = "−" if rounded < 0 else "+" if signed and rounded else ""
-    return f"{sign}{abs(rounded):,.{decimals}f}"
 
 
 def rate(value: float) -> str:
@@ -53,11 +44,6 @@ def duration(minutes: float) -> str:
     if minutes < 90:
         return f"{number(minutes, 0)} min"
     return f"{number(minutes / 60)} h" if minutes < 72 * 60 else f"{number(minutes / 1440)} days"
-
-
-def counted(count: float, noun: str) -> str:
-    """1 car, 1,200 cars"""
-    return f"{number(count)} {noun}{'' if number(count) == '1' else 's'}"
 
 
 def day(when: date) -> str:
