@@ -34,6 +34,7 @@ def trip(vehicle, start_hour, minutes, origin, destination=None, **more):
 
 
 def town(trips, *parts, until=None, settings=None, **inputs):
+    """From a table of bookings, or a list of `trip`s. `parts` are those of its area."""
     area = shapely.MultiPolygon(parts) if parts else None
     bookings = Bookings.from_table(pd.DataFrame(trips), "Europe/Berlin")
     moment = None if until is None else hour(until)

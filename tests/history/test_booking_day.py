@@ -7,7 +7,8 @@ from fleetshift.history.booking_day import booking_day, fewest_cars, typical_day
 from fleetshift.history.clock import Clock
 from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
-from tests.history.three_places import PLACES, town
+from tests.history.three_places import PLACES, bookings_table
+from tests.towns import town
 
 
 def day_of(city, day="2025-06-03", **options):
@@ -26,14 +27,16 @@ def test_steps_follow_the_clock_change(day, steps, seven_o_clock):
 
 def test_rentals_in_steps_and_cars_at_the_start():
     city = town(
-        [
-            ("retired", "2025-05-20T10:00", "2025-05-20T10:20", "A", "C", 1),
-            ("parked", "2025-06-02T10:00", "2025-06-02T10:20", "A", "B", 2),
-            ("away", "2025-06-03T04:30", "2025-06-03T05:40", "A", "B", 3),
-            ("new", "06:14", "06:15", "A", "B", 4),
-            ("away", "07:01", "07:09", "B", "A", 5),
-            ("parked", "23:30", "2025-06-04T01:00", "B", "A", 6),
-        ]
+        bookings_table(
+            [
+                ("retired", "2025-05-20T10:00", "2025-05-20T10:20", "A", "C", 1),
+                ("parked", "2025-06-02T10:00", "2025-06-02T10:20", "A", "B", 2),
+                ("away", "2025-06-03T04:30", "2025-06-03T05:40", "A", "B", 3),
+                ("new", "06:14", "06:15", "A", "B", 4),
+                ("away", "07:01", "07:09", "B", "A", 5),
+                ("parked", "23:30", "2025-06-04T01:00", "B", "A", 6),
+            ]
+        )
     )
     day = day_of(city, first_hour=5)
     assert day.rentals[["depart", "arrive", "fare"]].to_numpy().tolist() == [
@@ -50,7 +53,9 @@ def test_a_day_before_the_recent_history_is_priced_by_the_tariff():
         ("1", "2024-01-10T10:00", "2024-01-10T10:20", "A", "B", None),
         ("1", "10:00", "10:30", "B", "A", 5),
     ]
-    assert day_of(town(trips), "2024-01-10").rentals["fare"].tolist() == pytest.approx([20 * 0.31])
+    assert day_of(town(bookings_table(trips)), "2024-01-10").rentals["fare"].tolist() == pytest.approx(
+        [20 * 0.31]
+    )
 
 
 def test_the_typical_day_is_the_median_whole_weekday():
@@ -60,7 +65,7 @@ def test_the_typical_day_is_the_median_whole_weekday():
         for day, count in bookings.items()
         for car in range(count)
     ]
-    city = town(trips)
+    city = town(bookings_table(trips))
     assert typical_day(city) == date(2025, 6, 5)
     assert day_of(city, None).notes == ()
     assert day_of(city, "2025-06-09").notes == ("The bookings cover only part of 2025-06-09.",)
@@ -72,7 +77,7 @@ def test_without_ids_the_cars_are_the_fewest_that_explain_the_day():
         ("", "09:00", "09:30", "B", "C", 1),
         ("", "09:10", "09:40", "A", "C", 1),
     ]
-    day = day_of(town(trips, vehicle_id=None))
+    day = day_of(town(bookings_table(trips, vehicle_id=None)))
     assert len(day.cars) == 2 and day.cars["cell"].nunique() == 1
     assert "Without vehicle ids" in day.notes[-1]
 
@@ -91,4 +96,4 @@ def test_a_car_may_leave_in_the_step_of_its_arrival():
 )
 def test_a_wrong_day_is_explained(day, message):
     with pytest.raises(InputError, match=message):
-        day_of(town([("1", "08:00", "08:30", "A", "B", 1)]), day)
+        day_of(town(bookings_table([("1", "08:00", "08:30", "A", "B", 1)])), day)

@@ -18,7 +18,8 @@ from fleetshift.station_based.fleet import spread
 from fleetshift.station_based.plan import RESERVED
 from fleetshift.station_based.planner import STUDIES, plan_stations
 from fleetshift.station_based.station_day import station_day
-from tests.history.three_places import town
+from tests.history.three_places import bookings_table, stations_table
+from tests.towns import town
 
 TRIPS = [
     ("1", "08:00", "08:30", "A", "B", 20),
@@ -33,7 +34,11 @@ SHUTTLE = TICKET + 2 * DRIVE + TRANSFER
 
 
 def planned(city=None, studies=(), **stations):
-    return plan_stations(city or town(TRIPS, ROOMY), Settings().changed(stations=stations), studies=studies)
+    return plan_stations(
+        city or town(bookings_table(TRIPS), stations=stations_table(ROOMY)),
+        Settings().changed(stations=stations),
+        studies=studies,
+    )
 
 
 def test_one_worker_lets_one_car_serve_all_three():
@@ -60,7 +65,7 @@ def test_one_worker_lets_one_car_serve_all_three():
 def test_the_profit_is_that_of_the_one_cost_model():
     rates = {"wage_per_hour": 6, "per_km": 0.5, "day_ticket": 2, "car_per_day": 30}
     settings = Settings().changed(stations={"strategy": "serve-all"}, costs=rates)
-    summary = plan_stations(town(TRIPS, ROOMY), settings).summary()
+    summary = plan_stations(town(bookings_table(TRIPS), stations=stations_table(ROOMY)), settings).summary()
     minutes = 2 * (60 * 2.6 / 22 + 5) + 60 * 2 / 7  # Two drives, and the way back between them.
     crew = costs.crew_cost(settings.costs, km=2 * 2.6, minutes=minutes, shifts=1)
     profit = costs.profit(settings.costs, revenue=75, crew=crew, car_days=1)
@@ -77,12 +82,14 @@ def test_refusals_are_told_apart_by_cause_and_hour():
     plan = planned(cars=1, staff=0)
     hours = plan.found.outcome.by_hour(plan.day.clock).set_index("hour")
     assert (hours["held_back"][8], hours["empty"][12], hours.to_numpy().sum()) == (1, 1, 2)
-    summary = planned(town(TRIPS, {"A": 3, "B": 2}), cars=3, staff=0).summary()
+    summary = planned(
+        town(bookings_table(TRIPS), stations=stations_table({"A": 3, "B": 2})), cars=3, staff=0
+    ).summary()
     assert (summary["profit"], summary["refused"]) == (55, 1)
 
 
 def test_serving_all_chooses_cars_and_staff_by_their_cost():
-    city = town(TRIPS, {"A": 1, "B": 1})
+    city = town(bookings_table(TRIPS), stations=stations_table({"A": 1, "B": 1}))
     for car_per_day, cars, profit in ((20, 1, 75 - 20 - SHUTTLE), (5, 3, 75 - 15)):
         settings = Settings().changed(stations={"strategy": "serve-all"}, costs={"car_per_day": car_per_day})
         summary = plan_stations(city, settings).summary()
@@ -97,7 +104,7 @@ def test_the_frontier_counts_the_cars_that_a_worker_replaces():
 
 
 def test_a_marked_trip_is_served_at_the_cost_of_a_better_one():
-    city = town(TRIPS, ROOMY, priority=[True, False, False])
+    city = town(bookings_table(TRIPS, priority=[True, False, False]), stations=stations_table(ROOMY))
     assert planned(city, strategy="priority", cars=1, staff=0).summary()["profit"] == 20
 
 
@@ -111,13 +118,20 @@ def test_priority_trips_that_cannot_be_served_are_reported(chosen):
 
 @pytest.mark.parametrize("strategy", ["jockeys", "look-ahead"])
 def test_a_jockey_frees_a_space_where_customers_turn_up(strategy):
-    summary = planned(town(TRIPS, {"A": 3, "B": 2}), strategy=strategy).summary()
+    summary = planned(
+        town(bookings_table(TRIPS), stations=stations_table({"A": 3, "B": 2})), strategy=strategy
+    ).summary()
     assert (summary["served"], summary["profit"]) == (6, pytest.approx(75 - TICKET - DRIVE))
     assert (summary["without_staff"]["refused_full"], summary["without_staff"]["profit"]) == (1, 75 - 10)
 
 
 def test_the_jockey_studies_agree_with_the_hand_solution():
-    plan = planned(town(TRIPS, {"A": 3, "B": 2}), list(STUDIES), strategy="nearest", staff=1)
+    plan = planned(
+        town(bookings_table(TRIPS), stations=stations_table({"A": 3, "B": 2})),
+        list(STUDIES),
+        strategy="nearest",
+        staff=1,
+    )
     studies = json.loads(json.dumps(plan.summary(), allow_nan=False))["studies"]
     *rules, best = [row for row in studies["policies"]["rows"] if row["staff"] == 1]
     assert (
@@ -132,7 +146,9 @@ def test_the_jockey_studies_agree_with_the_hand_solution():
 def test_balance_flows_and_staffed_stations():
     trips = [*TRIPS, ("1", "13:00", "13:30", "B", "C", 9), ("2", "23:50", "2025-06-04T00:40", "B", "A", 9)]
     settings = Settings().changed(stations={"staffed_stations": 2, "cars": 1, "shifts": [(0, 24)]})
-    plan = plan_stations(town(trips, {"A": 5, "B": 5, "C": np.nan}), settings)
+    plan = plan_stations(
+        town(bookings_table(trips), stations=stations_table({"A": 5, "B": 5, "C": np.nan})), settings
+    )
     assert plan.day.balance[:, [0, 36, 52, 96]].tolist() == [[0, -1, -3, -3], [0, 1, 2, 1], [0, 0, 0, 1]]
     assert plan.day.flows.iloc[0].tolist() == [0, 1, 3]
     assert plan.day.stations["staffed"].tolist() == [True, True, False]
@@ -141,7 +157,7 @@ def test_balance_flows_and_staffed_stations():
 
 
 def test_without_a_list_stations_are_sited_and_long_rentals_counted_out():
-    city = town([*TRIPS, ("1", "13:00", "18:00", "B", "C", 9)])
+    city = town(bookings_table([*TRIPS, ("1", "13:00", "18:00", "B", "C", 9)]))
     day = station_day(city, Settings().changed(stations={"count": 3}))
     assert (len(day.trips), day.cars, day.stations["capacity"].tolist()) == (3, 3, [3, 3])
     assert "Left out: 1 of the day's 4 bookings" in " ".join(day.notes)
@@ -160,7 +176,7 @@ def test_without_a_list_stations_are_sited_and_long_rentals_counted_out():
 )
 def test_bad_input_is_explained(capacities, options, message):
     with pytest.raises(InputError, match=message):
-        planned(town(TRIPS, capacities), **options)
+        planned(town(bookings_table(TRIPS), stations=capacities and stations_table(capacities)), **options)
 
 
 @pytest.mark.parametrize("strategy", get_args(Strategy))
@@ -176,7 +192,14 @@ def test_bad_input_is_explained(capacities, options, message):
 )
 def test_odd_systems_account_for_every_request(strategy, capacities, options):
     studies = list(STUDIES) if strategy == "profit" else []
-    plan = planned(town(TRIPS, capacities), studies, strategy=strategy, staff=1, priority_share=0, **options)
+    plan = planned(
+        town(bookings_table(TRIPS), stations=capacities and stations_table(capacities)),
+        studies,
+        strategy=strategy,
+        staff=1,
+        priority_share=0,
+        **options,
+    )
     summary = json.loads(json.dumps(plan.summary(), allow_nan=False))
     assert summary["served"] + summary["refused"] == (3 if strategy in RESERVED else 6)
 
@@ -184,7 +207,9 @@ def test_odd_systems_account_for_every_request(strategy, capacities, options):
 def test_a_cancelled_plan_stops():
     progress = Progress(lambda share, text: progress.cancel())
     with pytest.raises(Cancelled):
-        plan_stations(town(TRIPS, ROOMY), Settings(), progress=progress)
+        plan_stations(
+            town(bookings_table(TRIPS), stations=stations_table(ROOMY)), Settings(), progress=progress
+        )
 
 
 def test_cars_are_dealt_out_in_proportion_where_there_is_room():
