@@ -17,9 +17,10 @@ SHARED = Path(__file__).parents[2] / "shared"
 
 
 def shared(path: str) -> Path:
-    """A file under ../shared."""
+    """A file under ../shared. Without it the benchmark ends here, which is no failure."""
     if not (SHARED / path).exists():
-        sys.exit(f"This benchmark needs ../shared/{path}.")
+        print(f"\n{Path(sys.argv[0]).stem}: skipped from here on, as it needs ../shared/{path}.", flush=True)
+        sys.exit(0)
     return SHARED / path
 
 

@@ -11,12 +11,10 @@ from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import numpy as np
-import psutil
+import pytest
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 from streamlit.testing.v1 import AppTest
-
-from tests.support import unavailable
 
 PATIENCE_SECONDS = 180
 CHROMIUM_FLAGS = [
@@ -30,15 +28,24 @@ BUSY = '[data-testid="stProgress"], [data-stale="true"], [data-testid="stSkeleto
 AT_REST = f"""() => document.querySelector('[data-test-script-state="notRunning"]')
     && document.querySelector('h1, [data-testid="stForm"], [data-testid="stAlert"]')
     && !document.querySelector('{BUSY}')"""
+INSTANT_CLICK = """([clientX, clientY]) => {
+    const target = document.elementFromPoint(clientX, clientY), clock = Date.now, now = clock();
+    const mouse = {clientX, clientY, bubbles: true, pointerId: 1, pointerType: "mouse", isPrimary: true};
+    Date.now = () => now;
+    target.dispatchEvent(new PointerEvent("pointerdown", {...mouse, buttons: 1}));
+    target.dispatchEvent(new PointerEvent("pointerup", mouse));
+    Date.now = clock;
+}"""
+"""A map takes a press of over 250 ms for no click, and on a busy machine any press can last that long."""
 
 expect.set_options(timeout=PATIENCE_SECONDS * 1000)
 
 
 @contextmanager
-def serving(workspace, *arguments, password="", python=sys.executable):
+def serving(workspace, *arguments, password="", python=sys.executable, module=("fleetshift",)):
     """`fleetshift dashboard` on a free port with the basemap off. Yields the process, with its `url`."""
     options = ["--port", "0", "--no-browser", "--no-basemap", "--json", "--workspace", workspace]
-    command = [python, "-m", "fleetshift", "dashboard", *map(str, [*arguments, *options])]
+    command = [*map(str, [python, "-m", *module, "dashboard", *arguments, *options])]
     environment = {**os.environ, "FLEETSHIFT_PASSWORD": password}
     with subprocess.Popen(command, stdout=subprocess.PIPE, env=environment) as server:
         try:
@@ -48,16 +55,18 @@ def serving(workspace, *arguments, password="", python=sys.executable):
             server.kill()
 
 
-def child_seconds(server):
-    """The processor time that the server's solvers and simulations have used."""
-    return sum(sum(child.cpu_times()[:2]) for child in psutil.Process(server.pid).children(recursive=True))
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not condition():
+        assert time.monotonic() < deadline, "It did not happen in time."
+        time.sleep(0.1)
 
 
 @contextmanager
 def chromium():
     path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
     if path is None:
-        unavailable("needs Chromium on the PATH")
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Chromium on the PATH")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
         try:
@@ -105,6 +114,16 @@ class Tab:
         self.page.get_by_role(role, name=name).first.click()
         return self.settle()
 
+    def cancel(self, *jobs):
+        """Press Cancel on each of these running jobs, as named in `jobs.run`, with no pause between."""
+        buttons = [self.page.locator(f".st-key-cancel-{job} button").first for job in jobs]
+        for button in buttons:
+            expect(button).to_be_visible()
+        for button in buttons:
+            button.dispatch_event("click")
+        expect(self.page.get_by_text("Cancelled")).to_have_count(len(jobs))
+        return self.settle()
+
     def upload(self, *paths, box="bookings", settle=True):
         """Hand files to a box, named as in `loading.file_box`."""
         holder = self.page.locator(f'[class*="st-key-upload-{box}-"]')
@@ -134,10 +153,17 @@ class Tab:
             pixels = self._find_on_map(colour, index)
             y, x = pixels[int(len(pixels) * share)].tolist()
             chart.hover(position={"x": x, "y": y})
+            corner = chart.bounding_box()
+            self._pointer = [corner["x"] + x, corner["y"] + y]
             self.page.wait_for_timeout(1000)
             if tooltip.is_visible():
                 return tooltip.inner_text()
         raise AssertionError(f"Nothing in {colour} has a tooltip.")
+
+    def click_on_map(self):
+        """Click where `point_at` left the mouse."""
+        self.page.evaluate(INSTANT_CLICK, self._pointer)
+        return self
 
     def screenshot(self, path):
         """The whole page, however long."""
@@ -184,13 +210,17 @@ class Session:
 
     def settle(self):
         """Send the widgets' changes, and run until no job is left."""
-        deadline = time.monotonic() + PATIENCE_SECONDS
-        while self.app.run().get("progress"):
-            assert time.monotonic() < deadline
-            time.sleep(0.1)
+        wait_until(self._runs_to_rest)
         assert not self.app.exception
         assert not any("went wrong inside" in error.value for error in self.app.error)
         return self
+
+    def _runs_to_rest(self):
+        if not self.app.run().get("progress"):
+            return True
+        for slot in self.tab.jobs.values():  # Drawing the page meanwhile would only slow the work.
+            assert slot.job is None or slot.job.finished.wait(PATIENCE_SECONDS)
+        return False
 
     def click(self, label):
         next(button for button in self.app.button if button.label == label).click()

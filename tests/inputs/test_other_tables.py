@@ -106,6 +106,12 @@ def test_gbfs_vehicles():
     assert (fleet.loc[0, "level"], fleet.loc[3, "lat"]) == (20, 48.13)
 
 
+def test_gbfs_2_calls_its_vehicles_bikes():
+    cars = [{"bike_id": name, "lat": 48.1, "lon": 11.5, "is_reserved": int(name == "b")} for name in "ab"]
+    fleet = read(fleet=gbfs(bikes=cars)).fleet.cars
+    assert fleet[["vehicle_id", "state"]].to_numpy().tolist() == [["a", "parked"], ["b", "rented"]]
+
+
 def test_a_hand_typed_snapshot():
     snapshot = """
         Kennzeichen; Breite; Länge; Antrieb; Akku; Tank; Status
