@@ -87,6 +87,11 @@ class _Slot:
     job: Job | None = None
     earlier: Job | None = None
     """The last job that ran to its end before this one."""
+    asked: bool = False
+    """Whether its button was pressed. The button itself forgets that if another change cuts the run short."""
+
+    def ask(self) -> None:
+        self.asked = True
 
 
 def run(
@@ -101,12 +106,12 @@ def run(
     slot: _Slot = state.tab().jobs.setdefault(name, _Slot())
     with st.container():
         outdated = slot.job is None or slot.job.key != key
-        if button is None:
-            wanted = outdated
-        else:
+        if button is not None:
             emphasis: Any = "primary" if outdated else "secondary"
-            wanted = st.button(button, key=f"start-{name}", type=emphasis, icon=":material/play_arrow:")
-        if wanted:
+            st.button(
+                button, key=f"start-{name}", type=emphasis, icon=":material/play_arrow:", on_click=slot.ask
+            )
+        if slot.asked or (outdated and button is None):
             _start(slot, Job(key, doing), work)
         if slot.job is None:
             return Outcome(None)
@@ -133,7 +138,7 @@ def _start(slot: _Slot, job: Job, work: Callable[[Job], object]) -> None:
     if old := slot.job:
         old.cancel()
         slot.earlier = slot.earlier if old.cancelled or old.error else old
-    slot.job = job
+    slot.job, slot.asked = job, False
     Thread(target=job.perform, args=(work,), daemon=True).start()
 
 
@@ -142,6 +147,8 @@ def _wait(job: Job) -> None:
     while not job.finished.wait(0.1) and (waited := time.monotonic() - job.started) < PATIENT_SECONDS:
         if waited > QUIET_SECONDS:
             bar.progress(job.share, literal(job.text))
+        else:
+            bar.empty()  # Only while it draws can a run give way to the next change.
     bar.empty()
 
 
@@ -175,8 +182,8 @@ def _report(name: str, slot: _Slot, key: object, restartable: bool) -> Outcome[A
 @st.fragment(run_every=POLL_SECONDS)
 def _follow(name: str, job: Job, drawn: list[Any]) -> None:
     """Show progress, and redraw the page when there is more to show than was `drawn`."""
-    if job.finished.is_set() or job.cancelled or [*map(id, job.results)] != [*map(id, drawn)]:
-        st.rerun()
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.progress(job.share, literal(job.text))
         st.button("Cancel", key=f"cancel-{name}", on_click=job.cancel)
+    if job.finished.is_set() or job.cancelled or [*map(id, job.results)] != [*map(id, drawn)]:
+        st.rerun()

@@ -1,8 +1,10 @@
-"""One server and one browser serve all the tests of a module."""
+"""One browser serves all the tests of a module, and one file of bookings serves all modules."""
 
 import pytest
 
-from tests.dashboard.driving import Tab, chromium, serving
+from fleetshift.exports.tables import write_table
+from tests.dashboard.driving import chromium
+from tests.simulation.worlds import small_city
 
 
 @pytest.fixture(scope="module")
@@ -11,17 +13,9 @@ def browser():
         yield running
 
 
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    """The dashboard on the demo city, with an empty workspace."""
-    with serving(tmp_path_factory.mktemp("workspace")) as running:
-        yield running
-
-
-@pytest.fixture
-def tab(browser, server):
-    """A tab that has yet to `open` a page. Any of its `faults` fails the test."""
-    opened = Tab(browser, server.url)
-    yield opened
-    opened.page.context.close()
-    assert opened.faults == []
+@pytest.fixture(scope="session")
+def city_bookings(tmp_path_factory):
+    """The path of the small generated city's bookings."""
+    path = tmp_path_factory.mktemp("city") / "bookings.csv"
+    write_table(small_city().inputs.bookings.table, path)
+    return path

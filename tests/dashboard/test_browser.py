@@ -1,7 +1,9 @@
 """The dashboard as its users meet it: a real server, and Chromium."""
 
 import io
+import json
 import re
+import shutil
 
 import pandas as pd
 import psutil
@@ -14,7 +16,7 @@ from fleetshift.relocation.downloads import plan_bytes
 from fleetshift.settings import Settings
 from fleetshift_dashboard import colours
 from tests.dashboard.driving import Tab, serving
-from tests.support import shared
+from tests.support import ROOT, shared
 from tests.workspace.small_operator import LYON, export
 
 pytestmark = pytest.mark.browser
@@ -43,11 +45,18 @@ def written(folder, upload):
     return folder / upload.name
 
 
-def test_from_the_demo_city_to_a_downloaded_plan_for_munich(tab):
-    bookings = shared("data/munich/bookings.csv")
-    assert "Demo city (made up)" in tab.open().text
-    assert tab.map_pixels(colours.SERVICE) > 20
-    assert "Jul 2019, 22:00" in tab.upload(bookings).text
+@pytest.fixture(scope="module")
+def demo_server(tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("workspace")) as server:
+        yield server
+
+
+@pytest.mark.parametrize(("city", "night"), [("generated", "Apr 2025, 22:00"), ("munich", "Jul 2019, 22:00")])
+def test_from_the_demo_city_to_a_downloaded_plan(browser, demo_server, city_bookings, city, night):
+    bookings = shared("data/munich/bookings.csv") if city == "munich" else city_bookings
+    tab = Tab(browser, demo_server.url).open()
+    assert "Demo city (made up)" in tab.text and tab.map_pixels(colours.SERVICE) > 20
+    assert night in tab.upload(bookings).text and "Demo city (made up)" not in tab.text
     set_workers(tab, 5)
     plan, expected = downloaded_plan(tab), api.plan(bookings, Settings().changed(crew={"workers": 5})).tasks
     columns = ["worker", "vehicle_id", "to_cell", "profit"]
@@ -55,14 +64,53 @@ def test_from_the_demo_city_to_a_downloaded_plan_for_munich(tab):
     assert min(tab.map_pixels(colour) for colour in (HOT_ON_WHITE, COLD_ON_WHITE, colours.INK)) > 100
     tab.go("Demand").click("Bookings", role="radio")
     assert tab.map_pixels("#8d72cd") > 100
-    assert "20,085" in tab.go("Data").text and tab.map_pixels(colours.TRIPS) > 100
+    assert f"{len(pd.read_csv(bookings)):,}" in tab.go("Data").text and tab.map_pixels(colours.TRIPS) > 100
+    tab.page.context.close()
+    assert tab.faults == []
+
+
+def test_a_workspace_that_1_0_saved_opens_whole(browser, tmp_path):
+    saved = ROOT / "tests/workspace/format-1"
+    with serving(shutil.copytree(saved, tmp_path / "workspace")) as server:
+        tab = Tab(browser, server.url).open()
+        expect(tab.page.get_by_test_id("stSidebar")).to_contain_text("Saved in the workspace")
+        assert tab.page.get_by_test_id("stMetricValue").last.inner_text().endswith(" CHF")
+        tab.click("Tick off", role="tab")
+        expect(tab.page.get_by_text("1 of 2 tasks done")).to_be_visible()
+        assert "The plan issued for Wed 5 Mar 2025, 22:00" in tab.text
+        issued = pd.read_csv(io.BytesIO(tab.download("Issued plan (CSV)")), dtype={"vehicle_id": str})
+        assert issued["vehicle_id"].tolist() == ["000", "003"]
+        boxes = tab.page.get_by_role("checkbox", name="Done").all()
+        assert [box.is_checked() for box in boxes] == [True, False]
+
+        assert "week-1.csv" in tab.go("Data").text and "192 bookings" in tab.text
+        tab.click("Prices and costs", role="tab")
+        (tmp_path / "shown.toml").write_bytes(tab.download("Download settings"))
+        stored = json.loads((saved / "workspace.json").read_text())
+        assert read_settings(tmp_path / "shown.toml") == Settings().changed(**stored["settings"])
+
+        assert tab.go("Demand").point_at(SURPLUS_ON_WHITE).startswith("Z3:")
+        expect(tab.page.get_by_test_id("stSidebar")).to_contain_text("Saved in the workspace")  # Zones too.
+        tab.page.context.close()
+    assert tab.faults == []
+    assert json.loads((tmp_path / "workspace/workspace.json").read_text()) == stored
+
+
+def serving_the_small_operator(folder):
+    (folder / "own.toml").write_text(EMPTY_THE_EAST)
+    bookings = written(folder, export(ids=AWKWARD))
+    return serving(folder / "workspace", bookings, "--settings", folder / "own.toml")
+
+
+@pytest.fixture(scope="module")
+def small_server(tmp_path_factory):
+    with serving_the_small_operator(tmp_path_factory.mktemp("small")) as server:
+        yield server
 
 
 @pytest.fixture
-def small_server(tmp_path):
-    (tmp_path / "own.toml").write_text(EMPTY_THE_EAST)
-    bookings = written(tmp_path, export(ids=AWKWARD))
-    with serving(tmp_path / "workspace", bookings, "--settings", tmp_path / "own.toml") as server:
+def own_server(tmp_path):
+    with serving_the_small_operator(tmp_path) as server:
         yield server
 
 
@@ -85,17 +133,13 @@ def test_users_text_stays_text_in_pages_tooltips_and_messages(browser, small_ser
 def test_a_click_on_the_map_opens_that_zone(browser, small_server):
     tab = Tab(browser, small_server.url).open("demand")
     zone = tab.point_at(SURPLUS_ON_WHITE).partition(":")[0]
-    for _ in range(5):  # On a busy machine a click can last too long to count as one.
-        tab.page.mouse.down()
-        tab.page.mouse.up()
-        if "in all zones" not in tab.settle().text.partition("Day by day")[0]:
-            break
-    assert zone == "Z3" and "bookings an hour in Z3" in tab.text
+    assert zone == "Z3"
+    expect(tab.click_on_map().page.get_by_text("bookings an hour in Z3").first).to_be_visible()
     tab.page.context.close()
 
 
-def test_five_tabs_get_their_own_answers_and_nothing_outlives_the_server(browser, small_server, tmp_path):
-    tabs = [Tab(browser, small_server.url, width=1200) for _ in range(5)]
+def test_five_tabs_get_their_own_answers_and_nothing_outlives_the_server(browser, own_server, tmp_path):
+    tabs = [Tab(browser, own_server.url, width=1200) for _ in range(5)]
     for tab in tabs:
         tab.page.route(
             re.compile("DeckGlJsonChart|PlotlyChart"), lambda route: route.abort()
@@ -114,10 +158,10 @@ def test_five_tabs_get_their_own_answers_and_nothing_outlives_the_server(browser
     for tab in tabs:
         tab.page.context.close()
 
-    process = psutil.Process(small_server.pid)
+    process = psutil.Process(own_server.pid)
     listening = {each.laddr.ip for each in process.net_connections() if each.status == psutil.CONN_LISTEN}
     children = process.children(recursive=True)
-    small_server.kill()
+    own_server.kill()
     _, left = psutil.wait_procs(children, timeout=20)
     assert listening == {"127.0.0.1"}
     assert children and all(child.status() == psutil.STATUS_ZOMBIE for child in left)

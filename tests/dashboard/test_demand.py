@@ -8,7 +8,7 @@ from fleetshift.settings import Settings
 from fleetshift_dashboard.views.demand import LAYERS
 from tests.dashboard.driving import Session
 from tests.support import shared
-from tests.workspace.small_operator import export, rentals
+from tests.workspace.small_operator import export, export_without_ids, rentals
 
 
 def drawn_rows(session):
@@ -47,15 +47,16 @@ def test_days_that_the_history_lacks_are_named(tmp_path):
 
 
 def test_without_vehicle_ids_each_page_says_what_is_lacking(tmp_path):
-    session = Session(tmp_path, "demand", bookings=export(table=rentals().drop(columns="vehicle_id")))
+    session = Session(tmp_path, "demand", bookings=export_without_ids())
     assert session.figures["Utilisation"] == "–" and "no vehicle ids" in session.text
     assert list(show_each_layer(session)) == ["Bookings", "Revenue", "Flows"]
     assert "under “Fleet snapshot”" in session.go("tonight").text and session.app.get("page_link")
 
 
-@pytest.mark.parametrize("name", ["turin.csv", "louisville.csv", "madrid.csv"])
+@pytest.mark.parametrize("name", ["six rentals", "turin.csv", "louisville.csv", "madrid.csv"])
 def test_thin_exports_show_on_every_page(tmp_path, name):
-    session = Session(tmp_path, "demand", bookings=shared(f"data/exports/{name}"))
+    thin = export(table=rentals(days=1, cars=2).head(6))
+    session = Session(tmp_path, "demand", bookings=shared(f"data/exports/{name}") if ".csv" in name else thin)
     session.app.slider(key="hours").set_range(0, 24)
     assert show_each_layer(session)["Bookings"] > 0
     assert session.go("data").figures["Bookings kept"] != "0"

@@ -16,6 +16,8 @@ def script():
     from fleetshift_dashboard import jobs
 
     given = st.session_state
+    if given.pop("interrupted", False):
+        st.rerun()
     number, work = given["number"], given["work"]
     given["outcome"] = jobs.run(
         "sum", lambda job: work(job, number), key=number, doing="Adding", button=given["button"]
@@ -27,6 +29,7 @@ class Page:
 
     def __init__(self, folder, button=None):
         self.gate, self.tab, self.publishes = Event(), Tab(Launch(Workspace(folder)), basemap=False), False
+        self.half_way = Event()
         self.app = AppTest.from_function(script, default_timeout=120)
         for key, value in {"tab": self.tab, "work": self.work, "button": button, "number": 1}.items():
             self.app.session_state[key] = value
@@ -35,6 +38,7 @@ class Page:
         if self.publishes:
             job.publish(number)
         job.report(0.5, "Half-way")
+        self.half_way.set()
         while not self.gate.wait(0.01):
             job.check()
         return 2 * number
@@ -83,6 +87,7 @@ def test_cancelled_work_keeps_its_partial_result_and_waits_to_be_started_again(t
     page = Page(tmp_path)
     page.publishes = True
     page.show()
+    assert page.half_way.wait(60)
     page.app.button(key="cancel-sum").click()
     page.show()
     assert page.job.finished.wait(60)
@@ -100,6 +105,15 @@ def test_work_behind_a_button_runs_only_when_asked(tmp_path):
     assert page.finish().current == 2
     done = page.job
     assert page.show(3) == jobs.Outcome(2, stale=True) and page.job is done
+
+
+def test_a_press_counts_though_its_run_is_cut_short_before_the_button(tmp_path):
+    page = Page(tmp_path, button="Add")
+    page.show()
+    page.app.button(key="start-sum").click()
+    page.app.session_state["interrupted"] = True
+    page.show()
+    assert page.job is not None and page.finish().current == 2
 
 
 def test_a_fault_goes_to_the_log_and_not_to_the_page(tmp_path, caplog):

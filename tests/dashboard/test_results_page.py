@@ -1,24 +1,22 @@
 import pandas as pd
 
-from fleetshift.exports.tables import write_table
 from fleetshift.history.city import build_city
 from fleetshift.settings import Settings
 from fleetshift.workspace.issued_plans import IssuedPlan
 from tests.dashboard.driving import Session
 from tests.planning import plan_for
 from tests.simulation.worlds import small_city
-from tests.support import shared
+from tests.workspace.small_operator import export
 
 NO_CREW = Settings().changed(crew={"workers": 0})
 
 
-def opened(tmp_path):
-    write_table(small_city().inputs.bookings.table, tmp_path / "bookings.csv")
-    return Session(tmp_path / "workspace", "results", bookings=tmp_path / "bookings.csv", settings=NO_CREW)
+def opened(city_bookings, tmp_path):
+    return Session(tmp_path / "workspace", "results", bookings=city_bookings, settings=NO_CREW)
 
 
-def test_a_backtest_leads_with_its_verdict_and_goes_stale(tmp_path):
-    session = opened(tmp_path)
+def test_a_backtest_leads_with_its_verdict_and_goes_stale(city_bookings, tmp_path):
+    session = opened(city_bookings, tmp_path)
     assert "Issue a plan on Tonight" in session.text
     session.click("Run a backtest")
     assert "all earn the same as doing nothing" in session.text
@@ -30,8 +28,8 @@ def test_a_backtest_leads_with_its_verdict_and_goes_stale(tmp_path):
     assert "Out of date" in session.settle().text
 
 
-def test_a_plan_that_nobody_carried_out_is_reviewed_as_such(tmp_path):
-    session, inputs = opened(tmp_path), small_city().inputs
+def test_a_plan_that_nobody_carried_out_is_reviewed_as_such(city_bookings, tmp_path):
+    session, inputs = opened(city_bookings, tmp_path), small_city().inputs
     at = inputs.bookings.table["start_time"].max().normalize() - pd.Timedelta(hours=50)
     plan = plan_for(build_city(inputs, Settings(), until=at), Settings(), routed=False)
     assert plan.moves
@@ -41,6 +39,6 @@ def test_a_plan_that_nobody_carried_out_is_reviewed_as_such(tmp_path):
 
 
 def test_a_history_too_short_says_what_is_needed(tmp_path):
-    session = Session(tmp_path, "results", bookings=shared("data/exports/turin.csv"))
+    session = Session(tmp_path, "results", bookings=export(days=1))
     assert "days" in session.app.info[0].value
     assert not any(button.label == "Run a backtest" for button in session.app.button)

@@ -1,12 +1,13 @@
 import io
-import time
 
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from fleetshift.settings import Settings
 from fleetshift_dashboard import colours
-from tests.dashboard.driving import Session, Tab, child_seconds, serving
+from tests.dashboard.driving import Session, Tab, serving
+from tests.dashboard.stalling import stalling_server
 from tests.history.three_places import bookings_table, stations_table
 from tests.support import shared
 
@@ -25,57 +26,58 @@ def quick_settings(tmp_path, lines):
 
 
 @pytest.mark.browser
-def test_munich_is_planned_and_a_long_search_is_cancelled(browser, tmp_path):
-    options = quick_settings(tmp_path, "staff = 0\ncount = 30\nstaffed_stations = 30\nsearch_seconds = 600")
-    with serving(tmp_path / "workspace", shared("data/munich/bookings.csv"), *options) as server:
+def test_a_day_is_planned_and_long_searches_are_cancelled(browser, city_bookings, tmp_path):
+    with stalling_server(tmp_path, city_bookings, *quick_settings(tmp_path, "staff = 0")) as server:
         tab = Tab(browser, server.url).open("stations")
-        assert "Best case for Thursday 4 July 2019" in tab.text and "and 0 workers serve" in tab.text
+        assert "Best case for Wednesday 2 April 2025" in tab.text and "and 0 workers serve" in tab.text
         assert tab.map_pixels(colours.SHORTAGE) > 300 and tab.map_pixels(colours.SURPLUS) > 300
 
+        server.stall()
         tab.page.get_by_role("button", name="Compare cars and staff").click()
-        idle = child_seconds(server)
-        enter(tab, "Workers", 4)
+        enter(tab, "Workers", 4)  # At once, so that the run which has the click may be cut short.
         expect(tab.page.get_by_text("Out of date").first).to_be_visible()
-        while child_seconds(server) < idle + 0.5:
-            time.sleep(0.1)
-        for name in ("stations", "stations-frontier"):
-            tab.page.locator(f".st-key-cancel-{name} button").dispatch_event("click")
-        tab.settle()
-        stopped = child_seconds(server)
-        time.sleep(1.5)
-        assert child_seconds(server) - stopped < 0.1
+        server.await_stalled_children(2)
+        tab.cancel("stations", "stations-frontier")
+        server.await_their_end()
         assert "Cancelled" in tab.text and "Out of date" in tab.text and "and 0 workers serve" in tab.text
         assert tab.faults == []
 
 
 @pytest.mark.browser
-def test_the_bay_area_gets_itineraries_for_its_own_stations(browser, tmp_path):
-    files = shared("data/bay-area/bookings.csv.gz"), "--stations", shared("data/bay-area/stations.csv")
-    with serving(
-        tmp_path / "workspace", *files, *quick_settings(tmp_path, 'strategy = "look-ahead"')
-    ) as server:
+def test_listed_stations_get_itineraries_within_the_shifts(browser, files, tmp_path):
+    options = "--stations", files["stations"], *quick_settings(tmp_path, 'strategy = "look-ahead"')
+    with serving(tmp_path / "workspace", files["bookings"], *options) as server:
         tab = Tab(browser, server.url).open("stations")
-        assert "of 70 stations" in tab.text and "better than without staff" in tab.text
+        assert "better than without staff" in tab.text
         assert tab.map_pixels(colours.SHORTAGE) > 100 and tab.map_pixels(colours.INK) > 50
 
         tab.click("Shifts", role="tab").click("Compare shifts")
-        assert "leaves the fewest refusals" in tab.text and "Out of date" not in tab.text
-        enter(tab, "Shifts", "16-19")
-        tab.settle()
-        assert "Out of date" in tab.text
-        legs = pd.read_csv(io.BytesIO(tab.download("Itineraries (CSV)")))
-        assert len(legs) and set(legs["start_time"].str[11:13]) <= {"16", "17", "18"}
-        assert (
-            legs["to_name"].str.contains("Caltrain").any() or legs["from_name"].str.contains("Caltrain").any()
-        )
+        expect(tab.page.get_by_text("leaves the fewest refusals")).to_be_visible()
+        assert "Out of date" not in tab.text
+        enter(tab, "Shifts", "9:30-10")
+        expect(tab.page.get_by_text("Out of date").first).to_be_visible()
+        legs = pd.read_csv(io.BytesIO(tab.settle().download("Itineraries (CSV)")))
+        assert len(legs) and legs["start_time"].str[11:16].between("09:30", "09:59").all()
+        assert legs["to_name"].iloc[-1] == "A street"
         assert tab.faults == []
 
 
+def test_the_bay_area_is_planned_on_its_own_stations(tmp_path):
+    bookings, stations = shared("data/bay-area/bookings.csv.gz"), shared("data/bay-area/stations.csv")
+    settings = Settings().changed(stations={"strategy": "look-ahead"})
+    session = Session(tmp_path, "stations", bookings=bookings, stations=stations, settings=settings)
+    assert "of 70 stations" in session.text and "better than without staff" in session.text
+
+
 @pytest.fixture
-def session(tmp_path):
+def files(tmp_path):
     bookings_table(TRIPS).to_csv(tmp_path / "bookings.csv", index=False)
     stations_table({"A": 2, "B": 1}).to_csv(tmp_path / "stations.csv", index=False)
-    files = {"bookings": [tmp_path / "bookings.csv"], "stations": tmp_path / "stations.csv"}
+    return {"bookings": tmp_path / "bookings.csv", "stations": tmp_path / "stations.csv"}
+
+
+@pytest.fixture
+def session(files, tmp_path):
     return Session(tmp_path / "workspace", "stations", **files)
 
 

@@ -1,15 +1,13 @@
 import io
-import time
 
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from fleetshift.exports.tables import write_table
 from fleetshift.settings import Settings
-from tests.dashboard.driving import Session, Tab, child_seconds, serving
-from tests.simulation.worlds import small_city
-from tests.support import shared
+from tests.dashboard.driving import Session, Tab
+from tests.dashboard.stalling import stalling_server
+from tests.workspace.small_operator import export_without_ids
 
 
 def amount(text):
@@ -17,34 +15,32 @@ def amount(text):
 
 
 @pytest.mark.browser
-def test_munich_answers_while_it_simulates_and_cancel_ends_the_work(browser, tmp_path):
-    with serving(tmp_path, shared("data/munich/bookings.csv")) as server:
+def test_answers_show_while_it_simulates_and_cancel_ends_the_work(browser, city_bookings, tmp_path):
+    (tmp_path / "settings.toml").write_text("[crew]\nworkers = 0\n")
+    with stalling_server(tmp_path, city_bookings, "--settings", tmp_path / "settings.toml") as server:
+        server.stall(after_results=3)
         tab = Tab(browser, server.url)
         tab.page.goto(f"{server.url}/what-if")
         expect(tab.page.get_by_text("Of the mixes tried so far").first).to_be_visible()
         expect(tab.page.locator(".heatmaplayer image").first).to_be_visible()
-        tab.page.locator(".st-key-cancel-what-if button").first.dispatch_event("click")
-        expect(tab.page.get_by_text("Cancelled").first).to_be_visible()
-        tab.settle()
-        stopped = child_seconds(server)
-        time.sleep(1.5)
-        assert child_seconds(server) - stopped < 0.1
+        server.await_stalled_children()
+        tab.cancel("what-if")
+        server.await_their_end()
 
         tab.page.get_by_role("slider", name="Prices").press("ArrowRight")
         expect(tab.page.get_by_text("Against today, this is +").first).to_be_visible()
         tab.click("Compare and export", role="tab").click("Keep this scenario")
+        expect(tab.page.get_by_role("button", name="Clear")).to_be_visible()
         kept = pd.read_csv(io.BytesIO(tab.download("Kept scenarios (CSV)")))
         assert kept["price_factor"].tolist() == [1, 1.05]
         assert kept["revenue"][1] == pytest.approx(1.05 * kept["revenue"][0])
         assert tab.faults == []
 
 
-def test_sliders_move_the_figures_and_survive_a_change_of_page(tmp_path):
-    write_table(small_city().inputs.bookings.table, tmp_path / "bookings.csv")
+def test_sliders_move_the_figures_and_survive_a_change_of_page(city_bookings, tmp_path, monkeypatch):
+    monkeypatch.setattr("fleetshift.evaluation.whatif.sweep.DEFAULT_FLEET_SHARES", (0.55, 1.0))
     settings = Settings().changed(crew={"workers": 2, "shift_hours": 0})
-    session = Session(
-        tmp_path / "workspace", "what_if", bookings=tmp_path / "bookings.csv", settings=settings
-    )
+    session = Session(tmp_path / "workspace", "what_if", bookings=city_bookings, settings=settings)
     today = session.figures
     assert "Of the mixes tried," in session.text
     cars, workers = session.app.slider[:2]
@@ -60,6 +56,6 @@ def test_sliders_move_the_figures_and_survive_a_change_of_page(tmp_path):
 
 
 def test_without_vehicle_ids_the_page_says_what_it_needs(tmp_path):
-    session = Session(tmp_path, "what_if", bookings=shared("data/exports/louisville.csv"))
+    session = Session(tmp_path, "what_if", bookings=export_without_ids())
     assert "vehicle ids" in session.text
     assert not session.figures

@@ -33,6 +33,10 @@ def export(name="week-1.csv", table=None, **recipe):
     return Upload(name, table_bytes(rentals(**recipe) if table is None else table, "csv"))
 
 
+def export_without_ids():
+    return export(table=rentals().drop(columns="vehicle_id"))
+
+
 def setup(**recipe):
     return Setup({"bookings": (export(**recipe),)})
 

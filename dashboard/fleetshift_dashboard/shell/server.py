@@ -33,6 +33,7 @@ OPTIONS = {
     "global.developmentMode": False,
     "global.disableWidgetStateDuplicationWarning": True,
     "logger.level": "warning",
+    "runner.fastReruns": False,  # A fast rerun drops the clicks that are waiting their turn.
     "runner.magicEnabled": False,
     "runner.postScriptGC": False,
     "server.enableAgentApi": False,
