@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.ozyavas_cases import HALF_OFF, generate_case
 from fleetshift.domain.offers import Offer
-from fleetshift.incentives.ozyavas.discounts import PerChange
-from fleetshift.incentives.ozyavas.generator import generate_case
-from fleetshift.incentives.ozyavas.pose import pose_hybrid
-from fleetshift.incentives.schiffer.pose import pose_offers
-from fleetshift.incentives.schiffer.scenario import Scenario
+from fleetshift.incentives.problem import pose
+from fleetshift.incentives.scenario import Scenario
+from fleetshift.incentives.schiffer import schiffer_options
 from fleetshift.settings.offers import Offers
 from fleetshift.simulation.kernel.offers import blank_offers
 from fleetshift.simulation.kernel.records import make_cars
@@ -28,6 +27,7 @@ def random_day(rng):
     ends = dict(zip(("start_cell", "end_cell"), rng.integers(CELLS, size=(2, 40)), strict=True))
     requests = pd.DataFrame({**ends, "depart": depart, "arrive": depart + rng.integers(2, 6, 40), "fare": 10})
     cells = pd.DataFrame({"cell": list("abcdefgh"), "x": 350.0 * np.arange(CELLS), "y": 0.0, "parked": True})
+    cells["closed"] = False
     return Scenario(0, STEPS, cells, requests, pd.DataFrame({"cell": rng.integers(CELLS, size=6), "free": 0}))
 
 
@@ -53,8 +53,8 @@ def test_the_simulator_stays_under_the_bound(seed):
     rng = np.random.default_rng(seed)
     day = random_day(rng)
     without, with_offers = (
-        solve(checked_problem(pose_offers(day, changes, Offers(discount=DISCOUNT)))).bound
-        for changes in ([], list(Offer))
+        solve(checked_problem(pose(day, schiffer_options(day, kinds, Offers(discount=DISCOUNT))))).bound
+        for kinds in ([], list(Offer))
     )
     assert 0 < simulated_revenue(day, rng, acceptance=0) <= without + 1e-6
     best_online = max(simulated_revenue(day, rng, acceptance) for acceptance in (0.3, 0.6, 1) * 5)
@@ -78,7 +78,7 @@ def first_come(document, problem, order):
 
 @pytest.mark.parametrize("geography", ["uniform", "clustered", "mixed"])
 def test_serving_first_come_stays_under_the_bound_of_a_hybrid_case(geography):
-    document = pose_hybrid(generate_case(geography, customers=15, cars=5, staff=1), PerChange())
+    document = pose(*generate_case(geography, customers=15, cars=5, staff=1).parts(HALF_OFF))
     problem, rng = checked_problem(document), np.random.default_rng(0)
     orders = (
         lambda options: np.argsort([-option["revenue"] for option in options]),

@@ -10,18 +10,18 @@ import shapely
 
 from fleetshift.customers.estimate import estimate_demand
 from fleetshift.domain.offers import Offer
+from fleetshift.evaluation.whatif import sweep as whatif
 from fleetshift.geography.distance import straight_km
-from fleetshift.history.booking_day import booking_day
 from fleetshift.history.city import build_city
 from fleetshift.history.fleet import fleet_state
-from fleetshift.incentives import realistic, sweep
+from fleetshift.incentives import realistic, rush, sweep
 from fleetshift.incentives.advice import advise
-from fleetshift.incentives.best_case import scenario_of
 from fleetshift.incentives.comparison import compare_offers
-from fleetshift.incentives.ozyavas import rush
+from fleetshift.incentives.ozyavas import WALKS, ozyavas_options
 from fleetshift.incentives.realistic import realistic_gains
 from fleetshift.incentives.rules import offer_rules, offer_tables
-from fleetshift.incentives.schiffer.scenario import booked_scenario, days_like
+from fleetshift.incentives.scenario import booked_scenario, days_like, offer_day, scenario_of
+from fleetshift.incentives.schiffer import schiffer_options
 from fleetshift.incentives.strategies import ANY_OFFER, NO_OFFERS, SINGLE_KINDS, TODAY
 from fleetshift.incentives.tomorrow import next_day, offers_bytes, tomorrows_offers
 from fleetshift.runtime.errors import InputError
@@ -98,8 +98,8 @@ def test_only_strategies_with_staff_move_cars_and_only_those_with_offers_give_di
 
 
 def test_the_best_case_day_holds_the_bookings_and_the_missed_customers(city):
-    day = booking_day(city, NO_CREW, step_minutes=10, first_hour=5)
-    scenario = scenario_of(city, pipeline(city).demand(NO_CREW), NO_CREW, day.date, sampled=False)
+    day = offer_day(city, NO_CREW, None)
+    scenario = scenario_of(city, pipeline(city).demand(NO_CREW), NO_CREW, day, sampled=False)
     expected = estimate_demand(city, NO_CREW).lost_rates[0, 5:].sum()
     assert scenario.requests["fare"].iloc[: len(day.rentals)].tolist() == day.rentals["fare"].tolist()
     assert abs(len(scenario.requests) - len(day.rentals) - expected) < 4 * np.sqrt(expected)
@@ -108,7 +108,7 @@ def test_the_best_case_day_holds_the_bookings_and_the_missed_customers(city):
 
 def test_sampling_pools_whole_days_of_one_type(city):
     saturday = next(day for day in city.days if day.weekday() == 5)
-    pooled = days_like(city, NO_CREW, booking_day(city, NO_CREW, saturday, step_minutes=10, first_hour=5))
+    pooled = days_like(city, NO_CREW, offer_day(city, NO_CREW, saturday))
     starts = city.rentals["start_time"]
     assert len(pooled) == 2
     assert (
@@ -118,12 +118,47 @@ def test_sampling_pools_whole_days_of_one_type(city):
 
 
 def test_a_city_too_large_for_the_rush_case_keeps_its_middle(city, monkeypatch):
-    scenario = booked_scenario(city, booking_day(city, NO_CREW, step_minutes=10, first_hour=17))
-    whole = rush.rush_case(city, scenario, NO_CREW)
+    scenario = booked_scenario(city, NO_CREW, offer_day(city, NO_CREW, None, 17))
+    whole = rush.rush_of(scenario)
     monkeypatch.setattr(rush, "MOST_PLACES", 30)
-    middle = rush.rush_case(city, scenario, NO_CREW)
-    assert len(whole.customers) == (scenario.requests["depart"] < 12).sum() > len(middle.customers) > 0
-    assert len(middle.road_minutes) == 31 and max(customer.origin for customer in middle.customers) < 30
+    middle = rush.rush_of(scenario)
+    assert len(whole.requests) == (scenario.requests["depart"] < 12).sum() > len(middle.requests) > 0
+    assert (
+        len(middle.cells) == 31 and max(middle.requests["start_cell"].max(), middle.cars["cell"].max()) < 30
+    )
+
+
+def test_the_best_cases_with_and_without_staff_offer_the_same_walks_at_the_same_price(city):
+    settings = NO_CREW.changed(zones={"closed_to_dropoffs": [city.zones["zone"][0]]})
+    peak = rush.rush_of(booked_scenario(city, settings, offer_day(city, settings, None, 17)))
+    roads, _ = rush.roads_and_staff(peak, city.travel, settings)
+    ending = np.flatnonzero(peak.requests["arrive"] < peak.steps - 3)
+
+    def walks(options):
+        found = ((row, each) for row in ending for each in options[row] if each.start_cell != each.end_cell)
+        return {(row, each.start_cell, each.end_cell, each.revenue) for row, each in found if each.changes}
+
+    alone = walks(schiffer_options(peak, WALKS, settings.offers))
+    assert len(alone) > 50 and walks(ozyavas_options(peak, roads, WALKS, settings.offers)) == alone
+
+
+def test_profit_without_offers_is_that_of_what_if_for_the_same_fleet_and_no_staff(stage, rules, monkeypatch):
+    monkeypatch.setattr(whatif, "WARM_UP_DAYS", realistic.WARM_UP_DAYS)  # Then both simulate the same weeks.
+    theirs = whatif.sweep(stage, fleet_sizes=[len(stage.world.cars)], staff=[0], days=28).scenarios
+    ours = realistic_gains(stage, {TODAY: rules}, [], Runner())[TODAY, NO_OFFERS]
+    assert [ours.profit] == pytest.approx(theirs["profit"].tolist())
+
+
+def test_the_cost_of_the_cars_changes_no_gain_and_no_share_even_at_a_loss(city, comparison):
+    usual = comparison.strategies.set_index("strategy")
+    dear = compare_offers(*today(city, NO_CREW.changed(costs={"car_per_day": 1020}))).strategies
+    dear = dear.set_index("strategy").loc[["origin", "destination"]]
+    assert (dear[["profit", "best_case_profit"]] < 0).all(axis=None)
+    cars = len(pipeline(city).fleet(NO_CREW).in_service)
+    assert (usual["profit"][dear.index] - dear["profit"]).tolist() == pytest.approx([1000 * cars] * 2)
+    gains = ["gain", "gain_share", "best_case_gain", "best_case_gain_share"]
+    assert dear[gains].to_numpy() == pytest.approx(usual.loc[dear.index, gains].to_numpy(), rel=0.01)
+    assert dear["gain_share"].tolist() == pytest.approx((dear["gain"] / usual["revenue"]["none"]).tolist())
 
 
 def test_tomorrows_list_is_the_policy_that_was_simulated(city, stage, rules):
@@ -183,21 +218,24 @@ def test_the_list_reads_back_as_csv_and_geojson(comparison):
         assert shape.distance(shapely.Point(row.lon, row.lat)) < 1e-5
 
 
-def test_a_sweep_shows_profit_rising_with_cars_and_demand(city, comparison, monkeypatch):
+def test_a_sweep_shows_revenue_rising_with_cars_and_demand(city, comparison, monkeypatch):
     monkeypatch.setattr(sweep, "FLEETS", (0.6, 1.0))
     monkeypatch.setattr(sweep, "DEMANDS", (1.0, 1.3))
     swept = sweep.sweep_offers(pipeline(city).experiment(NO_CREW))
-    for column in ("profit", "best_case_profit"):
-        table = swept.table.pivot(index=["fleet_factor", "demand_factor"], columns="strategy", values=column)
-        assert (table.diff().iloc[1:] > 0).all(axis=None)
-        today = comparison.strategies.set_index("strategy")[column][table.columns]
-        assert table.loc[1, 1].to_numpy() == pytest.approx(today, rel=0.002)
+    table = swept.table.pivot(index=["fleet_factor", "demand_factor"], columns="strategy")
+    for prefix in ("", "best_case_"):
+        revenue, profit = table[f"{prefix}revenue"], table[f"{prefix}profit"]
+        assert (revenue.diff().iloc[1:] > 0).all(axis=None)
+        today = comparison.strategies.set_index("strategy")[f"{prefix}profit"][profit.columns]
+        assert profit.loc[1, 1].to_numpy() == pytest.approx(today, abs=0.002 * revenue["none"][1, 1])
 
 
 def test_the_cars_that_offers_stand_in_for_are_read_between_the_fleets():
     rows = [(0.5, 50, "none", 40), (0.5, 50, "origin", 60), (1, 100, "none", 100), (1, 100, "origin", 110)]
-    table = pd.DataFrame(rows, columns=["fleet_factor", "cars", "strategy", "profit"]).assign(demand_factor=1)
-    headline = sweep.OfferSweep(table.assign(best_case_profit=[40, 100, 100, 150])).headline
+    table = pd.DataFrame(rows, columns=["fleet_factor", "cars", "strategy", "revenue"]).assign(
+        demand_factor=1
+    )
+    headline = sweep.OfferSweep(table.assign(best_case_revenue=[40, 100, 100, 150])).headline
     assert "an estimated 90 cars" in headline and "today's 100" in headline and "50 or fewer" in headline
 
 
@@ -212,8 +250,3 @@ def test_a_handful_of_bookings_is_refused_with_what_is_needed():
         advise(
             *today(town([trip("a", 9, 20, (0, 0), (900, 0)), trip("a", 12, 20, (900, 0), (0, 0))]), NO_CREW)
         )
-
-
-def test_a_day_outside_the_history_is_refused(city):
-    with pytest.raises(InputError, match="No booking starts on 2001-01-01"):
-        compare_offers(*today(city, NO_CREW), day="2001-01-01")

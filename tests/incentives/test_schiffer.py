@@ -10,9 +10,11 @@ import pytest
 
 from fleetshift.domain.offers import Offer
 from fleetshift.geography.distance import Plane
-from fleetshift.incentives.schiffer.measures import solve_scenario
-from fleetshift.incentives.schiffer.pose import pose_offers
-from fleetshift.incentives.schiffer.scenario import Scenario, resized, sample_scenario
+from fleetshift.incentives.outcome import best_outcome
+from fleetshift.incentives.problem import pose
+from fleetshift.incentives.scenario import Scenario, resized, sample_scenario
+from fleetshift.incentives.schiffer import schiffer_options
+from fleetshift.settings.money import Costs
 from fleetshift.settings.offers import Offers
 from tests.support import shared
 
@@ -20,25 +22,33 @@ HALF_OFF = Offers(discount=0.5)
 COLUMNS = ["start_cell", "depart", "end_cell", "arrive", "fare"]
 
 
-def street(requests, cars, *, free=0, steps=6, parked=True):
+def street(requests, cars, *, free=0, steps=6, parked=True, closed=False):
     """Five hexagons in a row, 350 m apart."""
     cells = pd.DataFrame({"cell": list("abcde"), "x": 350.0 * np.arange(5), "y": 0.0, "parked": parked})
     fleet = pd.DataFrame({"cell": cars, "free": free})
-    return Scenario(5, steps, cells, pd.DataFrame(requests, columns=COLUMNS), fleet)
+    return Scenario(5, steps, cells.assign(closed=closed), pd.DataFrame(requests, columns=COLUMNS), fleet)
 
 
-def profits(scenario):
-    return {change.name.lower(): solve_scenario(scenario, [change], HALF_OFF).profit for change in Offer}
+def pose_offers(scenario, kinds, offers):
+    return pose(scenario, schiffer_options(scenario, kinds, offers))
+
+
+def solve_scenario(scenario, kinds, offers):
+    return best_outcome(scenario, schiffer_options(scenario, kinds, offers))
+
+
+def revenues(scenario):
+    return {change.name.lower(): solve_scenario(scenario, [change], HALF_OFF).revenue for change in Offer}
 
 
 def test_a_missed_connection_is_saved_by_discounting_either_trip():
     overlapping = street([(0, 0, 3, 3, 10), (3, 2, 0, 5, 30)], cars=[0])
-    assert profits(overlapping) == {"start": 25, "arrival": 35, "origin": 10, "destination": 10}
+    assert revenues(overlapping) == {"start": 25, "arrival": 35, "origin": 10, "destination": 10}
 
 
 def test_a_car_next_door_is_reached_by_moving_either_end():
     next_door = street([(0, 0, 3, 2, 10), (4, 2, 0, 5, 30)], cars=[0])
-    assert profits(next_door) == {"start": 10, "arrival": 10, "origin": 25, "destination": 35}
+    assert revenues(next_door) == {"start": 10, "arrival": 10, "origin": 25, "destination": 35}
 
 
 def test_a_trip_of_one_step_is_never_shortened():
@@ -48,13 +58,13 @@ def test_a_trip_of_one_step_is_never_shortened():
 
 def test_a_trip_is_changed_in_one_way_only():
     late_and_next_door = street([(0, 0, 4, 4, 10)], cars=[1], free=1)
-    assert solve_scenario(late_and_next_door, list(Offer), HALF_OFF).served == 0
+    assert solve_scenario(late_and_next_door, list(Offer), HALF_OFF).trips == {}
 
 
 def test_the_walking_limit_decides_how_far_a_customer_is_sent():
     two_doors_away = street([(0, 0, 4, 4, 10)], cars=[2])
     served = [
-        solve_scenario(two_doors_away, [Offer.ORIGIN], Offers(extra_walk_metres=metres)).served
+        len(solve_scenario(two_doors_away, [Offer.ORIGIN], Offers(extra_walk_metres=metres)).trips)
         for metres in (0, 699, 700)
     ]
     assert served == [0, 0, 1]
@@ -66,12 +76,20 @@ def test_nobody_is_sent_where_cars_never_park():
     assert [option["to"] for option in options] == ["d", "e"]
 
 
+def test_a_closed_cell_may_be_walked_to_for_a_car_but_not_left_one():
+    scenario = street([(1, 0, 3, 2, 10)], [0], closed=[False, False, True, False, False])
+    options = pose_offers(scenario, [Offer.ORIGIN, Offer.DESTINATION], HALF_OFF)["requests"][0]["options"]
+    assert [option["from"] + option["to"] for option in options] == ["bd", "ad", "cd", "be"]
+
+
 def test_measures_of_a_day_worked_by_hand():
     requests = [(0, 0, 1, 3, 10), (2, 3, 0, 9, 30), (3, 1, 3, 2, 5)]
     result = solve_scenario(street(requests, cars=[0, 0, 0], free=[0, 0, 4]), [Offer.DESTINATION], HALF_OFF)
-    assert (result.profit, result.served, result.offers, result.discounts) == (35, 2, 1, 5)
-    assert (result.unused_cars, result.hours_per_used_car) == (2, pytest.approx(1))
-    assert result.hours_per_car == pytest.approx(1 / 3)
+    assert (result.revenue, len(result.trips), result.offers, result.discounts) == (35, 2, 1, 5)
+    assert result.profit(Costs(car_per_day=48)) == pytest.approx(35 - 3 * 2)  # Three cars for an hour.
+    assert result.car_measures == pytest.approx(
+        {"unused_cars": 2, "hours_per_car": 1 / 3, "hours_per_used_car": 1}
+    )
     assert result.curves.drop(columns="hour").to_dict("list") == {
         "cars_in_use": [1] * 7,
         "cars_unused": [2] * 7,
@@ -109,7 +127,7 @@ def test_any_mix_of_changes_matches_brute_force(seed):
     departs = rng.integers(6, size=4)
     trips = [rng.integers(5, size=4), departs, rng.integers(5, size=4), departs + rng.integers(1, 4, 4)]
     scenario = street(np.column_stack([*trips, rng.integers(2, 40, 4)]), cars=rng.integers(5, size=2))
-    assert solve_scenario(scenario, list(Offer), HALF_OFF).profit == best_by_trying_everything(scenario)
+    assert solve_scenario(scenario, list(Offer), HALF_OFF).revenue == best_by_trying_everything(scenario)
 
 
 def test_the_reference_problem_is_posed_again_from_its_plain_trips():
@@ -120,7 +138,7 @@ def test_the_reference_problem_is_posed_again_from_its_plain_trips():
     theirs = [request["options"] for request in reference["requests"]]
     asked = pd.DataFrame([options[0] for options in theirs]).rename(columns={"revenue": "fare"})
     asked = asked.assign(start_cell=names.get_indexer(asked["from"]), end_cell=names.get_indexer(asked["to"]))
-    cells = pd.DataFrame({"cell": names, "x": x, "y": y, "parked": True})
+    cells = pd.DataFrame({"cell": names, "x": x, "y": y, "parked": True, "closed": False})
     scenario = Scenario(5, 114, cells, asked, pd.DataFrame({"cell": [0], "free": 0}))
 
     def fares(options):

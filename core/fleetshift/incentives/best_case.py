@@ -1,45 +1,28 @@
 """What the strategies gain at best: on one day whose requests are all known, with every offer accepted."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from functools import partial
 
 import pandas as pd
 
 from fleetshift.customers.result import DemandEstimate
-from fleetshift.history.booking_day import booking_day
 from fleetshift.history.city import City
-from fleetshift.incentives.ozyavas.discounts import PerChange
-from fleetshift.incentives.ozyavas.measures import HybridMeasures, solve_case
-from fleetshift.incentives.ozyavas.rush import RUSH_HOURS, busiest_hour, rush_case
-from fleetshift.incentives.schiffer.measures import OfferMeasures, solve_scenario
-from fleetshift.incentives.schiffer.scenario import (
-    FIRST_HOUR,
-    STEP_MINUTES,
-    Scenario,
-    booked_scenario,
-    days_like,
-    sample_scenario,
-    with_missed,
-)
+from fleetshift.incentives.outcome import Outcome, best_outcome
+from fleetshift.incentives.ozyavas import ozyavas_options
+from fleetshift.incentives.rush import RUSH_HOURS, busiest_hour, roads_and_staff, rush_of
+from fleetshift.incentives.scenario import FIRST_HOUR, offer_day, scenario_of
+from fleetshift.incentives.schiffer import schiffer_options
 from fleetshift.incentives.strategies import HYBRID, NO_OFFERS, STAFF_ONLY, STRATEGIES, Strategy
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
+from fleetshift.settings.money import Costs
 from fleetshift.solver.problem import DayProblem
 from fleetshift.solver.solution import DaySolution, within_gap
 from fleetshift.solver.solve import solve
 
 GAP, STAFF_GAP = 0.001, 0.005
-OFFER_MEASURES = ("unused_cars", "hours_per_car", "hours_per_used_car")
-STAFF_MEASURES = (
-    "car_utilisation",
-    "staff_utilisation",
-    "staff_moves",
-    "other_pickup",
-    "other_dropoff",
-    "other_both",
-)
 
 quick_solve = partial(solve, time_limit=20, gap=GAP)
 
@@ -58,6 +41,7 @@ class BestCase:
     profit: float
     gain: float
     gain_share: float
+    """Of the revenue without offers or staff."""
     proven: bool
     """Whether no schedule earns 0.5% more. If not, the search ran out of time."""
     measures: dict[str, float]
@@ -72,7 +56,7 @@ class BestCases:
     sampled: bool
     by_strategy: dict[Strategy, BestCase]
     curves: pd.DataFrame
-    """strategy, and the columns of `OfferMeasures.curves`."""
+    """strategy, and the columns of `Outcome.curves`."""
     notes: tuple[str, ...]
 
 
@@ -87,45 +71,29 @@ def best_cases(
 ) -> BestCases:
     """Offers alone are solved from 05:00 to midnight, and strategies with staff for the busiest hours."""
     progress = progress or Progress()
-    booked = booking_day(city, settings, day, step_minutes=STEP_MINUTES, first_hour=FIRST_HOUR)
-    scenario = scenario_of(city, estimate, settings, booked.date, sampled=sampled)
-    solved = {
-        each: solve_scenario(scenario, each.kinds, settings.offers, solver=_solver(each, progress))
+    booked, offers = offer_day(city, settings, day), settings.offers
+    whole = scenario_of(city, estimate, settings, booked, sampled=sampled)
+    alone = {
+        each: best_outcome(whole, schiffer_options(whole, each.kinds, offers), solver=_solver(each, progress))
         for each in STRATEGIES
         if not each.staff
     }
-    curves = pd.concat([result.curves.assign(strategy=each.name) for each, result in solved.items()])
-    rush = scenario_of(
-        city, estimate, settings, booked.date, sampled=sampled, first_hour=busiest_hour(booked)
-    )
-    case = rush_case(city, rush, settings)
-    with_staff = {
-        NO_OFFERS: solve_case(replace(case, staff=0), None, solver=_solver(STAFF_ONLY, progress)),
-        STAFF_ONLY: solve_case(case, None, solver=_solver(STAFF_ONLY, progress)),
-        HYBRID: solve_case(case, PerChange(settings.offers.discount), solver=_solver(HYBRID, progress)),
+    busiest = offer_day(city, settings, booked.date, busiest_hour(booked))
+    rush = rush_of(scenario_of(city, estimate, settings, busiest, sampled=sampled))
+    roads, staff = roads_and_staff(rush, city.travel, settings)
+    in_rush = {
+        each: best_outcome(
+            rush,
+            ozyavas_options(rush, roads, each.kinds, offers),
+            staff if each.staff else None,
+            solver=_solver(HYBRID if each.kinds else STAFF_ONLY, progress),
+        )
+        for each in (NO_OFFERS, STAFF_ONLY, HYBRID)
     }
-    rush_hours = rush.first_hour, min(rush.first_hour + RUSH_HOURS, 24)
-    cases = _compared(with_staff, rush_hours, len(case.customers), STAFF_MEASURES)
-    cases |= _compared(solved, (FIRST_HOUR, 24), len(scenario.requests), OFFER_MEASURES)
+    cases = {each: _best_case(each, in_rush if each.staff else alone, settings.costs) for each in STRATEGIES}
+    curves = pd.concat([result.curves.assign(strategy=each.name) for each, result in alone.items()])
     notes = _notes(booked.date, sampled, cases)
     return BestCases(booked.date, sampled, cases, curves.reset_index(drop=True), (*notes, *booked.notes))
-
-
-def scenario_of(
-    city: City,
-    estimate: DemandEstimate,
-    settings: Settings,
-    day: date,
-    *,
-    sampled: bool,
-    first_hour: int = FIRST_HOUR,
-) -> Scenario:
-    """The day as booked, with the customers who found no car; or, as in the paper, one drawn at random."""
-    booked = booking_day(city, settings, day, step_minutes=STEP_MINUTES, first_hour=first_hour)
-    if sampled:
-        return sample_scenario(days_like(city, settings, booked), seed=settings.seed)
-    missed = replace(estimate.demand, rates=estimate.lost_rates)
-    return with_missed(booked_scenario(city, booked), booked, missed, seed=settings.seed)
 
 
 def _solver(strategy: Strategy, progress: Progress) -> Callable[[DayProblem], DaySolution]:
@@ -134,32 +102,27 @@ def _solver(strategy: Strategy, progress: Progress) -> Callable[[DayProblem], Da
     return partial(quick_solve, gap=STAFF_GAP if strategy.staff else GAP, progress=stage)
 
 
-def _compared(
-    solved: Mapping[Strategy, OfferMeasures | HybridMeasures],
-    hours: tuple[int, int],
-    requests: int,
-    measures: tuple[str, ...],
-) -> dict[Strategy, BestCase]:
+def _best_case(strategy: Strategy, solved: Mapping[Strategy, Outcome], costs: Costs) -> BestCase:
     """A search may stop short of what a strategy with fewer means achieves. Then that result stands."""
-    baseline, cases = solved[NO_OFFERS], {}
-    for strategy, own in solved.items():
-        within = [other for each, other in solved.items() if strategy.includes(each)]
-        result = max([own, *within], key=lambda each: round(each.profit, 2))
-        gain = round(result.profit - baseline.profit, 2)
-        cases[strategy] = BestCase(
-            *hours,
-            requests=requests,
-            trips=result.served,
-            extra_trips=result.served - baseline.served,
-            offers=result.offers,
-            discounts=round(abs(result.discounts), 2),
-            profit=round(result.profit, 2),
-            gain=gain,
-            gain_share=gain / baseline.profit if baseline.profit > 0 else 0.0,
-            proven=own.bound is not None and within_gap(result.profit, own.bound, STAFF_GAP),
-            measures={name: getattr(result, name) for name in measures},
-        )
-    return cases
+    own, baseline = solved[strategy], solved[NO_OFFERS]
+    within = [other for each, other in solved.items() if strategy.includes(each)]
+    result = max([own, *within], key=lambda each: round(each.objective, 2))
+    gain = round(result.profit(costs) - baseline.profit(costs), 2)
+    scenario, bound = own.scenario, own.solution.bound
+    return BestCase(
+        first_hour=scenario.first_hour,
+        last_hour=min(scenario.first_hour + RUSH_HOURS, 24) if strategy.staff else 24,
+        requests=len(scenario.requests),
+        trips=len(result.trips),
+        extra_trips=len(result.trips) - len(baseline.trips),
+        offers=result.offers,
+        discounts=round(result.discounts, 2),
+        profit=round(result.profit(costs), 2),
+        gain=gain,
+        gain_share=gain / baseline.revenue if baseline.revenue else 0.0,
+        proven=bound is not None and within_gap(result.objective, bound, STAFF_GAP),
+        measures=result.staff_measures if strategy.staff else result.car_measures,
+    )
 
 
 def _notes(day: date, sampled: bool, cases: dict[Strategy, BestCase]) -> list[str]:

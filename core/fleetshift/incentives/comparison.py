@@ -10,10 +10,8 @@ import pandas as pd
 
 from fleetshift.domain.fleet import FleetState
 from fleetshift.exports.atomic import write_atomically
-from fleetshift.history.booking_day import booking_day
 from fleetshift.incentives.advice import Advice, advise
 from fleetshift.incentives.best_case import BestCases, best_cases
-from fleetshift.incentives.schiffer.scenario import FIRST_HOUR, STEP_MINUTES
 from fleetshift.incentives.strategies import STRATEGIES
 from fleetshift.incentives.sweep import OfferSweep, sweep_offers
 from fleetshift.incentives.tomorrow import offers_bytes
@@ -102,7 +100,7 @@ def compare_offers(
     experiment: Experiment,
     fleet: FleetState,
     *,
-    day: date | str | None = None,
+    day: date | None = None,
     sampled: bool = False,
     sweep: bool = False,
     runner: Runner | None = None,
@@ -111,8 +109,6 @@ def compare_offers(
     """Simulate every strategy, and solve it for the `day`, by default a typical weekday."""
     progress, city, settings = progress or Progress(), experiment.city, experiment.settings
     compared = progress.part(0, 0.25 if sweep else 1)
-    # A day that the history lacks is refused before the long work.
-    day = booking_day(city, settings, day, step_minutes=STEP_MINUTES, first_hour=FIRST_HOUR).date
     advice = advise(experiment, fleet, runner=runner, progress=compared.part(0, 0.5))
     best = best_cases(
         city, experiment.estimate, settings, day=day, sampled=sampled, progress=compared.part(0.5, 1)

@@ -29,11 +29,13 @@ class Realistic:
     discounts: float
     staff_moves: float
     profit: float
-    """Fares less discounts and staff costs. The cars cost the same under every strategy."""
     gain: float
     gain_low: float
     gain_high: float
     gain_share: float
+    """Of the revenue without offers or staff. Their profit may be nil or a loss."""
+    revenue: float
+    """After discounts."""
 
 
 class _Job(NamedTuple):
@@ -97,20 +99,18 @@ def _simulate(shared: tuple[Experiment, Mapping[Size, list[Rules]]], job: _Job) 
 
 def _compared(changes: list[Tally], baselines: list[Tally], experiment: Experiment) -> Realistic:
     """`changes` are weeks less the same weeks without offers or staff."""
-
-    def profit(tally: Tally) -> float:
-        return tally.revenue - tally.cost(experiment.settings)
-
+    settings = experiment.settings
     change, baseline, days = sum(changes, Tally()), sum(baselines, Tally()), DAYS_PER_RUN * len(changes)
-    gain = interval(np.reshape([profit(week) / DAYS_PER_RUN for week in changes], (DRAWS, -1)))
-    usual_profit = profit(baseline) / baseline.days
+    gain = interval(np.reshape([week.profit(settings) / DAYS_PER_RUN for week in changes], (DRAWS, -1)))
+    usual_revenue = baseline.revenue / baseline.days
     return Realistic(
         trips=baseline.bookings / baseline.days + change.bookings / days,
         extra_trips=change.bookings / days,
         offers=change.offers / days,
         discounts=change.discounts / days,
         staff_moves=change.tasks_done / days,
-        profit=usual_profit + gain.mean,
+        profit=baseline.profit(settings) / baseline.days + gain.mean,
         **gain.columns("gain"),
-        gain_share=gain.mean / usual_profit if usual_profit > 0 else 0.0,
+        gain_share=gain.mean / usual_revenue if usual_revenue else 0.0,
+        revenue=usual_revenue + change.revenue / days,
     )

@@ -16,7 +16,7 @@ from fleetshift.forecasting.margins import substitution
 from fleetshift.forecasting.outlook import COARSE, Outlook
 from fleetshift.history.city import City
 from fleetshift.history.periods import WEEKDAY, WEEKEND
-from fleetshift.incentives.schiffer.scenario import offer_cells
+from fleetshift.incentives.scenario import offer_cells
 from fleetshift.runtime.arrays import Flags, Floats, Rows
 from fleetshift.settings import Settings
 from fleetshift.settings.offers import Offers

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fleetshift.history.booking_day import booking_day
 from fleetshift.incentives.advice import require_history
-from fleetshift.incentives.best_case import quick_solve, scenario_of
+from fleetshift.incentives.best_case import quick_solve
+from fleetshift.incentives.outcome import best_outcome
 from fleetshift.incentives.realistic import fleet_size, realistic_gains
 from fleetshift.incentives.rules import Rules, offer_rules
-from fleetshift.incentives.schiffer.measures import solve_scenario
-from fleetshift.incentives.schiffer.scenario import FIRST_HOUR, STEP_MINUTES, Scenario, days_like, resized
+from fleetshift.incentives.scenario import Scenario, days_like, offer_day, resized, scenario_of
+from fleetshift.incentives.schiffer import schiffer_options
 from fleetshift.incentives.strategies import NO_OFFERS, SINGLE_KINDS, Size, Strategy
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
@@ -25,6 +25,8 @@ from fleetshift.sweeps.runner import Runner
 FLEETS = (0.55, 0.7, 0.85, 1.0, 1.2)
 DEMANDS = (0.7, 0.85, 1.0, 1.15, 1.3)
 SWEPT = (NO_OFFERS, *SINGLE_KINDS)
+REALISTIC = ("trips", "profit", "gain", "gain_low", "gain_high")
+AT_BEST = ("trips", "profit", "offers", "unused_cars", "hours_per_car")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,15 +35,15 @@ class OfferSweep:
 
     table: pd.DataFrame
     """fleet_factor, demand_factor, cars, strategy; the estimates per day trips, profit, gain, gain_low and
-    gain_high; and best_case_trips, best_case_profit, best_case_gain, best_case_offers,
-    best_case_unused_cars and best_case_hours_per_car."""
+    gain_high; best_case_trips, best_case_profit, best_case_offers, best_case_unused_cars,
+    best_case_hours_per_car and best_case_gain; revenue and best_case_revenue."""
 
     @property
     def headline(self) -> str:
-        """How many cars the best kind of offer stands in for."""
+        """How many cars the best kind of offer stands in for, by revenue: fewer cars cost less anyway."""
         by_fleet = self.table[self.table["demand_factor"] == 1]
         today = by_fleet.loc[by_fleet["fleet_factor"] == 1, "cars"].iloc[0]
-        realistic, at_best = (_cars_to_match(by_fleet, column) for column in ("profit", "best_case_profit"))
+        realistic, at_best = (_cars_to_match(by_fleet, column) for column in ("revenue", "best_case_revenue"))
         if realistic >= today and at_best >= today:
             return "No kind of offer stands in for any car."
         or_fewer = " or fewer" if at_best == by_fleet["cars"].min() else ""
@@ -64,18 +66,15 @@ def sweep_offers(
     city, settings = experiment.city, experiment.settings
     require_history(city)
     sizes = sorted({Size(fleet=each) for each in FLEETS} | {Size(demand=each) for each in DEMANDS})
-    booked = booking_day(city, settings, day, step_minutes=STEP_MINUTES, first_hour=FIRST_HOUR)
+    booked = offer_day(city, settings, day)
     rules: dict[Size, list[Rules]] = {}
     for size in sizes:
         progress.report(0.05 + 0.1 * len(rules) / len(sizes), "Choosing offers for each size")
         rules[size] = _rules_at(size, experiment)
     realistic = realistic_gains(experiment, rules, SWEPT, runner, progress.part(0.15, 0.45))
 
-    scenario, days = (
-        scenario_of(city, experiment.estimate, settings, booked.date, sampled=sampled),
-        days_like(city, settings, booked),
-    )
-    pairs = list(product(sizes, SWEPT))
+    scenario = scenario_of(city, experiment.estimate, settings, booked, sampled=sampled)
+    days, pairs = days_like(city, settings, booked), list(product(sizes, SWEPT))
     best = dict(runner.run(_solve, (scenario, days, settings), pairs, progress.part(0.45, 1)))
     rows = [
         {
@@ -83,9 +82,11 @@ def sweep_offers(
             "demand_factor": size.demand,
             "cars": fleet_size(experiment, size),
             "strategy": strategy.name,
-            **_fields(realistic[size, strategy], "trips", "profit", "gain", "gain_low", "gain_high"),
-            **{f"best_case_{name}": value for name, value in best[size, strategy].items()},
+            **{name: getattr(realistic[size, strategy], name) for name in REALISTIC},
+            **{f"best_case_{name}": best[size, strategy][name] for name in AT_BEST},
             "best_case_gain": best[size, strategy]["profit"] - best[size, NO_OFFERS]["profit"],
+            "revenue": realistic[size, strategy].revenue,
+            "best_case_revenue": best[size, strategy]["revenue"],
         }
         for size, strategy in pairs
     ]
@@ -104,12 +105,10 @@ def _rules_at(size: Size, experiment: Experiment) -> list[Rules]:
 def _solve(shared: tuple[Scenario, list[Scenario], Settings], job: tuple[Size, Strategy]) -> dict[str, Any]:
     (scenario, days, settings), (size, strategy) = shared, job
     scenario = resized(scenario, days, seed=settings.seed, fleet=size.fleet, demand=size.demand)
-    result = solve_scenario(scenario, strategy.kinds, settings.offers, solver=partial(quick_solve, threads=1))
-    return {"trips": result.served, **_fields(result, "profit", "offers", "unused_cars", "hours_per_car")}
-
-
-def _fields(result: object, *names: str) -> dict[str, Any]:
-    return {name: getattr(result, name) for name in names}
+    options = schiffer_options(scenario, strategy.kinds, settings.offers)
+    result = best_outcome(scenario, options, solver=partial(quick_solve, threads=1))
+    money = {"revenue": result.revenue, "profit": result.profit(settings.costs)}
+    return {"trips": len(result.trips), "offers": result.offers, **money, **result.car_measures}
 
 
 def _cars_to_match(by_fleet: pd.DataFrame, column: str) -> int:

@@ -15,7 +15,7 @@ from fleetshift.geography.hexagons import cell_outlines
 from fleetshift.history.city import City
 from fleetshift.history.periods import clock_time, day_type
 from fleetshift.incentives.rules import Rules
-from fleetshift.incentives.schiffer.scenario import FIRST_HOUR
+from fleetshift.incentives.scenario import FIRST_HOUR
 from fleetshift.runtime.arrays import Rows
 from fleetshift.settings import Settings
 

@@ -2,17 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from fleetshift.customers.model import Demand
+from fleetshift.customers.result import DemandEstimate
 from fleetshift.domain.offers import STEP_MINUTES
 from fleetshift.history.booking_day import BookingDay, booking_day
 from fleetshift.history.city import City
 from fleetshift.history.measures import WHOLE_DAY_HOURS, observed_hours
 from fleetshift.history.periods import day_type
-from fleetshift.runtime.arrays import Rows
+from fleetshift.runtime.arrays import Floats, Integers, Rows
 from fleetshift.settings import Settings
 
 FIRST_HOUR = 5
@@ -21,16 +22,42 @@ MOST_POOLED_DAYS = 20
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """Time runs in steps from `first_hour` to midnight. A cell is a row of `cells`."""
+    """Time runs in steps from `first_hour`. A cell is a row of `cells`."""
 
     first_hour: int
     steps: int
     cells: pd.DataFrame
-    """cell (its name), x and y (metres), parked (whether cars are ever left there)"""
+    """cell (its name), and the columns that `within_walk` reads"""
     requests: pd.DataFrame
-    """start_cell, end_cell, depart, arrive (which may lie beyond the last step), fare"""
+    """start_cell, end_cell, depart, arrive (which may lie beyond the last step), fare, and perhaps a
+    penalty for refusal"""
     cars: pd.DataFrame
     """cell, and free: the step from which the car stands there"""
+    step_minutes: int = STEP_MINUTES
+
+    def hours(self, steps: int) -> float:
+        return steps * self.step_minutes / 60
+
+    def steps_of(self, minutes: Floats | float, least: int = 0) -> Integers:
+        """Durations rounded up, so that no schedule counts on arriving sooner than is possible."""
+        return np.asarray(np.maximum(np.ceil(minutes / self.step_minutes - 1e-9), least), dtype=np.int64)
+
+
+def offer_day(
+    city: City, settings: Settings, day: date | str | None, first_hour: int = FIRST_HOUR
+) -> BookingDay:
+    """The `day` in the steps of the best cases, by default a typical weekday."""
+    return booking_day(city, settings, day, step_minutes=STEP_MINUTES, first_hour=first_hour)
+
+
+def scenario_of(
+    city: City, estimate: DemandEstimate, settings: Settings, day: BookingDay, *, sampled: bool
+) -> Scenario:
+    """The day as booked, with the customers who found no car; or, as in the paper, one drawn at random."""
+    if sampled:
+        return sample_scenario(days_like(city, settings, day), seed=settings.seed)
+    booked, missed = booked_scenario(city, settings, day), _missed(estimate, day, settings.seed)
+    return replace(booked, requests=pd.concat([booked.requests, missed], ignore_index=True))
 
 
 def offer_cells(city: City, settings: Settings) -> pd.DataFrame:
@@ -39,7 +66,7 @@ def offer_cells(city: City, settings: Settings) -> pd.DataFrame:
     return city.cells.assign(closed=city.cells["zone"].isin(closed))
 
 
-def booked_scenario(city: City, day: BookingDay) -> Scenario:
+def booked_scenario(city: City, settings: Settings, day: BookingDay) -> Scenario:
     """The day as it happened. Whatever lies outside the area counts towards the nearest hexagon."""
 
     def cell(table: pd.DataFrame, prefix: str) -> Rows:
@@ -51,7 +78,7 @@ def booked_scenario(city: City, day: BookingDay) -> Scenario:
     return Scenario(
         first_hour=day.clock.start.hour,
         steps=day.clock.steps,
-        cells=city.cells[["cell", "x", "y", "parked"]],
+        cells=offer_cells(city, settings),
         requests=day.rentals[["depart", "arrive", "fare"]].assign(
             start_cell=cell(day.rentals, "start_"), end_cell=cell(day.rentals, "end_")
         ),
@@ -69,17 +96,19 @@ def days_like(city: City, settings: Settings, day: BookingDay) -> list[Scenario]
         for other in observed.index[observed >= WHOLE_DAY_HOURS]
         if other != day.date and other in with_requests and day_type(other) == day_type(day.date)
     ]
-    others = [
-        booking_day(city, settings, other, step_minutes=STEP_MINUTES, first_hour=first_hour)
-        for other in dates[1 - MOST_POOLED_DAYS :]
+    others = [offer_day(city, settings, other, first_hour) for other in dates[1 - MOST_POOLED_DAYS :]]
+    return [
+        booked_scenario(city, settings, each)
+        for each in (day, *others)
+        if each.clock.steps == day.clock.steps
     ]
-    return [booked_scenario(city, each) for each in (day, *others) if each.clock.steps == day.clock.steps]
 
 
-def with_missed(scenario: Scenario, day: BookingDay, missed: Demand, *, seed: int) -> Scenario:
-    """The scenario and one draw of the `missed` demand: customers who found no car, so left no booking."""
+def _missed(estimate: DemandEstimate, day: BookingDay, seed: int) -> pd.DataFrame:
+    """One draw of the requests of customers who found no car, and so left no booking."""
+    missed = replace(estimate.demand, rates=estimate.lost_rates)
     drawn = missed.draw([day_type(day.date)], np.random.default_rng(seed))
-    minute = drawn.minute - 60 * scenario.first_hour
+    minute = drawn.minute - 60 * day.clock.start.hour
     depart = (minute // STEP_MINUTES).astype(np.int64)
     arrive = np.maximum(((minute + drawn.minutes) // STEP_MINUTES).astype(np.int64), depart + 1)
     extra = pd.DataFrame(
@@ -91,8 +120,7 @@ def with_missed(scenario: Scenario, day: BookingDay, missed: Demand, *, seed: in
             "fare": drawn.fare,
         }
     )
-    on_clock = extra[(depart >= 0) & (depart < scenario.steps)]
-    return replace(scenario, requests=pd.concat([scenario.requests, on_clock], ignore_index=True))
+    return extra[(depart >= 0) & (depart < day.clock.steps)]
 
 
 def sample_scenario(days: Sequence[Scenario], *, seed: int) -> Scenario:

@@ -1,13 +1,19 @@
-"""The made-up cases of the paper's section 4.1. A unit of distance takes a minute, and costs and earns 1."""
+"""The made-up cases of Özyavaş's section 4.1. A unit of distance takes a minute, and costs and earns 1."""
 
-from typing import Literal
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import ceil
+from typing import Literal, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.spatial.distance import cdist
 
-from fleetshift.incentives.ozyavas.case import Case, Customer, Journeys, whole_steps
-from fleetshift.incentives.ozyavas.pose import LONGEST_WAIT_MINUTES
+from fleetshift.incentives.ozyavas import LONGEST_WAIT_MINUTES, WALKS, ozyavas_options
+from fleetshift.incentives.problem import Journeys, Options, Staff
+from fleetshift.incentives.scenario import Scenario
 from fleetshift.runtime.arrays import Floats, Integers
+from fleetshift.settings.offers import Offers
 
 Geography = Literal["uniform", "clustered", "mixed"]
 
@@ -21,6 +27,47 @@ STAFF_BASES = 4
 MINUTES = 120
 STEP_MINUTES = 10
 SHORTEST_TRIP = 10
+HALF_OFF = Offers(discount=0.5)
+"""Its extra walk reaches across the whole square, so that only a customer's patience limits a walk."""
+
+
+class Customer(NamedTuple):
+    """Someone who asks at `minute` for a trip that lasts `minutes`."""
+
+    start_cell: int
+    end_cell: int
+    minute: float
+    minutes: float
+    fare: float
+    penalty: float
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Places with their x and y, and the places of the cars and workers."""
+
+    places: Floats
+    distance: Floats
+    customers: Sequence[Customer]
+    cars: Integers
+    workers: Integers
+    minutes: int = MINUTES
+
+    def parts(
+        self, offers: Offers | None, *, by_distance: bool = False, step_minutes: int = STEP_MINUTES
+    ) -> tuple[Scenario, Options, Staff]:
+        """What `pose` and `best_outcome` take: VR-H with `offers`, and VR-O without."""
+        cells = pd.DataFrame(self.places, columns=["x", "y"]).assign(parked=True, closed=False)
+        cells["cell"] = [f"L{number}" for number in cells.index]
+        asked, cars = pd.DataFrame(self.customers), pd.DataFrame({"cell": self.cars, "free": 0})
+        scenario = Scenario(0, self.minutes // step_minutes, cells, asked, cars, step_minutes)
+        depart = (asked["minute"] // step_minutes).astype(int)
+        arrive = depart + scenario.steps_of(asked["minutes"].to_numpy(), least=1)
+        scenario = replace(scenario, requests=asked.assign(depart=depart, arrive=arrive))
+        kinds = WALKS if offers else ()
+        options = ozyavas_options(scenario, self.distance, kinds, offers or HALF_OFF, by_distance=by_distance)
+        journeys = Journeys(self.distance, self.distance)
+        return scenario, options, Staff(self.workers, journeys, journeys)
 
 
 def generate_case(geography: Geography, *, customers: int, cars: int, staff: int, seed: int = 0) -> Case:
@@ -31,13 +78,11 @@ def generate_case(geography: Geography, *, customers: int, cars: int, staff: int
     central = _central_places(places)
     bases = for_staff.choice(central, STAFF_BASES, replace=False)
     return Case(
-        minutes=MINUTES,
-        road_minutes=distance,
-        drive=Journeys(distance, distance),
-        transfer=Journeys(distance, distance),
+        places,
+        distance,
         customers=tuple(_customer(distance, for_customers) for _ in range(customers)),
         cars=for_cars.choice(central, cars),
-        staff=for_staff.choice(bases, staff),
+        workers=for_staff.choice(bases, staff),
     )
 
 
@@ -69,6 +114,6 @@ def _central_places(places: Floats) -> Integers:
 def _customer(distance: Floats, rng: np.random.Generator) -> Customer:
     origin, destination = rng.choice(np.argwhere(distance >= SHORTEST_TRIP))
     length = float(distance[origin, destination])
-    needed = whole_steps(length, STEP_MINUTES) + whole_steps(min(length, LONGEST_WAIT_MINUTES), STEP_MINUTES)
+    needed = ceil(length / STEP_MINUTES) + ceil(min(length, LONGEST_WAIT_MINUTES) / STEP_MINUTES)
     minute = STEP_MINUTES * int(rng.integers(MINUTES // STEP_MINUTES - needed, endpoint=True))
-    return Customer(int(origin), int(destination), minute, length, fare=length, refusal_cost=length)
+    return Customer(int(origin), int(destination), minute, length, fare=length, penalty=length)

@@ -1,1 +1,0 @@
-"""Discounts that change a trip in one way, instead of staff (Schiffer, Rüdel and Walther 2020)."""
