@@ -4,6 +4,8 @@ import pkgutil
 import subprocess
 import sys
 
+import pytest
+
 import fleetshift
 from tests import interface
 
@@ -26,3 +28,9 @@ def test_no_folder_hides_a_public_function():
     modules = {module.name for module in pkgutil.iter_modules(fleetshift.__path__)}
     assert "relocation" in modules
     assert not modules & set(fleetshift.__all__)
+
+
+@pytest.mark.parametrize("grid", [{"fleet_sizes": [0]}, {"staff": [-1]}, {"days": 3}])
+def test_an_impossible_what_if_grid_is_refused_before_a_file_is_read(grid, tmp_path):
+    with pytest.raises(fleetshift.InputError, match="Give whole numbers"):
+        fleetshift.whatif(tmp_path / "missing.csv", **grid)

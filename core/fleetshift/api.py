@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from fleetshift.relocation.plan import Plan
     from fleetshift.solver.solution import DaySolution
     from fleetshift.station_based.plan import StationPlan
+    from fleetshift.sweeps.runner import Runner
 
 FilePath = str | PathLike[str]
 DEFAULTS = Settings()
@@ -149,10 +150,8 @@ def backtest(
     compute on. With a folder to `keep_in`, an interrupted run resumes.
     """
     from fleetshift.evaluation.backtest import run_backtest
-    from fleetshift.sweeps.runner import Runner
 
-    runner = Runner(scheduler, keep_in)
-    runner.check()
+    runner = _runner(scheduler, keep_in)
     pipeline, progress = _pipeline(files, settings, progress)
     return run_backtest(pipeline.city, settings, methods=methods, runner=runner, progress=progress)
 
@@ -176,12 +175,11 @@ def whatif(
     The factors multiply today's values. `scheduler` and `keep_in` are as for `backtest`.
     """
     from fleetshift.evaluation.whatif.scenario import Factors
-    from fleetshift.evaluation.whatif.sweep import sweep
+    from fleetshift.evaluation.whatif.sweep import checked_grid, sweep
     from fleetshift.sweeps.replications import replicate
-    from fleetshift.sweeps.runner import Runner
 
-    runner, factors = Runner(scheduler, keep_in), Factors(demand_factor, price_factor, wage_factor)
-    runner.check()
+    checked_grid(fleet_sizes, staff, days)
+    factors, runner = Factors(demand_factor, price_factor, wage_factor), _runner(scheduler, keep_in)
     runner.expect(replicate)
     pipeline, progress = _pipeline(files, settings, progress)
     return sweep(
@@ -211,12 +209,14 @@ def offers(
     Best cases are solved for one `day` of the history, or for one `sampled` from the days like it.
     `sweep` adds other sizes of fleet and demand. `scheduler` and `keep_in` are as for `backtest`.
     """
+    from fleetshift.incentives.advice import require_history
     from fleetshift.incentives.comparison import compare_offers
-    from fleetshift.sweeps.runner import Runner
+    from fleetshift.incentives.scenario import offer_day
 
-    runner = Runner(scheduler, keep_in)
-    runner.check()
+    runner = _runner(scheduler, keep_in)
     pipeline, progress = _pipeline(files, settings, progress)
+    require_history(pipeline.city)
+    day = offer_day(pipeline.city, settings, day).date
     return compare_offers(
         pipeline.experiment(settings),
         pipeline.fleet(settings),
@@ -254,6 +254,15 @@ def _as_files(files: AnyFiles) -> Files:
 
 def _read(files: AnyFiles, settings: Settings, progress: Progress | None) -> Inputs:
     return read_inputs(**vars(_as_files(files)), settings=settings, progress=progress)
+
+
+def _runner(scheduler: str | None, keep_in: FilePath | None) -> "Runner":
+    """One whose scheduler answers."""
+    from fleetshift.sweeps.runner import Runner
+
+    runner = Runner(scheduler, keep_in)
+    runner.check()
+    return runner
 
 
 def _pipeline(files: AnyFiles, settings: Settings, progress: Progress | None) -> tuple["Pipeline", Progress]:

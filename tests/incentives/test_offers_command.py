@@ -50,3 +50,9 @@ def test_bad_input_names_its_cause(run):
     assert (code, out) == (2, "") and "offers.discount" in error
     code, out, error = run(bookings=small_city().inputs.bookings.table.drop(columns="vehicle_id"))
     assert (code, out) == (2, "") and "no vehicle ids" in error
+
+
+def test_a_day_outside_the_history_is_refused_before_the_demand_is_fitted(run, monkeypatch):
+    monkeypatch.setattr("fleetshift.pipeline.fit_customers", lambda *_: pytest.fail("The long work began."))
+    code, out, error = run("--day", "2001-01-01")
+    assert (code, out) == (2, "") and "No booking starts on 2001-01-01" in error

@@ -3,13 +3,12 @@
 import inspect
 import json
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
-from fleetshift.cli.options import Given, file_option, on_bookings
+from fleetshift.cli.options import Fleet, Given, on_bookings
 
 
 def _bookings_optional(run: Callable[..., None]) -> Callable[..., None]:
@@ -33,7 +32,7 @@ def command(
     workspace: Annotated[
         Path, Option(metavar="DIR", help="The folder that keeps files, settings and plans.", readable=False)
     ] = Path("~/fleetshift-workspace"),
-    fleet: Annotated[Path | None, file_option("Where the cars stand. Otherwise from the history.")] = None,
+    fleet: Fleet = None,
 ) -> None:
     """Open the dashboard: on BOOKINGS, else on what the workspace holds, else on the demo city."""
     from fleetshift import api
@@ -44,9 +43,8 @@ def command(
         words = f"Fleetshift is at {url}\nWorkspace: {folder}\nPress Ctrl+C to stop."
         print(json.dumps({"url": url, "workspace": str(folder)}) if given.as_json else words, flush=True)
 
-    files = replace(given.files, fleet=fleet)
     api.dashboard(
-        files,
+        given.with_files(fleet=fleet).files,
         given.settings,
         host=host,
         port=port,

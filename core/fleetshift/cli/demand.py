@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from fleetshift.cli.options import Given, file_option, on_bookings
-from fleetshift.cli.output import show, shown_progress
+from fleetshift.cli.output import show
 
 if TYPE_CHECKING:
     from fleetshift.customers.result import DemandEstimate
@@ -22,11 +22,10 @@ def command(
     from fleetshift import api
     from fleetshift.exports.tables import write_table
 
-    with shown_progress() as progress:
-        estimate = api.demand(given.files, given.settings, progress=progress)
+    estimate = given.run(api.demand)
     if out:
         write_table(estimate.cells.round(6), out)
-    show(estimate, given.as_json, [*_details(estimate), *estimate.notes, *([f"Wrote {out}."] if out else [])])
+    show(estimate, given.as_json, [*_details(estimate), *estimate.notes], out)
 
 
 def _details(estimate: "DemandEstimate") -> Iterator[str]:

@@ -1,12 +1,11 @@
 """`fleetshift inspect`"""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from fleetshift.cli.options import Given, file_option, on_bookings
-from fleetshift.cli.output import show, shown_progress
+from fleetshift.cli.output import show
 
 if TYPE_CHECKING:
     from fleetshift.inputs.model import Inputs
@@ -25,10 +24,7 @@ def command(
     from fleetshift import api
     from fleetshift.exports.tables import write_table
 
-    with shown_progress() as progress:
-        inputs = api.inspect(
-            replace(given.files, fleet=fleet, previous=previous), given.settings, progress=progress
-        )
+    inputs = given.with_files(fleet=fleet, previous=previous).run(api.inspect)
     if set_aside:
         write_table(inputs.bookings.set_aside, set_aside)
     show(inputs, given.as_json, _details(inputs))

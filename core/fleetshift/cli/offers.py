@@ -1,24 +1,37 @@
 """`fleetshift offers`"""
 
-from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
-from fleetshift.cli.options import Given, file_option, on_bookings, stated
-from fleetshift.cli.output import show, shown_progress
-from fleetshift.cli.sweeps import KeepIn, Scheduler
+from fleetshift.cli.options import Day, Fleet, Given, KeepIn, Scheduler, file_option, on_bookings
+from fleetshift.cli.output import show, table
 from fleetshift.sweeps.running.kept import folder_to_keep_in
+
+COLUMNS = {
+    "": "{label}",
+    "Trips": "{trips:,.0f}",
+    "Profit": "{profit:,.0f}",
+    "Gain": "{gain:z,.0f}",
+    "95% range": "{gain_low:z,.0f} to {gain_high:z,.0f}",
+    "Share": "{gain_share:+z.1%}",
+    "Best case": "{best_case_gain_share:+z.1%}",
+}
+SWEEP_COLUMNS = {
+    "Cars": "{cars:,}",
+    "Demand": "{demand_factor:.0%}",
+    "Strategy": "{strategy}",
+    "Profit": "{profit:,.0f}",
+    "Gain": "{gain:z,.0f}",
+    "Best-case gain": "{best_case_gain:z,.0f}",
+}
 
 
 @on_bookings
 def command(
     given: Given,
-    day: Annotated[
-        str | None, Option(metavar="DATE", help="The day of the best cases. By default a typical weekday.")
-    ] = None,
+    day: Day = None,
     out: Annotated[
         Path | None, file_option("Where to write tomorrow's offers: .csv, .xlsx or .geojson.")
     ] = None,
@@ -31,48 +44,25 @@ def command(
         bool, Option("--sampled", help="Solve a day drawn at random from those like --day.")
     ] = False,
     sweep: Annotated[bool, Option("--sweep", help="Add other sizes of fleet and demand.")] = False,
-    fleet: Annotated[Path | None, file_option("Where the cars stand. Otherwise from the history.")] = None,
+    fleet: Fleet = None,
     scheduler: Scheduler = None,
     keep_in: KeepIn = None,
 ) -> None:
     """Compare discounts with staff, and list tomorrow's offers."""
     from fleetshift import api
 
-    offers = stated(discount=discount, acceptance=acceptance, extra_walk_metres=extra_walk)
-    with shown_progress() as progress:
-        result = api.offers(
-            replace(given.files, fleet=fleet),
-            given.settings.changed(offers=offers),
-            day=day,
-            sampled=sampled,
-            sweep=sweep,
-            scheduler=scheduler,
-            keep_in=folder_to_keep_in(keep_in),
-            progress=progress,
-        )
-    if out is not None:
+    offers = {"discount": discount, "acceptance": acceptance, "extra_walk_metres": extra_walk}
+    given = given.with_files(fleet=fleet).with_settings("offers", **offers)
+    keep_in = folder_to_keep_in(keep_in)
+    result = given.run(
+        api.offers, day=day, sampled=sampled, sweep=sweep, scheduler=scheduler, keep_in=keep_in
+    )
+    if out:
         result.write(out)
-    summary = result.summary()
-    details = [*_strategies(summary), *_sweep(summary), "", *result.notes]
-    show(result, given.as_json, [*details, *([] if out is None else [f"Wrote {out}."])])
-
-
-def _strategies(summary: dict[str, Any]) -> Iterator[str]:
-    yield f"\n{'':21}{'Realistic estimate per day, ' + summary['currency']:>48}{'Best case':>11}"
-    yield f"{'':21}{'trips':>7}{'profit':>9}{'gain':>7}{'95% range':>17}{'share':>8}{'share':>11}"
-    for row in summary["strategies"]:
-        spread = f"{row['gain_low']:z,.0f} to {row['gain_high']:z,.0f}"
-        yield (
-            f"{row['label']:21}{row['trips']:>7,.0f}{row['profit']:>9,.0f}{row['gain']:>z7,.0f}{spread:>17}"
-            f"{row['gain_share']:>+z8.1%}{row['best_case']['gain_share']:>+z11.1%}"
-        )
-
-
-def _sweep(summary: dict[str, Any]) -> Iterator[str]:
-    if summary["sweep"]:
-        yield f"\n{'cars':>6}{'demand':>8}  {'strategy':12}{'profit':>9}{'gain':>8}{'best-case gain':>16}"
-    for row in summary["sweep"] or []:
-        yield (
-            f"{row['cars']:>6,}{row['demand_factor']:>8.0%}  {row['strategy']:12}{row['profit']:>9,.0f}"
-            f"{row['gain']:>z8,.0f}{row['best_case_gain']:>z16,.0f}"
-        )
+    title = (
+        f"Realistic estimates per day, in {given.settings.prices.currency}, and gains as shares of revenue:"
+    )
+    details = ["", title, *table(result.strategies.to_dict("records"), COLUMNS)]
+    if result.sweep is not None:
+        details += ["", *table(result.sweep.to_dict("records"), SWEEP_COLUMNS)]
+    show(result, given.as_json, [*details, "", *result.notes], out)

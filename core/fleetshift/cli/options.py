@@ -1,25 +1,42 @@
-"""The options that every command on bookings shares."""
+"""The options that commands share."""
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 
 from typer import Argument, Option
 
+from fleetshift.cli.output import shown_progress
 from fleetshift.runtime.errors import InputError
 
 if TYPE_CHECKING:
     from fleetshift.api import Files
     from fleetshift.settings import Settings
 
-Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else, on standard output.")]
+Result = TypeVar("Result")
 
 
 def file_option(help: str, *names: str) -> Any:
     """An optional path. Whether it can be read is for the readers to say."""
     return Option(*names, metavar="FILE", help=help, readable=False)
+
+
+Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else, on standard output.")]
+Fleet = Annotated[Path | None, file_option("Where the cars stand. Otherwise from the history.")]
+Day = Annotated[str | None, Option(metavar="DATE", help="The day to solve. By default a typical weekday.")]
+Workers = Annotated[int | None, Option(help="Workers on the shift.")]
+Hours = Annotated[float | None, Option(help="Length of the shift.")]
+Method = Annotated[Literal["weikl", "marginal"] | None, Option(help="How moves are chosen.")]
+Scheduler = Annotated[
+    str | None,
+    Option(metavar="ADDRESS", help="Compute on this Dask scheduler's workers, not on this machine."),
+]
+KeepIn = Annotated[
+    Path | None,
+    Option(metavar="DIR", help="Where finished runs are kept for resuming. By default in the user's folder."),
+]
 
 
 @dataclass(frozen=True)
@@ -29,6 +46,18 @@ class Given:
     files: "Files"
     settings: "Settings"
     as_json: bool
+
+    def with_files(self, **files: Any) -> "Given":
+        return replace(self, files=replace(self.files, **files))
+
+    def with_settings(self, section: str, **options: Any) -> "Given":
+        """With those of the `options` that the user gave."""
+        return replace(self, settings=self.settings.changed(**{section: _stated(**options)}))
+
+    def run(self, function: Callable[..., Result], **options: Any) -> Result:
+        """Call a function of `fleetshift.api`, and show its progress."""
+        with shown_progress() as progress:
+            return function(self.files, self.settings, progress=progress, **options)
 
 
 def _given(
@@ -68,7 +97,7 @@ def _given(
     from fleetshift.settings import Settings
 
     stored = Settings() if settings is None else read_settings(settings)
-    reading = stated(
+    reading = _stated(
         timezone=timezone,
         columns=stored.reading.columns | _by_field("--column", column, "vehicle_id=Plate"),
         units=stored.reading.units | _by_field("--unit", unit, "duration=seconds"),
@@ -82,10 +111,10 @@ def _given(
     files = Files(
         bookings, area=area, chargers=chargers, stations=stations, streets=streets, searches=searches
     )
-    return Given(files, stored.changed(reading=reading, **stated(seed=seed)), as_json)
+    return Given(files, stored.changed(reading=reading, **_stated(seed=seed)), as_json)
 
 
-def stated(**options: Any) -> dict[str, Any]:
+def _stated(**options: Any) -> dict[str, Any]:
     """The options that the user gave, as `Settings.changed` takes them."""
     return {name: value for name, value in options.items() if value is not None}
 

@@ -3,8 +3,9 @@
 import json
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, Protocol
 
 from fleetshift.runtime.progress import Progress
@@ -19,13 +20,25 @@ class Result(Protocol):
     def summary(self) -> dict[str, Any]: ...
 
 
-def show(result: Result, as_json: bool, details: Iterable[str] = ()) -> None:
+def show(result: Result, as_json: bool, details: Iterable[str] = (), wrote: Path | None = None) -> None:
     """Print the result as JSON, or as its headline followed by `details`."""
     if as_json:
         print(json.dumps(result.summary(), allow_nan=False))
     else:
         encoding = sys.stdout.encoding or "utf-8"
-        print("\n".join([result.headline, *details]).encode(encoding, "replace").decode(encoding))
+        lines = [result.headline, *details, *([f"Wrote {wrote}."] if wrote else [])]
+        print("\n".join(lines).encode(encoding, "replace").decode(encoding))
+
+
+def table(rows: Iterable[Mapping[Any, Any]], columns: Mapping[str, str]) -> Iterator[str]:
+    """Lines that align. `columns` maps each heading to a template that a row fills in."""
+    lines = [list(columns), *([cell.format_map(row) for cell in columns.values()] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    pads = [str.rjust if ":" in cell else str.ljust for cell in columns.values()]  # Numbers have a format.
+    for line in lines:
+        yield "  ".join(
+            pad(cell, width) for pad, cell, width in zip(pads, line, widths, strict=True)
+        ).rstrip()
 
 
 @contextmanager

@@ -1,13 +1,12 @@
 """`fleetshift plan`"""
 
-from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 from typer import Option
 
-from fleetshift.cli.options import Given, file_option, on_bookings, stated
-from fleetshift.cli.output import show, shown_progress
+from fleetshift.cli.options import Fleet, Given, Hours, Method, Workers, file_option, on_bookings
+from fleetshift.cli.output import show
 
 
 @on_bookings
@@ -19,20 +18,17 @@ def command(
     at: Annotated[
         str | None, Option(metavar="TIME", help="The shift's start. By default the history's last 22:00.")
     ] = None,
-    workers: Annotated[int | None, Option(help="Workers on the shift.")] = None,
-    hours: Annotated[float | None, Option(help="Length of the shift.")] = None,
-    method: Annotated[Literal["weikl", "marginal"] | None, Option(help="How moves are chosen.")] = None,
-    fleet: Annotated[Path | None, file_option("Where the cars stand. Otherwise from the history.")] = None,
+    workers: Workers = None,
+    hours: Hours = None,
+    method: Method = None,
+    fleet: Fleet = None,
     previous: Annotated[Path | None, file_option("An earlier plan, whose moves are not undone.")] = None,
 ) -> None:
     """Plan tonight's tasks, with a route for every worker."""
     from fleetshift import api
 
-    files = replace(given.files, fleet=fleet, previous=previous)
-    crew = stated(workers=workers, shift_hours=hours)
-    settings = given.settings.changed(crew=crew, planning=stated(method=method))
-    with shown_progress() as progress:
-        plan = api.plan(files, settings, at=at, progress=progress)
+    given = given.with_files(fleet=fleet, previous=previous).with_settings("planning", method=method)
+    plan = given.with_settings("crew", workers=workers, shift_hours=hours).run(api.plan, at=at)
     plan.write(out)
     listed = [
         f"{label} {car.vehicle_id}: {car.reason}."
@@ -40,4 +36,4 @@ def command(
         for car in cars.itertuples()
     ]
     notes = [note for note in plan.notes if note not in plan.headline]
-    show(plan, given.as_json, [*notes, *listed, f"Wrote {out}."])
+    show(plan, given.as_json, [*notes, *listed], out)

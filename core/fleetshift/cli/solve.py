@@ -36,4 +36,4 @@ def command(
         solution = solve(day, time_limit=time_limit, threads=threads, gap=gap, progress=progress)
     if out:
         write_atomically(out, json.dumps(solution.summary(), allow_nan=False).encode())
-    show(solution, as_json, [f"Wrote {out}."] if out else [])
+    show(solution, as_json, wrote=out)

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from fleetshift.cli.options import Given, file_option, on_bookings, stated
-from fleetshift.cli.output import show, shown_progress
+from fleetshift.cli.options import Day, Given, file_option, on_bookings
+from fleetshift.cli.output import show
 
 STRATEGY_HELP = (
     "For reserved trips: most profit (the default), serve all at least cost, or priority trips first. "
@@ -17,9 +17,7 @@ STRATEGY_HELP = (
 @on_bookings
 def command(
     given: Given,
-    day: Annotated[
-        str | None, Option(metavar="DATE", help="The day to plan. By default a typical weekday.")
-    ] = None,
+    day: Day = None,
     strategy: Annotated[
         Literal["profit", "serve-all", "priority", "jockeys", "nearest", "fullest", "look-ahead"] | None,
         Option(help=STRATEGY_HELP),
@@ -47,17 +45,22 @@ def command(
     from fleetshift.exports.tables import write_table
     from fleetshift.settings.stations import parse_shifts
 
-    sites = stated(count=count, clustering=clustering, capacity=capacity)
-    crew = stated(staff=staff, shifts=None if shifts is None else parse_shifts(shifts))
-    search = stated(strategy=strategy, cars=cars, search_seconds=time_limit)
-    settings = given.settings.changed(stations=sites | crew | search)
-    studies = list(dict.fromkeys(study or []))
-    with shown_progress() as progress:
-        plan = api.stations(given.files, settings, day=day, studies=studies, progress=progress)
+    given = given.with_settings(
+        "stations",
+        count=count,
+        clustering=clustering,
+        capacity=capacity,
+        staff=staff,
+        shifts=None if shifts is None else parse_shifts(shifts),
+        strategy=strategy,
+        cars=cars,
+        search_seconds=time_limit,
+    )
+    plan = given.run(api.stations, day=day, studies=list(dict.fromkeys(study or [])))
     details = list(plan.notes)
     for comparison in plan.studies.values():
         details += ["", comparison.headline, comparison.table.to_string(index=False, na_rep="")]
-    if out is not None and plan.found.outcome is not None:
+    out = None if plan.found.outcome is None else out
+    if out:
         write_table(plan.itineraries, out)
-        details.append(f"Wrote {out}.")
-    show(plan, given.as_json, details)
+    show(plan, given.as_json, details, out)

@@ -47,11 +47,8 @@ def sweep(
     first simulated for four weeks, and `on_update` gets an interim answer each time that one has been.
     """
     progress, runner, settings = progress or Progress(), runner or Runner(), experiment.settings
-    sizes = _checked(fleet_sizes, FLEET_SIZES, "fleet size", "--fleet-sizes 400,500")
-    crews = _checked(staff, STAFF, "number of workers", "--staff 0,4") or _default_staff(
-        settings.crew.workers
-    )
-    _checked([days], DAYS, "number of days", "--days 50")
+    sizes, crews = checked_grid(fleet_sizes, staff, days)
+    crews = crews or _default_staff(settings.crew.workers)
     world, caveats = experiment.world, experiment.estimate.notes
     if experiment.estimate.lost_share is None:
         raise InputError(f"What if needs an estimate of the customers who find no car. {caveats[0]}")
@@ -73,6 +70,16 @@ def sweep(
                 if {today, replications[replication]} <= interim.keys():
                     on_update(WhatIf(settings, factors, False, replace(grid, weeks=interim), today, caveats))
     return WhatIf(settings, factors, True, replace(grid, weeks=_finished(tallies, weeks)), today, caveats)
+
+
+def checked_grid(
+    fleet_sizes: Sequence[int] | None, staff: Sequence[int] | None, days: int
+) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """Both axes in rising order, and empty if not given. Raises `InputError` for an impossible grid."""
+    sizes = _checked(fleet_sizes, FLEET_SIZES, "fleet size", "--fleet-sizes 400,500")
+    crews = _checked(staff, STAFF, "number of workers", "--staff 0,4")
+    _checked([days], DAYS, "number of days", "--days 50")
+    return sizes, crews
 
 
 def _finished(tallies: dict[Mix, dict[int, Tally]], weeks: range) -> dict[Mix, Weeks]:
