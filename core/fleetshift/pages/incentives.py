@@ -31,7 +31,7 @@ class Gains:
     @property
     def strategies(self) -> pd.DataFrame:
         """As in `BestDay`, with the fields of `Realistic` and the margin of gain_share."""
-        table, base = _table(self.advice.by_strategy), self.advice.by_strategy[NO_OFFERS].profit
+        table, base = _table(self.advice.by_strategy), self.advice.by_strategy[NO_OFFERS].revenue
         return table.assign(margin=(table["gain_high"] - table["gain"]) / base if base > 0 else 0)
 
     def offers_by_time(self) -> dict[str, list[pd.DataFrame]]:

@@ -15,8 +15,9 @@ KINDS = (
     "kinds of walk."
 )
 PROFIT = (
-    "Profit is fares less discounts and staff costs, before the cost of the cars. In the realistic figures, "
-    "staff work every night as set on the Tonight page."
+    "Profit is fares less discounts, staff costs and the cost of the cars. The bars show extra profit as a "
+    "share of the revenue without offers. In the realistic figures, staff work every night as set on the "
+    "Tonight page."
 )
 
 

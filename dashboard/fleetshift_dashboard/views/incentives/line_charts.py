@@ -71,7 +71,7 @@ def sweep(day: date) -> None:
         persist_state="session",
         label_visibility="collapsed",
     )
-    title = f"Profit before car costs ({formats.currency()}), {BASES[profit].lower()}"
+    title = f"Profit ({formats.currency()}), {BASES[profit].lower()}"
     left, right = st.columns(2, gap="medium")
     with left:
         figure = _lines(swept.by_fleet, "cars", profit, "lines+markers")
