@@ -1,6 +1,6 @@
 """The day solver on the reference problems: results in 10 and 60 seconds, and a race with the plain model.
 
-By default it takes one problem of each family and leaves out the 60 seconds: about eight minutes.
+By default it takes one problem of each family and leaves out the 60 seconds.
 `python -m benchmarks.day_solver --sections 10s 60s race --problems "*"` runs everything, in up to an hour.
 """
 
