@@ -5,9 +5,9 @@ from datetime import date, datetime
 
 import pandas as pd
 
-from fleetshift.runtime.wording import UNKNOWN as UNKNOWN
-from fleetshift.runtime.wording import counted as counted
-from fleetshift.runtime.wording import number as number
+from fleetshift.pages import UNKNOWN as UNKNOWN
+from fleetshift.pages import counted as counted
+from fleetshift.pages import number as number
 from fleetshift_dashboard import state
 
 WORD_JOINER = "\u2060"
