@@ -1,5 +1,7 @@
 """What a manager does on Tonight, without a browser."""
 
+import json
+
 import pandas as pd
 import pytest
 
@@ -75,6 +77,16 @@ def test_the_rest_of_a_shift_is_replanned_from_a_snapshot(session, tmp_path):
     session.click("Issue this plan")
     assert [plan.hours for plan in Workspace(tmp_path).plans("Europe/Brussels")] == [5.5, 3.5]
     assert plan_of(session.click("Back to the whole shift")).at == first.at
+
+
+def test_an_uploaded_plan_of_the_running_shift_shortens_the_timeline_and_the_issued_shift(session, tmp_path):
+    earlier = Upload("plan.csv", table_bytes(plan_of(session).tasks.head(1), "csv"))
+    later = Session(tmp_path, bookings=export(), previous=earlier, settings=EMPTY_THE_EAST)
+    later.app.datetime_input(key="shift-start").set_value(pd.Timestamp("2025-03-06 00:00").to_pydatetime())
+    timeline = later.settle().app.get("plotly_chart")[0]
+    assert json.loads(timeline.proto.spec)["layout"]["xaxis"]["range"] == [0, 3.5]
+    later.click("Issue this plan")
+    assert [plan.hours for plan in Workspace(tmp_path).plans("Europe/Brussels")] == [3.5]
 
 
 def test_unfinished_tasks_reach_the_next_night_in_a_later_visit(session, tmp_path):

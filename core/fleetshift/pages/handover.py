@@ -10,7 +10,7 @@ from fleetshift.inputs.read import read_more
 from fleetshift.inputs.source import Upload
 from fleetshift.inputs.times import local_time
 from fleetshift.pages.session import Session
-from fleetshift.pages.tonight import Choices, Planned
+from fleetshift.pages.tonight import Choices
 from fleetshift.relocation.plan import Plan
 from fleetshift.runtime.errors import FleetshiftError, InputError
 from fleetshift.runtime.wording import counted
@@ -30,10 +30,9 @@ def standing(session: Session, plan: Plan) -> Standing:
     return "other begun" if issued["done"].any() else "other issued"
 
 
-def issue(session: Session, planned: Planned) -> None:
+def issue(session: Session, plan: Plan) -> None:
     """Keep a plan, together with the set-up that it was made from."""
-    plan = planned.plan
-    issued = IssuedPlan(plan.at, planned.hours, plan.tasks.assign(done=False))
+    issued = IssuedPlan(plan.at, plan.hours, plan.tasks.assign(done=False))
     if session.made_up:
         others = [other for other in session.demo_plans if other.at != plan.at]
         session.demo_plans = sorted([*others, issued], key=lambda each: each.at)

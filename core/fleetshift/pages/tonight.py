@@ -64,8 +64,6 @@ class Choices:
 @dataclass(frozen=True, eq=False)
 class Planned:
     plan: Plan
-    hours: float
-    """From its start to the end of the shift."""
     warnings: list[str]
     """That the cars' positions are stale, or from after the start."""
     notes: list[str]
@@ -137,7 +135,7 @@ def shift(session: Session, chosen: Choices) -> Shift:
             note for note in (made.basis, *made.notes) if note not in (made.headline + "".join(warnings))
         ]
         heat = _hot_and_cold(pipeline.city, settings)
-        return Planned(made, hours, warnings, notes, _timed(made), heat, partial(planner, routed=False))
+        return Planned(made, warnings, notes, _timed(made), heat, partial(planner, routed=False))
 
     in_the_past = at < until - STALE_AFTER and snapshot is None and not session.made_up
     return Shift(

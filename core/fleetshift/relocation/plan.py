@@ -33,12 +33,19 @@ class Plan:
     basis: str
     notes: tuple[str, ...]
     at: pd.Timestamp
+    ends: pd.Timestamp
+    """When the shift ends, which for the rest of a running one is sooner than the settings say. Internal."""
     target_start: pd.Timestamp
     settings: Settings
     cars: int
     """How many cars were parked."""
     zones: int
     cells: int
+
+    @property
+    def hours(self) -> float:
+        """From `at` until the shift `ends`. Internal."""
+        return (self.ends - self.at).total_seconds() / 3600
 
     @property
     def moves(self) -> int:

@@ -56,6 +56,7 @@ def plan_shift(
         basis=proposal.basis,
         notes=tuple(dict.fromkeys([*([_why_empty(shift, proposal)] if tasks.empty else []), *notes])),
         at=shift.at,
+        ends=shift.ends,
         target_start=shift.target_start,
         settings=settings,
         cars=len(shift.cars),

@@ -34,6 +34,7 @@ class Shift:
     city: City
     settings: Settings
     at: pd.Timestamp
+    ends: pd.Timestamp
     target: Period
     target_start: pd.Timestamp
     cars: pd.DataFrame
@@ -151,6 +152,7 @@ def survey(
         city,
         settings,
         at,
+        ends,
         *next_target(at, settings.planning),
         cars=cars,
         rented=fleet.having(RENTED),

@@ -79,7 +79,7 @@ def _handover(planned: Planned, ready: bool) -> None:
         if ready:
             if not screen.is_narrow():
                 st.space("stretch")
-            issued.issue_button(planned)
+            issued.issue_button(planned.plan)
 
 
 def _chosen_tasks(tasks: pd.DataFrame) -> pd.DataFrame:

@@ -18,7 +18,7 @@ def timeline(planned: Planned) -> None:
             _bars("Recharge, refuel or unplug", tasks[~only_moved], "arrives", "finishes", colours.SERVICE),
         ]
     )
-    hours = planned.hours
+    hours = plan.hours
     ticks = list(range(0, int(hours) + 1, 1 if hours <= 6 else 2))
     clock = [f"{plan.at + pd.Timedelta(hours=tick):%H:%M}" for tick in ticks]
     figure.update_xaxes(range=[0, hours], tickvals=ticks, ticktext=clock, showgrid=True)

@@ -2,9 +2,10 @@
 
 import streamlit as st
 
+from fleetshift import Plan
 from fleetshift.pages import Upload, handover
 from fleetshift.pages.handover import Checklist
-from fleetshift.pages.tonight import Choices, Planned
+from fleetshift.pages.tonight import Choices
 from fleetshift_dashboard import formats, page, state
 from fleetshift_dashboard.shell import loading
 from fleetshift_dashboard.views.tonight import task_list
@@ -15,11 +16,11 @@ TABS_KEY = "tonight-tab"
 ISSUE_LABELS = {"new": "Issue this plan", "issued": "Issued"}
 
 
-def issue_button(planned: Planned) -> None:
-    standing = handover.standing(state.tab(), planned.plan)
+def issue_button(plan: Plan) -> None:
+    standing = handover.standing(state.tab(), plan)
 
     def issue() -> None:
-        handover.issue(state.tab(), planned)
+        handover.issue(state.tab(), plan)
         st.session_state[TABS_KEY] = TAB
         state.tell("Issued. Tick off its tasks below, as the crew reports them.")
 
