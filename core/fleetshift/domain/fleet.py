@@ -10,7 +10,8 @@ from fleetshift.runtime.arrays import Flags
 from fleetshift.settings.operations import Service
 
 PARKED, RENTED, OUT_OF_SERVICE = "parked", "rented", "out of service"
-"""A car's `state`. One that is reserved counts as rented: it is a customer's for now, and will be back."""
+"""A car's `state`. One that is reserved counts as rented: it is a customer's for now, and will be back.
+Where a snapshot leaves a car's state open, it is "" until `history/fleet.py` settles it."""
 CAR_COLUMNS = [
     "vehicle_id",
     "lat",
