@@ -1,11 +1,19 @@
-"""Problems small enough to solve by hand, and the outside check of a solution."""
+"""Problems small enough to solve by hand, and the check of a solution."""
 
 import json
+import math
 import runpy
 
+import pytest
+from highspy import HighsModelStatus
+
+from benchmarks.plain_day_model import plain_model
 from fleetshift.solver.problem_checks import checked_problem
+from fleetshift.solver.replay import replay
 from fleetshift.solver.solve import solve
-from tests.support import shared
+from tests.support import SHARED
+
+CHECKER = SHARED / "tools/check_solution.py"
 
 
 def trip(origin, depart, destination, arrive, revenue=10):
@@ -36,6 +44,19 @@ def solved(document, **options):
     return solve(checked_problem(document), **options)
 
 
+def plain_optimum(document):
+    """What HiGHS proves on the textbook model. Minus infinity if there is no schedule."""
+    highs = plain_model(checked_problem(document))
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.setOptionValue("threads", 1)  # All of a process's HiGHS models must agree on this.
+    highs.run()
+    return highs.getObjectiveValue() if highs.getModelStatus() == HighsModelStatus.kOptimal else -math.inf
+
+
 def checked_profit(document, solution):
-    checker = runpy.run_path(str(shared("tools/check_solution.py")))
-    return checker["check"](document, json.loads(json.dumps(solution.summary(), allow_nan=False)))
+    """The profit by our own replay. Where the independent checker is at hand, it must find the same."""
+    profit = replay(checked_problem(document), solution).profit
+    written = json.loads(json.dumps(solution.summary(), allow_nan=False))
+    if CHECKER.exists():
+        assert runpy.run_path(str(CHECKER))["check"](document, written) == pytest.approx(profit, abs=1e-6)
+    return profit

@@ -1,4 +1,4 @@
-"""Small random day problems that use every field of the format."""
+"""Random day problems: small ones that use every field of the format, and a town's busy day."""
 
 import random
 
@@ -52,3 +52,32 @@ def random_problem(seed, *, places=3, steps=4, requests=5, cars=2, staff=2):
     } | sometimes(
         0.85, staff=crew, drive=travel([0, 1, 1, 2, *oddity]), transfer=travel([0, 1, 2, 5, *oddity])
     )
+
+
+def busy_day(seed, *, places=8, steps=30, requests=80):
+    """Stations along a road, with too few cars and two workers."""
+    draw, road = random.Random(seed), range(places)
+
+    def travel(pace, cost):
+        return {
+            "steps": [[-(-abs(a - b) // pace) for b in road] for a in road],
+            "cost": [[cost * abs(a - b) for b in road] for a in road],
+        }
+
+    def request(number):
+        depart, length = draw.randrange(steps - 4), draw.randint(1, 4)
+        start = {"from": f"L{draw.choice(road)}", "depart": depart}
+        end = {"to": f"L{min(draw.choices(road, k=2))}", "arrive": depart + length}
+        return {"id": f"R{number}", "options": [start | end | {"revenue": draw.randint(300, 1500) / 100}]}
+
+    return {
+        "format": 1,
+        "steps": steps,
+        "step_minutes": 15,
+        "locations": [{"id": f"L{place}", "capacity": 3} for place in road],
+        "drive": travel(3, 0.4),
+        "transfer": travel(2, 0.3),
+        "vehicles": {"count": 6},
+        "staff": {"count": 2},
+        "requests": [request(number) for number in range(requests)],
+    }

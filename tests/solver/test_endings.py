@@ -13,7 +13,8 @@ from fleetshift.solver.solution import Schedule, Status
 from fleetshift.solver.solve import solve
 from fleetshift.solver.stages import supervisor
 from fleetshift.solver.stages.messages import Bound
-from tests.solver.examples import checked_profit, fetch_a_car, requests, solved, trip
+from tests.solver.examples import checked_profit, fetch_a_car, plain_optimum, requests, solved, trip
+from tests.solver.random_problems import busy_day
 from tests.support import shared
 
 NO_TIME = 1e-9
@@ -111,13 +112,14 @@ def test_neither_an_impossible_schedule_nor_a_contradicted_bound_is_passed_on(mo
 def test_a_search_reports_its_progress_and_can_be_cancelled():
     progress = Progress(lambda _, text: "Best profit so far" in text and progress.cancel())
     with pytest.raises(Cancelled):
-        solve(read_problem(shared("problems/jockey-10.json.gz")), progress=progress)
+        solved(busy_day(2), progress=progress)
 
 
 def test_a_wide_gap_ends_the_search_without_the_word_optimal():
-    solution = solve(read_problem(shared("problems/profit-10-1.json.gz")), gap=0.02, threads=1)
+    document = busy_day(2)
+    solution, best = solved(document, gap=0.02, threads=1), round(plain_optimum(document), 2)
     assert solution.status is Status.FEASIBLE
-    assert 0.98 * 942.54 <= solution.profit <= 942.54 <= solution.bound <= 1.02 * solution.profit
+    assert 0.98 * best <= solution.profit <= best <= solution.bound <= 1.02 * solution.profit
 
 
 @pytest.mark.parametrize(

@@ -5,13 +5,10 @@ import json
 import math
 
 import pytest
-from highspy import HighsModelStatus
 
-from benchmarks.plain_day_model import plain_model
-from fleetshift.solver.problem_checks import checked_problem
 from fleetshift.solver.solution import Move, Status
 from tests.solver.brute_force import best_profit
-from tests.solver.examples import checked_profit, fetch_a_car, requests, solved, trip
+from tests.solver.examples import checked_profit, fetch_a_car, plain_optimum, requests, solved, trip
 from tests.solver.random_problems import random_problem
 from tests.support import shared
 
@@ -79,12 +76,7 @@ def test_larger_problems_match_the_plain_model(seed):
     if seed % 3 == 0:
         for request in document["requests"]:
             request["penalty"] = math.sqrt(request.get("penalty", 0))  # Bounds cannot be rounded.
-    highs = plain_model(checked_problem(document))
-    highs.setOptionValue("mip_rel_gap", 0.0)
-    highs.setOptionValue("threads", 1)  # All of a process's HiGHS models must agree on this.
-    highs.run()
-    feasible = highs.getModelStatus() == HighsModelStatus.kOptimal
-    assert_optimum(document, highs.getObjectiveValue() if feasible else -math.inf, threads=1 + seed % 2)
+    assert_optimum(document, plain_optimum(document), threads=1 + seed % 2)
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 from fleetshift.solver.problem_checks import checked_problem
-from fleetshift.solver.problem_file import read_problem
 from fleetshift.solver.replay import replay
 from fleetshift.solver.solution import Schedule
 from fleetshift.solver.stages import search
@@ -22,8 +21,7 @@ from fleetshift.solver.stages.pruning import useful_arcs
 from fleetshift.solver.stages.ranking import rank_columns
 from fleetshift.solver.stages.relaxation import relax
 from tests.solver.examples import fetch_a_car, solved
-from tests.solver.random_problems import random_problem
-from tests.support import shared
+from tests.solver.random_problems import busy_day, random_problem
 
 
 def model_of(problem):
@@ -39,7 +37,7 @@ def feasible_problem(seed):
 
 
 def test_the_interior_point_method_agrees_with_the_simplex_method():
-    model = model_of(read_problem(shared("problems/profit-10-1.json.gz")))
+    model = model_of(checked_problem(busy_day(2)))
     _, prices, converged = interior_point(model.programme, model.row_steps, model.moves)
     assert converged
     assert model.programme.priced(prices).upper_bound == pytest.approx(
