@@ -1,9 +1,11 @@
 import io
+from functools import partial
 
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from fleetshift.pages import what_if
 from fleetshift.settings import Settings
 from tests.dashboard.driving import Session, Tab
 from tests.dashboard.stalling import stalling_server
@@ -39,6 +41,7 @@ def test_answers_show_while_it_simulates_and_cancel_ends_the_work(browser, city_
 
 def test_sliders_move_the_figures_and_survive_a_change_of_page(city_bookings, tmp_path, monkeypatch):
     monkeypatch.setattr("fleetshift.evaluation.whatif.sweep.DEFAULT_FLEET_SHARES", (0.55, 1.0))
+    monkeypatch.setattr(what_if, "sweep", partial(what_if.sweep, staff=(0, 2), days=28))
     settings = Settings().changed(crew={"workers": 2, "shift_hours": 0})
     session = Session(tmp_path / "workspace", "what_if", bookings=city_bookings, settings=settings)
     today = session.figures
@@ -53,6 +56,13 @@ def test_sliders_move_the_figures_and_survive_a_change_of_page(city_bookings, tm
     assert amount(fewer["Missed a day"]) > amount(today["Missed a day"])
     assert "Less certain" in session.text
     assert session.go("data").go("what_if").figures == fewer
+
+    for button, scenarios in ("Keep this scenario", ["Today", "Scenario 1"]), ("Clear", ["Today"]):
+        session.open_tab("what-if-tabs", "Compare and export")
+        next(each for each in session.app.button if each.label == button).click()
+        shown = session.open_tab("what-if-tabs", "Compare and export").app.dataframe[0].value
+        assert shown["Scenario"].str.removesuffix(" (less certain)").tolist() == scenarios
+    assert "Clear" not in [each.label for each in session.app.button]
 
 
 def test_without_vehicle_ids_the_page_says_what_it_needs(tmp_path):

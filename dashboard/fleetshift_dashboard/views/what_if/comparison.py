@@ -18,12 +18,16 @@ class Kept:
 
 def show(result: WhatIf, mix: tuple[int, int], stale: bool) -> None:
     kept = state.remembered(Kept).rows
-    with st.container(horizontal=True):
-        usable = not stale and result.at(*mix) is not None
-        if st.button("Keep this scenario", icon=":material/bookmark_add:", disabled=not usable) and usable:
+    usable = not stale and result.at(*mix) is not None
+
+    def keep() -> None:
+        if usable:
             kept.append(scenario_row(f"Scenario {len(kept) + 1}", result, mix))
-        if kept and st.button("Clear", icon=":material/delete:"):
-            kept.clear()
+
+    with st.container(horizontal=True):
+        st.button("Keep this scenario", on_click=keep, icon=":material/bookmark_add:", disabled=not usable)
+        if kept:
+            st.button("Clear", on_click=kept.clear, icon=":material/delete:")
     table = pd.DataFrame([scenario_row("Today", result), *kept])
     st.dataframe(_readable(table), hide_index=True)
     page.table_downloads("Kept scenarios", "kept-scenarios", table)
