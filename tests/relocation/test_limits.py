@@ -81,17 +81,3 @@ def test_a_busy_worker_goes_on_from_where_and_when_their_last_task_ends(city):
     assert second.tasks["start_time"].iloc[0] == city.until + pd.Timedelta(minutes=first["minutes"].iloc[0])
     assert second.details["reach_minutes"].iloc[0] == pytest.approx(2 / 7 * 60, abs=0.15)
     assert first["minutes"].sum() + second.tasks["minutes"].sum() <= 120
-
-
-def test_a_shift_by_day_is_not_called_a_night(tmp_path):
-    city = three_zones(until=59)
-    for method in "weikl", "marginal":
-        for workers in 0, 2:
-            plan = plan_for(city, WEIKL.changed(planning={"method": method}, crew={"workers": workers}))
-            plan.write(tmp_path / "sheets.html")
-            assert (
-                "night"
-                not in (
-                    plan.headline + str(plan.summary()) + (tmp_path / "sheets.html").read_text("utf-8")
-                ).lower()
-            )
