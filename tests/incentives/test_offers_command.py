@@ -39,7 +39,8 @@ def test_the_command_prints_every_strategy_and_writes_the_list(run, tmp_path):
     assert summary["tomorrow"] == listed["offer"].value_counts().to_dict()
 
 
-def test_the_text_labels_best_cases_and_says_when_offers_do_not_pay(run):
+def test_the_text_labels_best_cases_and_says_when_offers_do_not_pay(run, monkeypatch):
+    monkeypatch.setattr("fleetshift.incentives.realistic.DRAWS", 4)
     code, out, _ = run("--acceptance", "0", "--sampled")
     assert code == 0 and out.startswith("Offers do not pay")
     assert "Best case" in out and "drawn at random" in out

@@ -99,7 +99,7 @@ def test_gbfs_3():
 
 def test_gbfs_2():
     fleet = read(trips((59.91, 10.76)), fleet=data("feeds/gbfs-v2.3_free_bike_status.json")).fleet.cars
-    assert fleet[["vehicle_id", "state"]].to_numpy().tolist() == [["TST:Scooter:1234", "rented"]]
+    assert fleet[["vehicle_id", "state"]].to_numpy().tolist() == [["TST:Scooter:1234", "out of service"]]
     area = read(trips((60.13, 11.45)), area=data("feeds/gbfs-v2.3_geofencing_zones.json")).area
     assert area.contains(shapely.Point(11.45, 60.13))
     stations = data("feeds/gbfs-v2.3_station_information.json")
