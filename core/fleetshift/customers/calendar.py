@@ -19,6 +19,7 @@ SHORT_HISTORY_DAYS = 14
 ENOUGH_WEATHER_DAYS = 28
 """Weather must be known on this many of the latest days, or on half of a shorter history."""
 LATEST_DAYS = 56
+OWN_SPREAD = 1.0
 REMEMBERED = 64
 
 
@@ -73,8 +74,11 @@ class Calendar:
         spread = self._spread(tuple(days), self.plain)
         errors = spread.factor @ rng.standard_normal(len(days))
         path: Floats = spread.levels * np.exp(errors - (spread.factor**2).sum(axis=1) / 2)
-        # A gamma factor, since real days fall further below their level than they rise above it.
-        return path * rng.gamma(1 / spread.own, spread.own) if noise else path
+        if not noise:
+            return path
+        # A gamma factor of uncertain variance: real days have long tails, the longer one below their level.
+        variance = spread.own * rng.lognormal(0, OWN_SPREAD, len(days))
+        return path * rng.gamma(1 / variance, variance)
 
     def notes_for(self, days: Sequence[date]) -> tuple[str, ...]:
         """`notes`, and what else there is to say about these coming days."""

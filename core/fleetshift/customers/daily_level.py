@@ -2,7 +2,7 @@
 
 A day's bookings are Poisson with mean `expected * exp(f)`, and f is a sum of independent parts:
 
-    steady    a constant
+    steady    a constant for weekdays, and one for weekends
     slow      trend, the time of year, each weekday, and a weekend that drifts against the week
     daily     a spell of a few days, public holidays, and the day's own chance
     weather   rain and temperature
@@ -21,7 +21,7 @@ from scipy.linalg.lapack import dtrtri
 
 from fleetshift.runtime.arrays import Floats, Integers, Rows
 
-STEADY = 0.5
+STEADY, STEADY_WEEKEND = 0.5, 0.3
 # Standard deviations within the slow part, as multiples of its size.
 TREND, TREND_DAYS = 2.0, 120.0
 RECENT, RECENT_DAYS = 0.7, 14.0
@@ -35,10 +35,12 @@ HOLIDAYS, EACH_HOLIDAY = 0.7, 1.0
 WARMTH, WARMTH_DEGREES = 2.0, 12.0
 HALF_EFFECT_MM = 5.0
 
-USUAL_SIZE = 0.1
+USUAL_SLOW, USUAL_DAILY, USUAL_WEATHER = 0.1, 0.14, 0.1
 SIZE_SPREAD = 0.8
 """Of the logarithm of a size, before any day is seen."""
 SIZING_DAYS = 90
+FREAK_LOG = 1.2
+"""For the sizes, no day counts as further than this from the median."""
 TAIL_DEGREES = 4.0
 ROUNDS = 2
 SHORTEST_SHARE = 0.1
@@ -71,7 +73,7 @@ class Sizes:
 
     def covariance(self, first: Dates, second: Dates) -> Floats:
         """Of f between two sets of dates, without the days' own chance."""
-        total = STEADY**2 + self.slow * _slow(first, second) + self.daily * _daily(first, second)
+        total = _steady(first, second) + self.slow * _slow(first, second) + self.daily * _daily(first, second)
         return total + self.weather * _weather(first, second) if self.weather else total
 
 
@@ -132,16 +134,17 @@ def _factor(covariance: Floats, scatter: Floats) -> Floats:
 
 def _sizes(past: Dates, seen: Floats, counting: Floats, own: Floats, weather: bool) -> Sizes:
     """The posterior mean of each variance."""
+    seen = np.clip(seen, np.median(seen) - FREAK_LOG, np.median(seen) + FREAK_LOG)
     steps = np.linspace(-2, 2, 9) * SIZE_SPREAD * 1.25
     slow, daily = _slow(past, past), _daily(past, past) + np.diag(own)
-    weathered = _weather(past, past)
+    steady, weathered = _steady(past, past), _weather(past, past)
     grid, scores = [], []
     for a in steps[::2]:
         for b in steps:
             for c in steps[2::2] if weather else [0.0]:
-                sizes = (USUAL_SIZE * np.exp([a, b, c])) ** 2 * [1, 1, weather]
+                sizes = (np.exp([a, b, c]) * [USUAL_SLOW, USUAL_DAILY, USUAL_WEATHER * weather]) ** 2
                 factor = _factor(
-                    STEADY**2 + sizes[0] * slow + sizes[1] * daily + sizes[2] * weathered, counting
+                    steady + sizes[0] * slow + sizes[1] * daily + sizes[2] * weathered, counting
                 )
                 misses = solve_triangular(factor, seen, lower=True, check_finite=False)
                 prior = (a**2 + b**2 + c**2) / SIZE_SPREAD**2
@@ -154,6 +157,11 @@ def _lags(first: Dates, second: Dates) -> tuple[Integers, Floats]:
     """The days between each pair, and every lag up to the longest, so that a curve is worked out once."""
     apart = np.abs(first.number[:, None] - second.number)
     return apart, np.arange(apart.max(initial=0) + 1.0)
+
+
+def _steady(first: Dates, second: Dates) -> Floats:
+    covariance: Floats = STEADY**2 + STEADY_WEEKEND**2 * np.outer(first.weekday > 4, second.weekday > 4)
+    return covariance
 
 
 def _slow(first: Dates, second: Dates) -> Floats:
