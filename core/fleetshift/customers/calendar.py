@@ -11,6 +11,7 @@ import pandas as pd
 from fleetshift.customers.daily_level import DailyLevel, Dates, fit_daily_level
 from fleetshift.customers.public_holidays import holiday_country, holiday_name
 from fleetshift.runtime.arrays import Flags, Floats, Rows
+from fleetshift.runtime.threads import one_thread
 from fleetshift.runtime.wording import counted
 
 SUNDAY = 6
@@ -19,7 +20,8 @@ SHORT_HISTORY_DAYS = 14
 ENOUGH_WEATHER_DAYS = 28
 """Weather must be known on this many of the latest days, or on half of a shorter history."""
 LATEST_DAYS = 56
-OWN_SPREAD = 1.0
+OWN_WIDENING, OWN_SPREAD = 2.0, 1.0
+"""The fit plays down freak days, yet they happen: a drawn day has a lognormal multiple of its variance."""
 REMEMBERED = 64
 
 
@@ -77,7 +79,7 @@ class Calendar:
         if not noise:
             return path
         # A gamma factor of uncertain variance: real days have long tails, the longer one below their level.
-        variance = spread.own * rng.lognormal(0, OWN_SPREAD, len(days))
+        variance = OWN_WIDENING * spread.own * rng.lognormal(0, OWN_SPREAD, len(days))
         return path * rng.gamma(1 / variance, variance)
 
     def notes_for(self, days: Sequence[date]) -> tuple[str, ...]:
@@ -113,7 +115,8 @@ class Calendar:
         factor, own = np.zeros((len(days), len(days))), np.zeros(len(days))
         for model, rows in ((plain, ~weathered), (self.weathered, weathered)):
             if model and rows.any():
-                covariance = model.covariance(dates) + 1e-9 * np.eye(len(days))
+                with one_thread():
+                    covariance = model.covariance(dates) + 1e-9 * np.eye(len(days))
                 factor[rows], own[rows] = np.linalg.cholesky(covariance)[rows], model.sizes.daily
         if len(self._spreads) >= REMEMBERED:
             self._spreads.clear()
@@ -168,4 +171,5 @@ def _with_weather(calendar: Calendar, days: pd.DataFrame, weather: pd.DataFrame)
 def _fit(calendar: Calendar, days: pd.DataFrame, *, weather: bool) -> DailyLevel:
     dates = calendar._dates(list(pd.DatetimeIndex(days.index).date))
     bookings, expected = (days[name].to_numpy(dtype=float) for name in ("bookings", "expected"))
-    return fit_daily_level(dates, bookings, expected, weather=weather)
+    with one_thread():
+        return fit_daily_level(dates, bookings, expected, weather=weather)

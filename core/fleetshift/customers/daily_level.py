@@ -3,11 +3,12 @@
 A day's bookings are Poisson with mean `expected * exp(f)`, and f is a sum of independent parts:
 
     steady    a constant for weekdays, and one for weekends
-    slow      trend, the time of year, each weekday, and a weekend that drifts against the week
+    slow      trend, the time of year, recent weeks, and a weekend that drifts against the week
+    weekly    each weekday
     daily     a spell of a few days, public holidays, and the day's own chance
     weather   rain and temperature
 
-Fleets differ tenfold in how much their days vary, so the size of each of the last three is inferred from the
+Fleets differ tenfold in how much their days vary, so the size of each of the last four is inferred from the
 recent days, on a grid. Few days leave the sizes at their wide priors. The Poisson likelihood is replaced by
 its Laplace approximation, and a freak day is given a larger chance of its own, as under Student's t.
 """
@@ -18,27 +19,29 @@ from typing import Self
 import numpy as np
 from scipy.linalg import cho_solve, cholesky, solve_triangular
 from scipy.linalg.lapack import dtrtri
+from scipy.special import softmax
 
 from fleetshift.runtime.arrays import Floats, Integers, Rows
 
 STEADY, STEADY_WEEKEND = 0.5, 0.3
 # Standard deviations within the slow part, as multiples of its size.
 TREND, TREND_DAYS = 2.0, 120.0
-RECENT, RECENT_DAYS = 0.7, 14.0
+RECENT, RECENT_DAYS = 1.0, 14.0
 SEASON, SEASON_DAYS = 0.7, 30.0
-WEEKDAY, WEEKDAY_DAYS = 0.6, 365.0
 WEEKEND, WEEKEND_DAYS = 0.8, 60.0
+WEEKDAY_DAYS = 365.0
 # Within the daily part, where the day's own chance is 1.
-SPELL, SPELL_DAYS = 1.0, 1.5
-HOLIDAYS, EACH_HOLIDAY = 0.7, 1.0
+SPELL, SPELL_DAYS = 1.6, 2.0
+HOLIDAYS, EACH_HOLIDAY = 1.0, 1.4
 # Within the weather part, where rain is 1.
 WARMTH, WARMTH_DEGREES = 2.0, 12.0
 HALF_EFFECT_MM = 5.0
 
-USUAL_SLOW, USUAL_DAILY, USUAL_WEATHER = 0.1, 0.14, 0.1
+USUAL_SLOW, USUAL_WEEKLY, USUAL_DAILY, USUAL_WEATHER = 0.1, 0.08, 0.11, 0.1
 SIZE_SPREAD = 0.8
 """Of the logarithm of a size, before any day is seen."""
 SIZING_DAYS = 90
+SIZING_SWEEPS = 2
 FREAK_LOG = 1.2
 """For the sizes, no day counts as further than this from the median."""
 TAIL_DEGREES = 4.0
@@ -68,12 +71,14 @@ class Sizes:
     """The variance of each part."""
 
     slow: float
+    weekly: float
     daily: float
     weather: float
 
     def covariance(self, first: Dates, second: Dates) -> Floats:
         """Of f between two sets of dates, without the days' own chance."""
-        total = _steady(first, second) + self.slow * _slow(first, second) + self.daily * _daily(first, second)
+        total = _steady(first, second) + self.slow * _slow(first, second)
+        total += self.weekly * _weekly(first, second) + self.daily * _daily(first, second)
         return total + self.weather * _weather(first, second) if self.weather else total
 
 
@@ -133,24 +138,28 @@ def _factor(covariance: Floats, scatter: Floats) -> Floats:
 
 
 def _sizes(past: Dates, seen: Floats, counting: Floats, own: Floats, weather: bool) -> Sizes:
-    """The posterior mean of each variance."""
+    """The posterior mean of each variance, taken in turn with the others held at their likely sizes."""
     seen = np.clip(seen, np.median(seen) - FREAK_LOG, np.median(seen) + FREAK_LOG)
-    steps = np.linspace(-2, 2, 9) * SIZE_SPREAD * 1.25
-    slow, daily = _slow(past, past), _daily(past, past) + np.diag(own)
-    steady, weathered = _steady(past, past), _weather(past, past)
-    grid, scores = [], []
-    for a in steps[::2]:
-        for b in steps:
-            for c in steps[2::2] if weather else [0.0]:
-                sizes = (np.exp([a, b, c]) * [USUAL_SLOW, USUAL_DAILY, USUAL_WEATHER * weather]) ** 2
-                factor = _factor(
-                    steady + sizes[0] * slow + sizes[1] * daily + sizes[2] * weathered, counting
-                )
-                misses = solve_triangular(factor, seen, lower=True, check_finite=False)
-                prior = (a**2 + b**2 + c**2) / SIZE_SPREAD**2
-                grid.append(sizes)
-                scores.append(-(misses @ misses + prior) / 2 - np.log(np.diag(factor)).sum())
-    return Sizes(*np.average(grid, axis=0, weights=np.exp(scores - np.max(scores))))
+    parts = [_slow(past, past), _weekly(past, past), _daily(past, past) + np.diag(own), _weather(past, past)]
+    usual = np.array([USUAL_SLOW, USUAL_WEEKLY, USUAL_DAILY, USUAL_WEATHER * weather]) ** 2
+    steps = np.linspace(-2.5, 2.5, 11)
+    multiples = np.exp(2 * SIZE_SPREAD * steps)
+    steady, likely, means = _steady(past, past), usual.copy(), usual.copy()
+    for part in np.tile(np.flatnonzero(usual), SIZING_SWEEPS):
+        likely[part] = 0
+        others = steady + np.tensordot(likely, parts, 1)
+        tried = usual[part] * multiples
+        scores = np.array([_evidence(others + size * parts[part], seen, counting) for size in tried])
+        chances = softmax(scores - steps**2 / 2)
+        likely[part], means[part] = np.exp(chances @ np.log(tried)), chances @ tried
+    return Sizes(*means.tolist())
+
+
+def _evidence(covariance: Floats, seen: Floats, counting: Floats) -> float:
+    """The log likelihood, but for a constant."""
+    factor = _factor(covariance, counting)
+    misses = solve_triangular(factor, seen, lower=True, check_finite=False)
+    return float(-misses @ misses / 2 - np.log(np.diag(factor)).sum())
 
 
 def _lags(first: Dates, second: Dates) -> tuple[Integers, Floats]:
@@ -174,11 +183,15 @@ def _slow(first: Dates, second: Dates) -> Floats:
         + SEASON**2 * np.exp(-((in_year / SEASON_DAYS) ** 2) / 2)
     )
     same_type = any_day + WEEKEND**2 * np.exp(-lag / WEEKEND_DAYS)
-    same_weekday = same_type + WEEKDAY**2 * np.exp(-lag / WEEKDAY_DAYS)
-    week = np.arange(7)
-    likeness = ((week[:, None] > 4) == (week > 4)) + np.eye(7, dtype=int)
-    curves = np.stack([any_day, same_type, same_weekday])
-    covariance: Floats = curves[likeness[first.weekday][:, second.weekday], apart]
+    alike = (first.weekday[:, None] > 4) == (second.weekday > 4)
+    covariance: Floats = np.where(alike, same_type[apart], any_day[apart])
+    return covariance
+
+
+def _weekly(first: Dates, second: Dates) -> Floats:
+    apart, lag = _lags(first, second)
+    lasting = np.exp(-((lag / WEEKDAY_DAYS) ** 2) / 2)
+    covariance: Floats = lasting[apart] * (first.weekday[:, None] == second.weekday)
     return covariance
 
 
