@@ -46,6 +46,7 @@ class Files:
     fleet: FilePath | None = None
     streets: FilePath | None = None
     searches: FilePath | None = None
+    weather: FilePath | None = None
     previous: FilePath | None = None
 
 

@@ -9,6 +9,7 @@ CONTROLS = {
     "fleet": "Fleet snapshot",
     "streets": "Street network",
     "searches": "App opens or searches",
+    "weather": "Weather",
     "previous": "Earlier plan",
     "column": "Columns",
     "unit": "Units",

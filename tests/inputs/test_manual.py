@@ -48,7 +48,13 @@ def test_the_templates(capsys, tmp_path):
     summary = json.loads(printed.out)
     assert (code, summary["rows"], summary["bookings"], summary["vehicles"]) == (0, 7, 5, 3)
     assert summary["first_start"] == "2025-03-17T07:42:10+01:00"
-    assert [summary[kind] for kind in ("fleet", "chargers", "stations", "searches")] == [4, 2, 3, 3]
+    assert [summary[kind] for kind in ("fleet", "chargers", "stations", "searches", "weather")] == [
+        4,
+        2,
+        3,
+        3,
+        3,
+    ]
     aside = pd.read_csv(tmp_path / "aside.csv", dtype=str)[["reason", "row", "vehicle_id"]]
     assert aside.to_numpy().tolist() == [
         ["cancelled or only reserved", "4", "0215"],

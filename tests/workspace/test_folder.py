@@ -85,6 +85,24 @@ def test_the_workspace_of_format_1_still_opens(tmp_path):
     assert plan.tasks[["vehicle_id", "done"]].to_numpy().tolist() == [["000", True], ["003", False]]
 
 
+def test_a_workspace_has_format_2_only_while_it_holds_weather(tmp_path):
+    workspace = Workspace(shutil.copytree(Path(__file__).with_name("format-1"), tmp_path / "copy"))
+    (before, _), manifest = workspace.open(), tmp_path / "copy/workspace.json"
+    stored = json.loads(manifest.read_text())
+    workspace.save(before.with_files("weather", [Upload("rain.csv", b"date,rain_mm\n2025-03-05,4\n")]), None)
+    assert json.loads(manifest.read_text())["format"] == 2
+    setup, _ = Workspace(workspace.folder).open()
+    assert setup.read().weather["rain_mm"].tolist() == [4]
+    workspace.save(setup.with_files("weather", []), None)
+    after = json.loads(manifest.read_text())
+    assert [after[key] for key in ("format", "files", "plans")] == [1, stored["files"], stored["plans"]]
+    assert workspace.open()[0].same_as(before)
+    workspace.save(
+        before.with_settings(before.settings.changed(reading={"units": {"weather.rain": "mm"}})), None
+    )
+    assert json.loads(manifest.read_text())["format"] == 2
+
+
 def test_a_kill_at_any_step_of_a_save_leaves_the_old_or_the_new_workspace(tmp_path):
     found = []
     for steps in range(2, 30, 2):
@@ -167,7 +185,7 @@ def test_an_uploaded_name_never_becomes_a_path(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format": 2}, "has format 2; this Fleetshift reads format 1"),
+        ({"format": 3}, "has format 3; this Fleetshift reads formats up to 2"),
         ({"zones": "../elsewhere"}, "damaged"),
         ({"zones": "0" * 64}, "missing or damaged"),
         ({"settings": {"crew": {"workers": -1}}}, "workspace.json: The setting crew.workers"),
@@ -181,7 +199,7 @@ def test_a_manifest_that_cannot_be_used_is_explained(tmp_path, change, message):
         Workspace(tmp_path).open()
 
 
-@pytest.mark.parametrize("text", ['{"format": 2}', '{"format": 1, "fi', "[]", ""])
+@pytest.mark.parametrize("text", ['{"format": 3}', '{"format": 1, "fi', "[]", ""])
 def test_a_newer_or_damaged_workspace_is_never_overwritten(tmp_path, text):
     (tmp_path / "workspace.json").write_text(text)
     with pytest.raises(InputError, match="--workspace"):

@@ -69,6 +69,7 @@ def _given(
     stations: Annotated[Path | None, file_option("Stations with positions and capacities.")] = None,
     streets: Annotated[Path | None, file_option("A street network: GraphML, or nodes and edges.")] = None,
     searches: Annotated[Path | None, file_option("App opens or searches, with time and position.")] = None,
+    weather: Annotated[Path | None, file_option("Rain and temperature, past and forecast.")] = None,
     timezone: Annotated[
         str | None, Option(help="Such as Europe/Berlin. Otherwise from the positions.")
     ] = None,
@@ -109,7 +110,13 @@ def _given(
         crs=crs,
     )
     files = Files(
-        bookings, area=area, chargers=chargers, stations=stations, streets=streets, searches=searches
+        bookings,
+        area=area,
+        chargers=chargers,
+        stations=stations,
+        streets=streets,
+        searches=searches,
+        weather=weather,
     )
     return Given(files, stored.changed(reading=reading, **_stated(seed=seed)), as_json)
 

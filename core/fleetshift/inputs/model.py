@@ -37,6 +37,8 @@ class Inputs:
     streets: Streets | None = None
     searches: pd.DataFrame | None = None
     """time, lat, lon of each search or app opening"""
+    weather: pd.DataFrame | None = None
+    """rain_mm and temperature_c (NaN where unknown), indexed by `date`: local midnights without a zone"""
     previous: pd.DataFrame | None = None
     """An earlier plan's columns, and `done`."""
     notes: tuple[str, ...] = ()
@@ -54,7 +56,7 @@ class Inputs:
         """The bookings' summary, the size of each other input (or None), the files and the notes."""
         tables = {"chargers": self.chargers, "stations": self.stations}
         tables["fleet"] = None if self.fleet is None else self.fleet.cars
-        tables |= {"searches": self.searches, "previous": self.previous}
+        tables |= {"searches": self.searches, "weather": self.weather, "previous": self.previous}
         tables["streets"] = self.streets.edges if self.streets else None
         return {
             **self.bookings.summary(),

@@ -17,6 +17,7 @@ from fleetshift.inputs.kinds.searches import SEARCH_NEEDS, read_searches
 from fleetshift.inputs.kinds.sites import SITE_NEEDS, read_chargers, read_stations
 from fleetshift.inputs.kinds.snapshot import FLEET_NEEDS, read_fleet
 from fleetshift.inputs.kinds.streets import read_streets
+from fleetshift.inputs.kinds.weather import read_weather
 from fleetshift.inputs.model import Inputs
 from fleetshift.inputs.positions import CITY_RADIUS_KM, Position, busiest_place, busiest_start, some_usable
 from fleetshift.inputs.report import ReadingError
@@ -37,6 +38,7 @@ def read_inputs(
     fleet: Source | None = None,
     streets: Sources | None = None,
     searches: Source | None = None,
+    weather: Source | None = None,
     previous: Source | None = None,
     settings: Settings = _DEFAULTS,
     progress: Progress | None = None,
@@ -65,6 +67,7 @@ def read_inputs(
         searches=importer.read(
             searches, "searches", SEARCH_NEEDS, partial(read_searches, city=city, timezone=history.timezone)
         ),
+        weather=None if weather is None else read_weather(importer, weather, history.timezone),
     )
     inputs = _with_tonight(importer, inputs, city, fleet, previous)
     progress.report(1, "Read the files")

@@ -19,6 +19,12 @@ Unit = Literal[
     "whole",
     "percent",
     "fraction",
+    "mm",
+    "inches",
+    "celsius",
+    "fahrenheit",
+    "kelvin",
+    "tenths",
 ]
 
 

@@ -69,6 +69,7 @@ class Workspace:
                 for kind, files in setup.files.items()
                 for file in files
             ]
+            manifest.format = 2 if _has_weather(setup) else 1
             manifest.settings = setup.settings.model_dump(mode="json", exclude_defaults=True)
             manifest.zones = None if setup.zones is None else self._store(setup.zones.to_json().encode())
         return manifest.revision
@@ -163,6 +164,14 @@ class Workspace:
         if data is None or hashlib.sha256(data).hexdigest() != digest:
             raise damaged(path)
         return data
+
+
+def _has_weather(setup: Setup) -> bool:
+    """A choice of its columns or units counts too, since it outlasts the file."""
+    reading = setup.settings.reading
+    return "weather" in setup.files or any(
+        key.startswith("weather.") for key in reading.columns | reading.units
+    )
 
 
 def _zones_from(geojson: bytes) -> gpd.GeoDataFrame:

@@ -8,10 +8,13 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict, StringConstraints
 
 from fleetshift.runtime.errors import InputError
 
-FORMAT = 1
+FORMATS = (1, 2)
+"""Format 2 adds weather. A workspace without any is saved as format 1, which Fleetshift 1.0 opens too."""
 Digest = Annotated[str, StringConstraints(pattern="^[0-9a-f]{64}$")]
 """The SHA-256 of a file's bytes, which is its name in the folder `files`."""
-Kind = Literal["bookings", "area", "chargers", "stations", "fleet", "streets", "searches", "previous"]
+Kind = Literal[
+    "bookings", "area", "chargers", "stations", "fleet", "streets", "searches", "weather", "previous"
+]
 
 
 class Entry(BaseModel):
@@ -35,7 +38,7 @@ class PlanEntry(Entry):
 
 
 class Manifest(Entry):
-    format: int = FORMAT
+    format: int = 1
     revision: int = 0
     """Counts the saves of the set-up. Issuing a plan or ticking a task does not change it."""
     files: list[FileEntry] = []
@@ -55,12 +58,12 @@ def read_manifest(path: Path) -> Manifest:
         return Manifest()
     try:
         stored = json.loads(path.read_bytes())
-        if stored["format"] == FORMAT:
+        if stored["format"] in FORMATS:
             return Manifest.model_validate(stored)
     except (ValueError, KeyError, TypeError):
         raise damaged(path) from None
     raise InputError(
-        f"{path} has format {stored['format']}; this Fleetshift reads format {FORMAT}. "
+        f"{path} has format {stored['format']}; this Fleetshift reads formats up to {FORMATS[-1]}. "
         "Update Fleetshift, or choose another folder with --workspace."
     )
 

@@ -43,6 +43,8 @@ class Sample:
                 return _mostly(points(self.values)[0].notna() & (several == (content == "line")))
             case "number":
                 return _mostly(numbers(self.values).notna())
+            case "measure":
+                return _mostly(self.values.str.match(r"(?i)[-+−]?[.,]?\d|(t|tr|trace)$"))
             case "length":
                 return _mostly(counts(self.values, None).notna() | spelled_seconds(self.values).notna())
             case "flag":

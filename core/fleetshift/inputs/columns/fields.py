@@ -6,7 +6,19 @@ from typing import Literal
 from fleetshift.settings.reading import Unit
 
 Content = Literal[
-    "time", "date", "coordinate", "point", "line", "number", "length", "flag", "engine", "code", "text", "any"
+    "time",
+    "date",
+    "coordinate",
+    "point",
+    "line",
+    "number",
+    "measure",
+    "length",
+    "flag",
+    "engine",
+    "code",
+    "text",
+    "any",
 ]
 
 TIME_UNITS: tuple[Unit, ...] = ("hours", "minutes", "seconds", "milliseconds")
@@ -31,6 +43,25 @@ class Field:
     units: tuple[Unit, ...] = ()
     never: str = ""
     """Concepts that rule a name out, although any other field's name may hold them."""
+    spellings: tuple[str, ...] = ()
+    """In the place of `names`, for words outside the vocabulary: patterns of the whole name, best first."""
+
+
+_MEASURED = (
+    r"(daily|hourly|day|total|sum|amount|air|2 ?m|0 1|deg\w*|tenths?|of|"
+    r"in|inch\w*|mm|[cfk]|celsius|fahrenheit|kelvin)"
+)
+_TEMPERATURE = r"(t|temp|temperatur[ae]?|lufttemperatur|temperatuur)"
+
+
+def _measure(name: str, label: str, *spellings: str, units: tuple[Unit, ...] = ()) -> Field:
+    """A column of weather, whose name may also say how and in which unit it was measured."""
+    patterns = tuple(rf"({_MEASURED} )*({each})( {_MEASURED})*" for each in spellings)
+    return Field(name, label, "measure", "", units=units, spellings=patterns)
+
+
+def _temperature(which: str, codes: str) -> str:
+    return rf"({which}) ?(air )?{_TEMPERATURE}|{_TEMPERATURE}( 2 ?m)? ?({which})|{codes}"
 
 
 def _time(side: str, weaker: str = "") -> tuple[Field, ...]:
@@ -209,6 +240,40 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field("time", "Time", "time", "time, date, search", "time date search start", required=True),
         Field("date", "Date, if apart from the time", "date", "date", "search start"),
         *_place(also="search customer start"),
+    ),
+    "weather": (
+        Field(
+            "date", "Date, with or without a time", "date", "date; time", "time date unknown", required=True
+        ),
+        Field("time", "Time, if apart from the date", "time", "time"),
+        _measure(
+            "rain",
+            "Rain",
+            r"prcp|prec|precip|precipitations?|precipitacion|precipitazioni|niederschlag\w*|neerslag|opady?|rsk",
+            r"rain|rainfall|regen|pluie|lluvia|pioggia|chuva|rr|rs|r1",
+            units=("mm", "inches", "tenths"),
+        ),
+        _measure(
+            "temperature",
+            "Temperature",
+            _temperature("mean|avg|average|mittel|mittlere|media|moyenne", "tmk|tg|tm|tmed"),
+            rf"{_TEMPERATURE}|tt tu|t2m|dry bulb temperature",
+            units=("celsius", "fahrenheit", "kelvin", "tenths"),
+        ),
+        _measure("lowest", "Lowest temperature", _temperature("min|minimum|minima|low", "tnk|tn"), "min|low"),
+        _measure(
+            "highest", "Highest temperature", _temperature("max|maximum|maxima|high", "txk|tx"), "max|high"
+        ),
+        Field(
+            "station",
+            "Weather station",
+            "any",
+            "",
+            spellings=(
+                r"(weather )?(stations?|location|site)( id| name)?",
+                r"zip( ?code)?|post(al )?code|city|name",
+            ),
+        ),
     ),
     "previous": (
         Field("vehicle_id", "Vehicle", "any", _VEHICLE, "id", required=True),

@@ -1,10 +1,12 @@
 """Gives each field the column whose name and values fit it best."""
 
+import re
 from dataclasses import dataclass, field
 
 from fleetshift.inputs.columns.contents import Sample
 from fleetshift.inputs.columns.fields import FIELDS, Field
 from fleetshift.inputs.columns.vocabulary import UNKNOWN
+from fleetshift.inputs.values.cells import phrase
 
 _HARMLESS = {
     **{"total": -0.1, "trip": 0, "utc": 0, "vehicle": 0.2, "gross": 0.3},
@@ -63,7 +65,7 @@ def recognise(kind: str, samples: list[Sample], given: dict[str, Sample | None])
 
 def _is_needless(wanted: Field, chosen: dict[str, Sample]) -> bool:
     """A date column serves only a time column without dates, and one cell only where there are not two."""
-    if wanted.content == "date":
+    if wanted.content == "date" and not wanted.required:
         time = chosen.get(wanted.name.replace("date", "time"))
         return time is None or time.is_moment
     if wanted.content in ("point", "line"):
@@ -74,6 +76,9 @@ def _is_needless(wanted: Field, chosen: dict[str, Sample]) -> bool:
 
 def _name_rank(wanted: Field, sample: Sample) -> tuple[int, float] | None:
     """Lower is better; None if the name means something else."""
+    if wanted.spellings:
+        fits = [bool(re.fullmatch(pattern, phrase(sample.name[:120]))) for pattern in wanted.spellings]
+        return (fits.index(True), 0) if any(fits) else None
     if sample.concepts & set(wanted.never.split()):
         return None
     allowed = dict.fromkeys([*wanted.also.split(), *wanted.units], 0.0) | _HARMLESS

@@ -19,6 +19,7 @@ PURPOSES = {
     "stations": "Needed if bookings name stations in the place of positions.",
     "streets": "GraphML, or nodes and edges, for true driving times. Otherwise taken from distance.",
     "searches": "Where and when customers looked for a car. They sharpen missed demand.",
+    "weather": "Rain and temperature, past and forecast. They sharpen the coming days' demand.",
     "previous": "A plan that was not issued here. Its moves are not undone.",
 }
 SEVERAL = ("bookings", "streets")
