@@ -26,7 +26,7 @@ SEVERAL = ("bookings", "streets")
 
 
 def show() -> None:
-    tab, grid = state.tab(), st.grid(4, min_column_width=230, border=True)
+    tab, grid = state.tab(), st.grid(3, min_column_width=230, border=True)
     for kind, purpose in PURPOSES.items():
         with grid.container(gap="xsmall", height="stretch"):
             title = CONTROLS.get(kind, "Bookings")
