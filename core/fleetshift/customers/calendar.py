@@ -20,6 +20,8 @@ SHORT_HISTORY_DAYS = 14
 ENOUGH_WEATHER_DAYS = 28
 """Weather must be known on this many of the latest days, or on half of a shorter history."""
 LATEST_DAYS = 56
+MOST_WEATHER_DAYS = 500
+"""Enough to meet each season and holiday, and it keeps the second fit quick."""
 OWN_WIDENING, OWN_SPREAD = 2.0, 1.0
 """The fit plays down freak days, yet they happen: a drawn day has a lognormal multiple of its variance."""
 REMEMBERED = 64
@@ -164,7 +166,7 @@ def _with_weather(calendar: Calendar, days: pd.DataFrame, weather: pd.DataFrame)
     table = table.loc[:, usable].dropna().reindex(columns=WEATHER_COLUMNS, fill_value=0.0)
     known = {day.toordinal(): (rain, warmth) for day, rain, warmth in table.itertuples()}
     calendar = replace(calendar, weather=known)
-    covered = days[calendar._has_weather(list(dates))]
+    covered = days[calendar._has_weather(list(dates))].tail(MOST_WEATHER_DAYS)
     return replace(calendar, weathered=_fit(calendar, covered, weather=True))
 
 
