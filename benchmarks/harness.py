@@ -1,20 +1,26 @@
-"""What the benchmarks share: timing, whole-process runs, and the table that they print."""
+"""What the benchmarks share: timing, whole-process runs, release 1.0, and the table that they print."""
 
 import contextlib
+import io
 import os
 import statistics
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
 import psutil
 
-SHARED = Path(__file__).parents[2] / "shared"
+ROOT = Path(__file__).parents[1]
+SHARED = ROOT.parent / "shared"
+CACHE = Path(os.environ.get("FLEETSHIFT_BENCHMARK_CACHE", ROOT / "benchmarks" / ".cache")).absolute()
+"""Holds release 1.0's code, and its answers for tables of accuracy. Timings are never kept."""
+RELEASE_COMMIT = "fbdda8f"
 
 
 def shared(path: str) -> Path:
@@ -23,6 +29,23 @@ def shared(path: str) -> Path:
         print(f"\n{Path(sys.argv[0]).stem}: skipped from here on, as it needs ../shared/{path}.", flush=True)
         sys.exit(0)
     return SHARED / path
+
+
+def release_environment() -> dict[str, str]:
+    """The environment in which Python imports release 1.0: `run_python(..., environment=...)`."""
+    folder = CACHE / RELEASE_COMMIT
+    if not folder.exists():
+        command = ["git", "archive", RELEASE_COMMIT, "core", "dashboard"]
+        archive = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE)
+        if archive.returncode:
+            sys.exit(f"This benchmark needs a clone that holds commit {RELEASE_COMMIT}, release 1.0.")
+        CACHE.mkdir(parents=True, exist_ok=True)
+        unfinished = Path(tempfile.mkdtemp(dir=CACHE))
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(unfinished, filter="data")
+        unfinished.rename(folder)
+    paths = folder / "core", folder / "dashboard", ROOT
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, paths))}
 
 
 def seconds(work: Callable[[], object], runs: int = 3) -> float:
@@ -43,16 +66,16 @@ class Run:
     output: str
 
 
-def run_python(*arguments: object, runs: int = 3) -> Run:
+def run_python(*arguments: object, runs: int = 3, environment: Mapping[str, str] | None = None) -> Run:
     """The median run of a whole process, such as `run_python("-m", "fleetshift", "plan", ...)`."""
-    finished = sorted((_run_once(arguments) for _ in range(runs)), key=lambda run: run.seconds)
+    finished = sorted((_run_once(arguments, environment) for _ in range(runs)), key=lambda run: run.seconds)
     return finished[len(finished) // 2]
 
 
-def _run_once(arguments: Sequence[object]) -> Run:
+def _run_once(arguments: Sequence[object], environment: Mapping[str, str] | None) -> Run:
     with tempfile.TemporaryFile("w+") as output:
         start, peak = time.perf_counter(), 0
-        process = psutil.Popen([sys.executable, *map(str, arguments)], stdout=output)
+        process = psutil.Popen([sys.executable, *map(str, arguments)], stdout=output, env=environment)
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]

@@ -5,18 +5,52 @@ Demand lies on 100 m squares, and customers walk by rules that the estimator doe
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from scipy.spatial import KDTree
 
-from fleetshift.geography.distance import Plane
+from benchmarks.square_customers import CAR, CUSTOMER, NO_MOVES, NOISE, random_keys, serve
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.model import Inputs
-from fleetshift.runtime.arrays import Floats
+
+Floats = NDArray[np.float64]
+
+
+class Plane:
+    """Metres east and north of a centre."""
+
+    def __init__(self, lat: float, lon: float) -> None:
+        self.lat, self.lon = lat, lon
+        self.north = np.radians(6_371_008.8)
+        self.east = self.north * np.cos(np.radians(lat))
+
+    def lat_lon(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+        return self.lat + np.asarray(y) / self.north, self.lon + np.asarray(x) / self.east
+
+    def places(self, lat: ArrayLike, lon: ArrayLike) -> np.ndarray:
+        return (np.asarray(lon) - self.lon) * self.east + 1j * (np.asarray(lat) - self.lat) * self.north
+
 
 PLANE, TIMEZONE = Plane(45.76, 4.84), "Europe/Paris"
 START = pd.Timestamp("2024-05-06", tz=TIMEZONE)
 SQUARE_METRES = 100
+DAY_SIGMA = 0.06
+"""Each day's demand has a lognormal factor."""
+ERRAND_MINUTES = 2.3, 1.1
+"""A rental lasts `driving_minutes` and a lognormal time with these parameters."""
+
+HOMES, JOBS, BARS = range(3)
+ERRANDS = [  # From, to, peak hour, its width, and the share of a weekday and of a weekend day.
+    (HOMES, JOBS, 8, 1.3, 0.24, 0.03),
+    (JOBS, HOMES, 17.5, 1.8, 0.26, 0.04),
+    (HOMES, BARS, 19.5, 2, 0.10, 0.20),
+    (BARS, HOMES, 23, 2, 0.12, 0.22),
+    (HOMES, HOMES, 13, 4.5, 0.28, 0.40),
+]
 
 LIMITS: dict[str, Callable[[np.random.Generator, int], Floats]] = {
     "200 to 800 m": lambda rng, count: rng.uniform(200, 800, count),
@@ -46,37 +80,118 @@ class Recipe:
     """They stay on the street, but cannot be booked after the second day."""
     grid_minutes: int = 0
     seed: int = 0
+    logit_share: float = 0
+    """Customers without a limit, to whom a car has the weight exp(-distance / `logit_metres`)."""
+    logit_metres: float = 200
+    leave_weight: float = 0.3
+    """The weight that those customers give to leaving."""
+    drift: float = 0
+    """The share of trips that end in three suburbs, wherever they were bound."""
+    off_hire_share: float = 0
+    """The share of stays that begin with one to four days in which the car cannot be booked."""
+
+    @property
+    def shift_minute(self) -> int:
+        """22:00 on the last day."""
+        return 1440 * self.days - 120
 
 
 @dataclass(frozen=True)
+class Layout:
+    squares: np.ndarray
+    maps: Floats
+    """Each square's share of the homes, jobs and bars."""
+    suburbs: Floats
+    """Its share of the trips that drift."""
+
+    def places(self, shares: Floats, draws: Floats, offsets: Floats) -> np.ndarray:
+        """A place for each uniform draw, by the squares' `shares`."""
+        return self.squares[shares.cumsum()[:-1].searchsorted(draws)] + offsets[:, 0] + 1j * offsets[:, 1]
+
+
+@dataclass(frozen=True, eq=False)
 class SquareCity:
-    inputs: Inputs
+    recipe: Recipe
+    bookings: pd.DataFrame
+    """The export, in its plainest form."""
     requests: pd.DataFrame
     """time, lat, lon and served of every request."""
     squares: pd.DataFrame
     """lat, lon and the expected requests of 16 places in every square."""
+    layout: Layout
+    stations: np.ndarray
+    cars: np.ndarray
+    """Their true state at `shift_start`. A car's row is its vehicle_id."""
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        return Inputs(bookings=Bookings.from_table(self.bookings, TIMEZONE))
 
     @property
     def lost_share(self) -> float:
         return float(1 - self.requests["served"].mean())
 
+    @property
+    def shift_start(self) -> pd.Timestamp:
+        return START + pd.Timedelta(minutes=self.recipe.shift_minute)
+
 
 def square_city(recipe: Recipe) -> SquareCity:
     rng = np.random.default_rng(recipe.seed)
     squares, maps = _land_uses(recipe.radius_metres, rng)
-    wanted = _requests(recipe, squares, maps, rng)
-    served, rentals = _serve(recipe, wanted, rng)
-    lat, lon = PLANE.lat_lon(wanted["x"], wanted["y"])
-    requests = pd.DataFrame({"time": _clock(wanted["minute"]), "lat": lat, "lon": lon, "served": served})
+    layout = Layout(squares, maps, _suburbs(squares, recipe.radius_metres, rng.spawn(1)[0]))
+    customers, uses = draw_customers(recipe, layout, (0, 1440 * recipe.days), rng)
+    stations = rng.choice(customers["end"], recipe.stations, replace=False)
+    end_at_stations(customers, stations)
+    served, rentals, cars = _history(recipe, customers, rng)
+    lat, lon = PLANE.lat_lon(customers["start"].real, customers["start"].imag)
+    times = _clock(pd.Series(customers["minute"]))
+    requests = pd.DataFrame({"time": times, "lat": lat, "lon": lon, "served": served})
     steps = SQUARE_METRES * (np.arange(4) - 1.5) / 4
     places = (squares[:, None] + (steps[:, None] + 1j * steps).ravel()).ravel()
     lat, lon = PLANE.lat_lon(places.real, places.imag)
-    expected = np.repeat(np.bincount(wanted["use"], minlength=len(maps)) @ maps, 16) / 16
-    return SquareCity(
-        Inputs(bookings=Bookings.from_table(_export(rentals, recipe.grid_minutes), TIMEZONE)),
-        requests,
-        pd.DataFrame({"lat": lat, "lon": lon, "requests": expected}),
-    )
+    expected = np.repeat(np.bincount(uses, minlength=len(maps)) @ maps, 16) / 16
+    demand = pd.DataFrame({"lat": lat, "lon": lon, "requests": expected})
+    return SquareCity(recipe, _export(rentals, recipe.grid_minutes), requests, demand, layout, stations, cars)
+
+
+def draw_customers(
+    recipe: Recipe, layout: Layout, span: tuple[int, int], rng: np.random.Generator, copies: int | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """The customers of a span of minutes in time order, and the land use that each starts from.
+
+    Days differ by chance, unless `copies` asks for that many times the expected demand.
+    """
+    parts = []
+    for day in range(span[0] // 1440, -(-span[1] // 1440)):
+        level = copies * np.exp(DAY_SIGMA**2 / 2) if copies else rng.lognormal(0, DAY_SIGMA)
+        for origin, destination, peak, width, *shares in ERRANDS:
+            count = rng.poisson(recipe.requests_per_day * shares[day % 7 >= 5] * level)
+            draws = [(rng.random(count), rng.uniform(-50, 50, (count, 2))) for _ in range(2)]
+            minute = 1440 * day + 60 * (rng.normal(peak, width, count) % 24)
+            kept = np.flatnonzero((span[0] <= minute) & (minute < span[1]))
+            start, end = (
+                layout.places(layout.maps[use], square[kept], offset[kept])
+                for use, (square, offset) in zip((origin, destination), draws, strict=True)
+            )
+            parts.append((minute[kept], start, end, np.full(len(kept), origin)))
+    minute, start, end, uses = map(np.concatenate, zip(*parts, strict=True))
+    order, customers = minute.argsort(), np.zeros(len(minute), CUSTOMER)
+    customers["minute"], customers["start"], customers["end"] = minute[order], start[order], end[order]
+    _add_trips(customers, recipe, layout, rng)
+    _add_habits(customers, recipe, rng)
+    return customers, uses[order]
+
+
+def driving_minutes(customers: np.ndarray) -> Floats:
+    return 4 + abs(customers["end"] - customers["start"]) / 300
+
+
+def end_at_stations(customers: np.ndarray, stations: np.ndarray) -> None:
+    if len(stations):
+        ends = customers["end"]
+        tree = KDTree(np.column_stack([stations.real, stations.imag]))
+        customers["end"] = stations[tree.query(np.column_stack([ends.real, ends.imag]))[1]]
 
 
 def _land_uses(radius: float, rng: np.random.Generator) -> tuple[np.ndarray, Floats]:
@@ -96,59 +211,53 @@ def _land_uses(radius: float, rng: np.random.Generator) -> tuple[np.ndarray, Flo
     return squares, np.array(maps)
 
 
-def _requests(recipe: Recipe, squares: np.ndarray, maps: Floats, rng: np.random.Generator) -> pd.DataFrame:
-    homes, jobs, bars = range(3)
-    errands = [  # From, to, peak hour, its width, and the share of a weekday and of a weekend day.
-        (homes, jobs, 8, 1.3, 0.24, 0.03),
-        (jobs, homes, 17.5, 1.8, 0.26, 0.04),
-        (homes, bars, 19.5, 2, 0.10, 0.20),
-        (bars, homes, 23, 2, 0.12, 0.22),
-        (homes, homes, 13, 4.5, 0.28, 0.40),
-    ]
+def _suburbs(squares: np.ndarray, radius: float, rng: np.random.Generator) -> Floats:
+    centres = 0.8 * radius * np.exp(2j * np.pi * (np.arange(3) + rng.uniform(0, 0.7, 3)) / 3)
+    density = np.exp(-((abs(squares[:, None] - centres) / (0.2 * radius)) ** 2) / 2).sum(axis=1)
+    return density / density.sum()
+
+
+def _add_trips(customers: np.ndarray, recipe: Recipe, layout: Layout, rng: np.random.Generator) -> None:
+    count, extra = len(customers), rng.spawn(1)[0]
+    drifting = np.flatnonzero(extra.random(count) < recipe.drift)
+    offsets = extra.uniform(-50, 50, (len(drifting), 2))
+    customers["end"][drifting] = layout.places(layout.suburbs, extra.random(len(drifting)), offsets)
+    customers["minutes"] = driving_minutes(customers) + rng.lognormal(*ERRAND_MINUTES, count)
+    off_hire = np.flatnonzero(extra.random(count) < recipe.off_hire_share)
+    customers["off_hire_minutes"][off_hire] = 1440 * extra.uniform(1, 4, len(off_hire))
+
+
+def _add_habits(customers: np.ndarray, recipe: Recipe, rng: np.random.Generator) -> None:
+    count, extra = len(customers), rng.spawn(1)[0]
+    limit, kind = LIMITS[recipe.limits](rng, count), rng.random(count)
+    logit, metres = kind >= 1 - recipe.logit_share, recipe.logit_metres
+    leave = metres * np.log(extra.exponential(size=count) / recipe.leave_weight)
+    customers["spread"] = np.select([logit, kind < recipe.choosy_share], [metres, 1e9], 0.01)
+    customers["leave"] = np.where(logit, leave, np.inf)
+    customers["limit"] = np.where(logit, leave - metres * NOISE.min(), limit)  # No car further off can win.
+    customers["key"] = random_keys(extra, count)
+
+
+def _history(
+    recipe: Recipe, customers: np.ndarray, rng: np.random.Generator
+) -> tuple[np.ndarray, pd.DataFrame, np.ndarray]:
+    """Who was served, the rentals, and the cars at the start of the last night's shift."""
+    cars, ends, minutes = np.zeros(recipe.cars, CAR), customers["end"], customers["minute"]
+    cars["place"], cars["key"] = rng.choice(ends, recipe.cars), random_keys(rng.spawn(1)[0], recipe.cars)
+    pauses = [0, *range(180, 1440 * recipe.days, 1440), recipe.shift_minute, np.inf]
     parts = []
-    for day in range(recipe.days):
-        weather = rng.lognormal(0, 0.06)
-        for origin, destination, peak, width, *shares in errands:
-            count = rng.poisson(recipe.requests_per_day * shares[day % 7 >= 5] * weather)
-            start, end = (
-                rng.choice(squares, count, p=maps[use]) + rng.uniform(-50, 50, (count, 2)) @ [1, 1j]
-                for use in (origin, destination)
-            )
-            minute = 1440 * day + 60 * (rng.normal(peak, width, count) % 24)
-            parts.append(pd.DataFrame({"minute": minute, "use": origin, "start": start, "end": end}))
-    wanted = pd.concat(parts).sort_values("minute", ignore_index=True)
-    start, end = wanted["start"].to_numpy(), wanted["end"].to_numpy()
-    return wanted.assign(
-        x=start.real,
-        y=start.imag,
-        minutes=4 + abs(end - start) / 300 + rng.lognormal(2.3, 1.1, len(wanted)),
-        limit=LIMITS[recipe.limits](rng, len(wanted)),
-        choosy=rng.random(len(wanted)) < recipe.choosy_share,
-    )
-
-
-def _serve(recipe: Recipe, wanted: pd.DataFrame, rng: np.random.Generator) -> tuple[np.ndarray, pd.DataFrame]:
-    ends = wanted["end"].to_numpy()
-    if recipe.stations:
-        stations = rng.choice(ends, recipe.stations, replace=False)
-        ends = stations[abs(ends[:, None] - stations).argmin(axis=1)]
-    place, free_from = rng.choice(ends, recipe.cars), np.zeros(recipe.cars)
-    served, rentals, night = np.zeros(len(wanted), dtype=bool), [], 0
-    columns = (wanted[name].tolist() for name in ("minute", "start", "minutes", "limit", "choosy"))
-    for row, (minute, start, minutes, limit, choosy) in enumerate(zip(*columns, strict=True)):
-        if minute > 1440 * night + 180:
-            night += 1
-            longest_idle = np.argsort(free_from)[: recipe.staff_moves_per_night]
-            place[longest_idle] = rng.choice(ends, len(longest_idle))
-            free_from[: recipe.broken_cars * (night == 3)] = np.inf
-        way = place - start
-        metres = abs(way.real) + abs(way.imag) if recipe.along_streets else abs(way)
-        near = np.flatnonzero((metres <= limit) & (free_from <= minute))
-        if len(near):
-            car = rng.choice(near) if choosy else near[(metres[near] + rng.random(len(near)) / 10).argmin()]
-            rentals.append((car, minute, minute + minutes, place[car], ends[row]))
-            served[row], place[car], free_from[car] = True, ends[row], minute + minutes
-    return served, pd.DataFrame(rentals, columns=["car", "start_minute", "end_minute", "start", "end"])
+    for night, (first, last) in enumerate(pairwise(minutes.searchsorted(pauses))):
+        if night > recipe.days:
+            at_shift = cars.copy()
+        elif night:
+            longest_idle = np.argsort(cars["free_from"])[: recipe.staff_moves_per_night]
+            cars["place"][longest_idle] = rng.choice(ends, len(longest_idle))
+            cars["free_from"][: recipe.broken_cars * (night == 3)] = np.inf
+        parts.append(serve(customers[first:last], cars, NO_MOVES, recipe.along_streets))
+    car, stood = map(np.concatenate, zip(*parts, strict=True))
+    times = {"start_minute": minutes, "end_minute": minutes + customers["minutes"]}
+    rentals = pd.DataFrame({"car": car, **times, "start": stood, "end": ends})
+    return car >= 0, rentals[car >= 0].reset_index(drop=True), at_shift
 
 
 def _export(rentals: pd.DataFrame, grid_minutes: int) -> pd.DataFrame:
