@@ -12,9 +12,9 @@ from fleetshift.evaluation.comparison import DAYS_PER_RUN, compare
 from fleetshift.evaluation.held_out import split_days
 from fleetshift.history.city import build_city
 from fleetshift.settings import Settings
+from fleetshift.simulation.intervals import Interval
 from fleetshift.simulation.tally import Tally
 from fleetshift.simulation.world import build_world
-from fleetshift.sweeps.intervals import Interval
 from fleetshift.sweeps.replications import Experiment, PolicyName, Replication, replicate
 from fleetshift.sweeps.runner import Runner
 from fleetshift.synthetic.generate import generate_city

@@ -8,8 +8,10 @@ from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from fleetshift.customers.estimate import fit_customers, with_trips
+from fleetshift.customers.overdue import without_overdue
 from fleetshift.customers.result import DemandEstimate
 from fleetshift.domain.fleet import FleetState
+from fleetshift.forecasting.forecast import Forecast, check_horizon, forecast
 from fleetshift.history.city import City
 from fleetshift.history.fleet import fleet_state
 from fleetshift.relocation.marginal.method import Marginal
@@ -40,15 +42,45 @@ class Pipeline:
 
     def demand(self, settings: Settings, progress: Progress | None = None) -> DemandEstimate:
         fit = self.remember(
-            ("fit", settings.customers, settings.service.out_of_service_days),
+            ("fit", settings.customers),
             lambda: fit_customers(self.city, settings, progress),
         )
         return self.remember((fit, _tariff(settings)), lambda: with_trips(self.city, fit, settings))
 
+    def forecast(
+        self,
+        settings: Settings,
+        *,
+        hours: float = 12,
+        days: int = 1,
+        effort: float = 1,
+        progress: Progress | None = None,
+    ) -> Forecast:
+        """From `city.until` on. Bookings without vehicle ids, and without a snapshot, give the days alone."""
+        check_horizon(hours, days)
+        progress, located = (
+            progress or Progress(),
+            self.city.bookings.has_vehicle_ids or self.city.inputs.fleet is not None,
+        )
+        fleet, estimate = (
+            self.fleet(settings) if located else None,
+            self.demand(settings, progress.part(0, 0.5)),
+        )
+        return forecast(
+            self.city,
+            fleet,
+            estimate,
+            settings,
+            hours=hours,
+            days=days,
+            effort=effort,
+            progress=progress.part(0.5, 1),
+        )
+
     def method(self, settings: Settings, progress: Progress | None = None) -> Method:
         if settings.planning.method == "weikl":
             return self.remember(("weikl", _tariff(settings), settings.service.out_of_service_days), Weikl)
-        return Marginal(self.demand(settings, progress))
+        return Marginal(self.demand(settings, progress).demand)
 
     def plan(
         self,
@@ -61,6 +93,8 @@ class Pipeline:
         """The shift that starts at `city.until`. `choices` are the options of `plan_shift`."""
         progress, fleet = progress or Progress(), self.fleet(settings, snapshot)
         method = self.method(settings, progress.part(0, 0.4))
+        if isinstance(method, Marginal):
+            fleet = without_overdue(fleet, method.demand)
         choices.setdefault("previous", self.city.inputs.previous)
         return plan_shift(self.city, fleet, method, settings, progress=progress.part(0.4, 1), **choices)
 

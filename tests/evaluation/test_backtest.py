@@ -17,9 +17,9 @@ from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.model import Inputs
 from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
+from fleetshift.simulation.intervals import Interval
 from fleetshift.simulation.tally import Tally
 from fleetshift.simulation.world import build_world
-from fleetshift.sweeps.intervals import Interval
 from fleetshift.sweeps.replications import Replication, replicate
 from fleetshift.sweeps.runner import Runner
 from tests.simulation.worlds import small_city

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fleetshift.sweeps.intervals import Interval, interval
+from fleetshift.simulation.intervals import Interval, interval
 
 
 @pytest.mark.parametrize(("doubt", "luck"), [(1, 0.2), (1, 1), (1, 3), (0, 1)])

@@ -1,123 +1,160 @@
 """Estimates true demand from a history, which holds only the customers who found a car."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
-from fleetshift.customers import uncertainty
-from fleetshift.customers.evidence import gather_evidence
-from fleetshift.customers.fit import USUAL_SHAPE, fit_demand
-from fleetshift.customers.likelihood import Likelihood
-from fleetshift.customers.model import Demand, Uncertainty
-from fleetshift.customers.rates import Prior, Rates
+from fleetshift.customers.appeal import Appeal, Spots
+from fleetshift.customers.calendar import Calendar, fit_calendar, holiday_calendar
+from fleetshift.customers.choice import Choice
+from fleetshift.customers.evidence import Evidence
+from fleetshift.customers.fit import Fit, fit_bookings, fit_demand, sensitivity
+from fleetshift.customers.frailty import Frailty
+from fleetshift.customers.model import Demand
+from fleetshift.customers.observations import Observations
+from fleetshift.customers.points import Points, spot_numbers, square_keys
+from fleetshift.customers.rates import DAY_TYPE, Rates
 from fleetshift.customers.result import DemandEstimate
-from fleetshift.customers.sightings import Sightings
 from fleetshift.customers.trip_pools import pool_trips
-from fleetshift.customers.walking import Walking
+from fleetshift.customers.uncertainty import Uncertainty
 from fleetshift.history.city import City
 from fleetshift.runtime.arrays import Floats
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 
-REACH_IN_WALKS, SHORTEST_REACH_METRES = 3, 1000.0
-WEAK_BOOKINGS, WEAK_LOST_SHARE = 3, 0.75
-"""A hexagon is weakly estimated with fewer bookings by its customers, or if more of them found no car."""
+REGION_METRES = 1200
+CALENDAR_DAYS = 731
 
 
 @dataclass(frozen=True, eq=False)
 class CustomerFit:
     """The part of an estimate that no price affects."""
 
-    seen: Sightings
-    rates: Floats
-    found_share: Floats
-    """[slot, cell]: the chance of finding a car."""
-    walking: Walking
-    doubt: Uncertainty
-    lost_share_range: tuple[float, float] | None = None
-    trust: float = 0
+    seen: Observations
+    points: Points
+    rates: Rates
+    calendar: Calendar
+    requests: Floats
+    served: Floats
+    """Both in the replayed hours, by [day type, hour, cell]."""
+    hours: Floats
+    """How many of each [day type, hour] were replayed."""
+    choice: Choice
+    frailty: Frailty
+    appeal: Appeal | None = None
+    uncertainty: Uncertainty | None = None
 
 
 def estimate_demand(city: City, settings: Settings, progress: Progress | None = None) -> DemandEstimate:
-    """Requests by hexagon, hour and day type. No seed affects them."""
+    """No seed affects it."""
     return with_trips(city, fit_customers(city, settings, progress), settings)
+
+
+def fit_customers(city: City, settings: Settings, progress: Progress | None = None) -> CustomerFit:
+    """Depends on the settings `customers` alone."""
+    progress, walk_metres = progress or Progress(), settings.customers.walk_metres
+    progress.report(0, "Tracing where the cars stood")
+    seen, holidays = Observations.of(city), holiday_calendar(city.timezone, city.plane.lat, city.plane.lon)
+    evidence = Evidence.of(city, seen, holidays, walk_metres)
+    layout = evidence.layout
+    if seen.tells_where_cars_stood:
+        fit, served = fit_demand(evidence, walk_metres, progress.part(0.1, 1))
+    else:
+        fit, served = None, np.ones((len(layout.slot), len(layout.points)), np.float32)
+    rates = fit.rates if fit else fit_bookings(evidence)
+    table = rates.table(layout) * layout.observed[:, None].astype(np.float32)
+    booked = table * (
+        served if fit is None else served / np.maximum(layout.observed, 1e-6)[:, None].astype(np.float32)
+    )
+    kind = DAY_TYPE[layout.slot // 24] * 24 + layout.slot % 24
+    by_kind = (np.arange(48)[:, None] == kind).astype(np.float32)
+    fitted = CustomerFit(
+        seen,
+        layout.points,
+        rates,
+        fit_calendar(
+            holidays, _days(city, evidence, holidays, booked.sum(axis=1) / rates.levels), city.inputs.weather
+        ),
+        *((layout.in_cell @ (by_kind @ each).T).T.reshape(2, 24, -1) for each in (table, booked)),
+        hours=(by_kind @ layout.observed).reshape(2, 24),
+        choice=fit.choice if fit else Choice.around(walk_metres),
+        frailty=fit.frailty if fit else Frailty(),
+    )
+    if fit is None:
+        return fitted
+    points = layout.points
+    uncertainty = Uncertainty(
+        fit.space,
+        fit.parameters,
+        fit.covariance,
+        sensitivity(fit, evidence),
+        layout.recency.astype(np.float32) @ booked,
+        points.cell,
+        spot_numbers(points.x, points.y, REGION_METRES),
+    )
+    return replace(fitted, appeal=_appeal(city, evidence, fit), uncertainty=uncertainty)
 
 
 def with_trips(city: City, fitted: CustomerFit, settings: Settings) -> DemandEstimate:
     """Add where customers go and what they pay, which is quick."""
-    seen = fitted.seen
-    rates, lost = (seen.filled_in(fitted.rates * share) for share in (1, 1 - fitted.found_share))
-    x, y, lat, lon = (city.cells[name].to_numpy() for name in ("x", "y", "lat", "lon"))
-    trips, cells = pool_trips(city, seen, settings), _cell_table(city, seen, fitted)
-    known = fitted.lost_share_range is not None
-    return DemandEstimate(
-        demand=Demand(x, y, lat, lon, rates, fitted.walking, trips, doubt=fitted.doubt),
-        lost_rates=lost,
-        cells=cells,
-        hours=seen.hours.reshape(2, 24),
-        lost_share=float(cells["lost_per_day"].sum() / cells["requests_per_day"].sum()) if known else None,
-        lost_share_range=fitted.lost_share_range,
-        walk_source="history" if fitted.trust > 0.9 else "both" if fitted.trust > 0.1 else "settings",
-        notes=(*seen.notes, *(_walking_notes(fitted, settings) if known else ())),
+    spots = fitted.appeal.spots if fitted.appeal else Spots(pd.Series(dtype=float))
+    demand = Demand(
+        city.plane,
+        fitted.points,
+        fitted.rates.profiles.reshape(-1, 7, 24),
+        fitted.rates.places,
+        fitted.choice,
+        pool_trips(city, fitted.seen, spots, settings),
+        fitted.frailty,
+        fitted.calendar,
+        fitted.appeal,
+        fitted.uncertainty,
     )
+    return DemandEstimate.of(city, fitted.seen, demand, fitted.requests, fitted.served, fitted.hours)
 
 
-def fit_customers(city: City, settings: Settings, progress: Progress | None = None) -> CustomerFit:
-    """Depends on the settings `customers` and `service.out_of_service_days` alone."""
-    progress, walk_metres = progress or Progress(), settings.customers.walk_metres
-    seen, end_cells = Sightings.of(city), city.rentals["end_cell"].to_numpy()
-    ends = np.bincount(end_cells[end_cells >= 0], minlength=len(city.cells)).astype(float)
-    prior = Prior.from_trip_ends(city.cells[["x", "y"]].to_numpy(), ends, city.neighbourhoods)
-    if not seen.tells_where_cars_stood:
-        return _bookings_as_demand(seen, prior, walk_metres)
-    reach = max(REACH_IN_WALKS * walk_metres, SHORTEST_REACH_METRES)
-    evidence = gather_evidence(city, seen, reach, settings.service, progress.part(0, 0.7))
-    likelihood = Likelihood(evidence, prior, seen.searches)
-    fit = fit_demand(likelihood, walk_metres, progress.part(0.7, 1))
-    found_share = likelihood.exposure(fit.walking) / np.maximum(seen.hours, 1e-9)[:, None]
-    return CustomerFit(
-        seen=seen,
-        rates=fit.rates.table,
-        found_share=found_share.clip(max=1),
-        walking=fit.walking,
-        doubt=uncertainty.doubt_about(fit, likelihood, seen.whole_days),
-        lost_share_range=uncertainty.lost_share_range(fit, likelihood, seen.unseen_cars),
-        trust=fit.trust,
-    )
+def _days(city: City, evidence: Evidence, holidays: Calendar, expected: Floats) -> pd.DataFrame:
+    """For `fit_calendar`. `expected` has the bookings of each replayed hour at the usual level.
 
-
-def _bookings_as_demand(seen: Sightings, prior: Prior, walk_metres: float) -> CustomerFit:
-    """The smoothed bookings, as if everybody had found a car."""
-    exposure, rates = np.broadcast_to(seen.hours[:, None], seen.bookings.shape), Rates.first_guess(prior)
-    for _ in range(10):
-        rates = rates.refitted(seen.bookings, exposure, prior)
-    table = rates.table * seen.bookings.sum() / (rates.table * exposure).sum()
-    walking, errors = Walking.around(walk_metres, USUAL_SHAPE), uncertainty.point_errors(seen.hours @ table)
-    doubt = Uncertainty(
-        (walking,), np.ones((1, len(errors))), errors, uncertainty.level_error(seen.whole_days)
-    )
-    return CustomerFit(seen, table, np.ones_like(table), walking, doubt)
-
-
-def _cell_table(city: City, seen: Sightings, fitted: CustomerFit) -> pd.DataFrame:
-    days = seen.hours.sum() / 24
-    requests, served = seen.hours @ fitted.rates, seen.hours @ (fitted.rates * fitted.found_share)
-    lost = np.maximum(requests - served, 0) if fitted.lost_share_range else np.full(len(served), np.nan)
-    return city.cells[["cell", "zone", "lat", "lon"]].assign(
-        zone=city.zones["zone"].to_numpy()[city.cells["zone"]],
-        bookings_per_day=seen.bookings.sum(axis=0) / days,
-        requests_per_day=requests / days,
-        lost_per_day=lost / days,
-        lost_share=lost / requests,
-        weak=(served < WEAK_BOOKINGS) | (lost > WEAK_LOST_SHARE * requests),
-    )
-
-
-def _walking_notes(fitted: CustomerFit, settings: Settings) -> list[str]:
-    if fitted.trust >= 0.5:
-        return []
-    return [
-        "These bookings do not show how far customers walk, so the estimate leans on the setting of "
-        f"{settings.customers.walk_metres:,.0f} m. If customers walk less, more are lost."
+    Earlier days are expected to be like the replayed ones of their type.
+    """
+    hours, layout = evidence.hours, evidence.layout
+    starts = city.bookings.table["start_time"]
+    starts = starts.iloc[
+        starts.searchsorted(city.last - pd.Timedelta(days=CALENDAR_DAYS)) : starts.searchsorted(
+            hours.iloc[0].normalize()
+        )
     ]
+    earlier = starts.dt.tz_localize(None).dt.normalize().value_counts().sort_index().iloc[1:]
+    earlier = earlier.set_axis(pd.DatetimeIndex(earlier.index).date).drop(
+        list(city.bookings.outage_days), errors="ignore"
+    )
+    kind = DAY_TYPE[layout.slot // 24]
+    overall = expected.sum() / layout.observed.sum()
+    usual = 24 * (np.bincount(kind, expected, 2) + overall) / (np.bincount(kind, layout.observed, 2) + 1)
+    booked = np.bincount(evidence.starts[:, 0].astype(np.intp), minlength=len(hours))
+    replayed = (
+        pd.DataFrame({"bookings": booked, "expected": expected}, dtype=float).groupby(hours.dt.date).sum()
+    )
+    before = pd.DataFrame(
+        {"bookings": earlier, "expected": usual[DAY_TYPE[holidays.weekdays(list(earlier.index))]]},
+        dtype=float,
+    )
+    return pd.concat([before, replayed[replayed["expected"] > 0]])
+
+
+def _appeal(city: City, evidence: Evidence, fit: Fit) -> Appeal:
+    stays = evidence.stays.assign(prior=fit.prior, due=fit.due, factor=fit.vehicles[evidence.vehicle])
+    ids = city.bookings.movements["vehicle_id"].dropna().drop_duplicates().to_numpy()
+    latest = stays.sort_values(["until", "since"], kind="stable").drop_duplicates("vehicle", keep="last")
+    latest.loc[latest["booked"], ["x", "y"]] = np.nan
+    vehicles = latest[["factor", "x", "y", "prior", "due"]].set_axis(ids[latest["vehicle"]])
+    spots = pd.Series(fit.spots[evidence.spot], square_keys(stays["x"], stays["y"]))
+    cells = KDTree(city.cells[["x", "y"]].to_numpy())
+    cell, hours = cells.query(stays[["x", "y"]].to_numpy())[1], stays["until"] - stays["since"].clip(lower=0)
+    due, stood = (
+        city.neighbourhoods @ np.bincount(cell, each, cells.n) for each in (fit.due / fit.prior, hours)
+    )
+    return Appeal(Spots(spots[~spots.index.duplicated()]), vehicles, city.last, due / (stood + 1), cells)

@@ -1,130 +1,101 @@
-"""What the likelihood needs from a history, as sparse tables that can be weighed for any walking limits.
+"""From a city's history to the arrays that the fit works on."""
 
-A slot is a day type and an hour. An entry is one [slot, cell] of the flattened rates.
-"""
-
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse import csr_array
+import pandas as pd
+from scipy.spatial import KDTree
 
-from fleetshift.customers.catchments import RAY_ANGLE, RAYS, crowds, ray_lengths
-from fleetshift.customers.cell_raster import CellRaster
-from fleetshift.customers.sightings import SLOTS, Sightings, slots_of
-from fleetshift.customers.stands import hours_since, list_stands, occupied_spots
-from fleetshift.customers.survey import STEPS, Survey
-from fleetshift.customers.walking import Walking
+from fleetshift.customers.calendar import Calendar
+from fleetshift.customers.exposure import Singles, Supply
+from fleetshift.customers.observations import Observations
+from fleetshift.customers.points import SPOT_METRES, Points, demand_points, spot_numbers, square_keys
+from fleetshift.customers.rates import Layout
+from fleetshift.customers.stays import hours_since, list_stays
 from fleetshift.history.city import City
 from fleetshift.runtime.arrays import Floats, Rows
-from fleetshift.runtime.progress import Progress
-from fleetshift.settings.operations import Service
 
-RING_EDGES = np.array([0, 20, 42, 70, 110, STEPS])
-"""A ray is cut at these steps, and each piece is credited to one hexagon."""
-MOST_BOOKINGS = 150_000
+REACH_IN_WALKS, SHORTEST_REACH_METRES, SPACINGS_IN_REACH = 2, 1000.0, 6.5
+DISTRICT_METRES = 700
+MOST_BOOKINGS, FEWEST_DAYS = 120_000, 10
+"""Of a long and busy history, only the latest days that hold this many bookings are replayed."""
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """Bookings with their catchments, and how near cars stood to each hexagon."""
+    """Everything that the fit draws on. Arrays of rows have an entry per stay, and count from 0."""
 
-    reach_metres: float
-    areas_m2: Floats
-    hours: Floats
-    """Hours observed in each slot."""
-    looks: csr_array
-    uncrowded_hours: Floats
-    sampled_share: float
-    """The share of the bookings that the following hold."""
-    pieces: csr_array
-    """[booking, entry]: the step at which each piece of a ray ends."""
-    entries: Rows
-    """Where and when each booked car stood."""
-    crowds: Floats
+    hours: "pd.Series[pd.Timestamp]"
+    """The start of each that is replayed."""
+    layout: Layout
+    stays: pd.DataFrame
+    supply: Supply
+    vehicle: Rows
+    spot: Rows
+    district: Rows
+    """The choice is learnt from how bookings follow the coming and going of cars within each of these."""
+    starts: Floats
+    """Rows of the hour and the nearest point of each booking."""
+    searches: Singles | None
+    """Their number by [hour, point]."""
 
-    def swept_m2(self, walking: Walking) -> Floats:
-        """The area that a ray stands for up to each step, less the customers who would not walk so far."""
-        radii = np.arange(STEPS + 1) * self.reach_metres / STEPS
-        return np.asarray(RAY_ANGLE / 2 * (np.minimum(radii[:, None], walking.limits_metres) ** 2).mean(1))
+    @classmethod
+    def of(cls, city: City, seen: Observations, calendar: Calendar, walk_metres: float) -> "Evidence":
+        clock = seen.clock_hours.set_index("start")["share"]
+        hours = pd.Series(pd.date_range(_first_hour(city, seen), clock.index[-1], freq="h"))
+        origin, reach = hours.iloc[0], max(REACH_IN_WALKS * walk_metres, SHORTEST_REACH_METRES)
+        rentals = seen.rentals[city.rentals["start_time"].iloc[seen.rentals] >= origin]
+        taken, stays = city.rentals.iloc[rentals], list_stays(city, rentals, origin)
+        starts = city.plane.points(taken["start_lat"], taken["start_lon"])
+        sought = None if seen.searches is None else seen.searches[seen.searches["time"] >= origin]
+        points = demand_points(city, _visited(city, taken, starts, sought), reach / SPACINGS_IN_REACH)
 
-    def catchments(self, swept_m2: Floats) -> csr_array:
-        """[booking, entry]: the square metres whose customers would have taken the booked car."""
-        inner = RING_EDGES[np.searchsorted(RING_EDGES, np.arange(STEPS + 1)).clip(1) - 1]
-        weights = (swept_m2 - swept_m2[inner]).take(self.pieces.data)
-        return csr_array((weights, self.pieces.indices, self.pieces.indptr), shape=self.pieces.shape)
-
-    def exposure(self, walking: Walking) -> Floats:
-        """[slot, cell]: hours for which a customer would have found a car."""
-        step = self.reach_metres / STEPS
-        willing = np.clip(walking.limits_metres / step - np.arange(STEPS)[:, None], 0, 1).mean(axis=1)
-        return np.reshape(self.looks @ willing, (SLOTS, -1))
-
-
-def gather_evidence(
-    city: City, seen: Sightings, reach_metres: float, service: Service, progress: Progress
-) -> Evidence:
-    """Go through the history hour by hour. A large one is sampled."""
-    hours = seen.clock_hours
-    rng = np.random.default_rng(0)
-    raster = CellRaster(city.cells[["x", "y"]].to_numpy())
-    spots = occupied_spots(list_stands(city, service))
-    slots, begins = slots_of(hours["start"]), hours_since(hours["start"], city.first)
-    lengths = hours["share"].to_numpy()
-    taken, cells = _sampled_bookings(city, seen, rng)
-    bounds = np.searchsorted(taken[:, 2], [begins, begins + 1])
-    survey, found = Survey(raster, slots, reach_metres, rng), []
-    for hour, present in enumerate(_spots_by_hour(spots, begins)):
-        progress.report(hour / len(hours), "Tracing where the cars stood")
-        survey.add_hour(present, begins[hour], lengths[hour], slots[hour])
-        rows, offset = slice(*bounds[:, hour]), int(slots[hour]) * len(city.cells)
-        counts, cell, steps = _ray_pieces(taken[rows], present, raster, reach_metres, rng)
-        found.append((counts, cell + offset, steps, cells[rows] + offset, crowds(taken[rows], present)))
-    counts, entry, steps, booked_entries, booked_crowds = map(np.concatenate, zip(*found, strict=True))
-    firsts = np.concatenate([[0], np.cumsum(counts)]).astype(np.int32)
-    return Evidence(
-        reach_metres=reach_metres,
-        areas_m2=raster.areas_m2,
-        hours=seen.hours,
-        looks=survey.looks(seen.hours),
-        uncrowded_hours=survey.uncrowded_hours,
-        sampled_share=len(counts) / len(seen.rentals),
-        pieces=csr_array((steps, entry, firsts), shape=(len(counts), SLOTS * len(city.cells))),
-        entries=booked_entries,
-        crowds=booked_crowds,
-    )
+        day, dates = pd.factorize(hours.dt.date)
+        slot = calendar.weekdays(list(dates))[day] * 24 + hours.dt.hour.to_numpy(np.intp)
+        layout = Layout.of(city, points, slot, day, clock.reindex(hours, fill_value=0).to_numpy())
+        x, y, since, until = (np.array(stays[name], dtype=float) for name in ("x", "y", "since", "until"))
+        since, until = since.clip(0, len(hours)), until.clip(0, len(hours))
+        tree = KDTree(np.column_stack([points.x, points.y]))
+        return cls(
+            hours=hours,
+            layout=layout,
+            stays=stays,
+            supply=Supply.of(x, y, since, until, np.array(stays["booked"]), points, reach),
+            vehicle=np.array(stays["vehicle"], dtype=np.intp),
+            spot=spot_numbers(x, y),
+            district=_districts(x, y, points, tree),
+            starts=np.column_stack([hours_since(taken["start_time"], origin), tree.query(starts)[1]]),
+            searches=None if sought is None else _counted(city, sought, hours, tree),
+        )
 
 
-def _sampled_bookings(city: City, seen: Sightings, rng: np.random.Generator) -> tuple[Floats, Rows]:
-    """Rows of x, y and time, and their cells."""
-    chosen = np.sort(rng.permutation(len(seen.rentals))[:MOST_BOOKINGS])
-    rentals = city.rentals[["start_time", "start_lat", "start_lon"]].iloc[seen.rentals[chosen]]
-    points = city.plane.points(rentals["start_lat"], rentals["start_lon"])
-    return np.column_stack([points, hours_since(rentals["start_time"], city.first)]), seen.start_cells[chosen]
+def _first_hour(city: City, seen: Observations) -> pd.Timestamp:
+    starts, clock = city.rentals["start_time"].iloc[seen.rentals], seen.clock_hours["start"]
+    earliest = min(starts.iloc[-min(MOST_BOOKINGS, len(starts))], city.last - pd.Timedelta(days=FEWEST_DAYS))
+    return pd.Timestamp(clock.iloc[max(clock.searchsorted(earliest, side="right") - 1, 0)])
 
 
-def _spots_by_hour(spots: Floats, begins: Floats) -> Iterator[Floats]:
-    """The spots occupied at some time in each hour. Picking a day's first keeps this quick."""
-    for first in range(0, len(begins), 24):
-        day = begins[first : first + 24]
-        that_day = spots[(spots[:, 3] > day[0]) & (spots[:, 2] < day[-1] + 1)]
-        for begin in day:
-            yield that_day[(that_day[:, 3] > begin) & (that_day[:, 2] < begin + 1)]
+def _visited(city: City, taken: pd.DataFrame, starts: Floats, sought: pd.DataFrame | None) -> Floats:
+    """Where trips ended and a few began, so that no booking lies beyond every point's reach."""
+    ended = taken[taken["end_cell"] >= 0]
+    ends = city.plane.points(ended["end_lat"], ended["end_lon"])
+    lone = ~np.isin(square_keys(*starts.T, 300), square_keys(*ends.T, 300))
+    places = [ends, starts[lone]]
+    if sought is not None:
+        sample = sought.iloc[:: len(sought) // len(starts) + 1]
+        places.append(city.plane.points(sample["lat"], sample["lon"]))
+    return np.vstack(places)
 
 
-def _ray_pieces(
-    cars: Floats, spots: Floats, raster: CellRaster, reach_metres: float, rng: np.random.Generator
-) -> tuple[Rows, NDArray[np.int32], NDArray[np.uint8]]:
-    """The number of pieces of each booking, and the cell and last step of every piece."""
-    step = reach_metres / STEPS
-    angles = (rng.random((len(cars), 1)) + np.arange(RAYS)) * RAY_ANGLE
-    directions = np.stack([np.cos(angles), np.sin(angles)], axis=1)
-    ends = np.rint(ray_lengths(cars, directions, spots, reach_metres) / step).clip(1)
-    car, ray, ring = np.nonzero(ends[:, :, None] > RING_EDGES[:-1])
-    inner, outer = RING_EDGES[ring], np.minimum(RING_EDGES[ring + 1], ends[car, ray])
-    metres = step * np.sqrt(inner**2 + rng.random(len(car)) * (outer**2 - inner**2))
-    cell = raster.locate(*(cars[car, axis] + metres * directions[car, axis, ray] for axis in (0, 1)))
-    inside = cell >= 0
-    counts = np.bincount(car[inside], minlength=len(cars))
-    return counts, cell[inside].astype(np.int32), outer[inside].astype(np.uint8)
+def _districts(x: Floats, y: Floats, points: Points, tree: KDTree) -> Rows:
+    """A hub is a district of its own."""
+    metres, nearest = map(np.asarray, tree.query(np.column_stack([x, y])))
+    at_hub = (points.side[nearest] == 0) & (metres < SPOT_METRES)
+    return pd.factorize(np.where(at_hub, -1 - nearest, spot_numbers(x, y, DISTRICT_METRES)))[0]
+
+
+def _counted(city: City, searches: pd.DataFrame, hours: "pd.Series[pd.Timestamp]", tree: KDTree) -> Singles:
+    counts = np.zeros((len(hours), tree.n), np.float32)
+    point = tree.query(city.plane.points(searches["lat"], searches["lon"]))[1]
+    np.add.at(counts, (hours_since(searches["time"], hours.iloc[0]).astype(np.intp), point), 1)
+    return counts

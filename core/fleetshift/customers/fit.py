@@ -1,123 +1,180 @@
-"""Fits walking limits and rates in turn, and decides how far to trust the limits that it finds.
+"""Fits rates, hidden factors and the customers' choice in turn, each to the others."""
 
-A `habit` is the logarithm of the limits' median and of their shape.
-"""
-
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fleetshift.customers.likelihood import Likelihood
-from fleetshift.customers.rates import Rates
-from fleetshift.customers.walking import Walking
-from fleetshift.runtime.arrays import Floats
+from fleetshift.customers.choice import Choice, ChoiceSpace
+from fleetshift.customers.evidence import Evidence
+from fleetshift.customers.exposure import Replay, Singles, Supply
+from fleetshift.customers.frailty import Frailty, fit_frailty, group_factors
+from fleetshift.customers.rates import Origins, Rates
+from fleetshift.runtime.arrays import Flags, Floats
 from fleetshift.runtime.progress import Progress
 
-ROUNDS, STEPS_PER_ROUND = 5, 6
-PROBE, LONGEST_MOVE = 0.1, 0.4
-USUAL_SHAPE = 3.0
-PRIOR_ERRORS = np.array([0.2, 0.2])
-"""Standard errors of the habit before the history is seen."""
-MODEL_ERROR = 0.06
-"""The standard error of the median's logarithm that no amount of history removes."""
-DOORSTEP, DOORSTEP_EXTRA = Walking(np.array([60.0])), 0.5
-"""Cars are left where people are, so demand right beside one is above its hexagon's mean. Without this
-allowance, which was set on generated cities, the limits come out too short."""
-DOUBTFUL_CHOOSY_SHARES = (0.05, 0.15)
-"""Learnt limits are doubted, and then dismissed, when this many customers pass over the nearest car."""
-DOUBTFUL_FACTORS = (2.5, 4.0)
-"""Likewise a median this many times above or below the setting."""
-TRUSTED_DAYS = (2, 7)
-"""A short history lacks the cars that nobody booked, which also makes the limits come out too short."""
+ROUNDS, LAST_ROUNDS, STEPS_PER_ROUND = 4, 2, 3
+USUAL_SCALE_METRES, USUAL_SHAPE = 90.0, 3.0
+PRIOR_ERRORS = np.array([0.4, 0.4, 0.2])
+PROBE, LONGEST_MOVE = 0.02, 0.7
+MOST_PAIRS_SEARCHED = 3_000_000
+"""The choice is learnt from the latest stays that take about this much work to replay."""
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """The rates, and the walking limits under which they hold."""
-
     rates: Rates
-    walking: Walking
-    walk_error: float
-    """The standard error of the logarithm of the limits."""
-    trust: float
-    """From 0, where the limits are those of the setting, to 1, where they are learnt from the history."""
+    parameters: Floats
+    covariance: Floats
+    frailty: Frailty
+    vehicles: Floats
+    spots: Floats
+    """The factor of each."""
+    prior: Floats
+    """Per stay: the product of those two, as the other stays tell them."""
+    due: Floats
+    """Per stay, under that prior."""
+    space: ChoiceSpace
+
+    @property
+    def choice(self) -> Choice:
+        return self.space.at(self.parameters)
+
+    def replay(
+        self, supply: Supply, rates: Singles, booked: Flags, *, origins: bool = False, weighted: bool = False
+    ) -> Replay:
+        """A stay that was probably off hire takes no customers from its neighbours. The others take alike,
+        so that what was due to a stay does not depend on how it ended, unless they are `weighted`."""
+        appeal = self.prior * self.frailty.factor(self.due, booked)
+        weight = np.where(
+            self.frailty.off_hire_chance(self.due, booked) < 0.5, appeal if weighted else 1.0, 0
+        )
+        return supply.replay(self.choice, rates, weight, appeal, origins=origins)
 
 
-def fit_demand(likelihood: Likelihood, walk_metres: float, progress: Progress) -> Fit:
-    """Alternate EM steps for the rates with Newton steps for the walking limits."""
-    habit = expected = np.log([walk_metres, USUAL_SHAPE])
-    first_guess = Rates.first_guess(likelihood.prior)
-    rates = assumed = likelihood.better_rates(first_guess, _walking(habit), 2 * STEPS_PER_ROUND)
-    for done in range(ROUNDS):
-        progress.report(done / ROUNDS, "Estimating demand")
-        better, variance = _newton_step(likelihood, rates, habit, expected)
-        rates, habit = _rates_for(likelihood, rates, habit, better, STEPS_PER_ROUND), better
-    trust = float(
-        np.interp(_choosy_share(likelihood, rates, _walking(habit)), DOUBTFUL_CHOOSY_SHARES, (1, 0))
-        * np.interp(np.exp(abs(habit[0] - expected[0])), DOUBTFUL_FACTORS, (1, 0))
-        * np.interp(likelihood.evidence.hours.sum() / 24, TRUSTED_DAYS, (0, 1))
+def fit_demand(evidence: Evidence, walk_metres: float, progress: Progress) -> tuple[Fit, Singles]:
+    """The fit, and the share of customers who booked by [hour, point]."""
+    layout, supply = evidence.layout, evidence.supply
+    booked, count = supply.stays.booked, len(evidence.spot)
+    expected = np.log([walk_metres, USUAL_SCALE_METRES, USUAL_SHAPE])
+    fit = Fit(
+        Rates.first_guess(layout),
+        expected,
+        np.diag(PRIOR_ERRORS**2),
+        Frailty(),
+        np.ones(evidence.vehicle.max() + 1),
+        np.ones(evidence.spot.max() + 1),
+        np.ones(count),
+        np.zeros(count),
+        ChoiceSpace(supply.reach_metres),
     )
-    if trust < 1:
-        habit = expected + trust * (habit - expected)
-        rates = _rates_for(likelihood, assumed, expected, habit, 3 * STEPS_PER_ROUND)
-    error = np.sqrt(trust * (variance + MODEL_ERROR**2) + (1 - trust) * PRIOR_ERRORS[0] ** 2)
-    return Fit(rates, _walking(habit), float(error), trust)
+    for done in range(ROUNDS + 1):
+        progress.report(done / (ROUNDS + LAST_ROUNDS + 1), "Estimating demand")
+        table = fit.rates.table(layout)
+        replay = fit.replay(supply, table, booked, origins=not done)
+        if done:
+            fit = _hidden_factors(fit, evidence, replay.due)
+            searched, yields = (
+                _better_choice(fit, evidence, table, expected),
+                fit.rates.yields(layout, replay.served),
+            )
+            replay = searched.replay(supply, table, booked, origins=True)
+            fit = replace(
+                searched, rates=fit.rates.times(_ratio(yields, fit.rates.yields(layout, replay.served)))
+            )
+        fit = _better_rates(fit, evidence, replay, table)
+    table = fit.rates.table(layout)
+    fit = _hidden_factors(fit, evidence, fit.replay(supply, table, booked).due)
+    # In the simulator a car's appeal is its weight, so the rates must explain the bookings under those.
+    replay = fit.replay(supply, table, booked, origins=True, weighted=True)
+    for _ in range(LAST_ROUNDS):
+        fit = _better_rates(fit, evidence, replay, table)
+    return fit, replay.served
 
 
-def _walking(habit: Floats) -> Walking:
-    """Nobody walks further than three times the median."""
-    median, shape = np.exp(habit)
-    return Walking(np.minimum(Walking.around(median, shape).limits_metres, 3 * median))
-
-
-def _rates_for(likelihood: Likelihood, rates: Rates, habit: Floats, other: Floats, steps: int) -> Rates:
-    """Refit for the `other` habit, starting from rates that yield as many bookings in each hexagon."""
-    before, after = (likelihood.yields(rates, _walking(each)) for each in (habit, other))
-    return likelihood.better_rates(rates.times(before / after), _walking(other), steps)
-
-
-def _newton_step(
-    likelihood: Likelihood, rates: Rates, habit: Floats, expected: Floats
-) -> tuple[Floats, float]:
-    """A likelier habit, and the variance of its median.
-
-    Each hexagon's yield is held fixed, so the limits are learnt from how bookings follow the coming and
-    going of cars. That also keeps the second term of the log-likelihood constant.
-    """
-    yields, doorstep = (likelihood.yields(rates, walking) for walking in (_walking(habit), DOORSTEP))
-
-    def score(*move: int) -> float:
-        walking = _walking(habit + PROBE * np.array(move))
-        balanced = rates.times(yields / (likelihood.yields(rates, walking) + DOORSTEP_EXTRA * doorstep))
-        return float(np.log(_nearest_car_intensity(likelihood, balanced, walking)).sum())
-
-    middle = score(0, 0)
-    ahead, behind = (np.array([score(side, 0), score(0, side)]) for side in (1, -1))
-    bends, twist = 2 * middle - ahead - behind, ahead.sum() - middle - score(1, 1)
-    sizes, axes = np.linalg.eigh(np.array([[bends[0], twist], [twist, bends[1]]]) / PROBE**2)
-    covariance = np.linalg.inv(axes * np.abs(sizes) @ axes.T + np.diag(PRIOR_ERRORS**-2))
-    move = covariance @ ((ahead - behind) / (2 * PROBE) - (habit - expected) / PRIOR_ERRORS**2)
-    return habit + move * LONGEST_MOVE / max(np.abs(move).max(), LONGEST_MOVE), float(covariance[0, 0])
-
-
-def _choosy_share(likelihood: Likelihood, rates: Rates, walking: Walking) -> float:
-    """The likeliest share of bookings that went to any of the cars around, rather than to the nearest."""
-    evidence = likelihood.evidence
-    around = rates.profiles.T @ (likelihood.prior.surroundings @ rates.places.T).T
-    any_car = around.ravel()[evidence.entries] / evidence.crowds
-    any_car /= max((around * evidence.uncrowded_hours).sum(), 1e-9)
-    nearest_car = _nearest_car_intensity(likelihood, rates, walking)
-    nearest_car /= (
-        likelihood.yields(rates, walking) + DOORSTEP_EXTRA * likelihood.yields(rates, DOORSTEP)
-    ).sum()
-    shares = np.linspace(0.005, 0.5, 100)
-    return float(max(shares, key=lambda share: np.log(share * any_car + (1 - share) * nearest_car).sum()))
-
-
-def _nearest_car_intensity(likelihood: Likelihood, rates: Rates, walking: Walking) -> Floats:
-    """For each booking, the customers per hour who would have taken its car."""
-    evidence = likelihood.evidence
-    catchments = evidence.catchments(
-        evidence.swept_m2(walking) + DOORSTEP_EXTRA * evidence.swept_m2(DOORSTEP)
+def fit_bookings(evidence: Evidence) -> Rates:
+    """Where nothing tells where cars stood: the smoothed bookings, as if everybody had found a car."""
+    layout = evidence.layout
+    hour, point = evidence.starts.T.astype(np.intp)
+    served = np.ones((len(layout.slot), len(layout.points)), np.float32)
+    origins, rates = (
+        Origins.of(hour.copy(), point[:, None].astype(np.int32), served),
+        Rates.first_guess(layout),
     )
-    return np.asarray(catchments @ (rates.table / evidence.areas_m2).ravel() + 1e-9)
+    for _ in range(ROUNDS):
+        rates = rates.refitted(layout, origins, served, None)
+    return rates
+
+
+def _ratio(wanted: Floats, present: Floats) -> Floats:
+    return np.asarray(((wanted + 1e-9) / (present + 1e-9)).clip(1 / 4, 4))
+
+
+def _better_rates(fit: Fit, evidence: Evidence, replay: Replay, table: Singles) -> Fit:
+    explained = np.flatnonzero(replay.rate > 0)
+    hour = np.minimum(evidence.supply.stays.until[explained].astype(np.intp), len(table) - 1)
+    origins, rates = Origins.of(hour, replay.origins[explained], table), fit.rates
+    for _ in range(STEPS_PER_ROUND):
+        rates = rates.refitted(evidence.layout, origins, replay.served, evidence.searches)
+    return replace(fit, rates=rates)
+
+
+def _hidden_factors(fit: Fit, evidence: Evidence, due: Floats) -> Fit:
+    booked = evidence.supply.stays.booked
+    frailty, level = fit_frailty(fit.prior * due, booked)
+    due = level * due
+    own = frailty.factor(fit.prior * due, booked)
+    vehicles, of_vehicle = group_factors(
+        evidence.vehicle, due * fit.spots[evidence.spot], booked, own, frailty
+    )
+    spots, of_spot = group_factors(evidence.spot, due * of_vehicle, booked, own, frailty)
+    prior = of_vehicle * of_spot
+    return replace(fit, frailty=frailty, vehicles=vehicles, spots=spots, prior=prior, due=prior * due)
+
+
+def _better_choice(fit: Fit, evidence: Evidence, table: Singles, expected: Floats) -> Fit:
+    """A Newton step, with the curvature taken from the spread of the stays' scores."""
+    stays, district = evidence.supply.stays, evidence.district
+    first, supply = _latest(evidence.supply, len(table))
+    appeal = fit.prior * fit.frailty.factor(fit.due, stays.booked)
+
+    def terms(move: Floats) -> Floats:
+        replay = replace(fit, parameters=fit.parameters + move).replay(supply, table[first:], stays.booked)
+        booked, due = replay.rate > 0, appeal * replay.due
+        level = (np.bincount(district, booked) / (np.bincount(district, due) + 1e-12))[district]
+        return np.asarray(np.log(np.where(booked, level * replay.rate + 1e-4, 1)) - level * due)
+
+    middle = terms(np.zeros(3))
+    scores = np.array([terms(move) - middle for move in PROBE * np.eye(3)]) / PROBE
+    precision = scores @ scores.T + np.diag(PRIOR_ERRORS**-2)
+    slope = (
+        scores.sum(axis=1)
+        + PROBE / 2 * np.diag(scores @ scores.T)
+        - (fit.parameters - expected) / PRIOR_ERRORS**2
+    )
+    lowest, highest = fit.space.bounds
+    free = ~(((fit.parameters <= lowest) & (slope < 0)) | ((fit.parameters >= highest) & (slope > 0)))
+    move = np.zeros(3)
+    move[free] = np.linalg.solve(precision[np.ix_(free, free)], slope[free])
+    parameters = np.clip(
+        fit.parameters + move * LONGEST_MOVE / max(np.abs(move).max(), LONGEST_MOVE), lowest, highest
+    )
+    return replace(fit, parameters=parameters, covariance=np.linalg.inv(precision))
+
+
+def sensitivity(fit: Fit, evidence: Evidence) -> Floats:
+    """See `Uncertainty.sensitivity`."""
+    table = fit.rates.table(evidence.layout)
+    first, supply = _latest(evidence.supply, len(table))
+    middle, *moved = (
+        np.einsum(
+            "hp,hp->p", table[first:], each.replay(supply, table[first:], evidence.supply.stays.booked).served
+        )
+        for each in (replace(fit, parameters=fit.parameters + move) for move in PROBE * np.eye(4, 3, -1))
+    )
+    return np.asarray(np.log((np.array(moved, float) + 1e-6) / (middle + 1e-6)) / PROBE)
+
+
+def _latest(supply: Supply, hours: int) -> tuple[int, Supply]:
+    work = np.bincount(supply.stays.until.astype(np.intp), supply.pairs)
+    first = min(int(np.count_nonzero(np.cumsum(work[::-1]) > MOST_PAIRS_SEARCHED)), max(hours - 72, 0))
+    return first, supply.after(first)

@@ -1,107 +1,237 @@
-"""The shape given to the rates, so that a few bookings per hexagon are enough to estimate them.
+"""The shape given to the rates, so that a few bookings per place are enough to estimate them.
 
-    rate[slot, cell] = sum over components k of profile[k, slot] * place[k, cell]
+    rate[hour, point] = level[hour] * sum over components k of profile[k, weekday and hour] * place[k, point]
 
 A component is a kind of demand with its own clock, such as leaving home or leaving work. Its map is shrunk
-towards a prior: the trips that end nearby, times the rate per such trip in the surroundings. Trip ends
-show where people want to be, and unlike starts they need no car to be standing there.
+towards a prior: the trips that end nearby, times the rate per such trip in the surroundings.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
-from fleetshift.runtime.arrays import Floats
+from fleetshift.customers.exposure import Singles
+from fleetshift.customers.points import Points
+from fleetshift.history.city import City
+from fleetshift.runtime.arrays import Floats, Rows
+from fleetshift.runtime.compiling import entry_point
 
-PROFILE_HOURS = (7.5, 11, 14, 17.5, 20, 23.5)
+PEAK_HOURS = (7.5, 11, 14, 17.5, 20, 23.5)
 """Where each component's profile peaks before the fit moves it."""
-PROFILE_SHARPNESS = 5
+SHARPNESS = 5
 SURROUNDINGS_METRES = 450
-# How many trips each step's prior counts for: ends in a hexagon, all bookings in its surroundings, then one
-# component's in the surroundings, in the seven hexagons, in the hexagon itself, and in one slot.
-ENDS_WEIGHT = 20.0
-CITY_WEIGHT = 2.0
-REGION_WEIGHT = 2.0
-NEIGHBOUR_WEIGHT = 20.0
-CELL_WEIGHT = 40.0
-PROFILE_WEIGHT = 10.0
+HALF_LIFE_DAYS = 21
+"""Bookings this old count half as much for the maps."""
+DAY_TYPE = np.array([0, 0, 0, 0, 0, 1, 1])
+
+# How many bookings each step's prior counts for. Maps: all components in the surroundings, then one in the
+# surroundings, in the seven hexagons and in the hexagon itself, then all and one at a point.
+CITY_WEIGHT, REGION_WEIGHT, NEIGHBOUR_WEIGHT, CELL_WEIGHT = 2.0, 4.0, 20.0, 40.0
+POINT_WEIGHT, HUB_WEIGHT = 15.0, 20.0
+# Clocks: a component in one hour of a day type, all in one hour of a weekday, and in one hour of the history.
+PROFILE_WEIGHT, WEEKDAY_WEIGHT, HOUR_WEIGHT = 20.0, 200.0, 30.0
 
 
 @dataclass(frozen=True, eq=False)
-class Prior:
-    """What is known of the hexagons before any booking is counted."""
+class Layout:
+    """What is known before any booking is counted. Hours are those that are replayed."""
 
+    points: Points
+    in_cell: csr_array
+    """[cell, point]"""
     surroundings: csr_array
     """[cell, cell]: weights that fall from 1 with distance."""
     neighbourhoods: csr_array
-    visits: Floats
-    """The trips that end in each hexagon, smoothed."""
+    slot: Rows
+    """Each hour's weekday (a holiday counts as a Sunday) times 24, plus its hour of the day."""
+    day: Rows
+    observed: Floats
+    """The share of each hour."""
 
     @classmethod
-    def from_trip_ends(cls, centres: Floats, ends: Floats, neighbourhoods: csr_array) -> "Prior":
-        tree = KDTree(centres)
+    def of(cls, city: City, points: Points, slot: Rows, day: Rows, observed: Floats) -> "Layout":
+        tree, count = KDTree(city.cells[["x", "y"]].to_numpy()), len(points)
         pairs = tree.sparse_distance_matrix(tree, 2.5 * SURROUNDINGS_METRES, output_type="ndarray")
         weights = np.exp(-((pairs["v"] / SURROUNDINGS_METRES) ** 2) / 2)
-        nearby = (neighbourhoods @ ends + 0.5) / neighbourhoods.sum(axis=1)
-        surroundings = csr_array((weights, (pairs["i"], pairs["j"])), shape=(len(ends), len(ends)))
-        return cls(surroundings, neighbourhoods, nearby * _shrunk(ends, nearby, ENDS_WEIGHT))
+        surroundings = csr_array((weights, (pairs["i"], pairs["j"])), shape=(tree.n, tree.n))
+        in_cell = csr_array((np.ones(count), (points.cell, np.arange(count))), shape=(tree.n, count))
+        return cls(points, in_cell, surroundings, city.neighbourhoods, slot, day, observed)
+
+    @property
+    def recency(self) -> Floats:
+        return np.asarray(0.5 ** ((self.day[-1] - self.day) / HALF_LIFE_DAYS))
+
+
+@dataclass(frozen=True, eq=False)
+class Origins:
+    """Where the customer of each booking may have stood, as sampled under the `rates` of a replay."""
+
+    hour: Rows
+    points: NDArray[np.int32]
+    weights: Singles
+    """One over the rate at which each was sampled."""
+
+    @classmethod
+    def of(cls, hour: Rows, points: NDArray[np.int32], rates: Singles) -> "Origins":
+        return cls(hour, points, 1 / np.maximum(rates[hour[:, None], points], np.float32(1e-20)))
 
 
 @dataclass(frozen=True, eq=False)
 class Rates:
-    """Requests per hour, as components."""
+    """Requests per hour."""
 
     profiles: Floats
     """[component, slot]"""
     places: Floats
-    """[component, cell]"""
+    """[component, point]"""
+    levels: Floats
+    """For each hour of the history: how it departed from the usual."""
 
     @classmethod
-    def first_guess(cls, prior: Prior) -> "Rates":
-        return cls(_profile_shares(), np.tile(prior.visits, (len(PROFILE_HOURS), 1)))
+    def first_guess(cls, layout: Layout) -> "Rates":
+        visits = layout.points.visits / layout.observed.sum()
+        return cls(
+            np.tile(_clock_shares(), 7), np.tile(visits, (len(PEAK_HOURS), 1)), np.ones(len(layout.slot))
+        )
 
-    @property
-    def table(self) -> Floats:
-        """[slot, cell]"""
-        return self.profiles.T @ self.places
+    def by_hour(self, layout: Layout) -> Floats:
+        """[component, hour], and 0 where nothing was observed."""
+        return np.asarray(self.profiles[:, layout.slot] * self.levels * (layout.observed > 0))
+
+    def table(self, layout: Layout) -> Singles:
+        """[hour, point]"""
+        return self.by_hour(layout).T.astype(np.float32) @ self.places.astype(np.float32)
 
     def times(self, factors: Floats | float) -> "Rates":
-        """With each cell's rates multiplied by its factor."""
-        return Rates(self.profiles, self.places * factors)
+        """With each point's rates multiplied by its factor."""
+        return replace(self, places=self.places * factors)
 
-    def refitted(self, counts: Floats, exposure: Floats, prior: Prior) -> "Rates":
-        """The M step: rates for these requests, seen in these hours, both by [slot, cell]."""
-        per_rate = counts / np.maximum(self.table, 1e-300)
-        by_slot = self.profiles * (self.places @ per_rate.T)
-        by_cell = self.places * (self.profiles @ per_rate)
-        profiles = _profiles(by_slot, self.places @ exposure.T)
-        return Rates(profiles, _places(by_cell, profiles @ exposure, prior))
+    def yields(self, layout: Layout, served: Singles) -> Floats:
+        """The bookings to expect from each point's customers."""
+        return np.asarray((self.places * (self.by_hour(layout).astype(np.float32) @ served)).sum(axis=0))
+
+    def refitted(
+        self, layout: Layout, origins: Origins, served: Singles, searches: Singles | None
+    ) -> "Rates":
+        """One step of expectation-maximisation: share out each booking, and fit the rates to that."""
+        by_hour, recency = self.by_hour(layout), layout.recency
+        hours, places = np.zeros(by_hour.T.shape), np.zeros(self.places.T.shape)
+        _share_out(
+            origins.hour,
+            origins.points,
+            origins.weights,
+            by_hour.T.copy(),
+            self.places.T.copy(),
+            recency,
+            hours,
+            places,
+        )
+        exposure = self.places.astype(np.float32) @ served.T * (layout.observed > 0)
+        clocks = replace(self, **_clocks(hours.T, exposure.astype(float), self.levels, layout))
+        by_hour = clocks.by_hour(layout)
+        counts, seen = places.T, ((by_hour * recency).astype(np.float32) @ served).astype(float)
+        if searches is not None:
+            counts, seen = _with_searches(searches, counts, seen, by_hour * layout.observed, self.places)
+        fitted = replace(clocks, places=_places(counts, seen, layout))
+        return fitted.times(len(origins.hour) / fitted.yields(layout, served).sum())
 
 
-def _profiles(counts: Floats, exposure: Floats) -> Floats:
-    shares = _profile_shares()
-    seen, expected = counts.sum(axis=0), (shares * exposure).sum(axis=0)
-    overall = seen.sum() / expected.sum()
-    usual = shares * overall * _shrunk(seen, overall * expected, 0.5)
-    usual *= _shrunk(counts.sum(axis=1), (usual * exposure).sum(axis=1), 1)[:, None]
-    profiles = usual * _shrunk(counts, usual * exposure, PROFILE_WEIGHT)
-    return np.asarray(profiles / profiles.mean(axis=1, keepdims=True))
+@entry_point
+def _share_out(
+    hour: Rows,
+    points: NDArray[np.int32],
+    weights: Singles,
+    by_hour: Floats,
+    places: Floats,
+    recency: Floats,
+    hours: Floats,
+    counts: Floats,
+) -> None:
+    """Add each booking to `hours` and `counts`, by the chance of each component and point."""
+    components, parts = by_hour.shape[1], np.empty((points.shape[1], by_hour.shape[1]))
+    for booking in range(len(hour)):
+        when, total = hour[booking], 1e-300
+        for draw in range(len(parts)):
+            for component in range(components):
+                part = (
+                    by_hour[when, component]
+                    * places[points[booking, draw], component]
+                    * weights[booking, draw]
+                )
+                parts[draw, component] = part
+                total += part
+        for draw in range(len(parts)):
+            for component in range(components):
+                share = parts[draw, component] * (1 / total)
+                hours[when, component] += share
+                counts[points[booking, draw], component] += share * recency[when]
 
 
-def _places(counts: Floats, exposure: Floats, prior: Prior) -> Floats:
-    def around(values: Floats) -> Floats:
-        return np.asarray(prior.surroundings @ values.T).T
+def _clocks(counts: Floats, exposure: Floats, levels: Floats, layout: Layout) -> dict[str, Floats]:
+    """Profiles and levels, from counts and exposure by [component, hour]."""
+    weekday, hour = np.divmod(layout.slot, 24)
+    kind, shares = DAY_TYPE[weekday] * 24 + hour, _clock_shares()
+    daily = (np.bincount(layout.day, levels * layout.observed) + 1e-9) / (
+        np.bincount(layout.day, layout.observed) + 1e-9
+    )
+    seen, wanted = (
+        np.array([np.bincount(kind, row * layout.recency, 48) for row in table]).reshape(-1, 2, 24)
+        for table in (counts, exposure * daily[layout.day])
+    )
+    usual = shares[:, None] * seen.sum() / (shares[:, None] * wanted).sum() * np.ones((2, 1))
+    for axes, weight in (((0, 1), 0.5), ((1, 2), 1), ((0,), 3), ((2,), PROFILE_WEIGHT), ((), PROFILE_WEIGHT)):
+        usual = usual * _shrunk(
+            seen.sum(axes, keepdims=True), (usual * wanted).sum(axes, keepdims=True), weight
+        )
+    profiles = usual[:, DAY_TYPE].reshape(len(usual), -1)
+    booked, expected = counts.sum(axis=0), (profiles[:, layout.slot] * exposure).sum(axis=0)
+    daily = _shrunk(np.bincount(layout.day, booked), np.bincount(layout.day, expected), 1)
+    expected *= daily[layout.day]
+    by_weekday = _shrunk(
+        *(_smoothed(np.bincount(layout.slot, each, 168)) for each in (booked, expected)), WEEKDAY_WEIGHT
+    )
+    levels = daily[layout.day] * _shrunk(booked, expected * by_weekday[layout.slot], HOUR_WEIGHT)
+    usual_level = np.average(levels, weights=layout.observed)
+    return {"profiles": profiles * by_weekday * usual_level, "levels": levels / usual_level}
 
-    def beside(values: Floats) -> Floats:
-        return np.asarray(prior.neighbourhoods @ values.T).T
 
-    places = prior.visits * ((counts.sum(axis=1) + 1e-9) / (exposure @ prior.visits + 1e-9))[:, None]
-    places *= _shrunk(around(counts.sum(axis=0)), around((places * exposure).sum(axis=0)), CITY_WEIGHT)
-    places *= _shrunk(around(counts), around(places * exposure), REGION_WEIGHT)
-    places *= _shrunk(beside(counts), beside(places * exposure), NEIGHBOUR_WEIGHT)
-    return np.asarray(places * _shrunk(counts, places * exposure, CELL_WEIGHT))
+def _smoothed(by_slot: Floats) -> Floats:
+    return by_slot + (np.roll(by_slot, 1) + np.roll(by_slot, -1)) / 2
+
+
+def _places(counts: Floats, exposure: Floats, layout: Layout) -> Floats:
+    """From counts and exposure by [component, point]."""
+
+    def summed(matrix: csr_array, values: Floats) -> Floats:
+        return np.asarray(matrix @ values.T).T
+
+    visits = layout.points.visits
+    seen, wanted = summed(layout.in_cell, counts), summed(layout.in_cell, visits * exposure)
+    factors = np.ones(seen.shape) * ((seen.sum(axis=1) + 1e-9) / (wanted.sum(axis=1) + 1e-9))[:, None]
+    around, beside = layout.surroundings, layout.neighbourhoods
+    factors *= _shrunk(
+        summed(around, seen.sum(axis=0)), summed(around, (factors * wanted).sum(axis=0)), CITY_WEIGHT
+    )
+    factors *= _shrunk(summed(around, seen), summed(around, factors * wanted), REGION_WEIGHT)
+    factors *= _shrunk(summed(beside, seen), summed(beside, factors * wanted), NEIGHBOUR_WEIGHT)
+    factors *= _shrunk(seen, factors * wanted, CELL_WEIGHT)
+    places = visits * factors[:, layout.points.cell]
+    places *= _shrunk(counts.sum(axis=0), (places * exposure).sum(axis=0), POINT_WEIGHT)
+    return np.asarray(places * _shrunk(counts, places * exposure, HUB_WEIGHT))
+
+
+def _with_searches(
+    searches: Singles, counts: Floats, exposure: Floats, by_hour: Floats, places: Floats
+) -> tuple[Floats, Floats]:
+    """Searches by [hour, point] count as further sightings of demand, but for no more than one per request."""
+    by_hour = by_hour * searches.any(axis=1)
+    sighted = places * (by_hour @ (searches / np.maximum(by_hour.T @ places, 1e-30)))
+    per_request = sighted.sum() / (by_hour.sum(axis=1) @ places.sum(axis=1))
+    weight = 1 / max(per_request, 1)
+    return counts + weight * sighted, exposure + weight * per_request * by_hour.sum(axis=1)[:, None]
 
 
 def _shrunk(seen: Floats, expected: Floats, weight: float) -> Floats:
@@ -109,7 +239,7 @@ def _shrunk(seen: Floats, expected: Floats, weight: float) -> Floats:
     return (seen + weight) / (expected + weight)
 
 
-def _profile_shares() -> Floats:
-    apart = 2 * np.pi * (np.arange(48) + 0.5 - np.array(PROFILE_HOURS)[:, None]) / 24
-    closeness = np.exp(PROFILE_SHARPNESS * np.cos(apart))
+def _clock_shares() -> Floats:
+    apart = 2 * np.pi * (np.arange(24) + 0.5 - np.array(PEAK_HOURS)[:, None]) / 24
+    closeness = np.exp(SHARPNESS * np.cos(apart))
     return np.asarray(closeness / closeness.sum(axis=0))

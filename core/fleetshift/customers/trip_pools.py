@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fleetshift.customers.sightings import Sightings
+from fleetshift.customers.appeal import Spots
+from fleetshift.customers.observations import Observations
 from fleetshift.customers.trips import TRIP_COLUMNS, Trips
 from fleetshift.geography.distance import straight_km
 from fleetshift.history.city import City
@@ -20,7 +21,7 @@ FEWEST_IN_POOL = 25
 MOST_POOLS, MOST_TRIPS = 2000, 200_000
 
 
-def pool_trips(city: City, seen: Sightings, settings: Settings) -> Trips:
+def pool_trips(city: City, seen: Observations, spots: Spots, settings: Settings) -> Trips:
     """For each day type and part of the day, halve the map for as long as both halves have enough trips."""
     trips = _sample_trips(city, seen.rentals[-MOST_TRIPS:], seen.start_cells[-MOST_TRIPS:], settings)
     centres, origin = city.cells[["x", "y"]].to_numpy(), trips["origin"].to_numpy()
@@ -38,23 +39,40 @@ def pool_trips(city: City, seen: Sightings, settings: Settings) -> Trips:
         pools.append(district[origin[alike]])
     order = np.argsort(np.concatenate(pools), kind="stable")
     pooled = trips.iloc[np.concatenate(rows)[order]]
-    return Trips(pool_of, np.concatenate(pools)[order], *(pooled[name].to_numpy() for name in TRIP_COLUMNS))
+    pool = np.concatenate(pools)[order]
+    pooled = pooled.assign(
+        fare=_shrunk_fares(pool, pooled["fare"].to_numpy()),
+        end_appeal=spots.at(pooled["end_x"], pooled["end_y"]),
+    )
+    return Trips(pool_of, pool, *(np.array(pooled[name]) for name in TRIP_COLUMNS))
+
+
+def _shrunk_fares(pool: Rows, fares: Floats) -> Floats:
+    """Scaled so that pools differ in their mean only as far as is more than luck (empirical Bayes)."""
+    sizes = np.bincount(pool)
+    means = np.bincount(pool, fares) / sizes
+    luck = np.var(fares - means[pool]) / sizes
+    real = max(float(np.var(means) - luck.mean()), 1e-12)
+    wanted = fares.mean() + (means - fares.mean()) * real / (real + luck)
+    return np.asarray(
+        np.where(means[pool] > 0, fares * (wanted / np.maximum(means, 1e-9))[pool], wanted[pool])
+    )
 
 
 def _sample_trips(city: City, rows: Rows, origins: Rows, settings: Settings) -> pd.DataFrame:
     """These rows of `city.rentals`. One that ends outside is taken to end at the area's edge."""
     rentals = city.rentals.iloc[rows]
-    lat, lon, end_point = (rentals[name].to_numpy(copy=True) for name in ("end_lat", "end_lon", "end_cell"))
+    lat, lon, end_cell = (rentals[name].to_numpy(copy=True) for name in ("end_lat", "end_lon", "end_cell"))
     km = straight_km(rentals["start_lat"], rentals["start_lon"], lat, lon) * settings.driving.detour_factor
-    outside = (end_point < 0) & np.isfinite(lat)
-    end_point[outside] = city.nearest_cell(lat[outside], lon[outside])
-    lat[outside], lon[outside] = city.cells[["spot_lat", "spot_lon"]].to_numpy()[end_point[outside]].T
+    outside = (end_cell < 0) & np.isfinite(lat)
+    end_cell[outside] = city.nearest_cell(lat[outside], lon[outside])
+    lat[outside], lon[outside] = city.cells[["spot_lat", "spot_lon"]].to_numpy()[end_cell[outside]].T
     trips = pd.DataFrame(
         {
             "origin": origins,
             "day_type": day_types(rentals["start_time"]),
             "part": PART_OF_DAY[rentals["start_time"].dt.hour],
-            "end_point": end_point,
+            "end_cell": end_cell,
             **dict(zip(("end_x", "end_y"), city.plane.xy(lat, lon), strict=True)),
             "minutes": rentals["minutes"].to_numpy(),
             "km": np.where(np.isnan(driven := _driven_km(rentals)), km, driven),
@@ -76,11 +94,11 @@ def _finished(trips: pd.DataFrame, minutes_so_far: Floats, city: City, settings:
     if done.empty:
         x, y = city.cells[["x", "y"]].to_numpy()[trips["origin"]].T
         minutes = 2 * np.maximum(minutes_so_far, 1)
-        round_trips = trips.assign(end_point=trips["origin"], end_x=x, end_y=y, km=0.0)
+        round_trips = trips.assign(end_cell=trips["origin"], end_x=x, end_y=y, km=0.0)
         return round_trips.assign(minutes=minutes, fare=fare(minutes, settings.prices))
     shorter = np.minimum(done["minutes"].searchsorted(minutes_so_far[under_way]), len(done) - 1)
     models = done.iloc[np.random.default_rng(0).integers(shorter, len(done))]
-    for name in TRIP_COLUMNS:
+    for name in trips.columns.intersection(list(TRIP_COLUMNS)):
         trips.loc[under_way, name] = models[name].to_numpy()
     return trips
 

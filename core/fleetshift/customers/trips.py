@@ -7,41 +7,49 @@ import numpy as np
 
 from fleetshift.runtime.arrays import Floats, Rows
 
-TRIP_COLUMNS = ("end_point", "end_x", "end_y", "minutes", "km", "fare")
+TRIP_COLUMNS = ("end_cell", "end_x", "end_y", "minutes", "km", "fare", "end_appeal")
 
 
 @dataclass(frozen=True, eq=False)
 class Trips:
     """Sample trips in pools. A customer makes one trip of their pool, each with the same chance.
 
-    Neighbouring points and hours share a pool. The arrays from `pool` on have one entry per trip.
+    Neighbouring cells and hours share a pool. The arrays from `pool` on have one entry per trip.
     """
 
     pool_of: Rows
-    """The pool of each [day type, hour, point]."""
+    """The pool of each [day type, hour, cell]."""
     pool: Rows
     """Each trip's pool, in rising order. Pools are numbered from 0, and none is empty."""
-    end_point: Rows
-    """The demand point nearest to where the trip ends."""
+    end_cell: Rows
     end_x: Floats
     end_y: Floats
     minutes: Floats
     km: Floats
     fare: Floats
-
-    def draw(self, pools: Rows, rng: np.random.Generator) -> Rows:
-        """One trip from each of these pools."""
-        return self._firsts[pools] + (rng.random(len(pools)) * self._sizes[pools]).astype(np.intp)
+    end_appeal: Floats
+    """The hidden factor of the spot where it ends."""
 
     def resampled(self, rng: np.random.Generator) -> "Trips":
         """Pools that another history of the same length might have given (a bootstrap)."""
-        rows = self.draw(self.pool, rng)
+        rows = self.firsts[self.pool] + (rng.random(len(self.pool)) * self.sizes[self.pool]).astype(np.intp)
         return replace(self, **{name: getattr(self, name)[rows] for name in TRIP_COLUMNS})
 
     @cached_property
-    def _sizes(self) -> Rows:
+    def mean_fares(self) -> Floats:
+        """Of each pool."""
+        return np.asarray(np.bincount(self.pool, self.fare) / self.sizes)
+
+    @cached_property
+    def by_length(self) -> tuple[Rows, Floats, Floats]:
+        """The trips from the shortest to the longest, their minutes, and the running sum of these."""
+        order = np.argsort(self.minutes, kind="stable")
+        return order, self.minutes[order], np.cumsum(self.minutes[order])
+
+    @cached_property
+    def sizes(self) -> Rows:
         return np.bincount(self.pool)
 
     @cached_property
-    def _firsts(self) -> Rows:
-        return np.cumsum(self._sizes) - self._sizes
+    def firsts(self) -> Rows:
+        return np.cumsum(self.sizes) - self.sizes

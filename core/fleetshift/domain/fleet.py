@@ -63,3 +63,8 @@ def presumed_in_service(unseen_hours: ArrayLike, service: Service, booked_later:
     return np.asarray(
         (np.asarray(unseen_hours) <= 24 * service.out_of_service_days) | np.asarray(booked_later)
     )
+
+
+def no_cars() -> pd.DataFrame:
+    kinds = {"lat": float, "lon": float, "level": float, "idle_since": "datetime64[us, UTC]"}
+    return pd.DataFrame(columns=CAR_COLUMNS).astype(kinds)

@@ -16,9 +16,8 @@ from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 from fleetshift.settings.planning import Zones
-from fleetshift.simulation.matching import demand_to_simulate
+from fleetshift.simulation.intervals import Interval
 from fleetshift.simulation.world import build_world
-from fleetshift.sweeps.intervals import Interval
 from fleetshift.sweeps.replications import Experiment, PolicyName
 from fleetshift.sweeps.runner import Runner
 
@@ -131,7 +130,7 @@ def held_out_experiment(
     history = replace(city.inputs, fleet=None, previous=None)
     zones = None if settings.zones == Zones(count=settings.zones.count) else city.zones  # Rules name them.
     earlier = build_city(history, settings, until=cut, zones=zones)
-    demand = demand_to_simulate(city, estimate_demand(city, settings, progress), settings)
+    demand = estimate_demand(city, settings, progress).demand
     world = build_world(earlier, fleet_state(earlier, settings), demand, settings)
     return Experiment(world, earlier, estimate_demand(earlier, settings), settings)
 

@@ -10,8 +10,8 @@ import pandas as pd
 from fleetshift.runtime.arrays import Floats
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
+from fleetshift.simulation.intervals import Interval, interval
 from fleetshift.simulation.tally import Tally
-from fleetshift.sweeps.intervals import Interval, interval
 from fleetshift.sweeps.replications import Experiment, PolicyName, Replication, replicate
 from fleetshift.sweeps.runner import Runner
 

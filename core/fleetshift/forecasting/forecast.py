@@ -1,112 +1,184 @@
-"""The fleet's expected revenue over the coming hours, and what each car adds to it.
+"""What will happen if nobody moves a car."""
 
-Places are taken to be independent, each with its own distribution of cars (a mean-field model). With e_j the
-chance that place j is empty, a customer asks there with chance (willing to walk there) * (product of e over
-nearer places). The forward pass follows these chances, and the trips that they allow, step by step. The
-backward pass is its exact derivative: what the fleet earns from then on with n cars at j, for every j and n.
-"""
-
-from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime, time
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from fleetshift.forecasting.counts import Counts
-from fleetshift.forecasting.outlook import Outlook
-from fleetshift.runtime.arrays import Floats, Rows
+from fleetshift.customers.model import dates_from
+from fleetshift.customers.result import DemandEstimate
+from fleetshift.domain.fleet import FleetState, no_cars
+from fleetshift.forecasting.futures import affordable, in_threads, played
+from fleetshift.history.city import City
+from fleetshift.runtime.arrays import Flags, Floats, Rows
+from fleetshift.runtime.errors import InputError
+from fleetshift.runtime.progress import Progress
+from fleetshift.runtime.wording import counted
+from fleetshift.settings import Settings
+from fleetshift.simulation.simulator import draw_levels, draw_requests
+from fleetshift.simulation.world import World, build_world
 
-SPARE_STATES = 3
+MOST_HOURS, MOST_DAYS = 14 * 24, 14
+DRAWS, REQUESTS_FOR_CARS, REQUESTS_FOR_DAYS = 20, 8_000_000, 2_000_000
+FEW_DAYS = 7
 
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    """Leading axes run over the steps of the outlook."""
+    """Estimates from many simulated futures, in which nobody moves a car."""
 
-    outlook: Outlook
-    counts: Counts
-    chances: Floats
-    """Of each state when each step begins, and when the last one ends."""
-    homecomings: Floats
-    arrivals: Floats
-    """The last row takes the cars that come back after the outlook has ended."""
-    customers: Floats
-    """Those who ask at each place, and book if it has a car."""
-    served: Floats
-    """By the point at which customers stand."""
+    at: pd.Timestamp
+    hours: float
+    cars: pd.DataFrame
+    """A row per parked car: vehicle_id, lat, lon, idle_hours, and the `chance` of a booking within `hours`."""
+    days: pd.DataFrame
+    """A row per calendar day after that of `at`: date, bookings, and their 95% range in _low and _high."""
+    cells: pd.DataFrame
+    """time, cell, bookings and requests: expected counts by hour and H3 cell, from `at` on."""
+    notes: tuple[str, ...]
 
     @property
-    def revenue(self) -> float:
-        return float(
-            sum(served @ trips.fare for served, trips in zip(self.served, self.outlook.journeys, strict=True))
+    def headline(self) -> str:
+        day = self.days.iloc[0]
+        bookings = (
+            f"About {day['bookings']:,.0f} bookings are expected on {day['date']:%A} {day['date'].day} "
+            f"{day['date']:%B} (likely {day['bookings_low']:,.0f} to {day['bookings_high']:,.0f})"
         )
+        if self.cars.empty:
+            return f"{bookings}."
+        booked = f"{self.cars['chance'].sum():,.0f} of {counted(len(self.cars), 'parked car')}"
+        return f"{bookings}, and {booked} should be booked within {self.hours:g} hours."
 
-    def changed(self, step: int, chances: Floats) -> "Forecast":
-        """The forecast if these were the chances when that step begins."""
-        tables = (self.chances, self.homecomings, self.homecomings, self.customers, self.served)
-        other = Forecast(self.outlook, self.counts, *(table.copy() for table in tables))
-        for earlier in range(step):
-            other._send_off(earlier)
-        other.chances[step] = chances
-        other._fill(step)
-        return other
-
-    def worths(self) -> Iterator[tuple[int, Floats]]:
-        """From the last step to the first: the step, and what each state is worth when it begins.
-
-        Only differences between the states of one place have a meaning.
-        """
-        outlook, counts, walks = self.outlook, self.counts, self.outlook.walks
-        worth, per_arrival = np.zeros(len(counts.place)), np.zeros(self.arrivals.shape)
-        for step in reversed(range(len(self.served))):
-            trips, after = outlook.journeys[step], self.chances[step + 1]
-            per_trip = trips.fare + trips.expected(per_arrival.ravel()[outlook.returns[step]])
-            empty = walks.at_each(self.chances[step, counts.zero])
-            looking = walks.still_looking(outlook.requests[step], empty)
-            takings = walks.willing * per_trip
-            worth[counts.zero] -= walks.per_place(looking * takings)
-            worth = counts.earlier(worth, self.arrivals[step], self.customers[step])
-
-            rise = counts.rise(worth)
-            per_arrival[step] = counts.total(after * rise)
-            takings *= walks.at_each(1 - after[counts.zero])
-            takings -= walks.willing * walks.at_each(counts.total(np.roll(after, -1) * rise))
-            # A customer who finds a place empty walks on, and may still book further down the list.
-            further = np.zeros(walks.place.shape[1:])
-            for rank in reversed(range(len(looking))):
-                looking[rank] *= further
-                further *= empty[rank]
-                further += takings[rank]
-            worth[counts.zero] += walks.per_place(looking)
-            yield step, worth.copy()
-
-    def worth_at(self, step: int) -> Floats:
-        return next(worth for reached, worth in self.worths() if reached == step)
-
-    def _fill(self, first: int) -> None:
-        outlook, counts, walks = self.outlook, self.counts, self.outlook.walks
-        for step in range(first, len(self.served)):
-            before = self.chances[step]
-            asking = walks.still_looking(outlook.requests[step], walks.at_each(before[counts.zero]))
-            asking *= walks.willing
-            self.customers[step] = walks.per_place(asking)
-            self.chances[step + 1] = counts.later(before, self.arrivals[step], self.customers[step])
-            has_car = 1 - self.chances[step + 1, counts.zero]
-            self.served[step] = np.einsum("rsp,rsp->p", asking, walks.at_each(has_car))
-            self._send_off(step)
-
-    def _send_off(self, step: int) -> None:
-        """Count the trips that start in a step among the later arrivals."""
-        made = self.outlook.journeys[step].made(self.served[step])
-        np.add.at(self.arrivals.ravel(), self.outlook.returns[step], made)
+    def summary(self) -> dict[str, Any]:
+        """What `fleetshift forecast --json` prints."""
+        days = self.days.round(1).assign(date=[day.isoformat() for day in self.days["date"]])
+        return {
+            "at": self.at.isoformat(timespec="seconds"),
+            "hours": self.hours,
+            "cars": len(self.cars),
+            "days": days.to_dict("records"),
+            "notes": list(self.notes),
+        }
 
 
-def forecast(outlook: Outlook, cars: Rows, away: float = 0) -> Forecast:
-    """From the cars parked at each demand point now, and the number that are `away`."""
-    traffic = outlook.traffic
-    counts = Counts.up_to(cars + SPARE_STATES + (1.5 * np.sqrt(traffic) + 0.2 * traffic).astype(np.intp))
-    chances = np.empty((len(outlook.edges), len(counts.place)))
-    chances[0] = counts.exactly(cars)
-    homecomings, (customers, served) = outlook.homecomings(away), np.zeros((2, *outlook.requests.shape))
-    result = Forecast(outlook, counts, chances, homecomings, homecomings.copy(), customers, served)
-    result._fill(0)
-    return result
+def check_horizon(hours: float, days: int) -> None:
+    if not 0 < hours <= MOST_HOURS:
+        raise InputError(f"--hours cannot be {hours:g}. Give a number above 0 and at most {MOST_HOURS}.")
+    if days not in range(1, MOST_DAYS + 1):
+        raise InputError(f"--days cannot be {days}. Give a whole number from 1 to {MOST_DAYS}.")
+
+
+def forecast(
+    city: City,
+    fleet: FleetState | None,
+    estimate: DemandEstimate,
+    settings: Settings,
+    *,
+    hours: float = 12,
+    days: int = 1,
+    effort: float = 1,
+    progress: Progress | None = None,
+) -> Forecast:
+    """Without a `fleet`, or if the history does not tell where cars stood, every request counts as booked."""
+    check_horizon(hours, days)
+    at, demand, cells = city.until, estimate.demand, len(city.cells)
+    fleet = FleetState(at, no_cars()) if fleet is None else fleet
+    world = build_world(city, fleet, demand, settings, unseen=True)
+    first, clock = int(world.start_minute // 60), 24 * (days + 1)
+    by_cell = np.array([np.bincount(demand.points.cell, row, cells) for row in demand.places])
+    requests = demand.by_hour(at.date(), days + 1) @ by_cell
+    requests[first] *= 1 - world.start_minute / 60 % 1
+    simulated = estimate.lost_share is not None and len(world.cars) > 0
+    span = clock - world.start_minute / 60
+    short_runs = affordable(world, hours, effort * REQUESTS_FOR_CARS / DRAWS, 5, int(100 * effort) + 5)
+    long_runs = affordable(world, span, effort * REQUESTS_FOR_DAYS / DRAWS, 3, int(25 * effort) + 3)
+
+    def futures(draw: int) -> tuple[Floats, list[Rows]]:
+        rng = np.random.default_rng([settings.seed, draw])
+        drawn = world.plausible(rng)
+        booked = sum((_booked(drawn, hours, rng) for _ in range(short_runs)), np.zeros(len(world.cars)))
+        return booked, [_bookings(drawn, span, cells, simulated, rng) for _ in range(long_runs)]
+
+    booked, bookings, totals = np.zeros(len(world.cars)), np.zeros((clock, cells)), []
+    for cars, runs in in_threads(futures, range(DRAWS), progress or Progress(), "Simulating the coming days"):
+        booked += cars
+        bookings += np.bincount(np.concatenate(runs), minlength=clock * cells).reshape(clock, cells)
+        totals += [np.bincount(entries // (24 * cells), minlength=days + 1) for entries in runs]
+    bookings = bookings / len(totals) if simulated else requests
+    daily, spread = bookings.reshape(days + 1, -1).sum(axis=1)[1:], np.array(totals)[:, 1:]
+    low, high = np.quantile(spread, [0.025, 0.975], axis=0) * daily / np.maximum(spread.mean(axis=0), 1e-9)
+    dates = dates_from(at.date(), days + 1)
+    return Forecast(
+        at,
+        hours,
+        _cars(fleet, pd.Series((booked + 0.5) / (DRAWS * short_runs + 1), world.vehicle_ids), at),
+        pd.DataFrame(
+            {
+                "date": dates[1:],
+                "bookings": daily,
+                "bookings_low": np.minimum(low, daily),
+                "bookings_high": np.maximum(high, daily),
+            }
+        ),
+        _cells(city, bookings[first:], requests[first:], first),
+        (*_history_notes(estimate), *estimate.notes, *demand.calendar.notes_for(dates[1:]), *fleet.notes),
+    )
+
+
+def _booked(world: World, hours: float, rng: np.random.Generator) -> Flags:
+    """Which cars are booked in one future."""
+    trips = played(
+        world,
+        draw_requests(world, hours / 24, rng, draw_levels(world, hours / 24, rng, noise=True)),
+        hours,
+        int(rng.integers(2**31)),
+    ).trips
+    return np.bincount(trips["car"] + 1, minlength=len(world.cars) + 1)[1:] > 0
+
+
+def _bookings(world: World, hours: float, cells: int, simulated: bool, rng: np.random.Generator) -> Rows:
+    """The bookings of one future, as entries of a flattened [hour, cell] table."""
+    made = draw_requests(world, hours / 24, rng, draw_levels(world, hours / 24, rng, noise=True))
+    if simulated:
+        trips = played(world, made, hours, int(rng.integers(2**31))).trips
+        made = trips[["minute", "cell"]][trips["car"] >= 0]
+    return np.asarray((made["minute"] // 60).astype(np.intp) * cells + made["cell"])
+
+
+def _cars(fleet: FleetState, chances: "pd.Series[float]", at: pd.Timestamp) -> pd.DataFrame:
+    cars = fleet.parked
+    return cars[["vehicle_id", "lat", "lon"]].assign(
+        idle_hours=((at - cars["idle_since"]).dt.total_seconds() / 3600).clip(lower=0).round(2),
+        chance=chances[cars["vehicle_id"]].to_numpy().round(4),
+    )
+
+
+def _cells(city: City, bookings: Floats, requests: Floats, first_hour: int) -> pd.DataFrame:
+    """Simulated days have 24 hours. An hour that the clocks skip is added to the next."""
+    clock = pd.date_range(
+        datetime.combine(city.until.date(), time(first_hour)), periods=len(bookings), freq="h"
+    )
+    times = clock.tz_localize(city.timezone, ambiguous=np.ones(len(clock), bool), nonexistent="shift_forward")
+    bookings, requests = (
+        pd.DataFrame(each, times).groupby(level=0).sum().to_numpy() for each in (bookings, requests)
+    )
+    hour, cell = np.nonzero((bookings >= 1e-5) | (requests >= 1e-5))
+    return pd.DataFrame(
+        {
+            "time": times.unique()[hour],
+            "cell": city.cells["cell"].to_numpy()[cell],
+            "bookings": bookings[hour, cell].round(5),
+            "requests": requests[hour, cell].round(5),
+        }
+    )
+
+
+def _history_notes(estimate: DemandEstimate) -> list[str]:
+    days = estimate.hours.sum() / 24
+    if days >= FEW_DAYS - 0.5:
+        return []
+    return [
+        f"The history is only {counted(round(days, 1), 'day')} long, so the range is wide. Add more days."
+    ]

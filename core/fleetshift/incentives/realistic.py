@@ -10,8 +10,8 @@ import numpy as np
 from fleetshift.incentives.rules import Rules, offer_tables
 from fleetshift.incentives.strategies import NO_OFFERS, Size, Strategy
 from fleetshift.runtime.progress import Progress
+from fleetshift.simulation.intervals import interval
 from fleetshift.simulation.tally import Tally
-from fleetshift.sweeps.intervals import interval
 from fleetshift.sweeps.replications import Experiment, Replication, replicate
 from fleetshift.sweeps.runner import Runner
 

@@ -1,23 +1,27 @@
 """Where and when each kind of offer pays, decided from a forecast alone, before any request is known.
 
-With v the revenue that one car adds in a place (see `night.marginal`), an offer is made where the change
+With v the revenue that one car adds in a place (see `forecasting.worth`), an offer is made where the change
 in v that it causes outweighs its discount. The simulator and tomorrow's list both follow these rules.
 """
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from datetime import timedelta
 
 import numpy as np
+import pandas as pd
 from scipy.sparse import csr_array
 
+from fleetshift.customers.trips import Trips
 from fleetshift.domain.offers import STEP_MINUTES, Offer, within_walk
-from fleetshift.forecasting.forecast import Forecast, forecast
-from fleetshift.forecasting.margins import substitution
-from fleetshift.forecasting.outlook import COARSE, Outlook
+from fleetshift.forecasting.futures import affordable
+from fleetshift.forecasting.substitution import substitution
+from fleetshift.forecasting.worth import Worth, worth
 from fleetshift.history.city import City
-from fleetshift.history.periods import WEEKDAY, WEEKEND
+from fleetshift.history.periods import WEEKDAY, WEEKEND, clock_time
 from fleetshift.incentives.scenario import offer_cells
 from fleetshift.runtime.arrays import Flags, Floats, Rows
+from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 from fleetshift.settings.offers import Offers
 from fleetshift.simulation.kernel.offers import OfferTables, blank_offers
@@ -26,6 +30,7 @@ from fleetshift.simulation.world import World
 TIMES_OF_DAY = ((0, 6), (6, 10), (10, 15), (15, 19), (19, 24))
 SETTLING_HOURS, VALUE_HOURS = 24, 24
 """The forecast runs this long before the day, to forget where the cars stand now, and this long after it."""
+REQUESTS_WANTED = 1_500_000
 COUNTED_ON = 0.5
 """The share of a forecast gain that may be spent on a discount. The best-looking places are partly luck."""
 KEPT_SHARE = 0.9
@@ -55,19 +60,25 @@ class Rules:
 
 def offer_rules(city: City, world: World, settings: Settings) -> list[Rules]:
     """The rules for every time of day, on weekdays and at weekends."""
-    at = city.nearest_cell(*world.plane.lat_lon(world.cars["x"], world.cars["y"]))
-    cars, rivals = np.bincount(at, minlength=len(city.cells)), substitution(world.demand)
+    substitutes, hours = substitution(world), SETTLING_HOURS + 24 + VALUE_HOURS
     targets = _possible_targets(city, settings)
     fares = np.sort(world.demand.trips.fare)
     rules = []
     for day_type in (WEEKDAY, WEEKEND):
-        slots = [(day_type, hour % 24) for hour in range(SETTLING_HOURS + 24 + VALUE_HOURS)]
-        ahead = forecast(Outlook.of(world.demand, slots, COARSE), cars)
-        worths = dict(ahead.worths())
+        before = world.starting(_day_before(world, day_type))
+        ahead = worth(
+            before,
+            hours,
+            affordable(before, hours, REQUESTS_WANTED, 16, 100),
+            settings.seed,
+            progress=Progress(),
+        )
         for first, last in TIMES_OF_DAY:
-            step = ahead.outlook.step_at(SETTLING_HOURS + (first + last) / 2)
-            moment = _Moment.of(ahead, step, worths[step], rivals)
-            minutes_left = 60 * (len(slots) - ahead.outlook.edges[step])
+            steps = slice(*(ahead.step_at(SETTLING_HOURS + hour) for hour in (first, last)))
+            moment = _Moment.of(
+                ahead, steps, world.demand.trips, (day_type, (first + last) // 2), substitutes
+            )
+            minutes_left = 60 * (hours - SETTLING_HOURS - (first + last) / 2)
             kept_fare = (1 - settings.offers.discount) * moment.fare
             rules.append(
                 Rules(
@@ -85,7 +96,7 @@ def offer_rules(city: City, world: World, settings: Settings) -> list[Rules]:
 
 def offer_tables(rules: list[Rules], kinds: Collection[Offer], world: World, offers: Offers) -> OfferTables:
     """The rules for some kinds of offer, as the simulator reads them."""
-    tables = blank_offers(world.demand.x, world.demand.y, **offers.model_dump())
+    tables = blank_offers(world.spots.members["x"], world.spots.members["y"], **offers.model_dump())
     largest = tables.largest_discount
     for rule in rules:
         when = rule.day_type, slice(rule.first_hour, rule.last_hour)
@@ -113,31 +124,39 @@ class _Moment:
     fare: Floats
     chance_of_a_car: Floats
     arrivals: Floats
-    missed_fares_per_hour: Floats
+    missed_fares: Floats
     """Of the customers around the cell who find no car."""
 
     @classmethod
-    def of(cls, ahead: Forecast, step: int, worth: Floats, rivals: csr_array) -> "_Moment":
-        outlook, counts, chances = ahead.outlook, ahead.counts, ahead.chances[step]
-        trips, rise = outlook.journeys[step], np.diff(worth, append=0) * counts.can_rise
-        gain, loss = (
-            counts.total(chances * rise),
-            counts.total(counts.seen_by_a_car(chances) * np.roll(rise, 1)),
+    def of(
+        cls, ahead: Worth, steps: slice, trips: Trips, slot: tuple[int, int], substitutes: csr_array
+    ) -> "_Moment":
+        gain, lost, cars, missed, arrivals = (
+            table[steps].mean(axis=0)
+            for table in (ahead.gain, ahead.lost, ahead.cars, ahead.missed, ahead.arrivals)
         )
-        missed = np.maximum(outlook.requests[step] - ahead.served[step], 0) / np.diff(outlook.edges)[step]
+        pool = trips.pool_of[slot]
+        at_the_end = (np.bincount(trips.pool, gain[trips.end_cell]) / trips.sizes)[pool]
         return cls(
             gain_from_a_car=gain,
-            gain_from_a_trip=trips.expected(gain[trips.end_point]) - loss,
-            fare=trips.fare,
-            chance_of_a_car=1 - chances[counts.zero],
-            arrivals=ahead.arrivals[step],
-            missed_fares_per_hour=rivals @ (missed * trips.fare),
+            gain_from_a_trip=at_the_end - np.maximum((lost + 0.1 * gain) / (cars + 0.1), gain),
+            fare=trips.mean_fares[pool],
+            chance_of_a_car=-np.expm1(-cars),
+            arrivals=arrivals,
+            missed_fares=substitutes @ (missed * trips.mean_fares[pool]),
         )
+
+
+def _day_before(world: World, day_type: int) -> pd.Timestamp:
+    """The midnight that begins the day before the next one of that type."""
+    today = world.start.date()
+    ahead = int(np.argmax(world.demand.day_types(today + timedelta(1), 14) == day_type))
+    return clock_time(today + timedelta(ahead), 0, str(world.start.tz))
 
 
 def _discounted(moment: _Moment, kept_fare: Floats) -> Rows:
     """Cars that a trip takes to a better place, so that the offer pays however large the discount."""
-    takers = moment.chance_of_a_car * moment.missed_fares_per_hour
+    takers = moment.chance_of_a_car * moment.missed_fares
     return _best_first(takers * (kept_fare + moment.gain_from_a_trip) * (moment.gain_from_a_trip > 0))
 
 

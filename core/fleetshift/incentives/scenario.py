@@ -106,18 +106,17 @@ def days_like(city: City, settings: Settings, day: BookingDay) -> list[Scenario]
 
 def _missed(estimate: DemandEstimate, day: BookingDay, seed: int) -> pd.DataFrame:
     """One draw of the requests of customers who found no car, and so left no booking."""
-    missed = replace(estimate.demand, rates=estimate.lost_rates)
-    drawn = missed.draw([day_type(day.date)], np.random.default_rng(seed))
-    minute = drawn.minute - 60 * day.clock.start.hour
+    drawn = estimate.missed_on(day.date, np.random.default_rng(seed))
+    minute = drawn["minute"] - 60 * day.clock.start.hour
     depart = (minute // STEP_MINUTES).astype(np.int64)
-    arrive = np.maximum(((minute + drawn.minutes) // STEP_MINUTES).astype(np.int64), depart + 1)
+    arrive = np.maximum(((minute + drawn["minutes"]) // STEP_MINUTES).astype(np.int64), depart + 1)
     extra = pd.DataFrame(
         {
-            "start_cell": drawn.point,
-            "end_cell": drawn.end_point,
+            "start_cell": drawn["cell"],
+            "end_cell": drawn["end_cell"],
             "depart": depart,
             "arrive": arrive,
-            "fare": drawn.fare,
+            "fare": drawn["fare"],
         }
     )
     return extra[(depart >= 0) & (depart < day.clock.steps)]

@@ -27,7 +27,8 @@ class Proposal:
     """See `tasks.Candidate`. They leave out `Shift.required`. The planner drops whatever exceeds a car's
     range, a charger's free points or the city's bounds, so a method need only avoid wasting its choices."""
     appraise: Callable[[pd.DataFrame], Appraisal]
-    """Values the chosen candidates together, required ones included."""
+    """Values the chosen candidates together, required ones included. They have `reached` and `finished`:
+    the minutes into the shift at which the worker gets to the car, and leaves it."""
     basis: str
     """One sentence on what the extra revenue is."""
     notes: tuple[str, ...] = ()

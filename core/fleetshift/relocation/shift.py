@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from fleetshift.domain.capacity import Capacity, Limits, Place
-from fleetshift.domain.fleet import OUT_OF_SERVICE, RENTED, FleetState
+from fleetshift.domain.fleet import OUT_OF_SERVICE, FleetState
 from fleetshift.domain.tasks import RECHARGE, REFUEL, UNPLUG, candidates
 from fleetshift.geography.distance import straight_km
 from fleetshift.history.city import City
@@ -44,7 +44,7 @@ class Shift:
     movable: it may be taken elsewhere (one that needs recharging, only to a charger);
     serviceable: it may be serviced where it stands.
     A car that the crew of an earlier plan is still to move is listed at its destination, and is neither."""
-    rented: pd.DataFrame
+    fleet: FleetState
     open_cells: NDArray[np.bool_]
     """The cells to which a car may be brought."""
     chargers: pd.DataFrame
@@ -155,7 +155,7 @@ def survey(
         ends,
         *next_target(at, settings.planning),
         cars=cars,
-        rented=fleet.having(RENTED),
+        fleet=fleet,
         open_cells=open_cells,
         chargers=chargers,
         spots=Place(

@@ -2,19 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from fleetshift.customers.model import Requests
+from fleetshift.customers.model import dates_from, days_touched
+from fleetshift.customers.requests import Requests
 from fleetshift.domain.fleet import PARKED, RENTED, FleetState
 from fleetshift.domain.tasks import RECHARGE, REFUEL
 from fleetshift.history.fares import MINUTES_PER_DAY
+from fleetshift.runtime.arrays import Floats
 from fleetshift.settings import Settings
 from fleetshift.simulation.kernel.cars import FULL_LEVEL, Energy, Streets
+from fleetshift.simulation.kernel.choosing import Choosing
 from fleetshift.simulation.kernel.customers import Customers
 from fleetshift.simulation.kernel.events import advance
-from fleetshift.simulation.kernel.grid import empty_grid, grid_of
+from fleetshift.simulation.kernel.grid import Grid, grid_of
 from fleetshift.simulation.kernel.offers import OfferTables
 from fleetshift.simulation.kernel.records import Records, make_tasks, make_trips
 from fleetshift.simulation.tally import Tally, tally_tasks, tally_trips
@@ -30,26 +34,34 @@ Policy = Callable[[FleetState], pd.DataFrame]
 class Simulation:
     """One run, from `world.start` on. Earlier requests are ignored.
 
-    `trips` has a row for each request, `tasks` for each task assigned, and `cars` for each car.
+    `trips` has a row for each request, `tasks` for each task assigned, and `cars` for each car. The `seed`
+    decides what is unknown about the cars.
     """
 
-    def __init__(self, world: World, requests: Requests, offers: OfferTables | None = None) -> None:
+    def __init__(
+        self, world: World, requests: Requests, offers: OfferTables | None = None, seed: int = 0
+    ) -> None:
         self.world, self.requests, self.minute = world, requests, world.start_minute
-        self.cars, self.trips, self.tasks = world.cars.copy(), make_trips(len(requests)), make_tasks()
+        self.cars = world.drawn_cars(np.random.default_rng(seed))
+        self.trips, self.tasks = make_trips(len(requests)), make_tasks()
+        self._first_free = self.cars["idle_since"].copy()
         self._offers = offers
-        self._cells = grid_of(_NOWHERE, _NOWHERE) if offers is None else grid_of(offers.x, offers.y)
-        self._next_request = int(np.searchsorted(requests.minute, self.minute))
+        self._cells = _no_grid() if offers is None else grid_of(offers.x, offers.y)
+        self._next_request = int(np.searchsorted(requests["minute"], self.minute))
         stations = world.stations or Stations(_NOWHERE, _NOWHERE, _NOWHERE)
         self._streets = Streets(
             self.cars,
-            empty_grid(world.demand.x, world.demand.y, len(self.cars)),
-            grid_of(stations.x, stations.y),
+            world.empty_streets(),
+            grid_of(stations.x, stations.y) if world.stations else _no_grid(),
             np.array(stations.capacity, float),
             _energy(world.settings),
         )
-        columns = (np.ascontiguousarray(getattr(requests, name), float) for name in Customers._fields[:-2])
-        day_types = world.day_types(requests.minute.max(initial=0) / MINUTES_PER_DAY + 1)
-        self._customers = Customers._make([*columns, day_types, self.trips])
+        choice, unchecked = world.demand.choice, MINUTES_PER_DAY * world.settings.service.out_of_service_days
+        choosing = Choosing(float(choice.scale_metres), float(choice.reach_metres), float(unchecked))
+        days = days_touched(requests["minute"][-1] + 1 if len(requests) else 0)
+        self._customers = Customers(
+            requests, choosing, world.demand.day_types(world.start.date(), days), self.trips
+        )
         self._advance(self.minute)
 
     def assign(self, tasks: Records) -> None:
@@ -84,6 +96,7 @@ class Simulation:
                 end_minute=sets_off + tasks["minutes"],
                 end_x=end_x,
                 end_y=end_y,
+                end_cell=world.cell_at(end_x, end_y),
                 km=tasks["distance_km"],
                 paid_minutes=tasks["minutes"],
                 worker=tasks["worker"],
@@ -115,8 +128,8 @@ class Simulation:
     def tally(self) -> Tally:
         """The totals so far. Subtract an earlier tally to leave out a warm-up."""
         start = self.world.start_minute
-        rows = slice(int(np.searchsorted(self.requests.minute, start)), self._next_request)
-        away_at_start = np.clip(self.world.cars["idle_since"], start, self.minute) - start
+        rows = slice(int(np.searchsorted(self.requests["minute"], start)), self._next_request)
+        away_at_start = np.clip(self._first_free, start, self.minute) - start
         days = (self.minute - start) / MINUTES_PER_DAY
         fleet = Tally(
             days=days,
@@ -156,7 +169,7 @@ def simulate(
     Give policies the same `requests`, from `draw_requests`, to compare them. The days follow a warm-up
     without the crew, which is not counted, and each begins with its shift.
     """
-    simulation = Simulation(world, requests, offers)
+    simulation = Simulation(world, requests, offers, seed=len(requests))
     simulation.run_until(simulation.minute + warm_up_days * MINUTES_PER_DAY)
     before = simulation.tally()
     for day in range(days):
@@ -166,9 +179,24 @@ def simulate(
     return replace(simulation.tally() - before, days=days, car_days=days * len(world.cars))
 
 
-def draw_requests(world: World, days: float, rng: np.random.Generator) -> Requests:
-    """Enough requests for a run of that many days, its warm-up included."""
-    return world.demand.draw(world.day_types(days), rng)
+def draw_requests(
+    world: World, days: float, rng: np.random.Generator, levels: Floats | None = None
+) -> Requests:
+    """Those of so many days from the start, by default at each day's expected level."""
+    return world.demand.draw(
+        world.start.date(), world.start_minute, world.start_minute + days * MINUTES_PER_DAY, rng, levels
+    )
+
+
+def draw_levels(world: World, days: float, rng: np.random.Generator, *, noise: bool = False) -> Floats:
+    """Plausible levels of demand for those days. With `noise`, each also has its own good or bad luck."""
+    dates = dates_from(world.start.date(), days_touched(world.start_minute + days * MINUTES_PER_DAY))
+    return world.demand.calendar.draw(dates, rng, noise=noise)
+
+
+@cache
+def _no_grid() -> Grid:
+    return grid_of(_NOWHERE, _NOWHERE)
 
 
 def _energy(settings: Settings) -> Energy:

@@ -2,19 +2,22 @@
 
 from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from fleetshift.customers.model import Demand
-from fleetshift.domain.fleet import RENTED, FleetState
-from fleetshift.geography.distance import METRES_PER_DEGREE, Plane
+from fleetshift.domain.fleet import PARKED, RENTED, FleetState
+from fleetshift.geography.distance import Plane
 from fleetshift.history.city import City
 from fleetshift.history.fares import MINUTES_PER_DAY
-from fleetshift.history.periods import SHIFT_START_HOUR, day_type
+from fleetshift.history.periods import SHIFT_START_HOUR
 from fleetshift.runtime.arrays import Floats, Rows
 from fleetshift.settings import Settings
+from fleetshift.simulation.kernel.grid import ANYWHERE_METRES, Grid, empty_grid, grid_of, nearest_each
 from fleetshift.simulation.kernel.records import Records, make_cars
 
 
@@ -33,10 +36,18 @@ class World:
     demand: Demand
     settings: Settings
     start: pd.Timestamp
-    plane: Plane
     cars: Records
+    """A car whose `x` is NaN is rented, and bound for an unknown place since `idle_since`."""
     vehicle_ids: pd.Index
+    due: Floats
+    """The bookings that were due to each car during its present stay."""
+    spots: Grid
+    """Where a car is left in each of the city's cells."""
     stations: Stations | None = None
+
+    @property
+    def plane(self) -> Plane:
+        return self.demand.plane
 
     @property
     def start_minute(self) -> float:
@@ -52,10 +63,11 @@ class World:
         midnight = datetime.combine(self.start.date(), time(), self.start.tz)
         return pd.Timestamp(midnight + timedelta(seconds=round(60 * minute)))
 
-    def day_types(self, days: float) -> Rows:
-        """The type of each calendar day that a run of that length touches."""
-        touched = int(np.ceil(self.start_minute / MINUTES_PER_DAY + days))
-        return np.array([day_type(self.start.date() + timedelta(ahead)) for ahead in range(touched)])
+    def cell_at(self, x: ArrayLike, y: ArrayLike) -> Rows:
+        return nearest_each(self.spots, np.array(x, float), np.array(y, float), ANYWHERE_METRES)
+
+    def empty_streets(self) -> Grid:
+        return self._streets._replace(first=self._streets.first.copy(), members=self._streets.members.copy())
 
     def with_fleet(self, size: int, rng: np.random.Generator) -> "World":
         """The same world with more or fewer cars, spread like the present ones.
@@ -64,45 +76,96 @@ class World:
         """
         rows = np.resize(rng.permutation(len(self.cars)), size)
         cars = self.cars[rows]
-        cars["plugged_in"][len(self.cars) :] = False
-        return replace(self, cars=cars, vehicle_ids=pd.RangeIndex(size).astype("str"))
+        cars["plugged_in"][len(self.cars) :], cars["stay"] = False, -1 - np.arange(size)
+        return replace(self, cars=cars, vehicle_ids=pd.RangeIndex(size).astype("str"), due=self.due[rows])
+
+    def starting(self, start: pd.Timestamp) -> "World":
+        """The same cars at another time."""
+        other = replace(self, start=start, cars=self.cars.copy())
+        for name in ("idle_since", "checked_at"):
+            other.cars[name] += other.start_minute - self.start_minute
+        return other
+
+    def plausible(self, rng: np.random.Generator) -> "World":
+        return replace(self, demand=self.demand.plausible(rng))
+
+    def drawn_cars(self, rng: np.random.Generator) -> Records:
+        """The cars with what is unknown about them drawn: hidden factors, and where and when rentals end."""
+        cars, trips = self.cars.view(np.uint8).copy().view(self.cars.dtype), self.demand.trips
+        cars["appeal"] *= self.demand.frailty.draw(self.due, rng)
+        away = np.flatnonzero(np.isnan(cars["x"]))
+        so_far = np.nan_to_num(self.start_minute - cars["idle_since"][away]).clip(0)
+        order, minutes, lengths = trips.by_length
+        # If its start is known, a rental ends as any longer one did. If not, long ones are likelier under way.
+        longer = np.minimum(np.searchsorted(minutes, so_far), len(order) - 1)
+        likely = np.searchsorted(lengths, rng.random(len(away)) * lengths[-1])
+        drawn = order[np.where(so_far > 0, rng.integers(longer, len(order)), likely)]
+        left = np.where(
+            so_far > 0, trips.minutes[drawn] - so_far, rng.random(len(away)) * trips.minutes[drawn]
+        )
+        cars["idle_since"][away] = self.start_minute + np.maximum(left, 1e-3)
+        for name in ("x", "y", "cell"):
+            cars[name][away] = getattr(trips, f"end_{name}")[drawn]
+        return cars
+
+    @cached_property
+    def _streets(self) -> Grid:
+        return empty_grid(self.spots.members["x"], self.spots.members["y"], len(self.cars))
 
 
-def build_world(city: City, fleet: FleetState, demand: Demand, settings: Settings) -> World:
-    """The city at `city.until`, with the cars that are in service."""
-    plane, parked = _plane_of(demand), fleet.parked
-    table = pd.concat([parked, fleet.having(RENTED)], ignore_index=True)
-    world = World(demand, settings, city.until, plane, make_cars([], []), pd.Index(table["vehicle_id"]))
-    idle_minutes = ((city.until - table["idle_since"]).dt.total_seconds() / 60).to_numpy(float, copy=True)
-    idle_minutes[: len(parked)] = np.fmax(idle_minutes[: len(parked)], 0)
+def build_world(
+    city: City, fleet: FleetState, demand: Demand, settings: Settings, *, unseen: bool = False
+) -> World:
+    """The city at `fleet.at`, with the cars that are in service.
+
+    With `unseen`, also those that are only presumed to be out of it: they count for as much as their long
+    wait leaves likely.
+    """
+    at, plane, table = fleet.at or city.until, demand.plane, fleet.cars
+    presumed = (
+        table["vehicle_id"].isin(fleet.to_check["vehicle_id"])
+        & table["lat"].notna()
+        & (table["idle_since"] <= at)
+    )
+    table = table[table["state"].isin([PARKED, RENTED]) | (presumed & unseen)]
+    x, y = plane.xy(table["lat"], table["lon"])
+    idle_minutes = ((at - table["idle_since"]).dt.total_seconds() / 60).to_numpy(float)
+    rented = (table["state"] == RENTED).to_numpy()
+    x[rented & ~(idle_minutes < 0)] = np.nan
+    so_far = np.nan_to_num(_rented_minutes(city, table, at))
+    idle_minutes = np.where(rented, np.where(np.isnan(x), so_far, idle_minutes), np.fmax(idle_minutes, 0))
+    known = (
+        demand.appeal.of(table, x, y, at)
+        if demand.appeal
+        else pd.DataFrame({"vehicle": 1, "prior": 1, "due": 0}, table.index)
+    )
+    spots = grid_of(*plane.xy(city.cells["spot_lat"], city.cells["spot_lon"]))
+    due, stations = np.where(rented, 0, known["due"].to_numpy(float)), _stations(city.inputs.stations, plane)
+    world = World(
+        demand, settings, at, make_cars([], []), pd.Index(table["vehicle_id"]), due, spots, stations
+    )
     cars = make_cars(
-        *plane.xy(table["lat"], table["lon"]),
+        x,
+        y,
         idle_since=world.start_minute - idle_minutes,
         level=table["level"].to_numpy(float),
         electric=table["electric"].to_numpy(bool),
         plugged_in=table["plugged_in"].to_numpy(bool),
+        appeal=known["prior"],
+        own_appeal=known["vehicle"],
+        checked_at=world.start_minute + MINUTES_PER_DAY * settings.service.out_of_service_days,
+        cell=world.cell_at(np.nan_to_num(x), np.nan_to_num(y)),
     )
-    _bring_back(cars[len(parked) :], world, np.random.default_rng(settings.seed))
-    return replace(world, cars=cars, stations=_stations(city.inputs.stations, plane))
+    return replace(world, cars=cars)
 
 
-def _plane_of(demand: Demand) -> Plane:
-    """The plane on which the demand's positions lie, which need not be the city's."""
-    lat = float(demand.lat[0] - demand.y[0] / METRES_PER_DEGREE)
-    return Plane(lat, float(demand.lon[0] - demand.x[0] / (METRES_PER_DEGREE * np.cos(np.radians(lat)))))
-
-
-def _bring_back(away: Records, world: World, rng: np.random.Generator) -> None:
-    """Give each rental whose end is unknown a likely one. A longer trip is likelier to be under way."""
-    unknown = np.isnan(away["x"]) | ~(away["idle_since"] > world.start_minute)
-    if not unknown.any():
-        return
-    trips, count = world.demand.trips, int(unknown.sum())
-    per_pool = np.bincount(trips.pool_of.ravel(), world.demand.rates.ravel(), trips.pool[-1] + 1)
-    weights = (per_pool / np.bincount(trips.pool))[trips.pool] * trips.minutes + 1e-12
-    drawn = rng.choice(len(weights), count, p=weights / weights.sum())
-    away["x"][unknown], away["y"][unknown] = trips.end_x[drawn], trips.end_y[drawn]
-    away["idle_since"][unknown] = world.start_minute + rng.random(count) * trips.minutes[drawn]
+def _rented_minutes(city: City, cars: pd.DataFrame, at: pd.Timestamp) -> Floats:
+    """How long each car has been on a rental that the history shows as under way, or NaN."""
+    under_way = city.rentals[city.rentals["end_time"].isna() & (at == city.until)].drop_duplicates(
+        "vehicle_id", keep="last"
+    )
+    began = under_way.set_index("vehicle_id")["start_time"].reindex(cars["vehicle_id"])
+    return ((at - began).dt.total_seconds() / 60).to_numpy(float)
 
 
 def _stations(table: pd.DataFrame | None, plane: Plane) -> Stations | None:

@@ -16,14 +16,13 @@ from fleetshift.relocation.weikl.method import Weikl
 from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
 from fleetshift.simulation.kernel.offers import OfferTables
-from fleetshift.simulation.matching import demand_to_simulate
-from fleetshift.simulation.simulator import Policy, draw_requests, simulate
+from fleetshift.simulation.simulator import Policy, draw_levels, draw_requests, simulate
 from fleetshift.simulation.world import World, build_world
 from fleetshift.sweeps.policies import NightlyPlan
 
 PolicyName = Literal["nothing", "rule_of_thumb", "weikl", "marginal"]
 
-_DEMAND, _FLEET, _REQUESTS = range(3)
+_DEMAND, _FLEET, _REQUESTS, _LEVELS = range(4)
 """Separate streams of random numbers."""
 
 
@@ -40,7 +39,7 @@ class Experiment:
     @classmethod
     def of(cls, city: City, fleet: FleetState, estimate: DemandEstimate, settings: Settings) -> "Experiment":
         """Today's cars and the estimated demand."""
-        world = build_world(city, fleet, demand_to_simulate(city, estimate, settings), settings)
+        world = build_world(city, fleet, estimate.demand, settings)
         if not len(world.cars):
             raise InputError(
                 "No car is in service at the end of the history. Give today's cars with --fleet."
@@ -49,7 +48,7 @@ class Experiment:
 
     @cached_property
     def methods(self) -> dict[PolicyName, Method]:
-        return {"rule_of_thumb": rule_of_thumb, "weikl": Weikl(), "marginal": Marginal(self.estimate)}
+        return {"rule_of_thumb": rule_of_thumb, "weikl": Weikl(), "marginal": Marginal(self.estimate.demand)}
 
 
 @dataclass(frozen=True)
@@ -80,7 +79,10 @@ def replicate(
     if replication.cars is not None:
         world = world.with_fleet(replication.cars, stream(_FLEET))
     warm_up_days = replication.warm_up_days + world.days_until_shift
-    requests = draw_requests(world, warm_up_days + replication.days, stream(_REQUESTS, replication.run))
+    days = warm_up_days + replication.days
+    requests = draw_requests(
+        world, days, stream(_REQUESTS, replication.run), draw_levels(world, days, stream(_LEVELS))
+    )
     policy = _policy(experiment, replication)
     return vars(
         simulate(world, policy, requests, days=replication.days, warm_up_days=warm_up_days, offers=offers)

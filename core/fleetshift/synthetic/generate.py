@@ -1,16 +1,19 @@
 """From a recipe to a city's files and the truth behind them."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
-from fleetshift.customers.model import Demand, Requests
+from fleetshift.customers.model import Demand
+from fleetshift.customers.requests import Requests
 from fleetshift.domain.fleet import PARKED, RENTED, FleetState
 from fleetshift.geography.distance import Plane
-from fleetshift.history.periods import clock_time, day_type
+from fleetshift.history.city import City
+from fleetshift.history.periods import clock_time
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.model import Inputs
 from fleetshift.runtime.arrays import Floats
@@ -36,7 +39,7 @@ class GeneratedCity:
     inputs: Inputs
     """Bookings, area and chargers."""
     demand: Demand
-    """The truth. Its x and y lie on `PLANE`."""
+    """The truth. Its cells are the blocks of the layout; `demand_on` gives it those of a city."""
     requests: pd.DataFrame
     """Every customer during the history: time, lat, lon, served."""
     _rentals: pd.DataFrame
@@ -54,6 +57,19 @@ class GeneratedCity:
     @property
     def lost_share(self) -> float:
         return float(1 - self.requests["served"].mean())
+
+    def demand_on(self, city: City) -> Demand:
+        """The truth, ready to be simulated in a city that was built from these inputs."""
+        points, trips = self.demand.points, self.demand.trips
+        cell, end_cell = (
+            city.nearest_cell(*PLANE.lat_lon(*xy))
+            for xy in ((points.x, points.y), (trips.end_x, trips.end_y))
+        )
+        block = KDTree(np.column_stack([points.x, points.y])).query(
+            PLANE.points(city.cells["lat"], city.cells["lon"])
+        )[1]
+        trips = replace(trips, pool_of=trips.pool_of[:, :, block], end_cell=end_cell)
+        return replace(self.demand, points=replace(points, cell=cell), trips=trips)
 
     def fleet_at(self, moment: pd.Timestamp) -> FleetState:
         """The true snapshot of all cars that were ever booked.
@@ -87,8 +103,9 @@ def generate_city(recipe: Recipe) -> GeneratedCity:
     map_rng, people_rng = np.random.default_rng(recipe.seed).spawn(2)
     layout = lay_out(recipe, map_rng)
     demand = true_demand(layout, recipe, PLANE, map_rng)
-    days = [FIRST_DAY + timedelta(day) for day in range(-SETTLING_DAYS, recipe.days)]
-    requests = demand.draw([day_type(day) for day in days], people_rng)
+    requests = demand.draw(
+        FIRST_DAY - timedelta(SETTLING_DAYS), 0, 1440 * (SETTLING_DAYS + recipe.days), people_rng
+    )
     homes = people_rng.choice(len(layout.x), recipe.cars, p=layout.homes)
     electric = np.arange(recipe.cars) < recipe.electric_share * recipe.cars
     played = play(requests, layout.x[homes], layout.y[homes], electric.tolist(), layout, people_rng)
@@ -100,8 +117,8 @@ def generate_city(recipe: Recipe) -> GeneratedCity:
     digest = hashlib.sha256(pd.util.hash_pandas_object(played).to_numpy().tobytes()).hexdigest()
     inputs = Inputs(bookings, area=PLANE.unflatten(layout.area), chargers=chargers, digest=digest)
 
-    lat, lon = PLANE.lat_lon(requests.x, requests.y)
-    customers = pd.DataFrame({"time": _times(requests.minute), "lat": lat, "lon": lon})
+    lat, lon = PLANE.lat_lon(requests["x"], requests["y"])
+    customers = pd.DataFrame({"time": _times(requests["minute"]), "lat": lat, "lon": lon})
     customers["served"] = customers.index.isin(played["request"])
     return GeneratedCity(
         recipe, inputs, demand, customers[customers["time"] >= START].reset_index(drop=True), rentals
@@ -119,9 +136,9 @@ def _rental_table(
     )
     return pd.concat([*places, played[["start_level", "end_level"]].round()], axis=1).assign(
         vehicle_id=names[car],
-        start_time=_times(requests.minute[request]),
-        end_time=_times(requests.minute[request] + requests.minutes[request]),
-        distance_km=requests.km[request].round(1),
+        start_time=_times(requests["minute"][request]),
+        end_time=_times(requests["minute"][request] + requests["minutes"][request]),
+        distance_km=requests["km"][request].round(1),
         electric=electric[car],
         plugged_in=played["charger"] >= 0,
     )

@@ -4,6 +4,8 @@ import numpy as np
 import shapely
 
 from fleetshift.customers.model import Demand
+from fleetshift.customers.points import Points
+from fleetshift.customers.rates import DAY_TYPE
 from fleetshift.customers.trips import Trips
 from fleetshift.geography.distance import Plane
 from fleetshift.history.fares import fare
@@ -34,7 +36,6 @@ USUAL_USE = np.array([0.45, 0.28, 0.27])
 DISTRICT_METRES = 1500
 TRIPS_PER_POOL = 400
 TRIP_REACH_METRES = 5000
-SPREAD_METRES = BLOCK_METRES / np.sqrt(np.pi)
 
 
 def true_demand(layout: Layout, recipe: Recipe, plane: Plane, rng: np.random.Generator) -> Demand:
@@ -43,10 +44,11 @@ def true_demand(layout: Layout, recipe: Recipe, plane: Plane, rng: np.random.Gen
         (recipe.commuting * use + (1 - recipe.commuting) * USUAL_USE) @ uses for use in (FROM_USE, TO_USE)
     )
     per_hour = recipe.cars * recipe.requests_per_car * REQUESTS_BY_HOUR / REQUESTS_BY_HOUR[0].sum()
-    rates = per_hour[:, :, None] * origins[PART_OF_DAY]
+    profiles = np.array([per_hour * (part == PART_OF_DAY) for part in range(len(origins))])[:, DAY_TYPE]
     trips = _trips(layout, origins, ends * np.exp(recipe.drift * layout.pull), rng)
-    lat, lon = plane.lat_lon(layout.x, layout.y)
-    return Demand(layout.x, layout.y, lat, lon, rates, recipe.walking, trips, SPREAD_METRES)
+    blocks = np.arange(len(layout.x))
+    points = Points(layout.x, layout.y, np.full(len(blocks), float(BLOCK_METRES)), blocks, layout.homes)
+    return Demand(plane, points, profiles, origins, recipe.choice, trips)
 
 
 def _trips(layout: Layout, origins: Floats, ends: Floats, rng: np.random.Generator) -> Trips:
@@ -58,20 +60,22 @@ def _trips(layout: Layout, origins: Floats, ends: Floats, rng: np.random.Generat
     )
     metres = np.hypot(centre_x[:, None] - layout.x, centre_y[:, None] - layout.y)
     nearness = np.exp(-metres / TRIP_REACH_METRES) * -np.expm1(-metres / 1000 - 0.1)
-    end_point = np.concatenate(
+    end_cell = np.concatenate(
         [
             rng.choice(len(row), TRIPS_PER_POOL, p=row)
             for sent, drawn in zip(origins, ends, strict=True)
             for row in _balanced(nearness, np.bincount(district, sent).astype(float), drawn)
         ]
     )
-    pool = np.arange(len(end_point)) // TRIPS_PER_POOL
-    km = 0.5 + 1.3 * metres[pool % len(metres), end_point] / 1000
+    pool = np.arange(len(end_cell)) // TRIPS_PER_POOL
+    km = 0.5 + 1.3 * metres[pool % len(metres), end_cell] / 1000
     errand_minutes = rng.lognormal(3.9, 0.9, len(km)) * (rng.random(len(km)) < 0.15)
     minutes = np.round(3 + km * 60 / 24 * rng.lognormal(0, 0.2, len(km)) + errand_minutes, 1)
     pool_of = PART_OF_DAY[:, :, None] * len(metres) + district
-    end_x, end_y = _parking_places(layout, end_point, rng)
-    return Trips(pool_of, pool, end_point, end_x, end_y, minutes, km, fare(minutes, Prices()))
+    end_x, end_y = _parking_places(layout, end_cell, rng)
+    return Trips(
+        pool_of, pool, end_cell, end_x, end_y, minutes, km, fare(minutes, Prices()), np.ones(len(km))
+    )
 
 
 def _balanced(nearness: Floats, sent: Floats, drawn: Floats) -> Floats:

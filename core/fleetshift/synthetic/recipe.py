@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from fleetshift.customers.walking import Walking
+from fleetshift.customers.choice import Choice
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,6 @@ class Recipe:
     """From 0, where every hour has the same map, to 1, where rush-hour trips are all commutes."""
     drift: float = 0.3
     """At 0 a district draws about as many trips as it sends. The higher, the more cars pile up in some."""
-    walking: Walking = field(default_factory=lambda: Walking.around(500))
+    choice: Choice = field(default_factory=lambda: Choice.around(500))
     electric_share: float = 0.3
     airport: bool = True

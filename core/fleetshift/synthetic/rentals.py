@@ -8,7 +8,7 @@ import heapq
 import numpy as np
 import pandas as pd
 
-from fleetshift.customers.model import Requests
+from fleetshift.customers.requests import Requests
 from fleetshift.runtime.arrays import Floats, Rows
 from fleetshift.synthetic.layout import KERB_METRES, Layout
 
@@ -37,8 +37,15 @@ def play(
     sites = list(zip(layout.charger_x.tolist(), layout.charger_y.tolist(), strict=True))
     kerb = rng.uniform(-KERB_METRES / 2, KERB_METRES / 2, (2, len(requests)))
     columns = (
-        *(requests.minute, requests.x, requests.y, requests.walk_metres, requests.minutes, requests.km),
-        *(requests.end_x + kerb[0], requests.end_y + kerb[1], _chargers_used(requests, layout, rng)),
+        *(
+            requests["minute"],
+            requests["x"],
+            requests["y"],
+            requests["walk_metres"],
+            requests["minutes"],
+            requests["km"],
+        ),
+        *(requests["end_x"] + kerb[0], requests["end_y"] + kerb[1], _chargers_used(requests, layout, rng)),
         rng.random(len(requests)) < FILL_UP_CHANCE,
     )
     rows = []
@@ -68,7 +75,7 @@ def _chargers_used(requests: Requests, layout: Layout, rng: np.random.Generator)
     """The charger at which each customer would plug in an electric car, or -1."""
     metres = np.hypot(layout.x[:, None] - layout.charger_x, layout.y[:, None] - layout.charger_y)
     nearby = np.where(metres.min(axis=1) <= PLUG_IN_METRES + 1, metres.argmin(axis=1), -1)
-    return np.where(rng.random(len(requests)) < PLUG_IN_CHANCE, nearby[requests.end_point], -1)
+    return np.where(rng.random(len(requests)) < PLUG_IN_CHANCE, nearby[requests["end_cell"]], -1)
 
 
 class _Parked:

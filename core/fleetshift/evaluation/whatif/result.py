@@ -12,8 +12,8 @@ from fleetshift.evaluation.whatif.grid import Grid
 from fleetshift.evaluation.whatif.scenario import Factors, Mix, Scenario, Weeks, as_hired
 from fleetshift.runtime.wording import counted
 from fleetshift.settings import Settings
+from fleetshift.simulation.intervals import Interval, interval
 from fleetshift.simulation.tally import Tally
-from fleetshift.sweeps.intervals import Interval, interval
 
 FAR_FROM_OBSERVED = 0.25
 """Cars or demand that differ from today's by more than this share are marked as less certain."""

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fleetshift.domain.tasks import Urgency
 from fleetshift.relocation.crew.greedy import best_rate_next, nearest_next
-from fleetshift.relocation.crew.workload import Routes, Workload, priced, workload, worth
+from fleetshift.relocation.crew.workload import TICKS_PER_MINUTE, Routes, Workload, priced, workload, worth
 from fleetshift.relocation.proposal import Appraisal, Proposal
 from fleetshift.relocation.shift import Shift
 from fleetshift.runtime.child import ChildCrashed, ChildOverran, run_in_child
@@ -51,7 +51,7 @@ def schedule(shift: Shift, proposal: Proposal, progress: Progress) -> Schedule:
         found = _search(load, start, shift.settings.seed, progress)
     except (ChildCrashed, ChildOverran) as error:
         return replace(settle(start), notes=(f"The routes are simple ones, not optimised. {error}",))
-    return max(map(settle, [found, *starts]), key=lambda option: option.load.score(option.routes))
+    return settle(max(found, start, key=load.score))
 
 
 def _suggested(proposal: Proposal, load: Workload) -> Routes:
@@ -80,7 +80,7 @@ class _Settling:
     def __call__(self, routes: Routes) -> Schedule:
         while True:
             rows = list(chain(*routes))
-            appraisal = self.appraise(self.tasks.iloc[rows])
+            appraisal = self.appraise(self._timed(routes))
             revalued = self.load.worth.copy()
             revalued[rows] += appraisal.extra_revenue - self.tasks["extra_revenue"].to_numpy()[rows]
             load = replace(self.load, worth=revalued)
@@ -92,6 +92,16 @@ class _Settling:
             if kept == routes:
                 return Schedule(self.tasks, load, routes, appraisal)
             routes = kept
+
+    def _timed(self, routes: Routes) -> pd.DataFrame:
+        load, finished = self.load, [np.zeros(0)]
+        for worker, route in enumerate(routes):
+            waited = (self.shift.workers["free_at"].iloc[worker] - self.shift.at).total_seconds() / 60
+            finished.append(
+                waited + np.cumsum(load.reaching(worker, route) + load.work[route]) / TICKS_PER_MINUTE
+            )
+        rows, ends = list(chain(*routes)), np.concatenate(finished)
+        return self.tasks.iloc[rows].assign(reached=ends - load.work[rows] / TICKS_PER_MINUTE, finished=ends)
 
     def _against_the_rules(self, rows: list[int], load: Workload) -> set[int]:
         """The least valuable of the tasks that together exceed some capacity."""

@@ -1,66 +1,57 @@
 """What a set of tasks should earn together, and how sure that is."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from fleetshift.domain.tasks import Urgency
+from fleetshift.forecasting.gain import gain_from
 from fleetshift.relocation.marginal.valuation import Valuation
 from fleetshift.relocation.proposal import Appraisal
-from fleetshift.relocation.shift import Shift
-from fleetshift.runtime.arrays import Floats, Rows
+from fleetshift.runtime.arrays import Floats
 
-MODEL_ERROR = 0.06
-"""The forecast's own standard error, as a share of the revenue that the cars should earn where they go."""
-NORMAL_95 = 1.96
+MOSTLY_THE_SAME = 0.85
+"""Tasks that keep this share of the value of some that were simulated need no simulation of their own."""
+QUICK_MARGIN = 0.4
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Appraiser:
-    shift: Shift
     valuation: Valuation
-    _totals: dict[frozenset[tuple[int, int]], float] = field(default_factory=dict)
+    _simulated: tuple[float, Floats] | None = None
+    """The tasks' own sum in the last simulation, and how far above it the gain and its range lay."""
 
     def alone(self, tasks: pd.DataFrame) -> Floats:
         """The extra revenue of each task if it were the only one."""
-        gained, lost = self.valuation.gained_and_lost(*self._cells(tasks))
-        return gained - lost
+        valuation, cars = self.valuation, tasks["car"].to_numpy()
+        origins = valuation.shift.cars["cell"].to_numpy()[cars]
+        return np.asarray(
+            valuation.weights[cars] * valuation.margins.change(origins, tasks["to_cell"].to_numpy())
+        )
 
     def __call__(self, tasks: pd.DataFrame) -> Appraisal:
-        """A candidate's value is what it adds to the others. It is corrected to sum to a new forecast's gain.
-
-        The quick form does without that forecast, and takes the mean of that value and the one `alone`.
+        """A candidate's value is what it adds to the others, as the search reckoned. The values are scaled to
+        sum to the gain in fresh futures, with each task at its real time. The quick form does without these.
         """
-        origins, destinations = self._cells(tasks)
-        gained, lost = self.valuation.gained_and_lost(origins, destinations)
-        required = tasks["urgency"].to_numpy() == Urgency.REQUIRED
-        revenue = np.where(required, gained - lost, tasks["extra_revenue"].to_numpy())
-        if not self.shift.routed:
-            revenue = (revenue + gained - lost) / 2
-        elif gained.any():
-            moves = frozenset(zip(tasks["car"].tolist(), destinations.tolist(), strict=True))
-            if moves not in self._totals:
-                self._totals[moves] = self.valuation.after(origins, destinations)[0]
-            unsure = np.abs(gained - lost - revenue) + 0.1 * (gained + lost)
-            revenue += (self._totals[moves] - revenue.sum()) * unsure / unsure.sum()
-        margin = NORMAL_95 * self._standard_error(origins, destinations, float(revenue.sum()))
-        return Appraisal(revenue, revenue.sum() - margin, revenue.sum() + margin)
-
-    def _cells(self, tasks: pd.DataFrame) -> tuple[Rows, Rows]:
-        return self.shift.cars["cell"].to_numpy()[tasks["car"].to_numpy()], tasks["to_cell"].to_numpy()
-
-    def _standard_error(self, origins: Rows, destinations: Rows, total: float) -> float:
-        """From the model, the allowance for luck, the doubt that all rates share, and each cell's own."""
-        gained, lost = self.valuation.gained_and_lost(origins, destinations)
-        demand, luck = self.valuation.demand, 1 - self.valuation.trust
-        variance = (MODEL_ERROR * gained.sum()) ** 2 + (luck * total / 2) ** 2
-        if (doubt := demand.doubt) is not None:
-            requests = demand.rates.sum(axis=(0, 1))
-            walking_error = np.std(doubt.factors @ requests) / max(requests.sum(), 1e-9)
-            at_stake = np.bincount(destinations, gained, len(requests)) - np.bincount(
-                origins, lost, len(requests)
+        required, alone = tasks["urgency"].to_numpy() == Urgency.REQUIRED, self.alone(tasks)
+        revenue = (np.where(required, alone, tasks["extra_revenue"].to_numpy()) + alone) / 2
+        size = float(np.abs(revenue).sum())
+        if not self.valuation.shift.routed or not size:
+            return Appraisal(
+                revenue, revenue.sum() - QUICK_MARGIN * size, revenue.sum() + QUICK_MARGIN * size
             )
-            variance += total**2 * (doubt.level_error**2 + walking_error**2)
-            variance += ((at_stake * doubt.point_error) ** 2).sum()
-        return float(np.sqrt(variance))
+        if self._simulated is None or not MOSTLY_THE_SAME <= size / self._simulated[0] <= 1:
+            self._simulated = size, self._gain(tasks) - revenue.sum()
+        correction, low, high = self._simulated[1] * size / self._simulated[0]
+        total = float(revenue.sum())
+        return Appraisal(revenue + correction * np.abs(revenue) / size, total + low, total + high)
+
+    def _gain(self, tasks: pd.DataFrame) -> Floats:
+        valuation = self.valuation
+        x, y = valuation.world.plane.xy(tasks["to_lat"], tasks["to_lon"])
+        moves = valuation.moves(tasks["car"].to_numpy(), x, y, tasks["reached"], tasks["finished"])
+        gain = gain_from(
+            valuation.world, moves, valuation.hours, valuation.shift.settings.seed, valuation.progress
+        )
+        return np.array([gain.mean, gain.low, gain.high])

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from fleetshift.customers.result import DemandEstimate
+from fleetshift.customers.model import Demand
 from fleetshift.domain.tasks import Candidate, candidates
 from fleetshift.relocation.marginal.appraisal import Appraiser
 from fleetshift.relocation.marginal.choice import choose_tours
@@ -21,21 +21,21 @@ from fleetshift.runtime.progress import Progress
 class Marginal:
     """A `Method`."""
 
-    estimate: DemandEstimate
+    demand: Demand
 
     def __call__(self, shift: Shift, progress: Progress) -> Proposal:
         progress.report(0, "Valuing moves")
-        return _propose(shift, Valuation.of(shift, self.estimate), progress)
+        return _propose(shift, Valuation.of(shift, self.demand, progress), progress)
 
 
 def _propose(shift: Shift, valuation: Valuation, progress: Progress) -> Proposal:
-    appraiser = Appraiser(shift, valuation)
+    appraiser = Appraiser(valuation)
     maker = TaskMaker(shift)
     needy = by_priority(shift.cars[shift.cars["need"] != ""]).index
     service = candidates(task for car in needy if (task := maker.service(car)))
     service["extra_revenue"] = appraiser.alone(service)
     settled = pd.concat([shift.required, service], ignore_index=True)
-    options = Options.of(shift, settled, valuation.margins)
+    options = Options.of(shift, settled, valuation.margins, valuation.weights)
     tours = choose_tours(shift, options, valuation, progress)
 
     relocations = _relocations(shift, valuation, options, tours, len(settled), maker)

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from fleetshift.domain.capacity import NONE, Place
 from fleetshift.domain.costs import task_cost
 from fleetshift.domain.tasks import RECHARGE, Urgency
-from fleetshift.forecasting.margins import Margins
 from fleetshift.relocation.crew.workload import priced, reach_ticks, servicing, ticks
+from fleetshift.relocation.marginal.margins import Margins
 from fleetshift.relocation.shift import Shift
 from fleetshift.runtime.arrays import Floats, Rows
 
@@ -44,13 +44,13 @@ class Options:
     """[car, stop, limit]: the capacity that the task takes, unless it is required and has done so."""
 
     @classmethod
-    def of(cls, shift: Shift, errands: pd.DataFrame, margins: Margins) -> "Options":
+    def of(cls, shift: Shift, errands: pd.DataFrame, margins: Margins, weights: Floats) -> "Options":
         """`errands` are the candidates whose destination is settled: required moves and service."""
         settings, cars, errands = shift.settings, shift.cars, priced(errands, shift)
         looks = int(np.clip(CARS_PER_WORKER_HOUR * shift.worker_hours, FEWEST_CARS, MOST_CARS))
         free = cars["movable"].to_numpy() & (cars["need"].to_numpy() != RECHARGE)
         origin = cars["cell"].to_numpy()
-        cheapest = _least_missed(np.flatnonzero(free), origin, cars["idle_hours"].to_numpy(), margins)[:looks]
+        cheapest = _least_missed(np.flatnonzero(free), origin, weights, margins)[:looks]
         car = np.concatenate([cheapest, np.setdiff1d(errands["car"], cheapest)])
         cells = _best_cells(shift, margins, int(CELLS_PER_ROOT_CAR * looks**0.5))
 
@@ -92,12 +92,12 @@ def _claims(shift: Shift, car: Rows, errands: pd.DataFrame, cells: Rows) -> Rows
     return claims
 
 
-def _least_missed(rows: Rows, cell: Rows, idle_hours: Floats, margins: Margins) -> Rows:
-    """These cars by what their going would lose. Within a cell, the longest idle goes first."""
-    rows = rows[np.lexsort((-np.nan_to_num(idle_hours[rows]), cell[rows]))]
+def _least_missed(rows: Rows, cell: Rows, weights: Floats, margins: Margins) -> Rows:
+    """These cars by what moving them promises. Within a cell, the one that counts for most goes first."""
+    rows = rows[np.lexsort((-weights[rows], cell[rows]))]
     ahead = np.arange(len(rows)) - np.searchsorted(cell[rows], cell[rows])
     loss = margins.loss[cell[rows]] + ahead * margins.loss_rise[cell[rows]]
-    return rows[np.argsort(loss, kind="stable")]
+    return rows[np.argsort((loss - margins.gain.max()) * weights[rows], kind="stable")]
 
 
 def _best_cells(shift: Shift, margins: Margins, count: int) -> Rows:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetshift.domain.costs import day_tickets
-from fleetshift.forecasting.margins import Margins
 from fleetshift.relocation.crew.workload import shift_ticks, wage_per_tick
+from fleetshift.relocation.marginal.margins import Margins
 from fleetshift.relocation.marginal.options import Options
 from fleetshift.relocation.shift import Shift
 from fleetshift.runtime.arrays import Floats, Rows
@@ -40,13 +40,13 @@ Tour = list[Move]
 class Tours:
     """The tours chosen so far. `margins` always allow for all their moves."""
 
-    def __init__(self, shift: Shift, options: Options, margins: Margins, stays: Floats) -> None:
-        self.margins = margins
+    def __init__(self, shift: Shift, options: Options, margins: Margins, weights: Floats) -> None:
+        self.margins = self._unmoved = margins
         self.tours: dict[int, Tour] = {}
         """By worker. Spare tours follow, and start as the last worker does."""
         self.revenue: dict[Move, float] = {}
         """What each move added when it was last weighed."""
-        self._options, self._stays = options, stays[options.origin]
+        self._options, self._weights = options, weights[options.car]
         self._shifts, self._wage = shift_ticks(shift), wage_per_tick(shift)
         self._ticket = day_tickets(shift.settings.costs, 1)
         self._waiting = np.ones(len(options.car), dtype=bool)
@@ -62,10 +62,19 @@ class Tours:
         other._waiting, other._capacity = self._waiting.copy(), self._capacity.copy()
         return other
 
-    def cells(self) -> tuple[Rows, Rows]:
-        """The origin and the destination of every move."""
+    def moves(self) -> tuple[Rows, Rows]:
+        """The car and the destination cell of every move."""
         cars, stops = np.array(list(self.revenue), dtype=np.intp).reshape(-1, 2).T
-        return self._options.origin[cars], self._options.destination[stops]
+        return self._options.car[cars], self._options.destination[stops]
+
+    def profit(self) -> float:
+        """With each move's revenue midway between what it adds to the others and what it would earn alone."""
+        cars, stops = np.array(list(self.revenue), dtype=np.intp).reshape(-1, 2).T
+        alone = (
+            self._unmoved.change(self._options.origin[cars], self._options.destination[stops])
+            @ self._weights[cars]
+        )
+        return (float(alone) + sum(self.revenue.values())) / 2 - self.outlay(self.tours)
 
     def outlay(self, tours: dict[int, Tour]) -> float:
         """Wages, kilometres and day tickets, less the value of service."""
@@ -177,7 +186,7 @@ class Tours:
         )
 
     def _losses(self) -> Floats:
-        return self.margins.level * self.margins.loss[self._options.origin] * self._stays
+        return self.margins.level * self.margins.loss[self._options.origin] * self._weights
 
     def _net_of_time(self, price: float) -> Floats:
         return self._worth(np.arange(len(self._waiting))) - price * self._options.work
@@ -186,7 +195,7 @@ class Tours:
         """[car, stop]: revenue and `Options.bonus`, or minus infinity where there is no room."""
         options = self._options
         worth = self.margins.change(options.origin[cars, None], options.destination)
-        worth *= self._stays[cars, None]
+        worth *= self._weights[cars, None]
         worth += options.bonus[cars]
         if self._bounded:
             worth[~self._capacity.allows(options.claims[cars])] = -np.inf
@@ -194,7 +203,7 @@ class Tours:
 
     def _book(self, move: Move) -> None:
         change = self.margins.change(self._options.origin[move.car], self._options.destination[move.stop])
-        self.revenue[move] = float(change * self._stays[move.car])
+        self.revenue[move] = float(change * self._weights[move.car])
         self._count(move, 1)
 
     def _cancel(self, move: Move) -> None:
@@ -205,5 +214,5 @@ class Tours:
         origin, destination = self._options.origin[move.car], self._options.destination[move.stop]
         self._waiting[move.car] = times < 0
         if origin != destination:
-            self.margins.move(origin, destination, times * self._stays[move.car])
+            self.margins.move(origin, destination, times * self._weights[move.car])
         self._capacity.take(self._options.claims[move], times)

@@ -1,81 +1,106 @@
-"""Tonight's forecast, and what it says about any set of moves."""
+"""The futures that follow a shift, and what they say about any set of moves."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from fleetshift.customers.model import Demand
-from fleetshift.customers.result import DemandEstimate
-from fleetshift.forecasting.forecast import Forecast, forecast
-from fleetshift.forecasting.margins import LOSS_FACTOR, Margins, after_moves, staying_chances, substitution
-from fleetshift.forecasting.outlook import COARSE, FINE, Outlook
-from fleetshift.history.periods import day_type
+from fleetshift.domain.fleet import CAR_COLUMNS, PARKED
+from fleetshift.forecasting.futures import affordable
+from fleetshift.forecasting.substitution import substitution
+from fleetshift.forecasting.worth import STEP_MINUTES, Worth, worth
+from fleetshift.relocation.marginal.margins import Margins
 from fleetshift.relocation.shift import Shift
 from fleetshift.runtime.arrays import Floats, Rows
+from fleetshift.runtime.progress import Progress
+from fleetshift.simulation.kernel.records import Records, make_tasks
+from fleetshift.simulation.world import World, build_world
 
-MOST_CELLS_IN_FULL_DETAIL = 4000
-LUCK_DAYS = 1.3
-"""Moves are chosen where the history looks best, which is partly luck. Of the gain that a history of d days
-promises, about d / (d + LUCK_DAYS) comes true."""
+REQUESTS_WANTED, FEWEST_RUNS, MOST_RUNS = 1_000_000, 24, 120
+QUICK_RUNS = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Valuation:
-    """All moves count as made halfway through the shift, when `step` begins."""
+    """While moves are chosen, all count as made halfway through the shift."""
 
-    demand: Demand
-    baseline: Forecast
-    """Without any move."""
-    step: int
-    substitution: csr_array
-    trust: float
-    """The share of every forecast gain that is counted on."""
+    shift: Shift
+    world: World
+    """Its first cars are the rows of `shift.cars`."""
+    progress: Progress
 
     @classmethod
-    def of(cls, shift: Shift, estimate: DemandEstimate) -> "Valuation":
-        demand, trust = estimate.demand, 1 / (1 + LUCK_DAYS / max(estimate.hours.sum() / 24, 0.1))
-        city, hours = shift.city, shift.settings.planning.value_hours
-        first = shift.at + pd.Timedelta(minutes=30)
-        slots = tuple((day_type(time), time.hour) for time in pd.date_range(first, periods=hours, freq="h"))
-        detail = FINE if shift.routed else COARSE
-        if len(city.cells) > MOST_CELLS_IN_FULL_DETAIL:
-            detail = detail._replace(stands=1)
-        halfway = min(shift.settings.crew.shift_hours, hours) / 2
-        outlook = Outlook.of(demand, slots, detail, halfway)
-        cars = np.bincount(shift.cars["cell"], minlength=len(city.cells))
-        baseline = forecast(outlook, cars, len(shift.rented))
-        return cls(demand, baseline, outlook.step_at(halfway), substitution(demand), trust)
+    def of(cls, shift: Shift, demand: Demand, progress: Progress) -> "Valuation":
+        """Service is valued apart from revenue, so no tank runs empty in these futures."""
+        others = shift.fleet.cars[shift.fleet.cars["state"] != PARKED]
+        cars = pd.concat([shift.cars[CAR_COLUMNS], others], ignore_index=True).assign(level=np.nan)
+        fleet = replace(shift.fleet, cars=cars)
+        return cls(shift, build_world(shift.city, fleet, demand, shift.settings, unseen=True), progress)
+
+    @property
+    def hours(self) -> int:
+        return self.shift.settings.planning.value_hours
 
     @cached_property
-    def stays(self) -> Floats:
-        """For a car in each cell, the chance that it is still there when the crew comes."""
-        return staying_chances(self.baseline, self.step)
+    def baseline(self) -> Worth:
+        """Without any move."""
+        return self._worth(None)
+
+    @cached_property
+    def step(self) -> int:
+        workers = self.shift.workers
+        middles = (workers["free_at"] - self.shift.at) / pd.Timedelta(hours=1) + workers["minutes"] / 120
+        return self.baseline.step_at(min(float(middles.mean()), self.hours / 2)) if len(workers) else 0
+
+    @cached_property
+    def substitution(self) -> csr_array:
+        return substitution(self.world)
+
+    @cached_property
+    def weights(self) -> Floats:
+        """For each car, the chance that it is still there when the crew comes, times its appeal up to 1.
+
+        A car that customers pass over is not taken to do better for being moved.
+        """
+        count, world = len(self.shift.cars), self.world
+        appeal = world.cars["appeal"][:count] * world.demand.frailty.factor(world.due[:count])
+        return np.asarray(self.baseline.untouched[self.step, :count] * np.minimum(appeal, 1))
 
     @cached_property
     def margins(self) -> Margins:
         """Before any move. Treat them as read-only."""
-        return self.margins_in(self.baseline)
+        return Margins.of(self.baseline, self.step, self.substitution)
 
-    def margins_in(self, forecast: Forecast) -> Margins:
-        return replace(Margins.of(forecast, self.step, self.substitution), level=self.trust)
+    def margins_after(self, cars: Rows, cells: Rows) -> Margins:
+        spots, minute = self.world.spots.members[cells], np.full(len(cars), self.step * STEP_MINUTES - 1.0)
+        moved = self._worth(self.moves(cars, spots["x"], spots["y"], minute, minute))
+        return Margins.of(moved, self.step, self.substitution)
 
-    def gained_and_lost(self, origins: Rows, destinations: Rows) -> tuple[Floats, Floats]:
-        """The revenue at either end of each move between cells, if it were the only one."""
-        chance = self.trust * self.stays[origins] * (origins != destinations)
-        return chance * self.margins.gain[destinations], chance * self.margins.loss[origins]
-
-    def after(self, origins: Rows, destinations: Rows) -> tuple[float, Forecast]:
-        """The extra revenue from all these moves together, and the forecast behind it."""
-        moved = after_moves(self.baseline, self.step, origins, destinations, self.stays)
-        overlooked = self.gained_and_lost(origins, destinations)[1].sum() * (1 - 1 / LOSS_FACTOR)
-        return self.trust * (moved.revenue - self.baseline.revenue) - float(overlooked), moved
+    def moves(self, cars: Rows, x: Floats, y: Floats, reached: ArrayLike, finished: ArrayLike) -> Records:
+        """Tasks for the simulator. Times are minutes after the start of the shift."""
+        start, cell = self.world.start_minute, self.world.cell_at(x, y)
+        return make_tasks(
+            np.add(start, reached),
+            car=cars,
+            end_minute=np.add(start, finished),
+            end_x=x,
+            end_y=y,
+            end_cell=cell,
+        )
 
     def missed(self, until_hours: float) -> Floats:
-        """Without moves, the customers who would walk to each cell and find no car, from `step` on."""
-        outlook = self.baseline.outlook
-        counted = np.clip((until_hours - outlook.edges[:-1]) / np.diff(outlook.edges), 0, 1)
-        lost = counted[self.step :] @ (outlook.requests - self.baseline.served)[self.step :]
-        return outlook.walks.per_place(outlook.walks.willing * np.maximum(lost, 0))
+        """Without moves, the customers around each cell who find no car, from `step` on."""
+        missed = self.baseline.missed[self.step : self.baseline.step_at(until_hours)].sum(axis=0)
+        reach = self.substitution.copy()
+        reach.data **= 2
+        return np.asarray(reach @ missed)
+
+    def _worth(self, tasks: Records | None) -> Worth:
+        if not self.shift.routed:
+            return worth(self.world, self.hours, QUICK_RUNS, self.shift.settings.seed, tasks)
+        runs = affordable(self.world, self.hours, REQUESTS_WANTED, FEWEST_RUNS, MOST_RUNS)
+        return worth(self.world, self.hours, runs, self.shift.settings.seed, tasks, self.progress)

@@ -105,7 +105,7 @@ def carry_out(streets: Streets, tasks: Records, row: int) -> int:
     take(streets, number, task["minute"])
     drive(streets, number, task["end_x"], task["end_y"], task["km"], task["end_minute"])
     car = streets.cars[number]
-    car["plugged_in"] = task["plug_in"]
+    car["plugged_in"], car["cell"] = task["plug_in"], task["end_cell"]
     if task["refuel"]:
         car["level"] = FULL_LEVEL
     rest_if_empty(streets, number)

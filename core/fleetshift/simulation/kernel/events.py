@@ -37,7 +37,7 @@ def advance(
     Returns the row of the next request. All state lives in the tables, so a run can be cut into
     calls anywhere without changing it.
     """
-    events = [(np.inf, _ARRIVAL, NOBODY)]
+    events, requests = [(np.inf, _ARRIVAL, NOBODY)], customers.requests
     for number in range(len(streets.cars)):
         if not streets.cars[number]["parked"]:
             heappush(events, (streets.cars[number]["idle_since"], _ARRIVAL, number))
@@ -46,13 +46,13 @@ def advance(
             heappush(events, (tasks[task]["minute"], _TASK, task))
     if offers is not None:
         for earlier in range(row - 1, -1, -1):
-            if customers.minute[earlier] < customers.minute[row - 1] - offers.step_minutes:
+            if requests[earlier]["minute"] < requests[row - 1]["minute"] - offers.step_minutes:
                 break
             if customers.trips[earlier]["offer"] == Offer.START and customers.trips[earlier]["car"] == NOBODY:
-                heappush(events, (customers.minute[earlier] + offers.step_minutes, _SECOND_LOOK, earlier))
+                heappush(events, (requests[earlier]["minute"] + offers.step_minutes, _SECOND_LOOK, earlier))
 
     while True:
-        next_request = customers.minute[row] if row < len(customers.minute) else np.inf
+        next_request = requests[row]["minute"] if row < len(requests) else np.inf
         if min(next_request, events[0][0]) > until:
             return row
         moving = NOBODY

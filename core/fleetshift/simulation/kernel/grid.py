@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fleetshift.runtime.compiling import entry_point, step
+from fleetshift.runtime.lots import lot
 
 NOBODY = -1
 ANYWHERE_METRES = 1e7
@@ -93,11 +94,9 @@ def nearest(
     best, best_m2 = NOBODY, min(metres, ANYWHERE_METRES) ** 2
     reach = min(grid.side, metres)
     while True:
-        left = _index(x - reach - grid.west, grid.side, grid.columns)
-        right = _index(x + reach - grid.west, grid.side, grid.columns)
-        bottom = _index(y - reach - grid.south, grid.side, grid.rows)
-        for row in range(bottom, _index(y + reach - grid.south, grid.side, grid.rows) + 1):
-            for bucket in range(row * grid.columns + left, row * grid.columns + right + 1):
+        corner, columns, rows = buckets_around(grid, x, y, reach)
+        for first in range(corner, corner + rows * grid.columns, grid.columns):
+            for bucket in range(first, first + columns):
                 number = grid.first[bucket]
                 while number != NOBODY:
                     member = grid.members[number]
@@ -126,16 +125,15 @@ def nearest_each(
 
 
 @step
-def lot(first: int, second: int) -> float:
-    """A number in [0, 1) that looks random but depends on the two arguments alone (SplitMix64)."""
-    bits = np.uint64(first) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(second) * np.uint64(
-        0xD1B54A32D192ED03
-    )
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return float((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) / 2.0**53
+def _index(metres: float, side: float, count: int) -> int:
+    return int(min(max(metres / side, 0.0), count - 1.0))
 
 
 @step
-def _index(metres: float, side: float, count: int) -> int:
-    return int(min(max(metres / side, 0.0), count - 1.0))
+def buckets_around(grid: Grid, x: float, y: float, metres: float) -> tuple[int, int, int]:
+    """The first bucket, the columns and the rows of a rectangle that holds all members so near."""
+    left = _index(x - metres - grid.west, grid.side, grid.columns)
+    bottom = _index(y - metres - grid.south, grid.side, grid.rows)
+    right = _index(x + metres - grid.west, grid.side, grid.columns)
+    top = _index(y + metres - grid.south, grid.side, grid.rows)
+    return bottom * grid.columns + left, right - left + 1, top - bottom + 1

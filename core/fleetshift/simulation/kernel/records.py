@@ -23,6 +23,11 @@ _CAR = _blank(
     y=("f8", 0.0),
     idle_since=("f8", 0.0),  # When it was parked or, while it is away, when it will be.
     level=("f8", np.nan),  # Battery or tank in percent, as at `idle_since`. NaN never runs out.
+    appeal=("f8", 1.0),  # The hidden factors of its present stay, those of its spot and its own included.
+    own_appeal=("f8", 1.0),
+    checked_at=("f8", np.inf),  # From then on, it has been looked after and has only its own factor.
+    stay=("i8", 0),  # Names its present stay, so that paired runs draw the same lots for it.
+    cell=("i4", 0),
     station=("i4", NOBODY),
     emptied=("i4", 0),  # How often it has run empty.
     diverted=("i4", 0),  # How often it has found its station full.
@@ -42,6 +47,7 @@ _TASK = _blank(
     km=("f8", 0.0),
     paid_minutes=("f8", 0.0),  # Working time, reaching the car included.
     assigned_minute=("f8", 0.0),
+    end_cell=("i4", 0),
     worker=("i4", 0),
     outcome=("i1", PENDING),
     refuel=("?", False),
@@ -55,14 +61,18 @@ _TRIP = _blank(
     idle_minutes=("f8", np.nan),  # How long the car had stood.
     paid=("f8", 0.0),
     discount=("f8", 0.0),
+    bar=("f8", -np.inf),  # How near a further car must have seemed, for the customer to take that.
+    appeal=("f8", 1.0),
+    cell=("i4", 0),  # Both of the car.
     car=("i4", NOBODY),  # NOBODY: the request was lost.
+    runner_up=("i4", NOBODY),  # The car that the customer would have taken otherwise.
     offer=("i1", NO_OFFER),  # The `Offer` that the customer took.
 )
 
 
 def make_cars(x: ArrayLike, y: ArrayLike, **fields: ArrayLike) -> Records:
     """Cars, numbered by row. One whose `idle_since` lies ahead is under way, or enters service then."""
-    return _records(_CAR, np.size(x), {"x": x, "y": y, **fields})
+    return _records(_CAR, np.size(x), {"x": x, "y": y, "stay": -1 - np.arange(np.size(x)), **fields})
 
 
 def make_tasks(minute: ArrayLike = (), **fields: ArrayLike) -> Records:
