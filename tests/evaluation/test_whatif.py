@@ -48,7 +48,7 @@ def by_hand():
 @pytest.fixture(scope="module")
 def known_town():
     city = build_city(small_city().inputs, SETTINGS)
-    world = build_world(city, fleet_state(city, SETTINGS), small_city().demand, SETTINGS)
+    world = build_world(city, fleet_state(city, SETTINGS), small_city().demand_on(city), SETTINGS)
     return Experiment(world, city, pipeline(city).demand(SETTINGS), SETTINGS)
 
 

@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 import shapely
 
-from fleetshift.customers.estimate import estimate_demand
 from fleetshift.domain.offers import Offer
 from fleetshift.evaluation.whatif import sweep as whatif
 from fleetshift.geography.distance import straight_km
@@ -69,7 +68,7 @@ def test_with_acceptance_at_zero_offers_change_nothing(stage, rules):
 def test_offers_chosen_from_the_estimate_gain_about_as_much_under_the_true_demand(
     city, stage, rules, monkeypatch
 ):
-    truth = build_world(city, fleet_state(city, Settings()), small_city().demand, NO_CREW)
+    truth = build_world(city, fleet_state(city, Settings()), small_city().demand_on(city), NO_CREW)
     x, y = truth.plane.xy(city.cells["lat"], city.cells["lon"])
     offers = offer_tables(rules, list(Offer), stage.world, NO_CREW.offers)._replace(x=x, y=y)
     requests = draw_requests(truth, 700, np.random.default_rng(0))
@@ -100,7 +99,7 @@ def test_only_strategies_with_staff_move_cars_and_only_those_with_offers_give_di
 def test_the_best_case_day_holds_the_bookings_and_the_missed_customers(city):
     day = offer_day(city, NO_CREW, None)
     scenario = scenario_of(city, pipeline(city).demand(NO_CREW), NO_CREW, day, sampled=False)
-    expected = estimate_demand(city, NO_CREW).lost_rates[0, 5:].sum()
+    expected = pipeline(city).demand(NO_CREW).lost_rates[0, 5:].sum()
     assert scenario.requests["fare"].iloc[: len(day.rentals)].tolist() == day.rentals["fare"].tolist()
     assert abs(len(scenario.requests) - len(day.rentals) - expected) < 4 * np.sqrt(expected)
     assert len(scenario.cars) == len(day.cars) + (day.under_way["arrive"] <= 114).sum()

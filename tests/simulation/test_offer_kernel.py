@@ -14,7 +14,7 @@ def street_offers(acceptance=1.0):
 
 
 def everywhere(world, acceptance):
-    offers = blank_offers(world.demand.x, world.demand.y, acceptance=acceptance, discount=0.3)
+    offers = blank_offers(world.demand.points.x, world.demand.points.y, acceptance=acceptance, discount=0.3)
     offers.largest_discount[Offer.START], offers.largest_discount[Offer.ARRIVAL] = np.inf, np.inf
     (
         offers.largest_discount[Offer.ORIGIN, ..., ::2],
@@ -42,7 +42,7 @@ def test_with_acceptance_at_zero_offers_change_nothing():
 def test_offers_are_accepted_as_often_as_set():
     rng = np.random.default_rng(1)
     world = random_world(rng, cars=300, per_day=3000)
-    offers = blank_offers(world.demand.x, world.demand.y, acceptance=0.3, discount=0.5)
+    offers = blank_offers(world.demand.points.x, world.demand.points.y, acceptance=0.3, discount=0.5)
     offers.largest_discount[Offer.DESTINATION], offers.destination_cell[:] = np.inf, np.arange(100)
     tally = simulate(world, None, draw_requests(world, 3, rng), days=3, offers=offers)
     assert tally.offers / tally.bookings == pytest.approx(0.3, abs=0.02)

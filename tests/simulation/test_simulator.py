@@ -27,17 +27,17 @@ def looking_at_every_car(world, requests, tasks):
     """The car of each request, by a second implementation with neither grid nor event queue."""
     x, y, free = (world.cars[name].copy() for name in ("x", "y", "idle_since"))
     cars = np.full(len(requests), -1)
-    events = [(minute, row, None) for row, minute in enumerate(requests.minute)]
+    events = [(minute, row, None) for row, minute in enumerate(requests["minute"])]
     for minute, row, task in sorted(events + [(task["minute"], -1, task) for task in tasks]):
-        at = (requests.x[row], requests.y[row]) if task is None else (task["x"], task["y"])
+        at = (requests["x"][row], requests["y"][row]) if task is None else (task["x"], task["y"])
         metres = np.where(free <= minute, np.hypot(x - at[0], y - at[1]), np.inf)
         car = metres.argmin()
-        if task is None and metres[car] <= requests.walk_metres[row]:
+        if task is None and metres[car] <= requests["walk_metres"][row]:
             cars[row] = car
             x[car], y[car], free[car] = (
-                requests.end_x[row],
-                requests.end_y[row],
-                minute + requests.minutes[row],
+                requests["end_x"][row],
+                requests["end_y"][row],
+                minute + requests["minutes"][row],
             )
         elif task is not None:
             car, there = (
@@ -53,7 +53,7 @@ def test_every_request_gets_the_car_that_brute_force_gives_it(seed):
     rng = np.random.default_rng(seed)
     world = random_world(rng, cars=[3, 30, 400][seed % 3])
     requests, tasks = draw_requests(world, 2, rng), random_tasks(rng, world, 60, 2880)
-    requests.end_x[:] += rng.random(len(requests))  # No two cars are equally near.
+    requests["end_x"] += rng.random(len(requests))  # No two cars are equally near.
     cars = run(world, requests, tasks, 2880).trips["car"]
     assert 0 < (cars >= 0).sum() < len(cars)
     assert cars.tolist() == looking_at_every_car(world, requests, tasks).tolist()
@@ -77,7 +77,7 @@ def test_cars_are_conserved_and_never_in_two_places(seed):
     trips, tasks = simulation.trips, simulation.tasks[simulation.tasks["outcome"] == DONE]
     for number, car in enumerate(world.cars):
         legs = [
-            (trips["minute"][row], trips["end_minute"][row], requests.end_x[row], trips["x"][row])
+            (trips["minute"][row], trips["end_minute"][row], requests["end_x"][row], trips["x"][row])
             for row in np.flatnonzero(trips["car"] == number)
         ]
         legs += [(t["minute"], t["end_minute"], t["end_x"], None) for t in tasks[tasks["car"] == number]]
@@ -166,7 +166,7 @@ def test_the_crew_plugs_in_and_refuels():
 def test_a_policy_sees_neither_where_nor_when_a_rental_will_end():
     world = world_of(make_cars([0], [0], level=50))
     car = run(world, requests_along_a_street((0, 0, 700, 600)), until=60).fleet().cars.iloc[0]
-    assert np.isnan([car["x"], car["y"], car["idle_since"], car["level"]]).all()
+    assert car[["lat", "lon", "idle_since", "level"]].isna().all()
 
 
 def test_a_warm_up_is_not_counted():

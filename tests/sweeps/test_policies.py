@@ -26,7 +26,7 @@ def night():
     generated = small_city()
     city = build_city(generated.inputs, SETTINGS, until=generated.end - pd.Timedelta(hours=26))
     fleet = generated.fleet_at(city.until)
-    return city, fleet.cars, build_world(city, fleet, generated.demand, SETTINGS)
+    return city, fleet.cars, build_world(city, fleet, generated.demand_on(city), SETTINGS)
 
 
 def without_customers(world):
@@ -65,7 +65,7 @@ def test_the_simulated_clock_keeps_local_time_across_a_change_of_clocks(night):
     world = replace(night[2], start=pd.Timestamp("2025-03-28 09:30", tz="Europe/Berlin"))
     shift = world.start_minute + 1440 * (world.days_until_shift + 2)
     assert world.time(shift).isoformat() == "2025-03-30T22:00:00+02:00"
-    assert world.day_types(3).tolist() == [0, 1, 1, 0]
+    assert world.demand.day_types(world.start.date(), 4).tolist() == [0, 1, 1, 0]
 
 
 def test_a_larger_fleet_holds_every_car_of_a_smaller_one(night):

@@ -68,7 +68,7 @@ def test_a_fingerprint_follows_content_and_not_caches_or_processes():
     generated, settings = generate_city(Recipe(cars=30, days=4, radius_km=1.5, airport=False)), Settings()
     city = build_city(generated.inputs, settings)
     first = fingerprint(city)
-    world = build_world(city, fleet_state(city, Settings()), generated.demand, settings)
+    world = build_world(city, fleet_state(city, Settings()), generated.demand_on(city), settings)
     assert fingerprint(city) == fingerprint(build_city(generated.inputs, settings)) == first
     assert fingerprint(pickle.loads(pickle.dumps((city, world)))) == fingerprint((city, world))
     assert run_in_child(fingerprint_module._digest, (city, world)) == fingerprint_module._digest(

@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 import shapely
 
-from fleetshift.customers.walking import Walking
+from fleetshift.customers.choice import Choice
 from fleetshift.geography.distance import straight_km
 from fleetshift.synthetic.generate import generate_city
 from fleetshift.synthetic.recipe import Recipe
 
-SMALL = Recipe(seed=3, cars=60, days=7, radius_km=2, walking=Walking(np.array([350.0])))
+SMALL = Recipe(seed=3, cars=60, days=7, radius_km=2, choice=Choice(np.array([350.0])))
 
 
 @pytest.fixture(scope="module")
@@ -53,7 +53,7 @@ def test_customers_take_the_nearest_car_and_are_lost_only_without_one(city):
 
 
 def test_requests_follow_the_stated_truth(city):
-    weekday, weekend = city.demand.rates.sum(axis=(1, 2))
+    weekday, weekend = city.demand.places.sum(axis=1) @ city.demand.profiles[:, [0, 6]].sum(axis=2)
     assert weekday == pytest.approx(SMALL.cars * SMALL.requests_per_car)
     assert len(city.requests) == pytest.approx(5 * weekday + 2 * weekend, rel=0.06)
 

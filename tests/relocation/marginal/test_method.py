@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.marginal import HOURS, MARGINAL, WEIKL, Night, following
 from fleetshift.relocation.crew import schedule
 from fleetshift.relocation.rule_of_thumb import rule_of_thumb
 from fleetshift.sweeps.policies import NightlyPlan
 from fleetshift.synthetic.recipe import Recipe
 from tests.planning import plan_for
+from tests.relocation.marginal.nights import MARGINAL, WEIKL, Night, following
 from tests.relocation.replay import replay
 
 RUNS = 60
@@ -34,7 +34,7 @@ def test_it_earns_more_than_the_baselines_and_about_what_it_says(night, plan):
 
     def extra_revenue_and_profit(policy):
         revenue, cost = night.outcome(policy, RUNS)
-        extra = (revenue - without)[:, HOURS.index(SETTINGS.planning.value_hours)].mean()
+        extra = (revenue - without).mean()
         return extra, extra - cost.mean()
 
     extra_revenue, profit = extra_revenue_and_profit(following(plan))

@@ -1,0 +1,39 @@
+"""The replay of a history, against the logit formula summed minute by minute."""
+
+import numpy as np
+import pytest
+
+from fleetshift.customers.choice import Choice
+from fleetshift.customers.exposure import Supply
+from fleetshift.customers.points import Points
+
+HOURS, STAYS, POINTS, REACH = 4, 9, 12, 1000.0
+
+
+@pytest.mark.parametrize("scale", [80.0, 250.0])
+def test_due_rate_and_served_are_those_of_brute_force(scale):
+    """Stay 0 has no weight: it draws nobody from the others, but is told what it would have had."""
+    rng = np.random.default_rng(1)
+    (x, y), (point_x, point_y) = rng.uniform(-700, 700, (2, STAYS)), rng.uniform(-700, 700, (2, POINTS))
+    since, until = np.sort(rng.choice(60 * HOURS, (2, STAYS), replace=False), axis=0)
+    booked, rates = np.arange(STAYS) % 3 < 2, rng.gamma(2, size=(HOURS, POINTS)).astype(np.float32)
+    weight, appeal = rng.uniform(0.5, 1.5, (2, STAYS)) * (np.arange(STAYS) > 0)
+    choice = Choice(np.array([250.0, 600]), scale, REACH)
+    points = Points(point_x, point_y, np.zeros(POINTS), np.arange(POINTS), np.ones(POINTS))
+    supply = Supply.of(x, y, since / 60, until / 60, booked, points, REACH)
+    replay = supply.replay(choice, rates, weight, appeal)
+
+    metres = np.hypot(x[:, None] - point_x, y[:, None] - point_y)
+    near, leaving = np.exp(-metres / scale) * (metres <= REACH), np.exp(-choice.limits_metres / scale)
+    due, rate, served = np.zeros(STAYS), np.zeros(STAYS), np.zeros((HOURS, POINTS))
+    for minute in range(60 * HOURS):
+        there = (since <= minute) & (minute < until)
+        rivals = (there * weight) @ near + (weight == 0)[:, None] * near
+        chances = there[:, None] * near * (1 / (rivals[..., None] + leaving)).mean(axis=-1)
+        due += chances @ rates[minute // 60] / 60
+        served[minute // 60] += appeal @ chances / 60
+        rate += (booked & (until == minute + 1)) * (chances @ rates[(minute + 1) // 60])
+    assert due.min() > 0
+    assert replay.due == pytest.approx(due, rel=0.02)
+    assert replay.rate == pytest.approx(rate, rel=0.02)
+    assert replay.served == pytest.approx(served, abs=0.01)
