@@ -26,12 +26,14 @@ RUNS = {
     "inspect": [],
     "plan": ["--out", "out.csv"],
     "demand": ["--out", "out.csv"],
+    "forecast": ["--out", "out.csv", "--cells", "cells.csv"],
     "backtest": ["--method", "rule_of_thumb"],
     "whatif": ["--fleet-sizes", "30", "--staff", "0", "--days", "28", "--out", "out.csv"],
     "offers": ["--out", "out.csv"],
     "stations": ["--out", "out.csv"],
 }
 RECORDS = ("scenarios", "methods", "strategies")
+TABLES = {"--out": ("out.csv", ""), "--cells": ("cells.csv", " --cells")}
 
 
 def python_facts():
@@ -83,11 +85,11 @@ def output_facts(folder):
                 main([name, *words, "--json"])
             for key, value in json.loads(printed.getvalue()).items():
                 yield f"json {name} {key}"
-                if key in RECORDS:
+                if key in RECORDS or (name, key) == ("forecast", "days"):
                     yield from (f"json {name} {key}[].{inner}" for inner in value[0])
-            if "--out" in words:
-                for place, column in enumerate(pd.read_csv("out.csv").columns):
-                    yield f"csv {name} {place + 1:02} {column}"
+            for path, label in (TABLES[word] for word in words if word in TABLES):
+                for place, column in enumerate(pd.read_csv(path).columns):
+                    yield f"csv {name}{label} {place + 1:02} {column}"
 
 
 def facts(folder):

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
         dashboard,
         demand,
         demo,
+        forecast,
         inspect,
         offers,
         plan,
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from fleetshift.customers.result import DemandEstimate
     from fleetshift.evaluation.backtest import Backtest
     from fleetshift.evaluation.whatif.result import WhatIf
+    from fleetshift.forecasting.forecast import Forecast
     from fleetshift.geography.p_median import PMedian, p_median
     from fleetshift.incentives.comparison import OfferComparison
     from fleetshift.inputs.model import Inputs
@@ -41,6 +43,7 @@ __all__ = [
     "DemandEstimate",
     "Files",
     "FleetshiftError",
+    "Forecast",
     "InputError",
     "Inputs",
     "OfferComparison",
@@ -54,6 +57,7 @@ __all__ = [
     "dashboard",
     "demand",
     "demo",
+    "forecast",
     "inspect",
     "offers",
     "p_median",
@@ -73,6 +77,7 @@ _OUTSIDE_API = {
     "PMedian": "geography.p_median",
     "p_median": "geography.p_median",
     "DemandEstimate": "customers.result",
+    "Forecast": "forecasting.forecast",
     "Inputs": "inputs.model",
     "read_settings": "inputs.settings_file",
     "Plan": "relocation.plan",

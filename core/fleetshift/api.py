@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from fleetshift.customers.result import DemandEstimate
     from fleetshift.evaluation.backtest import Backtest
     from fleetshift.evaluation.whatif.result import WhatIf
+    from fleetshift.forecasting.forecast import Forecast
     from fleetshift.incentives.comparison import OfferComparison
     from fleetshift.pipeline import Pipeline
     from fleetshift.relocation.plan import Plan
@@ -100,14 +101,8 @@ def plan(
 
     Nothing that was known only after that moment shapes the plan.
     """
-    from fleetshift.history.city import build_city, default_shift_start
-    from fleetshift.pipeline import Pipeline
-
-    progress = progress or Progress()
-    inputs = _read(files, settings, progress.part(0, READING_SHARE))
-    at = default_shift_start(inputs) if at is None else at
-    city = build_city(inputs, settings, until=at, progress=progress.part(READING_SHARE, 0.3))
-    return Pipeline(city).plan(settings, progress=progress.part(0.3, 1))
+    pipeline, progress = _pipeline_at(files, settings, at, progress)
+    return pipeline.plan(settings, progress=progress)
 
 
 def demand(
@@ -116,6 +111,26 @@ def demand(
     """True demand by hexagon, hour and day type: the bookings, and the customers who found no car."""
     pipeline, progress = _pipeline(files, settings, progress)
     return pipeline.demand(settings, progress)
+
+
+def forecast(
+    files: AnyFiles,
+    settings: Settings = DEFAULTS,
+    *,
+    at: str | datetime | None = None,
+    hours: float = 12,
+    days: int = 1,
+    progress: Progress | None = None,
+) -> "Forecast":
+    """Each parked car's chance of a booking within `hours`, and the bookings of the next calendar `days`.
+
+    Nobody moves a car. `at` is as for `plan`: of what was known only later, the weather alone is used.
+    """
+    from fleetshift.forecasting.forecast import check_horizon
+
+    check_horizon(hours, days)
+    pipeline, progress = _pipeline_at(files, settings, at, progress)
+    return pipeline.forecast(settings, hours=hours, days=days, progress=progress)
 
 
 def stations(
@@ -275,3 +290,17 @@ def _pipeline(files: AnyFiles, settings: Settings, progress: Progress | None) ->
     inputs = _read(files, settings, progress.part(0, READING_SHARE / 2))
     city = build_city(inputs, settings, progress=progress.part(READING_SHARE / 2, READING_SHARE))
     return Pipeline(city), progress.part(READING_SHARE, 1)
+
+
+def _pipeline_at(
+    files: AnyFiles, settings: Settings, at: str | datetime | None, progress: Progress | None
+) -> tuple["Pipeline", Progress]:
+    """Like `_pipeline`, with the city as known `at` a shift's start."""
+    from fleetshift.history.city import build_city, default_shift_start
+    from fleetshift.pipeline import Pipeline
+
+    progress = progress or Progress()
+    inputs = _read(files, settings, progress.part(0, READING_SHARE))
+    at = default_shift_start(inputs) if at is None else at
+    city = build_city(inputs, settings, until=at, progress=progress.part(READING_SHARE, 0.3))
+    return Pipeline(city), progress.part(0.3, 1)

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Sequence
 from functools import wraps
 from importlib import import_module
+from itertools import product
 from pathlib import Path
 from typing import Annotated, Any, NoReturn
 
@@ -17,12 +18,14 @@ COMMANDS = (
     "inspect",
     "plan",
     "demand",
+    "forecast",
     "backtest",
     "offers",
     "whatif",
     "stations",
     "solve",
 )
+OUTPUTS = ("out", "cells")
 BAD_INPUT, FAILED = 2, 1
 
 
@@ -56,15 +59,15 @@ def build_app() -> typer.Typer:
 
 
 def _sparing_inputs(command: Callable[..., None]) -> Callable[..., None]:
-    """Refuse an --out that is one of the command's own files. Only an earlier plan may be replaced."""
+    """Refuse an output that is one of the command's own files. Only an earlier plan may be replaced."""
 
     @wraps(command)
     def run(**options: Any) -> None:
-        out = options.get("out")
-        read = [value for name, value in options.items() if name not in ("out", "previous")]
-        for path in (*read, *(options.get("bookings") or ())):
+        read = [value for name, value in options.items() if name not in (*OUTPUTS, "previous")]
+        for name, path in product(OUTPUTS, (*read, *(options.get("bookings") or ()))):
+            out = options.get(name)
             if out and isinstance(path, Path) and path.is_file() and out.exists() and out.samefile(path):
-                raise InputError(f"--out would overwrite the input {path}. Choose another name.")
+                raise InputError(f"--{name} would overwrite the input {path}. Choose another name.")
         command(**options)
 
     return run

@@ -38,5 +38,5 @@ def _details(estimate: "DemandEstimate") -> Iterator[str]:
         f"which hold {estimate.weak_share:.0%} of the demand."
     )
     if estimate.walk_source == "history":
-        metres = round(estimate.demand.walking.median_metres, -1)
+        metres = round(estimate.demand.choice.median_metres, -1)
         yield f"The bookings suggest that a typical customer would walk {metres:,.0f} m."

@@ -22,7 +22,6 @@ from fleetshift.simulation.world import World, build_world
 
 MOST_HOURS, MOST_DAYS = 14 * 24, 14
 DRAWS, REQUESTS_FOR_CARS, REQUESTS_FOR_DAYS = 20, 8_000_000, 2_000_000
-FEW_DAYS = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +31,7 @@ class Forecast:
     at: pd.Timestamp
     hours: float
     cars: pd.DataFrame
-    """A row per parked car: vehicle_id, lat, lon, idle_hours, and the `chance` of a booking within `hours`."""
+    """A row per parked car: vehicle_id, lat, lon, idle_hours, and its `chance` of a booking in `hours`."""
     days: pd.DataFrame
     """A row per calendar day after that of `at`: date, bookings, and their 95% range in _low and _high."""
     cells: pd.DataFrame
@@ -123,7 +122,7 @@ def forecast(
             }
         ),
         _cells(city, bookings[first:], requests[first:], first),
-        (*_history_notes(estimate), *estimate.notes, *demand.calendar.notes_for(dates[1:]), *fleet.notes),
+        tuple(dict.fromkeys([*estimate.notes, *demand.calendar.notes_for(dates[1:]), *fleet.notes])),
     )
 
 
@@ -173,12 +172,3 @@ def _cells(city: City, bookings: Floats, requests: Floats, first_hour: int) -> p
             "requests": requests[hour, cell].round(5),
         }
     )
-
-
-def _history_notes(estimate: DemandEstimate) -> list[str]:
-    days = estimate.hours.sum() / 24
-    if days >= FEW_DAYS - 0.5:
-        return []
-    return [
-        f"The history is only {counted(round(days, 1), 'day')} long, so the range is wide. Add more days."
-    ]
