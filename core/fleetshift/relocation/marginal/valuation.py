@@ -53,8 +53,10 @@ class Valuation:
     @cached_property
     def step(self) -> int:
         workers = self.shift.workers
+        if workers.empty:
+            return 0
         middles = (workers["free_at"] - self.shift.at) / pd.Timedelta(hours=1) + workers["minutes"] / 120
-        return self.baseline.step_at(min(float(middles.mean()), self.hours / 2)) if len(workers) else 0
+        return self.baseline.step_at(min(float(middles.mean()), self.hours / 2))
 
     @cached_property
     def substitution(self) -> csr_array:
