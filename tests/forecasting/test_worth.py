@@ -13,7 +13,7 @@ from fleetshift.simulation.kernel.records import make_cars, make_tasks
 from fleetshift.simulation.simulator import draw_requests
 from tests.simulation.worlds import square_demand, street_demand, world_of
 
-HOURS, RUNS = 10, 600
+HOURS, RUNS = 10, 800
 NTH_CUSTOMER = poisson.sf(np.arange(3), 3)
 """The chance of at least 1, 2 and 3 customers, at 0.3 an hour."""
 
@@ -54,9 +54,8 @@ def test_gain_and_loss_are_those_of_really_adding_and_removing_a_car(town):
 
     def revenues(cars):
         world = world_of(cars, demand=town.demand)
-        return np.array(
-            [each["mean_fare"] @ (played(world, each, HOURS, 0).trips["car"] >= 0) for each in days]
-        )
+        futures = (played(world, requests, HOURS, run) for run, requests in enumerate(days))
+        return np.array([each.requests["mean_fare"] @ (each.trips["car"] >= 0) for each in futures])
 
     def with_one_more(cell):
         return make_cars(np.append(town.cars["x"], points.x[cell]), np.append(town.cars["y"], points.y[cell]))

@@ -92,6 +92,7 @@ class World:
     def drawn_cars(self, rng: np.random.Generator) -> Records:
         """The cars with what is unknown about them drawn: hidden factors, and where and when rentals end."""
         cars, trips = self.cars.view(np.uint8).copy().view(self.cars.dtype), self.demand.trips
+        cars["stay"] -= rng.integers(2**40)  # Or else a car would draw the same lots in every future.
         cars["appeal"] *= self.demand.frailty.draw(self.due, rng)
         away = np.flatnonzero(np.isnan(cars["x"]))
         so_far = np.nan_to_num(self.start_minute - cars["idle_since"][away]).clip(0)

@@ -34,7 +34,8 @@ class Night:
         """Each run's revenue and cost. Run n has the same requests under every policy."""
         world, hours, results, tasks = self.world, MARGINAL.planning.value_hours, [], None
         for run in range(runs):
-            simulation = Simulation(world, draw_requests(world, hours / 24, np.random.default_rng(run)))
+            requests = draw_requests(world, hours / 24, np.random.default_rng(run))
+            simulation = Simulation(world, requests, seed=run)
             if policy:
                 tasks = policy(simulation.fleet()) if tasks is None else tasks
                 simulation.follow(tasks)
