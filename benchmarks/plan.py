@@ -1,10 +1,12 @@
-"""`fleetshift plan` as a whole process, beside a process that only loads the same file with pandas."""
+"""`fleetshift plan` as a whole process, beside release 1.0 and a process that only loads the same file."""
 
 import json
 import tempfile
 from pathlib import Path
 
-from benchmarks.harness import print_table, run_python, shared
+import pandas as pd
+
+from benchmarks.harness import print_table, release_environment, run_python, shared
 from benchmarks.reading import write_large_export
 from fleetshift.exports.tables import write_table
 from fleetshift.synthetic.generate import generate_city
@@ -30,11 +32,33 @@ def measure(case: str, target: str, bookings: Path, folder: Path, *options: obje
     )
 
 
+def beside_release(munich: Path, folder: Path, runs: int = 3) -> None:
+    """An untimed run of each version comes first, so that neither pays for compiling."""
+    houston, year = pd.read_csv(shared("data/houston-bcycle/bookings.csv.gz"), dtype=str), folder / "year.csv"
+    houston[houston["CheckoutDateLocal"] < "2017-03-01"].to_csv(year, index=False)
+    cases = {
+        "Munich": (munich, "--at", "2019-07-04T22:00"),
+        "Houston, March 2016 to February 2017": (
+            year,
+            "--stations",
+            shared("data/houston-bcycle/stations.csv"),
+        ),
+    }
+    rows, environments = [], (None, release_environment())
+    for case, arguments in cases.items():
+        command = "-m", "fleetshift", "plan", *arguments, "--out", folder / "plan.csv", "--json"
+        for count in (1, runs):
+            now, then = (run_python(*command, runs=count, environment=each) for each in environments)
+        rows.append([case, now.seconds, then.seconds, now.seconds / then.seconds])
+    print_table("Seconds for `plan`", ["Case", "Today", "Release 1.0", "Ratio (target: 1.5)"], rows)
+
+
 def main() -> None:
     munich = shared("data/munich/bookings.csv")
     night = "--chargers", shared("data/munich/chargers.csv"), "--at", "2019-07-04T22:00"
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        beside_release(munich, folder)
         large, busy = folder / "large.csv", folder / "busy.csv"
         write_large_export(large)
         write_table(generate_city(BUSY_CITY).inputs.bookings.table, busy)

@@ -7,13 +7,13 @@ import time
 import numpy as np
 
 from benchmarks.harness import print_table, run_python, seconds, shared
-from fleetshift.customers.model import Requests
+from fleetshift.customers.requests import Requests
 from fleetshift.history.city import build_city
 from fleetshift.inputs.read import read_inputs
+from fleetshift.pipeline import Pipeline
 from fleetshift.settings import Settings
-from fleetshift.simulation.matching import demand_to_simulate
 from fleetshift.simulation.simulator import draw_requests
-from fleetshift.simulation.world import World, build_world
+from fleetshift.simulation.world import World
 from fleetshift.sweeps.replications import Experiment, Replication, replicate
 from fleetshift.sweeps.runner import Runner
 
@@ -25,16 +25,13 @@ BACKTESTS = {
 
 
 def bare_numpy(world: World, requests: Requests) -> None:
-    """The baseline: every request looks at every car. No crew, battery or stations."""
-    x, y, free = (world.cars[name].copy() for name in ("x", "y", "idle_since"))
-    for row, minute in enumerate(requests.minute):
-        m2 = np.where(free <= minute, (x - requests.x[row]) ** 2 + (y - requests.y[row]) ** 2, np.inf)
-        if m2[car := m2.argmin()] <= requests.walk_metres[row] ** 2:
-            x[car], y[car], free[car] = (
-                requests.end_x[row],
-                requests.end_y[row],
-                minute + requests.minutes[row],
-            )
+    """The baseline: every request looks at every car, and takes the nearest. No crew, battery or stations."""
+    x, y, free = (world.drawn_cars(np.random.default_rng(0))[name] for name in ("x", "y", "idle_since"))
+    columns = ["minute", "x", "y", "walk_metres", "end_x", "end_y", "minutes"]
+    for minute, here_x, here_y, walk, end_x, end_y, minutes in requests[columns].tolist():
+        m2 = np.where(free <= minute, (x - here_x) ** 2 + (y - here_y) ** 2, np.inf)
+        if m2[car := m2.argmin()] <= max(walk, 0) ** 2:
+            x[car], y[car], free[car] = end_x, end_y, minute + minutes
 
 
 def throughput(stage: Experiment) -> None:
@@ -102,7 +99,7 @@ def backtest(name: str, bookings: str, area: str | None, target: str) -> None:
 def main() -> None:
     settings = Settings()
     city = build_city(read_inputs(shared("data/munich/bookings.csv")), settings)
-    stage = Experiment(build_world(city, demand_to_simulate(city, settings), settings), city, settings)
+    stage = Pipeline(city).experiment(settings)
     throughput(stage)
     growth(stage)
     for name, case in BACKTESTS.items():

@@ -1,20 +1,22 @@
 """What if: how soon it answers, what the quick nightly plan loses, and how good its best mix is."""
 
 import time
+from dataclasses import replace
 
 import numpy as np
 
 from benchmarks.harness import print_table, seconds, shared
 from fleetshift.evaluation.whatif.sweep import SLIDER_DEMANDS, sweep
-from fleetshift.history.city import City, build_city
+from fleetshift.history.city import build_city
+from fleetshift.history.fleet import fleet_in_history
 from fleetshift.history.periods import SHIFT_START_HOUR, clock_time
 from fleetshift.inputs.read import read_inputs
+from fleetshift.pipeline import Pipeline
 from fleetshift.settings import Settings
-from fleetshift.simulation.kernel.records import make_tasks
-from fleetshift.simulation.matching import demand_to_simulate
 from fleetshift.simulation.simulator import Simulation, draw_requests, simulate
-from fleetshift.simulation.world import World, build_world
+from fleetshift.simulation.world import build_world
 from fleetshift.sweeps.policies import NightlyPlan
+from fleetshift.sweeps.replications import Experiment
 from fleetshift.synthetic.generate import generate_city
 from fleetshift.synthetic.recipe import Recipe
 
@@ -27,11 +29,12 @@ RECIPES = (
 )
 
 
-def waiting(city: City) -> None:
+def waiting(pipeline: Pipeline) -> None:
     """As the page does it, on a city whose demand has not been estimated yet."""
     start, updates = time.perf_counter(), []
+    experiment = pipeline.experiment(SETTINGS)
     result = sweep(
-        city, SETTINGS, other_demands=SLIDER_DEMANDS, on_update=lambda _: updates.append(time.perf_counter())
+        experiment, other_demands=SLIDER_DEMANDS, on_update=lambda _: updates.append(time.perf_counter())
     )
     filled = time.perf_counter() - start
     fleet = result.today.fleet + 17
@@ -40,7 +43,7 @@ def waiting(city: City) -> None:
         moved = result.under(demand=1.1, price=0.9, wage=1.2)
         return moved.at(fleet, 4), moved.scenarios, moved.headline, moved.cars_per_worker
 
-    afresh = seconds(lambda: sweep(city, SETTINGS, fleet_sizes=[fleet], staff=[4]), runs=1)
+    afresh = seconds(lambda: sweep(experiment, fleet_sizes=[fleet], staff=[4]), runs=1)
     grid = f"{len(result.fleet_sizes)} by {len(result.staff)}, {result.summary()['days']} days each"
     print_table(
         "What if on Munich",
@@ -55,11 +58,13 @@ def waiting(city: City) -> None:
     print(f"\n{result.headline}")
 
 
-def one_night(city: City, world: World, settings: Settings, seed: int) -> np.ndarray:
+def one_night(experiment: Experiment, seed: int) -> np.ndarray:
     """In each run, the gain of one night's quick and routed plan over the following days."""
-    rng = np.random.default_rng(seed)
-    evening = Simulation(world, draw_requests(world, 1, rng)).evening()
-    plans = [make_tasks(), *(NightlyPlan(city, settings, routed)(evening) for routed in (False, True))]
+    world, settings, rng = experiment.world, experiment.settings, np.random.default_rng(seed)
+    fleet = Simulation(world, draw_requests(world, 1, rng)).fleet()
+    method = experiment.methods["marginal"]
+    quick, full = (NightlyPlan(experiment.city, method, settings, routed)(fleet) for routed in (False, True))
+    plans = [quick.head(0), quick, full]
     profits = np.zeros((RUNS_PER_NIGHT, len(plans)))
     for run in range(RUNS_PER_NIGHT):
         requests = draw_requests(world, DAYS_AFTER, rng)
@@ -69,14 +74,14 @@ def one_night(city: City, world: World, settings: Settings, seed: int) -> np.nda
     return profits[:, 1:] - profits[:, :1]
 
 
-def quick_form(city: City) -> None:
+def quick_form(pipeline: Pipeline) -> None:
     """On the fleet of each real evening but the first and the last, with wages paid anyway as in a sweep."""
     settings = SETTINGS.changed(costs={"wage_per_hour": 0, "day_ticket": 0})
-    demand, nights = demand_to_simulate(city, settings), []
+    city, estimate, nights = pipeline.city, pipeline.demand(settings), []
     for seed, day in enumerate(city.days[1:-1]):
         at = clock_time(day, SHIFT_START_HOUR, city.timezone)
-        then = build_city(city.inputs, settings, until=at, zones=city.zones)
-        nights.append(one_night(city, build_world(then, demand, settings), settings, seed))
+        fleet = fleet_in_history(city, settings, at)
+        nights.append(one_night(Experiment.of(city, fleet, estimate, settings), seed))
     quick, full = np.concatenate(nights).T
     shortfall, error = quick.mean() / full.mean() - 1, np.std(quick - full) / np.sqrt(len(full)) / full.mean()
     print_table(
@@ -89,10 +94,11 @@ def quick_form(city: City) -> None:
 def best_mix(recipe: Recipe) -> list[object]:
     """The same grid under the estimated and under the true demand, with other customers."""
     generated, settings = generate_city(recipe), SETTINGS.changed(crew={"workers": 0})
-    city = build_city(generated.inputs, settings)
-    estimated = sweep(city, settings, staff=(0, 2, 4), days=28)
-    world = build_world(city, generated.demand, settings)
-    true = sweep(city, settings.changed(seed=1), staff=(0, 2, 4), days=28, world=world)
+    pipeline = Pipeline(build_city(generated.inputs, settings))
+    city, experiment, other = pipeline.city, pipeline.experiment(settings), settings.changed(seed=1)
+    estimated = sweep(experiment, staff=(0, 2, 4), days=28)
+    world = build_world(city, pipeline.fleet(settings), generated.demand_on(city), other)
+    true = sweep(replace(experiment, world=world, settings=other), staff=(0, 2, 4), days=28)
     chosen = true.at(estimated.best.fleet, estimated.best.staff)
     mixes = (f"{mix.fleet} cars, {mix.staff} workers" for mix in (chosen, true.best))
     return [
@@ -103,7 +109,7 @@ def best_mix(recipe: Recipe) -> list[object]:
 
 
 def main() -> None:
-    munich = build_city(read_inputs(shared("data/munich/bookings.csv")), SETTINGS)
+    munich = Pipeline(build_city(read_inputs(shared("data/munich/bookings.csv")), SETTINGS))
     waiting(munich)
     quick_form(munich)
     print_table(

@@ -32,7 +32,7 @@ def test_due_rate_and_served_are_those_of_brute_force(scale):
         chances = there[:, None] * near * (1 / (rivals[..., None] + leaving)).mean(axis=-1)
         due += chances @ rates[minute // 60] / 60
         served[minute // 60] += appeal @ chances / 60
-        rate += (booked & (until == minute + 1)) * (chances @ rates[(minute + 1) // 60])
+        rate += (booked & (until == minute + 1)) * (chances * rates[until // 60]).sum(axis=1)
     assert due.min() > 0
     assert replay.due == pytest.approx(due, rel=0.02)
     assert replay.rate == pytest.approx(rate, rel=0.02)
