@@ -160,7 +160,7 @@ def backtest(
     keep_in: FilePath | None = None,
     progress: Progress | None = None,
 ) -> "Backtest":
-    """Check the simulator on held-out days, and compare `methods` with doing nothing.
+    """Score the forecast of every past night, and compare `methods` with doing nothing.
 
     The methods are rule_of_thumb, weikl and marginal. `scheduler` is the address of a Dask cluster to
     compute on. With a folder to `keep_in`, an interrupted run resumes.

@@ -39,6 +39,14 @@ def test_figures_layers_and_a_zone_in_detail(tmp_path):
     assert len(session.settle().click("Draw zones").tab.loaded.city.zones) == 2
 
 
+def test_the_coming_week_follows_the_history_and_is_marked_as_estimated(tmp_path):
+    session = Session(tmp_path, "demand", bookings=export())
+    days = session.tab.jobs["coming-days"].job.results[0].days
+    assert "Estimated bookings in all zones" in session.text
+    assert [(day - session.tab.loaded.city.last.date()).days for day in days["date"]] == list(range(1, 8))
+    assert len(json.loads(session.app.get("plotly_chart")[-1].proto.spec)["data"][0]["x"]) == 7
+
+
 def test_days_that_the_history_lacks_are_named(tmp_path):
     session = Session(tmp_path, "demand", bookings=export())
     session.app.segmented_control(key="days").set_value("Weekends")

@@ -2,6 +2,7 @@ import pandas as pd
 
 from fleetshift.history.city import build_city
 from fleetshift.settings import Settings
+from fleetshift.synthetic.generate import START
 from fleetshift.workspace.issued_plans import IssuedPlan
 from tests.dashboard.driving import Session
 from tests.planning import plan_for
@@ -15,15 +16,19 @@ def opened(city_bookings, tmp_path):
     return Session(tmp_path / "workspace", "results", bookings=city_bookings, settings=NO_CREW)
 
 
-def test_a_backtest_leads_with_its_verdict_and_goes_stale(city_bookings, tmp_path):
-    session = opened(city_bookings, tmp_path)
+def test_a_backtest_leads_with_the_unseen_nights_and_goes_stale(tmp_path):
+    rentals = small_city().inputs.bookings.table
+    rentals[rentals["start_time"] < START + pd.Timedelta(hours=108)].to_csv(tmp_path / "b.csv", index=False)
+    session = opened(tmp_path / "b.csv", tmp_path)
+    assert "2 nights to test on" in session.text
     assert "Issue a plan on Tonight" in session.text
     session.click("Run a backtest")
-    assert "all earn the same as doing nothing" in session.text
+    assert session.text.index("too few nights to tell") < session.text.index("all earn the same as doing")
     methods = session.app.dataframe[0].value
     assert methods["Method"].tolist() == ["Do nothing", "Rule of thumb", "Weikl", "Marginal"]
     assert methods["Profit a day"].nunique() == 1
-    assert session.figures["Error by hour"].endswith("%")
+    assert 50 < float(session.figures["Cars ranked rightly"].rstrip("%")) <= 100
+    assert "idle time alone" in session.text and "the usual day" in session.text
     session.tab.setup = session.tab.setup.with_settings(NO_CREW.changed(costs={"car_per_day": 1}))
     assert "Out of date" in session.settle().text
 
@@ -40,5 +45,5 @@ def test_a_plan_that_nobody_carried_out_is_reviewed_as_such(city_bookings, tmp_p
 
 def test_a_history_too_short_says_what_is_needed(tmp_path):
     session = Session(tmp_path, "results", bookings=export(days=1))
-    assert "days" in session.app.info[0].value
+    assert "100 bookings" in session.app.info[0].value
     assert not any(button.label == "Run a backtest" for button in session.app.button)

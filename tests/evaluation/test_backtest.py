@@ -9,7 +9,6 @@ import pytest
 from fleetshift.cli.app import main
 from fleetshift.evaluation import comparison
 from fleetshift.evaluation.backtest import Backtest, held_out_experiment, run_backtest
-from fleetshift.evaluation.held_out import split_days
 from fleetshift.exports.tables import write_table
 from fleetshift.history.city import build_city
 from fleetshift.history.fleet import fleet_state
@@ -22,6 +21,7 @@ from fleetshift.simulation.tally import Tally
 from fleetshift.simulation.world import build_world
 from fleetshift.sweeps.replications import Replication, replicate
 from fleetshift.sweeps.runner import Runner
+from fleetshift.synthetic.generate import START
 from tests.simulation.worlds import small_city
 
 SETTINGS = Settings().changed(crew={"workers": 1})
@@ -34,14 +34,16 @@ def city():
 
 @pytest.fixture(scope="module")
 def stage(city):
-    return held_out_experiment(city, SETTINGS, split_days(city).cut)
+    return held_out_experiment(city, SETTINGS)
 
 
 def test_the_interval_holds_the_gain_under_the_true_demand(stage):
     compared = comparison.compare(stage, ["rule_of_thumb"], Runner())
     truth = replace(
         stage,
-        world=build_world(stage.city, fleet_state(stage.city, Settings()), small_city().demand, SETTINGS),
+        world=build_world(
+            stage.city, fleet_state(stage.city, Settings()), small_city().demand_on(stage.city), SETTINGS
+        ),
     )
     moved, left = (
         np.mean(
@@ -69,11 +71,11 @@ def test_methods_face_the_same_customers_in_separate_runs(stage):
 
 
 def test_the_methods_know_neither_the_later_days_nor_a_later_snapshot(city):
-    cut, generated = split_days(city).cut, small_city()
+    cut, generated = START + pd.Timedelta(days=7), small_city()
     with_snapshot = replace(city, inputs=replace(city.inputs, fleet=generated.fleet_at(generated.end)))
-    known = held_out_experiment(with_snapshot, SETTINGS, cut).city
+    known = held_out_experiment(with_snapshot, SETTINGS).city
     assert known.inputs.fleet is None
-    assert known.rentals[["start_time", "end_time"]].max().max() <= cut
+    assert known.rentals[["start_time", "end_time"]].max().max() <= cut == known.until
 
 
 @pytest.mark.parametrize(
@@ -89,17 +91,26 @@ def test_the_methods_know_neither_the_later_days_nor_a_later_snapshot(city):
 def test_the_verdict_says_what_pays_and_how_sure_that_is(gain, tasks, poor, expected):
     columns = ["method", "gain", "gain_low", "gain_high", "tasks_per_night", "tasks_in_vain_per_night"]
     methods = pd.DataFrame([("nothing", 0, 0, 0, 0, 0), ("weikl", *gain, tasks, 0)], columns=columns)
-    result = Backtest(SimpleNamespace(poor=poor), methods, Interval(0, 0, 0), SETTINGS)
+    result = Backtest(SimpleNamespace(poor=poor, enough_nights=True), methods, Interval(0, 0, 0), SETTINGS)
     assert expected in result.headline
     assert ("rough" in result.headline) == poor
     assert result.best == ("weikl" if gain[0] > 0 else "nothing")
 
 
-def test_a_history_too_short_or_without_ids_gets_a_message(city):
+def test_a_history_too_thin_or_without_ids_gets_a_message(city):
     table = city.bookings.table
-    for rows, message in [(table.head(150), "day"), (table.drop(columns="vehicle_id"), "vehicle id")]:
+    for rows, message in [(table.head(90), "100 bookings"), (table.drop(columns="vehicle_id"), "vehicle id")]:
         with pytest.raises(InputError, match=message):
             run_backtest(build_city(Inputs(Bookings.from_table(rows, city.timezone)), SETTINGS), SETTINGS)
+
+
+def test_one_day_of_history_compares_the_methods_with_a_note(city):
+    day = city.bookings.table[city.bookings.table["start_time"] < START + pd.Timedelta(days=1)]
+    short = build_city(Inputs(Bookings.from_table(day, city.timezone)), SETTINGS)
+    summary = run_backtest(short, SETTINGS.changed(crew={"workers": 0}), methods=["weikl"]).summary()
+    assert "too short to test" in summary["calibration"]["verdict"]
+    assert "too few nights" in summary["verdict"]
+    assert summary["methods"][0]["bookings_per_day"] == pytest.approx(len(day), rel=0.3)
 
 
 @pytest.mark.parametrize("methods", [[], ["nothing"], ["weikl", "magic"]])
@@ -109,7 +120,7 @@ def test_unknown_methods_are_refused(city, methods):
 
 
 def test_the_command_says_so_when_wages_eat_the_gain(tmp_path, capsys):
-    write_table(small_city().inputs.bookings.table, tmp_path / "bookings.csv")
+    write_table(small_city().inputs.bookings.table.head(1200), tmp_path / "bookings.csv")
     (tmp_path / "dear.toml").write_text("[costs]\nwage_per_hour = 1500")
     words = ["backtest", f"{tmp_path}/bookings.csv", "--settings", f"{tmp_path}/dear.toml", "--workers", "1"]
     printed = []
@@ -120,5 +131,6 @@ def test_the_command_says_so_when_wages_eat_the_gain(tmp_path, capsys):
     result = json.loads(printed[0])
     assert [row["method"] for row in result["methods"]] == ["nothing", "rule_of_thumb"]
     assert result["verdict"].startswith("Moving cars does not pay")
-    assert result["calibration"]
+    assert "too few nights to tell" in result["calibration"]["verdict"]
+    assert "the usual day" in printed[1]
     assert printed[1].startswith(result["verdict"])

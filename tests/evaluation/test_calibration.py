@@ -1,91 +1,151 @@
-"""The simulator on held-out days of cities that were made by other code."""
+"""Which nights are tested, what became of their cars, and scores against figures worked out by hand."""
 
 import json
-from functools import cache
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
+from sklearn.metrics import roc_auc_score
 
-from benchmarks.square_city import START, Recipe, square_city
-from fleetshift.customers.estimate import estimate_demand
-from fleetshift.evaluation.calibration import calibrate
-from fleetshift.evaluation.held_out import split_days
-from fleetshift.history.city import build_city
-from fleetshift.history.fleet import fleet_state
-from fleetshift.inputs.bookings import Bookings
-from fleetshift.inputs.model import Inputs
-from fleetshift.runtime.errors import InputError
+from fleetshift.evaluation import outcomes
+from fleetshift.evaluation.calibration import CHANCES, Calibration
+from fleetshift.evaluation.rolling import WEATHER_NOTE, Past, calibrate, forecast_night
+from fleetshift.evaluation.simple_forecasts import simple_chances, usual_days
+from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
-from fleetshift.simulation.operator_replay import as_operated
-from fleetshift.simulation.world import build_world
-from tests.planning import pipeline
+from fleetshift.sweeps.runner import Runner
 from tests.towns import hour, square, town, trip
 
-SETTINGS = Settings()
-RECIPE = Recipe(
-    cars=120, days=11, requests_per_day=1000, radius_metres=2800, staff_moves_per_night=10, seed=41
+SETTINGS = Settings().changed(zones={"count": 2})
+
+
+def steady(days):
+    """Twelve cars, each booked every four hours on those days."""
+    thirds = (n for day in days for n in range(72 * day, 72 * day + 72))
+    return [trip(f"car {n % 12}", n / 3 + 0.05, 10, (150 * (n % 4), 150 * (n % 12 // 4))) for n in thirds]
+
+
+@pytest.mark.parametrize(
+    ("trips", "history_days", "days"),
+    [
+        (steady(range(2)), 56, []),
+        (steady(range(7)), 56, [1, 2, 3, 4, 5]),
+        (steady(range(7))[:-9], 56, [1, 2, 3, 4]),
+        (steady([0, 1, 2, 4, 5, 6]), 56, [1, 4, 5]),
+        (steady(range(7)), 2, [4, 5]),
+    ],
+    ids=["two days", "a week", "the last evening is missing", "an outage", "a short span"],
 )
-CUT, END = START + pd.Timedelta(days=7), START + pd.Timedelta(days=11)
+def test_every_night_that_the_history_allows_is_tested(trips, history_days, days):
+    city = town(trips, settings=SETTINGS.changed(planning={"history_days": history_days}))
+    assert outcomes.testable_nights(city) == [hour(24 * day + 22) for day in days]
 
 
-@cache
-def cities():
-    inputs = square_city(RECIPE).inputs
-    return build_city(inputs, SETTINGS), build_city(inputs, SETTINGS, until=CUT)
+def test_what_became_of_the_parked_cars():
+    here, then = (0, 0), 24 * 4 + 22
+    trips = [trip(car, then - 5, 30, here) for car in ("soon", "late", "never", "moved")]
+    trips += [trip("soon", then + 11, 30, (100, 0)), trip("late", then + 13, 30, here)]
+    trips += [trip("moved", then + 1, 30, (200, 0)), trip("away", then - 1, 90, here)]
+    city = town([*trips, trip("forgotten", then - 80, 30, here)], square(0, 0, 900), settings=SETTINGS)
+    cars = simple_chances(city, [hour(then)], Progress())
+    assert cars.set_index("vehicle_id")["booked"].to_dict() == {"soon": True, "late": False, "never": False}
 
 
-def test_the_simulator_matches_later_days_of_an_unchanged_city():
-    history, fitted = cities()
-    calibration = calibrate(history, fitted, pipeline(fitted).demand(SETTINGS), SETTINGS, end=END)
-    starts = history.rentals["start_time"]
-    bookings = json.loads(json.dumps(calibration.summary(), allow_nan=False))["bookings"]
-    assert bookings["actual"] == (starts >= CUT).sum() == calibration.by_zone["actual"].sum()
-    assert bookings["naive"] == pytest.approx((starts < START + pd.Timedelta(days=5)).sum() * 4 / 5, abs=1)
-    assert bookings["simulated"] == pytest.approx(bookings["actual"], rel=0.07)
-    assert len(calibration.by_zone) == 15
-    assert not calibration.poor
+def test_the_regressions_learn_that_a_long_wait_goes_on():
+    slow = [trip(f"slow {car}", start, 10, (900, 0)) for car in range(9) for start in range(11, 240, 48)]
+    cars = simple_chances(town(steady(range(9)) + slow, settings=SETTINGS), [hour(24 * 7 + 22)], Progress())
+    chances = cars.groupby(cars["vehicle_id"].str.startswith("slow"))[["idle_time", "regression"]].mean()
+    assert (chances.loc[True] < 0.2).all()
+    assert (chances.loc[False] > 0.8).all()
 
 
-def test_later_days_that_differ_make_the_calibration_poor():
-    history, fitted = cities()
-    table = history.bookings.table
-    late = pd.to_timedelta(4 * (table["start_time"] >= CUT), unit="h")
-    shifted = table.assign(start_time=table["start_time"] + late, end_time=table["end_time"] + late)
-    changed = build_city(Inputs(Bookings.from_table(shifted, history.timezone)), SETTINGS)
-    calibration = calibrate(changed, fitted, pipeline(fitted).demand(SETTINGS), SETTINGS, end=END)
-    assert calibration.poor
-    assert "on hours of the day" in calibration.headline
+@pytest.mark.parametrize(("night", "usual"), [(9, [8, 7, 4, 2, 1, 0]), (11, [6, 5]), (4, [2, 1, 0])])
+def test_the_usual_day_is_of_the_same_type_if_one_was_seen(night, usual):
+    city = town(steady(set(range(13)) - {3}), settings=SETTINGS)
+    assert usual_days(city, hour(24 * night + 22)) == [hour(24 * day).date() for day in usual]
 
 
-def test_the_replay_has_the_operators_cars_and_moves_but_none_of_the_later_rentals():
-    trips = [trip("stays", start, 30, (0, 0)) for start in range(0, 60, 2)]
-    trips += [trip("moved", 23, 30, (0, 0), (900, 0)), trip("moved", 58, 600, (-2000, 0))]
-    trips += [trip("under way", 23, 120, (0, 0), (0, 900))]
-    history, fitted = (town(trips, square(0, 0, 3000), until=until) for until in (None, 23.9))
-    world = build_world(
-        fitted, fleet_state(fitted, Settings()), estimate_demand(fitted, SETTINGS).demand, SETTINGS
+def test_a_night_is_forecast_from_its_past_alone():
+    rush = [trip(f"new {n}", 47 + n / 9, 30, (300, 0)) for n in range(200)]
+    calm, busy = (town(steady(range(3)) + more, square(0, 0, 900), settings=SETTINGS) for more in ([], rush))
+    before, after = (
+        forecast_night(Past(city.inputs, calm.zones, SETTINGS), hour(46)) for city in (calm, busy)
     )
-    world, removals = as_operated(history, world)
-    assert world.cars["x"].round(-1).tolist() == [0, 900, -2000, 0]
-    assert removals["x"].round(-1).tolist() == [900]
-    assert world.cars["idle_since"] == pytest.approx([22.5 * 60, 23.5 * 60, removals["minute"][0], 25 * 60])
+    assert len(before["chances"]) == 12
+    assert before == after
 
 
-def hourly(days, **changes):
-    return [trip(f"car {start % 3}", start / 2, 20, (0, 0), (500, 0)) | changes for start in range(days * 48)]
+def test_a_steady_town_is_scored_and_a_second_run_resumes(tmp_path, monkeypatch):
+    weather = pd.DataFrame({"rain_mm": 0.0, "temperature_c": 9.0}, pd.date_range("2025-03-03", periods=5))
+    city, runner = town(steady(range(5)), settings=SETTINGS, weather=weather), Runner(keep_in=tmp_path)
+    summary = json.loads(json.dumps(calibrate(city, SETTINGS, runner).summary(), allow_nan=False))
+    assert (summary["test_from"], summary["test_until"]) == (hour(46).isoformat(), hour(120).isoformat())
+    assert summary["bookings"] == {"actual": 216, "naive": 216, "simulated": pytest.approx(216, rel=0.15)}
+    waits = summary["median_idle_minutes"]
+    assert waits["actual"] == waits["naive"] == 230
+    assert 100 < waits["simulated"] < 230  # Random customers with the same mean wait have a lower median.
+    assert (summary["nights"], summary["days_in_range"], summary["notes"]) == (3, 3, [WEATHER_NOTE])
+    assert "too few nights to tell" in summary["verdict"]
+    monkeypatch.delattr(Runner, "_compute")
+    assert calibrate(city, SETTINGS.changed(crew={"workers": 1}), runner).summary() == summary
+
+
+def test_a_history_without_a_night_gets_a_note():
+    summary = calibrate(town(steady(range(2)), settings=SETTINGS), SETTINGS, Runner()).summary()
+    assert json.loads(json.dumps(summary, allow_nan=False))["errors"]["total"]["simulated"] is None
+    assert "too short to test" in summary["verdict"]
+
+
+def scored(nights):
+    """The model knows each car's true chance. Two hours have 600 and 400 bookings a day."""
+    rng, evenings = np.random.default_rng(0), [hour(24 * day + 22) for day in range(nights)]
+    cars = pd.DataFrame({"night": evenings * 500, "simulated": rng.random(500 * nights).round(1)})
+    cars = cars.assign(booked=rng.random(len(cars)) < cars["simulated"], idle_time=0.5, regression=0.8)
+    counts = pd.DataFrame(
+        [
+            row
+            for night in evenings
+            for row in ((night, 6, 0, "a", 600, 630, 500), (night, 9, 0, "a", 400, 390, 420))
+        ],
+        columns=["night", "hour", "zone", "district", "actual", "simulated", "naive"],
+    )
+    days = {"low": 900, "high": 1100, "actual_wait": 50, "simulated_wait": 55, "naive_wait": 40}
+    return Calibration(cars, counts, pd.DataFrame({"night": evenings, **days}))
+
+
+def test_scores_agree_with_those_worked_out_otherwise():
+    calibration = scored(7)
+    cars, scores, errors = calibration.cars, calibration.car_scores, calibration.errors
+    aucs = [roc_auc_score(night["booked"], night["simulated"]) for _, night in cars.groupby("night")]
+    assert scores.loc["auc", CHANCES].tolist() == pytest.approx([np.mean(aucs), 0.5, 0.5])
+    assert scores.loc["brier", CHANCES].tolist() == pytest.approx([0.165, 0.25, 0.34], abs=0.015)
+    assert scores.loc["worst_fifth", CHANCES].tolist() == pytest.approx([0, 0, 0.3], abs=0.05)
+    rows = ["total", "by_hour", "by_zone", "daily_total", "place_and_time", "idle"]
+    assert errors["simulated"][rows].tolist() == pytest.approx([0.02, 0.04, 0.02, 0.02, 0.04, 0.1])
+    assert errors["naive"][rows].tolist() == pytest.approx([-0.08, 0.12, 0.08, 0.08, 0.12, -0.2])
+
+
+def test_only_seven_good_nights_match_reality():
+    assert "matches reality on 7 unseen nights" in scored(7).headline
+    assert "too few nights to tell" in scored(6).headline
+    assert "matches reality" not in scored(6).headline
 
 
 @pytest.mark.parametrize(
-    ("days", "cut", "end"), [(4, 3, 4), (7, 3, 4), (9, 6, 9), (20, 13, 20), (26, 19, 26)]
+    ("table", "change", "fault"),
+    [
+        ("counts", "simulated = simulated * 1.2", "off by 22% on the sum of all"),
+        ("counts", "naive = actual\nsimulated = simulated * 1.05", "on place and time"),
+        ("cars", "simulated = 1 - simulated", "worse than their idle time"),
+        ("cars", "simulated = simulated * 0.7", "a fifth of the cars"),
+        ("nights", "low = 1010", "too narrow a range"),
+        ("nights", "simulated_wait = 70", "40% on idle time"),
+    ],
 )
-def test_held_out_days_are_of_types_that_the_earlier_days_show(days, cut, end):
-    held_out = split_days(town(hourly(days)))
-    assert (held_out.cut, held_out.end) == (hour(24 * cut), hour(24 * end))
-
-
-@pytest.mark.parametrize(
-    ("trips", "need"), [(hourly(2), "3 whole days"), (hourly(9, vehicle_id=None), "ids")]
-)
-def test_a_history_that_cannot_be_tested_is_told_what_it_needs(trips, need):
-    with pytest.raises(InputError, match=need):
-        split_days(town(trips))
+def test_each_fault_spoils_the_verdict(table, change, fault):
+    good = scored(7)
+    spoilt = replace(good, **{table: getattr(good, table).eval(change)})
+    assert spoilt.poor
+    assert fault in spoilt.headline
+    assert "matches reality" not in spoilt.headline

@@ -1,4 +1,4 @@
-"""Does moving cars pay? Fit on earlier days, check the simulator on later ones, then compare the methods."""
+"""Can the forecasts be trusted, and does moving cars pay? Score every unseen night, then compare methods."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
@@ -7,11 +7,13 @@ from typing import Any
 import pandas as pd
 
 from fleetshift.customers.estimate import estimate_demand
-from fleetshift.evaluation.calibration import Calibration, calibrate
+from fleetshift.customers.observations import Observations
+from fleetshift.evaluation.calibration import Calibration
 from fleetshift.evaluation.comparison import DRAWS, RUNS_PER_DRAW, compare
-from fleetshift.evaluation.held_out import split_days
+from fleetshift.evaluation.rolling import calibrate
 from fleetshift.history.city import City, build_city
 from fleetshift.history.fleet import fleet_state
+from fleetshift.history.periods import clock_time
 from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
@@ -31,7 +33,7 @@ METHOD_LABELS: dict[PolicyName, str] = {
 
 @dataclass(frozen=True, eq=False)
 class Backtest:
-    """How well the simulator matches held-out days, and what each method earns in it."""
+    """How the forecasts fared on unseen nights, and what each method earns in the simulator."""
 
     calibration: Calibration
     methods: pd.DataFrame
@@ -48,16 +50,18 @@ class Backtest:
 
     @property
     def headline(self) -> str:
-        doubt = ", but treat this as rough, because the simulator matches the later days poorly"
-        return f"{self._verdict()}{doubt if self.calibration.poor else ''}."
+        if self.calibration.enough_nights and not self.calibration.poor:
+            return f"{self._verdict()}."
+        doubt = "fell short on unseen nights" if self.calibration.poor else "are tested on too few nights"
+        return f"{self._verdict()}, but treat this as rough, because the forecasts {doubt}."
 
     @property
     def basis(self) -> str:
         """What kind of figures these are."""
         return (
             f"Estimated for a method's first week, simulated {DRAWS * RUNS_PER_DRAW} times with the same "
-            "customers for all methods. They plan from the earlier days only. The 95% ranges cover chance "
-            "and what the history leaves open about demand, but not faults of the simulator itself."
+            "customers for all methods. They plan from the first two thirds of the days. The 95% ranges "
+            "cover chance and what the history leaves open about demand, but not faults of the simulator."
         )
 
     def summary(self) -> dict[str, Any]:
@@ -108,25 +112,31 @@ def run_backtest(
     so a method that has learnt the accidents of the earlier ones gains nothing by it.
     """
     progress, runner, policies = progress or Progress(), runner or Runner(), _chosen(methods)
-    held_out = split_days(city)
-    experiment = held_out_experiment(city, settings, held_out.cut, progress.part(0, 0.12))
-    calibration = calibrate(
-        city,
-        experiment.city,
-        experiment.estimate,
-        settings,
-        end=held_out.end,
-        progress=progress.part(0.12, 0.25),
-    )
-    comparison = compare(experiment, policies, runner, progress.part(0.25, 1))
+    require_history(city)
+    calibration = calibrate(city, settings, runner, progress.part(0, 0.4))
+    experiment = held_out_experiment(city, settings, progress.part(0.4, 0.5))
+    comparison = compare(experiment, policies, runner, progress.part(0.5, 1))
     table = comparison.table()
     return Backtest(calibration, table, comparison.gain(*_ranking(table)[:2]), settings)
 
 
-def held_out_experiment(
-    city: City, settings: Settings, cut: pd.Timestamp, progress: Progress | None = None
-) -> Experiment:
-    """The fleet at the cut, the history until then to plan from, and the demand of all days."""
+def require_history(city: City) -> None:
+    """Raise `InputError` if the bookings do not tell where cars stood."""
+    if not city.bookings.has_vehicle_ids:
+        raise InputError(
+            "A backtest needs vehicle ids to tell where cars stood, and these bookings have none. Add a "
+            "column of vehicle ids, or name it with --column vehicle_id=NAME."
+        )
+    if not (seen := Observations.of(city)).tells_where_cars_stood:
+        raise InputError(f"A backtest needs an estimate of missed demand. {seen.notes[0]}")
+
+
+def held_out_experiment(city: City, settings: Settings, progress: Progress | None = None) -> Experiment:
+    """The first two thirds of the days to plan from, the fleet at their end, and the demand of all days."""
+    if len(days := city.days) > 1:
+        cut = clock_time(days[round(2 * len(days) / 3)], 0, city.timezone)
+    else:
+        cut = (city.first + (city.last - city.first) * 2 / 3).ceil("s", ambiguous=True)
     history = replace(city.inputs, fleet=None, previous=None)
     zones = None if settings.zones == Zones(count=settings.zones.count) else city.zones  # Rules name them.
     earlier = build_city(history, settings, until=cut, zones=zones)

@@ -1,202 +1,195 @@
-"""Does the simulator, fitted on earlier days and doing as the operator did, match the later days?"""
+"""How the forecasts of unseen nights fared, beside simple ones, and whether that is a match with reality."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import timedelta
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.stats import binom
 
-from fleetshift.customers.result import DemandEstimate
-from fleetshift.customers.sightings import Sightings, clock_rows, slots_of
-from fleetshift.geography.zones import draw_zones, nearest_shapes
-from fleetshift.history.city import City
-from fleetshift.history.fares import MINUTES_PER_DAY
-from fleetshift.history.fleet import fleet_state
-from fleetshift.history.measures import waits_for_customers
-from fleetshift.runtime.arrays import Floats, Rows
-from fleetshift.runtime.errors import InputError
-from fleetshift.runtime.progress import Progress
+from fleetshift.history.periods import clock_time
 from fleetshift.runtime.wording import counted
-from fleetshift.settings import Settings
-from fleetshift.simulation.matching import demand_to_simulate
-from fleetshift.simulation.operator_replay import as_operated
-from fleetshift.simulation.simulator import Simulation, draw_requests
-from fleetshift.simulation.world import build_world
 
-ZONES = 15
-MOST_RUNS, REQUESTS_WANTED = 30, 300_000
+FEWEST_NIGHTS = 7
+CHANCES, COUNTS = ["simulated", "idle_time", "regression"], ["actual", "simulated", "naive"]
 LIMITS = {"total": 0.10, "by_hour": 0.15, "by_zone": 0.15, "idle": 0.25}
-"""An error beyond its limit makes the calibration poor."""
-WORDING = {"total": "bookings", "by_hour": "hours of the day", "by_zone": "zones", "idle": "idle time"}
+FIFTH_LIMIT = 0.06
+BEHIND = 1.05
+"""An error this many times that of a simple forecast is too large."""
+WORDING = {
+    "total": "the sum of all bookings",
+    "by_hour": "hours of the day",
+    "by_zone": "zones",
+    "idle": "idle time",
+    "daily_total": "each day's total",
+    "place_and_time": "place and time",
+}
+NO_NIGHT = (
+    "The history is too short to test a forecast: that takes a night with a whole day before it and a whole "
+    f"day after it. Add more days; {FEWEST_NIGHTS} such nights give a verdict."
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """Each table has the columns actual, simulated and naive. The naive forecast repeats the earlier
-    days' average for the same type of day, hour and zone."""
+    """`simulated` is Fleetshift's forecast, and `naive` the usual day of the weeks before."""
 
-    cut: pd.Timestamp
-    end: pd.Timestamp
-    by_hour: pd.DataFrame
-    """Bookings on all test days, by `hour` of the day."""
-    by_zone: pd.DataFrame
-    """The same for 15 zones drawn for this test, with the `lat` and `lon` of their centres."""
-    idle_minutes: "pd.Series[float]"
-    """The median wait between a return and the car's next booking. NaN if there was none."""
+    cars: pd.DataFrame
+    """A row per night and parked car: night, booked, and the chance of that by each of `CHANCES`."""
+    counts: pd.DataFrame
+    """The bookings of the day after each `night`, by hour, zone and district, in the columns of `COUNTS`."""
+    nights: pd.DataFrame
+    """night, the 95% range from low to high, and the median minutes that cars waited for a booking:
+    actual_wait, simulated_wait and naive_wait."""
+    notes: tuple[str, ...] = ()
 
-    @property
+    @classmethod
+    def of_no_night(cls, notes: Sequence[str]) -> "Calibration":
+        tables = (
+            ["night", "booked", *CHANCES],
+            ["night", "hour", "zone", "district", *COUNTS],
+            ["night", "low", "high", *(f"{name}_wait" for name in COUNTS)],
+        )
+        cars, counts, nights = (pd.DataFrame(columns=columns, dtype=float) for columns in tables)
+        return cls(cars, counts, nights, tuple(notes))
+
+    @cached_property
+    def days(self) -> pd.DataFrame:
+        """Each night's next day: date, the columns of `COUNTS`, low, high, and whether they `held`."""
+        days = self.nights[["night", "low", "high"]].join(self._sums("night"), on="night").fillna(0)
+        return days.drop(columns="night").assign(
+            date=[night.date() + timedelta(1) for night in days["night"]],
+            held=days["actual"].between(np.floor(days["low"]), np.ceil(days["high"])),
+        )
+
+    @cached_property
+    def fifths(self) -> pd.DataFrame:
+        """For each `forecast`, the cars in fifths by their chance: its mean, and the share `booked`."""
+        tables = []
+        for name in CHANCES:
+            cars = self.cars[["booked"]].astype(float).assign(chance=self.cars[name])
+            fifth = (cars["chance"].rank(method="first") - 1) * 5 // max(len(cars), 1)
+            tables.append(cars.groupby(fifth.to_numpy()).mean().assign(forecast=name))
+        return pd.concat(tables, ignore_index=True)
+
+    @cached_property
+    def car_scores(self) -> pd.DataFrame:
+        """A column for each of `CHANCES`. Rows: auc (the nights' mean), brier, and worst_fifth (its miss)."""
+        cars, fifths = self.cars, self.fifths
+        aucs = [_auc(night) for _, night in cars.groupby("night") if night["booked"].nunique() > 1]
+        scores = {
+            "auc": pd.DataFrame(aucs, columns=CHANCES, dtype=float).mean(),
+            "brier": cars[CHANCES].sub(cars["booked"].astype(float), axis=0).pow(2).mean(),
+            "worst_fifth": (fifths["chance"] - fifths["booked"]).abs().groupby(fifths["forecast"]).max(),
+        }
+        return pd.DataFrame(scores).T[CHANCES]
+
+    @cached_property
+    def idle_minutes(self) -> "pd.Series[float]":
+        """The median over the days of their median wait for a booking."""
+        return self.nights[[f"{name}_wait" for name in COUNTS]].median().set_axis(COUNTS)
+
+    @cached_property
     def errors(self) -> pd.DataFrame:
-        """Rows total, by_hour, by_zone and idle; columns simulated, naive and limit, as shares of the actual.
+        """A row for each of `WORDING`; columns simulated, naive and limit, as shares of the actual.
 
-        Those by hour and zone are weighted absolute errors. Their limit is raised where bookings are so few
-        that chance alone would come near it.
+        `total` and `idle` have a sign. The rest are sums of absolute errors: over all days together by hour
+        and by zone, and for each day of its total and of its counts by three hours and district.
+        A limit is raised where bookings are so few that chance alone would come near it.
         """
-        forecasts, totals = ["simulated", "naive"], self.by_hour.sum()
-        rows = {"total": totals[forecasts] / totals["actual"] - 1}
-        limits = pd.Series(LIMITS)
-        for name, table in (("by_hour", self.by_hour), ("by_zone", self.by_zone)):
-            rows[name] = table[forecasts].sub(table["actual"], axis=0).abs().sum() / totals["actual"]
-            by_chance = np.sqrt(2 / np.pi * table["actual"]).sum() / totals["actual"]
-            limits[name] = max(limits[name], 1.5 * by_chance)
+        forecasts, totals, limits = COUNTS[1:], self.counts[COUNTS].sum(), dict(LIMITS)
+        actual = totals["actual"] or np.nan
+        rows = {"total": totals[forecasts] / actual - 1}
+        limits["total"] = max(limits["total"], 2 / np.sqrt(actual))
+        tables = {
+            "by_hour": self._sums("hour"),
+            "by_zone": self._sums("zone"),
+            "daily_total": self._sums("night"),
+            "place_and_time": self._sums("night", self.counts["hour"] // 3, "district"),
+        }
+        for name, table in tables.items():
+            rows[name] = table[forecasts].sub(table["actual"], axis=0).abs().sum() / actual
+            by_chance = 1.5 * np.sqrt(2 / np.pi * table["actual"]).sum() / actual
+            limits[name] = max(limits.get(name, BEHIND * rows[name]["naive"]), by_chance)
         rows["idle"] = self.idle_minutes[forecasts] / max(self.idle_minutes["actual"], 1) - 1
-        return pd.DataFrame(rows).T.assign(limit=limits)
+        return pd.DataFrame(rows).T.assign(limit=pd.Series(limits))
+
+    @cached_property
+    def faults(self) -> list[str]:
+        """Each way in which the forecasts fell short, as the end of a sentence that begins with "they"."""
+        errors, scores, days = self.errors, self.car_scores, self.days
+        beyond = errors["simulated"].abs()[errors["simulated"].abs() > errors["limit"]]
+        misses = " and ".join(f"{error:.0%} on {WORDING[str(name)]}" for name, error in beyond.items())
+        faults = [f"were off by {misses}"] if misses else []
+        brier, miss = scores["simulated"][["brier", "worst_fifth"]]
+        if brier > BEHIND * scores["idle_time"]["brier"]:
+            faults.append("judged the cars worse than their idle time does")
+        if miss > FIFTH_LIMIT + np.sqrt(5 / max(len(self.cars), 1)):
+            faults.append(f"missed the chances of a fifth of the cars by {100 * miss:.0f} points")
+        if binom.cdf(days["held"].sum(), len(days), 0.95) < 0.025:
+            faults.append("gave too narrow a range")
+        return faults
 
     @property
     def poor(self) -> bool:
-        return bool(self._misses)
+        return bool(self.faults)
+
+    @property
+    def enough_nights(self) -> bool:
+        return len(self.nights) >= FEWEST_NIGHTS
 
     @property
     def headline(self) -> str:
-        days = round((self.end - self.cut) / pd.Timedelta(days=1))
-        error = self.errors["simulated"]
-        totals = self.by_hour.sum()
-        figures = (
-            f"on {counted(days, 'later day')} it expected {totals['simulated']:,.0f} bookings, and "
-            f"{totals['actual']:,.0f} were made ({error['total']:+.1%})"
+        if self.nights.empty:
+            return NO_NIGHT
+        nights, faults = counted(len(self.nights), "unseen night"), ", and ".join(self.faults)
+        if not self.enough_nights:
+            so_far = f" So far they {faults}." if faults else ""
+            return (
+                f"There are too few nights to tell how good the forecasts are: {nights}, and a verdict "
+                f"needs {FEWEST_NIGHTS}.{so_far}"
+            )
+        if faults:
+            return f"On {nights} the forecasts fell short: they {faults}."
+        error, usual = self.errors.T["daily_total"][COUNTS[1:]]
+        return (
+            f"The model matches reality on {nights}: it missed the next day's bookings by {error:.0%}, "
+            f"and the usual day by {usual:.0%}."
         )
-        if not self.poor:
-            return f"The simulator matches reality: {figures}."
-        misses = " and ".join(f"{abs(error[name]):.0%} on {WORDING[name]}" for name in self._misses)
-        return f"The simulator matches reality poorly, being off by {misses}: {figures}."
 
     def summary(self) -> dict[str, Any]:
-        """The figures in plain types."""
-        totals = self.by_hour[["actual", "simulated", "naive"]].sum()
+        """The figures in plain types. Those that cannot be told are None."""
+        nights, since, until = self.nights["night"], None, None
+        if len(nights):
+            since, last = nights.iloc[0].isoformat(), nights.iloc[-1]
+            until = clock_time(last.date() + timedelta(2), 0, str(last.tz)).isoformat()
         return {
             "verdict": self.headline,
             "poor": self.poor,
-            "test_from": self.cut.isoformat(),
-            "test_until": self.end.isoformat(),
-            "bookings": _plain(totals, 1),
+            "nights": len(nights),
+            "enough_nights": self.enough_nights,
+            "test_from": since,
+            "test_until": until,
+            "bookings": _plain(self.counts[COUNTS].sum(), 1),
             "median_idle_minutes": _plain(self.idle_minutes, 1),
             "errors": {name: _plain(row, 4) for name, row in self.errors.iterrows()},
+            "cars": {name: _plain(row, 4) for name, row in self.car_scores.iterrows()},
+            "days_in_range": int(self.days["held"].sum()),
+            "notes": list(self.notes),
         }
 
-    @property
-    def _misses(self) -> list[str]:
-        errors = self.errors
-        return list(errors.index[errors["simulated"].abs() > errors["limit"]])
+    def _sums(self, *keys: Any) -> pd.DataFrame:
+        return self.counts.groupby(list(keys))[COUNTS].sum()
 
 
-def calibrate(
-    history: City,
-    fitted: City,
-    estimate: DemandEstimate,
-    settings: Settings,
-    *,
-    end: pd.Timestamp,
-    progress: Progress | None = None,
-) -> Calibration:
-    """Test on the hours from `fitted.until` to `end`. `fitted` is the same city as known at that cut.
-
-    Of the test days the simulator is told only what `as_operated` replays. Outages are left out.
-    """
-    progress, cut = progress or Progress(), fitted.until
-    clock = Sightings.of(history).clock_hours
-    clock = clock[(clock["start"] >= cut) & (clock["start"] < end) & (clock["share"] > 0.5)]
-    actual = _actual_bookings(history, fitted, clock)
-    if not actual.any():
-        raise InputError(f"No booking is left to test on after {cut:%Y-%m-%d %H:%M}. Add later days.")
-    simulated, simulated_idle = _simulated_bookings(history, fitted, estimate, settings, clock, progress)
-    tables = {"actual": actual, "simulated": simulated, "naive": _naive_bookings(fitted, clock)}
-    zones = draw_zones(fitted.area, fitted.cells, ZONES, fitted.travel, fitted.plane)
-    zone = nearest_shapes(zones.geometry.to_numpy(), *fitted.cells[["spot_lat", "spot_lon"]].to_numpy().T)
-    by_hour = {name: table.sum(axis=1) for name, table in tables.items()}
-    by_zone = {name: np.bincount(zone, table.sum(axis=0), len(zones)) for name, table in tables.items()}
-    idle = {
-        "actual": _median_wait(history, clock),
-        "simulated": simulated_idle,
-        "naive": _median_wait(fitted, Sightings.of(fitted).clock_hours),
-    }
-    return Calibration(
-        cut,
-        end,
-        pd.DataFrame({"hour": range(24), **by_hour}),
-        pd.DataFrame({"lat": zones["lat"], "lon": zones["lon"], **by_zone}),
-        pd.Series(idle),
-    )
-
-
-def _actual_bookings(history: City, fitted: City, clock: pd.DataFrame) -> Floats:
-    """[hour, cell]. Bookings outside the area count at its edge, unless the operator drew that area."""
-    if clock.empty:
-        return np.zeros((24, len(fitted.cells)))
-    rentals = history.rentals[clock_rows(history, clock, history.rentals["start_time"]) >= 0]
-    rentals = rentals if history.inputs.area is None else rentals[rentals["start_cell"] >= 0]
-    cells = fitted.nearest_cell(rentals["start_lat"], rentals["start_lon"])
-    return _by_hour_and_cell(rentals["start_time"].dt.hour.to_numpy(), cells, fitted)
-
-
-def _naive_bookings(fitted: City, clock: pd.DataFrame) -> Floats:
-    seen = Sightings.of(fitted)
-    per_hour = seen.filled_in(seen.bookings / np.maximum(seen.hours, 1e-9)[:, None])
-    tested = np.bincount(slots_of(clock["start"]), minlength=len(seen.hours)).reshape(2, 24, 1)
-    return np.asarray((per_hour * tested).sum(axis=0))
-
-
-def _simulated_bookings(
-    history: City,
-    fitted: City,
-    estimate: DemandEstimate,
-    settings: Settings,
-    clock: pd.DataFrame,
-    progress: Progress,
-) -> tuple[Floats, float]:
-    """The mean bookings of several runs by [hour, cell], and the median wait of their cars."""
-    demand = demand_to_simulate(fitted, estimate, settings)
-    world, removals = as_operated(
-        history, build_world(fitted, fleet_state(fitted, settings), demand, settings)
-    )
-    midnight = world.start.tz_localize(None).normalize()
-    tested = ((clock["start"].dt.tz_localize(None) - midnight) // pd.Timedelta(hours=1)).to_numpy()
-    last_minute = 60.0 * (tested.max() + 1)
-    runs = int(np.clip(REQUESTS_WANTED / (len(tested) * demand.rates.sum(axis=2).mean()), 1, MOST_RUNS))
-    rng, booked = np.random.default_rng(settings.seed), []
-    for run in range(runs):
-        progress.report(0.6 + 0.4 * run / runs, "Simulating the test days")
-        requests = draw_requests(world, (last_minute - world.start_minute) / MINUTES_PER_DAY, rng)
-        simulation = Simulation(world, requests)
-        simulation.assign(removals)
-        simulation.run_until(last_minute)
-        trips = pd.DataFrame(simulation.trips[["minute", "x", "y", "idle_minutes", "car"]]).query("car >= 0")
-        put_down = ~trips["car"].duplicated() & (world.cars["idle_since"][trips["car"]] > world.start_minute)
-        trips["idle_minutes"] = trips["idle_minutes"].mask(put_down)
-        booked.append(trips[(trips["minute"] // 60).isin(tested)])
-    trips = pd.concat(booked)
-    cells = fitted.nearest_cell(*world.plane.lat_lon(trips["x"], trips["y"]))
-    hours = (trips["minute"] // 60 % 24).to_numpy(np.intp)
-    return _by_hour_and_cell(hours, cells, fitted) / runs, float(trips["idle_minutes"].median())
-
-
-def _median_wait(city: City, clock: pd.DataFrame) -> float:
-    """Minutes from a customer's return to the next booking at that place, for bookings in these hours."""
-    waits = waits_for_customers(city)
-    return float(waits.loc[clock_rows(city, clock, waits["until"]) >= 0, "minutes"].median())
-
-
-def _by_hour_and_cell(hours: Rows, cells: Rows, city: City) -> Floats:
-    counts = np.bincount(hours * len(city.cells) + cells, minlength=24 * len(city.cells))
-    return counts.reshape(24, -1).astype(float)
+def _auc(cars: pd.DataFrame) -> "pd.Series[float]":
+    """How often a booked car was given a higher chance than an unbooked one. A tie counts half."""
+    booked = int(cars["booked"].sum())
+    ranks = cars[CHANCES].rank()[cars["booked"]].mean()
+    return (ranks - (booked + 1) / 2) / (len(cars) - booked)
 
 
 def _plain(figures: "pd.Series[float]", digits: int) -> dict[str, float | None]:

@@ -12,6 +12,7 @@ from fleetshift.customers.result import DemandEstimate
 from fleetshift.domain.fleet import FleetState, no_cars
 from fleetshift.forecasting.futures import affordable, in_threads, played
 from fleetshift.history.city import City
+from fleetshift.history.fares import MINUTES_PER_DAY
 from fleetshift.runtime.arrays import Flags, Floats, Rows
 from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
@@ -37,6 +38,8 @@ class Forecast:
     cells: pd.DataFrame
     """time, cell, bookings and requests: expected counts by hour and H3 cell, from `at` on."""
     notes: tuple[str, ...]
+    median_wait_minutes: float
+    """How long the cars that are booked on those days have stood. NaN if no car is simulated."""
 
     @property
     def headline(self) -> str:
@@ -94,17 +97,19 @@ def forecast(
     short_runs = affordable(world, hours, effort * REQUESTS_FOR_CARS / DRAWS, 5, int(100 * effort) + 5)
     long_runs = affordable(world, span, effort * REQUESTS_FOR_DAYS / DRAWS, 3, int(25 * effort) + 3)
 
-    def futures(draw: int) -> tuple[Floats, list[Rows]]:
+    def futures(draw: int) -> tuple[Floats, list[tuple[Rows, float]]]:
         rng = np.random.default_rng([settings.seed, draw])
         drawn = world.plausible(rng)
         booked = sum((_booked(drawn, hours, rng) for _ in range(short_runs)), np.zeros(len(world.cars)))
         return booked, [_bookings(drawn, span, cells, simulated, rng) for _ in range(long_runs)]
 
-    booked, bookings, totals = np.zeros(len(world.cars)), np.zeros((clock, cells)), []
+    booked, bookings, totals, waits = np.zeros(len(world.cars)), np.zeros((clock, cells)), [], []
     for cars, runs in in_threads(futures, range(DRAWS), progress or Progress(), "Simulating the coming days"):
         booked += cars
-        bookings += np.bincount(np.concatenate(runs), minlength=clock * cells).reshape(clock, cells)
-        totals += [np.bincount(entries // (24 * cells), minlength=days + 1) for entries in runs]
+        entries = [each for each, _ in runs]
+        bookings += np.bincount(np.concatenate(entries), minlength=clock * cells).reshape(clock, cells)
+        totals += [np.bincount(each // (24 * cells), minlength=days + 1) for each in entries]
+        waits += [wait for _, wait in runs]
     bookings = bookings / len(totals) if simulated else requests
     daily, spread = bookings.reshape(days + 1, -1).sum(axis=1)[1:], np.array(totals)[:, 1:]
     low, high = np.quantile(spread, [0.025, 0.975], axis=0) * daily / np.maximum(spread.mean(axis=0), 1e-9)
@@ -123,6 +128,7 @@ def forecast(
         ),
         _cells(city, bookings[first:], requests[first:], first),
         tuple(dict.fromkeys([*estimate.notes, *demand.calendar.notes_for(dates[1:]), *fleet.notes])),
+        _median(np.array(waits)),
     )
 
 
@@ -137,13 +143,22 @@ def _booked(world: World, hours: float, rng: np.random.Generator) -> Flags:
     return np.bincount(trips["car"] + 1, minlength=len(world.cars) + 1)[1:] > 0
 
 
-def _bookings(world: World, hours: float, cells: int, simulated: bool, rng: np.random.Generator) -> Rows:
-    """The bookings of one future, as entries of a flattened [hour, cell] table."""
+def _bookings(
+    world: World, hours: float, cells: int, simulated: bool, rng: np.random.Generator
+) -> tuple[Rows, float]:
+    """The bookings of one future, as entries of a flattened [hour, cell] table, and their median wait."""
     made = draw_requests(world, hours / 24, rng, draw_levels(world, hours / 24, rng, noise=True))
+    wait = np.nan
     if simulated:
         trips = played(world, made, hours, int(rng.integers(2**31))).trips
         made = trips[["minute", "cell"]][trips["car"] >= 0]
-    return np.asarray((made["minute"] // 60).astype(np.intp) * cells + made["cell"])
+        wait = _median(trips["idle_minutes"][trips["minute"] >= MINUTES_PER_DAY])
+    return np.asarray((made["minute"] // 60).astype(np.intp) * cells + made["cell"]), wait
+
+
+def _median(values: Floats) -> float:
+    known = values[np.isfinite(values)]
+    return float(np.median(known)) if len(known) else np.nan
 
 
 def _cars(fleet: FleetState, chances: "pd.Series[float]", at: pd.Timestamp) -> pd.DataFrame:

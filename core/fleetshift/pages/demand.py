@@ -5,6 +5,7 @@ from datetime import date
 
 import pandas as pd
 
+from fleetshift.forecasting.forecast import Forecast
 from fleetshift.history import measures
 from fleetshift.history.categories import SHORT, SURPLUS, categories
 from fleetshift.history.city import City
@@ -17,6 +18,7 @@ from fleetshift.workspace.loading import Loaded
 DAY_TYPES = {"Weekdays": WEEKDAY, "Weekends": WEEKEND, "All days": None}
 BUSIEST_DESTINATIONS = 3
 MOST_FLOWS = 24
+COMING_DAYS, EFFORT = 7, 0.2
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,14 @@ def missed(loaded: Loaded, settings: Settings, when: When, progress: Progress) -
             missed=estimate.lost_in(when.period), weak=estimate.cells["weak"]
         )
     return Missed([estimate.headline, *estimate.notes], cells)
+
+
+def coming_days(loaded: Loaded, settings: Settings, progress: Progress) -> Forecast:
+    """From the end of the history."""
+    return loaded.history.remember(
+        (Forecast, settings),
+        lambda: loaded.history.forecast(settings, days=COMING_DAYS, effort=EFFORT, progress=progress),
+    )
 
 
 def _history(city: City, settings: Settings) -> History:

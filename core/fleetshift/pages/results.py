@@ -1,13 +1,12 @@
-"""Results: whether moving cars pays, and what the plans that went out really earned."""
+"""Results: how the forecasts fared, whether moving cars pays, and what issued plans really earned."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date
 
 import pandas as pd
 
-from fleetshift.evaluation.backtest import Backtest, run_backtest
-from fleetshift.evaluation.held_out import split_days
+from fleetshift.evaluation.backtest import Backtest, require_history, run_backtest
+from fleetshift.evaluation.outcomes import testable_nights
 from fleetshift.evaluation.review import Review, review_plans
 from fleetshift.pages.session import Session
 from fleetshift.runtime.progress import Progress
@@ -24,9 +23,10 @@ class PastPlans:
     review: Callable[[Progress], Review]
 
 
-def first_test_day(loaded: Loaded) -> date:
-    """Raises `InputError` if the history is too short for a backtest."""
-    return split_days(loaded.city).cut
+def nights_to_test(loaded: Loaded) -> int:
+    """Raises `InputError` if the history allows no backtest."""
+    require_history(loaded.city)
+    return len(testable_nights(loaded.city))
 
 
 def backtest(loaded: Loaded, settings: Settings, progress: Progress) -> Backtest:

@@ -9,7 +9,7 @@ from fleetshift.pages import demand
 from fleetshift.pages.demand import DAY_TYPES, History, Places, When
 from fleetshift_dashboard import colours, formats, jobs, page, state
 from fleetshift_dashboard.page import Figure
-from fleetshift_dashboard.views.demand import history_charts, place_map, zone_panel
+from fleetshift_dashboard.views.demand import coming_days, history_charts, place_map, zone_panel
 
 LAYERS = ["Zones", "Bookings", "Idle time", "Revenue", "Missed demand", "Flows"]
 NEED_IDS = ("Zones", "Idle time", "Missed demand")
@@ -38,6 +38,7 @@ def show() -> None:
     with zone_column, st.container(border=True):
         zone = zone_panel.show(places.zones, clicked)
     _charts(history, zone)
+    coming_days.show()
 
 
 def _when(usual: When) -> When:

@@ -1,4 +1,4 @@
-"""Results: whether moving cars pays, how far the simulator can be trusted, and what past plans earned."""
+"""Results: how the forecasts fared on unseen nights, whether moving cars pays, and what past plans earned."""
 
 from functools import partial
 
@@ -11,7 +11,7 @@ from fleetshift_dashboard.views.results import calibration, methods, past_plans
 
 
 def show() -> None:
-    page.heading("Results", "Does moving cars pay, after costs?")
+    page.heading("Results", "Can the forecasts be trusted, and does moving cars pay?")
     try:
         _backtest()
     except InputError as error:
@@ -21,20 +21,20 @@ def show() -> None:
 
 def _backtest() -> None:
     loaded, settings = state.loaded(), state.settings()
-    first_test_day = results.first_test_day(loaded)
+    nights = results.nights_to_test(loaded)
     top = st.container()
     work = partial(results.backtest, loaded, settings)
     backtest = jobs.run(
-        "backtest", work, key=settings, doing="Estimating demand", button="Run a backtest"
+        "backtest", work, key=settings, doing="Forecasting past nights", button="Run a backtest"
     ).value
     with top:
         if backtest is None:
-            page.answer("A backtest tells whether moving cars pays here. It takes about a minute.")
+            page.answer("A backtest tells how good the forecasts are here, and whether moving cars pays.")
             st.caption(
-                f"It learns from the days before {formats.day(first_test_day)}, checks the simulator "
-                "against the later ones, and then tries each method in it against doing nothing."
+                f"The history has {formats.counted(nights, 'night')} to test on. Each is forecast from its "
+                "past alone, and then each method is tried against doing nothing. It can take some minutes."
             )
             return
-        page.answer(backtest.headline)
-    methods.show(backtest)
+        page.answer(backtest.calibration.headline)
     calibration.show(backtest)
+    methods.show(backtest)

@@ -17,6 +17,7 @@ EXPLANATION = (
 def show(backtest: Backtest) -> None:
     table = backtest.methods.assign(name=backtest.methods["method"].map(NAMES))
     page.section("Each method against doing nothing", EXPLANATION)
+    page.answer(backtest.headline)
     _gains(table[table["method"] != "nothing"])
     st.dataframe(_readable(table), hide_index=True)
     page.table_downloads("Methods", "backtest", backtest.methods)
