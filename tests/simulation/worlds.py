@@ -69,6 +69,6 @@ def random_world(rng, *, cars=30, stations=None, **demand):
 def requests_along_a_street(*rows, walk_metres=300.0, km=1.0, fare=10.0):
     """Each row is the minute, the start, the end (both in metres along the street) and the duration."""
     requests = np.zeros(len(rows), REQUEST)
-    requests[["minute", "x", "end_x", "minutes"]] = list(rows)
+    requests[["minute", "x", "end_x", "minutes"]] = [tuple(row) for row in rows]
     requests[["walk_metres", "km", "fare", "mean_fare", "appeal"]] = walk_metres, km, fare, fare, 1
     return requests
