@@ -106,7 +106,7 @@ def test_weather_of_other_dates_is_named_and_left_out(run, tmp_path):
     (tmp_path / "rain.csv").write_text("date,rain_mm,temperature_c\n2020-01-01,0,5\n2020-01-02,9,3\n")
     result = run(bookings(4), "--weather", "rain.csv")
     assert result["days"] == run(bookings(4))["days"]
-    assert sum("weather file" in note and "does not cover" in note for note in result["notes"]) == 1
+    assert sum("weather file rain.csv does not cover" in note for note in result["notes"]) == 1
 
 
 @pytest.mark.parametrize(

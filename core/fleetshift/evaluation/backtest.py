@@ -52,7 +52,7 @@ class Backtest:
     def headline(self) -> str:
         if self.calibration.enough_nights and not self.calibration.poor:
             return f"{self._verdict()}."
-        doubt = "fell short on unseen nights" if self.calibration.poor else "are tested on too few nights"
+        doubt = "fell short" if self.calibration.enough_nights else "are tested on too few nights"
         return f"{self._verdict()}, but treat this as rough, because the forecasts {doubt}."
 
     @property

@@ -122,6 +122,8 @@ class Calibration:
         """Each way in which the forecasts fell short, as the end of a sentence that begins with "they"."""
         errors, scores, days = self.errors, self.car_scores, self.days
         beyond = errors["simulated"].abs()[errors["simulated"].abs() > errors["limit"]]
+        if "total" in beyond:  # A wrong sum makes the days' totals wrong too.
+            beyond = beyond.drop("daily_total", errors="ignore")
         misses = " and ".join(f"{error:.0%} on {WORDING[str(name)]}" for name, error in beyond.items())
         faults = [f"were off by {misses}"] if misses else []
         brier, miss = scores["simulated"][["brier", "worst_fifth"]]

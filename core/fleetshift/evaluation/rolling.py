@@ -118,5 +118,5 @@ def _median_waits(city: City, since: pd.Timestamp) -> "pd.Series[float]":
     outages = [clock_time(day, 0, city.timezone) for day in city.bookings.outage_days]
     spells = idle_spells(city.bookings.movements, since, city.last, outages)
     spells = spells[(spells["ended_by"] == "rental") & ~spells["began_earlier"]]
-    minutes = (spells["until"] - spells["since"]).dt.total_seconds() / 60
+    minutes: pd.Series[float] = (spells["until"] - spells["since"]).dt.total_seconds() / 60
     return minutes.groupby(spells["until"].dt.date).median()

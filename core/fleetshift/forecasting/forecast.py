@@ -1,7 +1,7 @@
 """What will happen if nobody moves a car."""
 
 from dataclasses import dataclass
-from datetime import datetime, time
+from datetime import date, datetime, time
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from fleetshift.domain.fleet import FleetState, no_cars
 from fleetshift.forecasting.futures import affordable, in_threads, played
 from fleetshift.history.city import City
 from fleetshift.history.fares import MINUTES_PER_DAY
+from fleetshift.history.fleet import age_notes
 from fleetshift.runtime.arrays import Flags, Floats, Rows
 from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
@@ -100,7 +101,7 @@ def forecast(
     def futures(draw: int) -> tuple[Floats, list[tuple[Rows, float]]]:
         rng = np.random.default_rng([settings.seed, draw])
         drawn = world.plausible(rng)
-        booked = sum((_booked(drawn, hours, rng) for _ in range(short_runs)), np.zeros(len(world.cars)))
+        booked = np.sum([_booked(drawn, hours, rng) for _ in range(short_runs)], axis=0, dtype=float)
         return booked, [_bookings(drawn, span, cells, simulated, rng) for _ in range(long_runs)]
 
     booked, bookings, totals, waits = np.zeros(len(world.cars)), np.zeros((clock, cells)), [], []
@@ -127,7 +128,7 @@ def forecast(
             }
         ),
         _cells(city, bookings[first:], requests[first:], first),
-        tuple(dict.fromkeys([*estimate.notes, *demand.calendar.notes_for(dates[1:]), *fleet.notes])),
+        (*_demand_notes(city, estimate, dates[1:]), *_fleet_notes(city, fleet)),
         _median(np.array(waits)),
     )
 
@@ -187,3 +188,17 @@ def _cells(city: City, bookings: Floats, requests: Floats, first_hour: int) -> p
             "requests": requests[hour, cell].round(5),
         }
     )
+
+
+def _demand_notes(city: City, estimate: DemandEstimate, days: tuple[date, ...]) -> list[str]:
+    """The calendar does not know the name of the weather file."""
+    names = "".join(f" {file.name}" for file in city.inputs.files if file.kind == "weather")
+    notes = dict.fromkeys([*estimate.notes, *estimate.demand.calendar.notes_for(days)])
+    return [note.replace("The weather file", f"The weather file{names}") for note in notes]
+
+
+def _fleet_notes(city: City, fleet: FleetState) -> list[str]:
+    if city.inputs.fleet is not None or fleet.cars.empty:
+        return list(fleet.notes)
+    missing = f"Presumed out of service, and not counted as parked: {counted(len(fleet.to_check), 'car')}."
+    return age_notes(city, None) + ([missing] if len(fleet.to_check) else [])

@@ -18,7 +18,7 @@ ERRORS = {
         "The misses of all days, added up, as a share of all bookings.",
     ),
     "place_and_time": (
-        "Error by place and time",
+        "Error by place",
         "The same for every three hours in every district of about 5 km². Much of it is chance.",
     ),
 }
@@ -42,7 +42,9 @@ def show(backtest: Backtest) -> None:
     page.figures(_cards(backtest))
     cars, days = st.columns(2, gap="medium")
     with cars:
-        page.section("Did the chances come true?", "Parked cars in fifths. On the diagonal, they did.")
+        page.section(
+            "Did the chances come true?", "Parked cars in fifths. A perfect forecast lies on the diagonal."
+        )
         _fifths(backtest)
     with days:
         held = f"{calibration.days['held'].sum()} of {formats.counted(len(calibration.days), 'day')}"
@@ -77,8 +79,11 @@ def _fifths(backtest: Backtest) -> None:
             line=line,
             hovertemplate="%{x:.0%} forecast, %{y:.0%} booked",
         )
+    shares = fifths[["chance", "booked"]]
     for update in (figure.update_xaxes, figure.update_yaxes):
-        update(range=[0, 1.02], tickformat=".0%")
+        update(
+            range=[max(shares.min().min() - 0.05, 0), min(shares.max().max() + 0.05, 1.01)], tickformat=".0%"
+        )
     figure.update_layout(legend_traceorder="reversed")
     charts.show(figure, "Calibration of the cars' chances", x="Forecast chance", y="Booked within 12 hours")
 
