@@ -52,7 +52,7 @@ def cluster(folder, workers):
             processes.append(
                 subprocess.Popen(
                     [sys.executable, "-m", "dask", *words, *shared],
-                    env={**os.environ, "PYTHONPATH": str(ROOT)},
+                    env={**os.environ, "PYTHONPATH": f"{ROOT / 'core'}{os.pathsep}{ROOT}"},
                     stderr=subprocess.DEVNULL,
                 )
             )
