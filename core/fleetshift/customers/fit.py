@@ -15,6 +15,9 @@ from fleetshift.runtime.progress import Progress
 ROUNDS, LAST_ROUNDS, STEPS_PER_ROUND = 4, 2, 3
 USUAL_SCALE_METRES, USUAL_SHAPE = 90.0, 3.0
 PRIOR_ERRORS = np.array([0.4, 0.4, 0.2])
+STARTS = np.log([(150, 150, 3), (25, 90, 3)])
+"""Tried besides the setting, since at long limits the likelihood is flat."""
+PLAIN_ROUNDS = 1
 PROBE, LONGEST_MOVE = 0.02, 0.7
 MOST_PAIRS_SEARCHED = 3_000_000
 """The choice is learnt from the latest stays that take about this much work to replay."""
@@ -74,14 +77,15 @@ def fit_demand(evidence: Evidence, walk_metres: float, progress: Progress) -> tu
         if done:
             fit = _hidden_factors(fit, evidence, replay.due)
             searched, yields = (
-                _better_choice(fit, evidence, table, expected),
+                _better_choice(fit, evidence, table, expected, STARTS[: 2 * (done == 1)]),
                 fit.rates.yields(layout, replay.served),
             )
             replay = searched.replay(supply, table, booked, origins=True)
             fit = replace(
                 searched, rates=fit.rates.times(_ratio(yields, fit.rates.yields(layout, replay.served)))
             )
-        fit = _better_rates(fit, evidence, replay, table)
+        for _ in range(1 if done else PLAIN_ROUNDS):
+            fit = _better_rates(fit, evidence, replay, table)
     table = fit.rates.table(layout)
     fit = _hidden_factors(fit, evidence, fit.replay(supply, table, booked).due)
     # In the simulator a car's appeal is its weight, so the rates must explain the bookings under those.
@@ -131,26 +135,28 @@ def _hidden_factors(fit: Fit, evidence: Evidence, due: Floats) -> Fit:
     return replace(fit, frailty=frailty, vehicles=vehicles, spots=spots, prior=prior, due=prior * due)
 
 
-def _better_choice(fit: Fit, evidence: Evidence, table: Singles, expected: Floats) -> Fit:
-    """A Newton step, with the curvature taken from the spread of the stays' scores."""
+def _better_choice(fit: Fit, evidence: Evidence, table: Singles, expected: Floats, others: Floats) -> Fit:
+    """A Newton step from the best of the present and the `others`, with the curvature taken from the spread of the stays' scores."""
     stays, district = evidence.supply.stays, evidence.district
     first, supply = _latest(evidence.supply, len(table))
     appeal = fit.prior * fit.frailty.factor(fit.due, stays.booked)
 
-    def terms(move: Floats) -> Floats:
-        replay = replace(fit, parameters=fit.parameters + move).replay(supply, table[first:], stays.booked)
+    def terms(parameters: Floats) -> Floats:
+        replay = replace(fit, parameters=parameters).replay(supply, table[first:], stays.booked)
         booked, due = replay.rate > 0, appeal * replay.due
         level = (np.bincount(district, booked) / (np.bincount(district, due) + 1e-12))[district]
         return np.asarray(np.log(np.where(booked, level * replay.rate + 1e-4, 1)) - level * due)
 
-    middle = terms(np.zeros(3))
-    scores = np.array([terms(move) - middle for move in PROBE * np.eye(3)]) / PROBE
-    precision = scores @ scores.T + np.diag(PRIOR_ERRORS**-2)
-    slope = (
-        scores.sum(axis=1)
-        + PROBE / 2 * np.diag(scores @ scores.T)
-        - (fit.parameters - expected) / PRIOR_ERRORS**2
-    )
+    def prior(parameters: Floats) -> Floats:
+        """The precision of a heavy-tailed prior there, so that a city may be quite unlike the setting."""
+        return np.asarray(1 / (0.75 * PRIOR_ERRORS**2 + 0.25 * (parameters - expected) ** 2))
+
+    tried = [(each, terms(each)) for each in (fit.parameters, *others)]
+    start, middle = max(tried, key=lambda each: each[1].sum() + 2 * np.log(prior(each[0])).sum())
+    fit = replace(fit, parameters=start)
+    scores = np.array([terms(start + move) - middle for move in PROBE * np.eye(3)]) / PROBE
+    precision = scores @ scores.T + np.diag(prior(start))
+    slope = scores.sum(axis=1) + PROBE / 2 * (scores**2).sum(axis=1) - (start - expected) * prior(start)
     lowest, highest = fit.space.bounds
     free = ~(((fit.parameters <= lowest) & (slope < 0)) | ((fit.parameters >= highest) & (slope > 0)))
     move = np.zeros(3)
