@@ -24,7 +24,7 @@ class Spots:
     """By `square_keys`."""
 
     def at(self, x: ArrayLike, y: ArrayLike) -> Floats:
-        return self.factors.reindex(square_keys(x, y), fill_value=1.0).to_numpy(float)
+        return np.asarray(self.factors.reindex(square_keys(x, y), fill_value=1.0), dtype=float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ class Appeal:
             0
         )
         unseen_hours = max((at - self.until).total_seconds() / 3600, 0)
-        same = (np.hypot(known["x"] - x, known["y"] - y).to_numpy() <= SAME_STAY_METRES) & (
+        same = (np.hypot(known["x"].to_numpy() - x, known["y"].to_numpy() - y) <= SAME_STAY_METRES) & (
             idle_hours >= unseen_hours
         )
         prior = np.where(same, known["prior"], vehicle * self.spots.at(x, y))

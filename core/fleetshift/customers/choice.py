@@ -5,8 +5,7 @@ walking limit (after Xu, Yan, Goh and Jaillet). At scale 0 everybody takes the n
 limit. With short limits and a large scale, neighbouring cars take little from each other.
 """
 
-from dataclasses import replace
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -60,4 +59,6 @@ class ChoiceSpace:
     def at(self, parameters: Floats) -> Choice:
         median, scale, shape = np.exp(parameters)
         choice = Choice.around(median, shape, scale, self.reach_metres)
-        return replace(choice, limits_metres=choice.limits_metres - scale * np.log1p(RELUCTANT_METRES / median))
+        return replace(
+            choice, limits_metres=choice.limits_metres - scale * np.log1p(RELUCTANT_METRES / median)
+        )

@@ -70,6 +70,7 @@ def fit_customers(city: City, settings: Settings, progress: Progress | None = No
     )
     kind = DAY_TYPE[layout.slot // 24] * 24 + layout.slot % 24
     by_kind = (np.arange(48)[:, None] == kind).astype(np.float32)
+    wanted, found = ((layout.in_cell @ (by_kind @ each).T).T.reshape(2, 24, -1) for each in (table, booked))
     fitted = CustomerFit(
         seen,
         layout.points,
@@ -77,7 +78,8 @@ def fit_customers(city: City, settings: Settings, progress: Progress | None = No
         fit_calendar(
             holidays, _days(city, evidence, holidays, booked.sum(axis=1) / rates.levels), city.inputs.weather
         ),
-        *((layout.in_cell @ (by_kind @ each).T).T.reshape(2, 24, -1) for each in (table, booked)),
+        requests=wanted,
+        served=found,
         hours=(by_kind @ layout.observed).reshape(2, 24),
         choice=fit.choice if fit else Choice.around(walk_metres),
         frailty=fit.frailty if fit else Frailty(),
@@ -90,7 +92,7 @@ def fit_customers(city: City, settings: Settings, progress: Progress | None = No
         fit.parameters,
         fit.covariance,
         sensitivity(fit, evidence),
-        layout.recency.astype(np.float32) @ booked,
+        np.asarray(layout.recency.astype(np.float32) @ booked, dtype=float),
         points.cell,
         spot_numbers(points.x, points.y, REGION_METRES),
     )

@@ -16,7 +16,7 @@ from fleetshift.history.city import City
 from fleetshift.runtime.arrays import Floats, Rows
 
 REACH_IN_WALKS, SHORTEST_REACH_METRES, SPACINGS_IN_REACH = 2, 1000.0, 6.5
-DISTRICT_METRES = 700
+DISTRICT_METRES = 300
 MOST_BOOKINGS, FEWEST_DAYS = 120_000, 10
 """Of a long and busy history, only the latest days that hold this many bookings are replayed."""
 
@@ -72,14 +72,15 @@ class Evidence:
 def _first_hour(city: City, seen: Observations) -> pd.Timestamp:
     starts, clock = city.rentals["start_time"].iloc[seen.rentals], seen.clock_hours["start"]
     earliest = min(starts.iloc[-min(MOST_BOOKINGS, len(starts))], city.last - pd.Timedelta(days=FEWEST_DAYS))
-    return pd.Timestamp(clock.iloc[max(clock.searchsorted(earliest, side="right") - 1, 0)])
+    first: pd.Timestamp = clock.iloc[max(int((clock <= earliest).sum()) - 1, 0)]
+    return first
 
 
 def _visited(city: City, taken: pd.DataFrame, starts: Floats, sought: pd.DataFrame | None) -> Floats:
     """Where trips ended and a few began, so that no booking lies beyond every point's reach."""
     ended = taken[taken["end_cell"] >= 0]
     ends = city.plane.points(ended["end_lat"], ended["end_lon"])
-    lone = ~np.isin(square_keys(*starts.T, 300), square_keys(*ends.T, 300))
+    lone = ~np.isin(square_keys(starts[:, 0], starts[:, 1], 300), square_keys(ends[:, 0], ends[:, 1], 300))
     places = [ends, starts[lone]]
     if sought is not None:
         sample = sought.iloc[:: len(sought) // len(starts) + 1]

@@ -2,6 +2,7 @@
 
 With W the summed weights of the cars around a point, its customers book with a chance f(W), and a car of
 weight w gets w * f(W) / W of them. W changes only when a car comes or goes, so the integrals are exact.
+Only for a stay without weight, which is a long one, is the rate read once an hour.
 """
 
 from dataclasses import dataclass
@@ -196,7 +197,7 @@ def _share(shares: Floats, weight: float) -> float:
     if weight < _LEAST:
         return 0.0
     bits = np.float64(weight).view(np.int64)
-    row = min((bits >> _SHIFT) - _FIRST, len(shares) - 2)
+    row = min(int(bits >> _SHIFT) - _FIRST, len(shares) - 2)
     share: float = shares[row] + (shares[row + 1] - shares[row]) * ((bits & (2**_SHIFT - 1)) * 2.0**-_SHIFT)
     return share
 

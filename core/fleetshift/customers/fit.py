@@ -17,7 +17,6 @@ USUAL_SCALE_METRES, USUAL_SHAPE = 90.0, 3.0
 PRIOR_ERRORS = np.array([0.4, 0.4, 0.2])
 STARTS = np.log([(150, 150, 3), (25, 90, 3)])
 """Tried besides the setting, since at long limits the likelihood is flat."""
-PLAIN_ROUNDS = 1
 PROBE, LONGEST_MOVE = 0.02, 0.7
 MOST_PAIRS_SEARCHED = 3_000_000
 """The choice is learnt from the latest stays that take about this much work to replay."""
@@ -84,8 +83,7 @@ def fit_demand(evidence: Evidence, walk_metres: float, progress: Progress) -> tu
             fit = replace(
                 searched, rates=fit.rates.times(_ratio(yields, fit.rates.yields(layout, replay.served)))
             )
-        for _ in range(1 if done else PLAIN_ROUNDS):
-            fit = _better_rates(fit, evidence, replay, table)
+        fit = _better_rates(fit, evidence, replay, table)
     table = fit.rates.table(layout)
     fit = _hidden_factors(fit, evidence, fit.replay(supply, table, booked).due)
     # In the simulator a car's appeal is its weight, so the rates must explain the bookings under those.
@@ -136,7 +134,7 @@ def _hidden_factors(fit: Fit, evidence: Evidence, due: Floats) -> Fit:
 
 
 def _better_choice(fit: Fit, evidence: Evidence, table: Singles, expected: Floats, others: Floats) -> Fit:
-    """A Newton step from the best of the present and the `others`, with the curvature taken from the spread of the stays' scores."""
+    """A Newton step from the best of the present and the `others`. The stays' scores give the curvature."""
     stays, district = evidence.supply.stays, evidence.district
     first, supply = _latest(evidence.supply, len(table))
     appeal = fit.prior * fit.frailty.factor(fit.due, stays.booked)

@@ -13,7 +13,7 @@ from fleetshift.runtime.arrays import Flags, Floats, Rows
 SPOT_METRES = 40
 HUB_ENDS, HUB_CONTRAST, HUB_SURROUNDINGS_METRES = 12, 25, 300
 """A spot is a hub if this many trips end there, and this many times more than in the spots around it."""
-SMOOTHING = ((0.7, 150.0), (0.3, 400.0))
+SMOOTHING = ((0.7, 70.0), (0.3, 300.0))
 """The shares of trip ends that are spread over these widths in metres."""
 EVEN_SHARE, NEGLIGIBLE_SHARE = 0.01, 0.004
 
@@ -75,7 +75,9 @@ def _grid(
     steps = np.arange(-(reach := 200 // spacing + 1), reach + 1)
     around = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
     squares = (np.floor(city.cells[["x", "y"]].to_numpy() / spacing)[:, None] + around).reshape(-1, 2)
-    grid = (squares[np.unique(spot_numbers(*squares.T, 1), return_index=True)[1]] + 0.5) * spacing
+    grid = (
+        squares[np.unique(square_keys(squares[:, 0], squares[:, 1], 1), return_index=True)[1]] + 0.5
+    ) * spacing
     grid = grid[city.locate(*city.plane.lat_lon(*grid.T)) >= 0]
     if not len(grid):
         return ends, counts

@@ -30,7 +30,7 @@ DAY_TYPE = np.array([0, 0, 0, 0, 0, 1, 1])
 # How many bookings each step's prior counts for. Maps: all components in the surroundings, then one in the
 # surroundings, in the seven hexagons and in the hexagon itself, then all and one at a point.
 CITY_WEIGHT, REGION_WEIGHT, NEIGHBOUR_WEIGHT, CELL_WEIGHT = 2.0, 4.0, 20.0, 40.0
-POINT_WEIGHT, HUB_WEIGHT = 15.0, 20.0
+POINT_WEIGHT, HUB_WEIGHT = 40.0, 8.0
 # Clocks: a component in one hour of a day type, all in one hour of a weekday, and in one hour of the history.
 PROFILE_WEIGHT, WEEKDAY_WEIGHT, HOUR_WEIGHT = 20.0, 200.0, 30.0
 
@@ -76,7 +76,7 @@ class Origins:
 
     @classmethod
     def of(cls, hour: Rows, points: NDArray[np.int32], rates: Singles) -> "Origins":
-        return cls(hour, points, 1 / np.maximum(rates[hour[:, None], points], np.float32(1e-20)))
+        return cls(hour, points, np.reciprocal(rates[hour[:, None], points].clip(1e-20)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -188,18 +188,18 @@ def _clocks(counts: Floats, exposure: Floats, levels: Floats, layout: Layout) ->
         )
     profiles = usual[:, DAY_TYPE].reshape(len(usual), -1)
     booked, expected = counts.sum(axis=0), (profiles[:, layout.slot] * exposure).sum(axis=0)
-    daily = _shrunk(np.bincount(layout.day, booked), np.bincount(layout.day, expected), 1)
+    daily = (np.bincount(layout.day, booked) + 1) / (np.bincount(layout.day, expected) + 1)
     expected *= daily[layout.day]
-    by_weekday = _shrunk(
-        *(_smoothed(np.bincount(layout.slot, each, 168)) for each in (booked, expected)), WEEKDAY_WEIGHT
-    )
+    by_weekday = _shrunk(_by_slot(booked, layout), _by_slot(expected, layout), WEEKDAY_WEIGHT)
     levels = daily[layout.day] * _shrunk(booked, expected * by_weekday[layout.slot], HOUR_WEIGHT)
     usual_level = np.average(levels, weights=layout.observed)
     return {"profiles": profiles * by_weekday * usual_level, "levels": levels / usual_level}
 
 
-def _smoothed(by_slot: Floats) -> Floats:
-    return by_slot + (np.roll(by_slot, 1) + np.roll(by_slot, -1)) / 2
+def _by_slot(by_hour: Floats, layout: Layout) -> Floats:
+    """Sums, to which the hours on either side add half."""
+    by_slot = np.bincount(layout.slot, by_hour, 168).astype(float)
+    return np.asarray(by_slot + (np.roll(by_slot, 1) + np.roll(by_slot, -1)) / 2)
 
 
 def _places(counts: Floats, exposure: Floats, layout: Layout) -> Floats:
@@ -226,7 +226,7 @@ def _places(counts: Floats, exposure: Floats, layout: Layout) -> Floats:
 def _with_searches(
     searches: Singles, counts: Floats, exposure: Floats, by_hour: Floats, places: Floats
 ) -> tuple[Floats, Floats]:
-    """Searches by [hour, point] count as further sightings of demand, but for no more than one per request."""
+    """Searches by [hour, point] are further signs of demand, but count for at most one per request."""
     by_hour = by_hour * searches.any(axis=1)
     sighted = places * (by_hour @ (searches / np.maximum(by_hour.T @ places, 1e-30)))
     per_request = sighted.sum() / (by_hour.sum(axis=1) @ places.sum(axis=1))

@@ -48,7 +48,7 @@ class Sampler(NamedTuple):
 def draw(
     sampler: Sampler, minutes: Floats, expected: Floats, day_types: Rows, rng: np.random.Generator
 ) -> Requests:
-    """`expected` has the requests by [span, component], for the spans between `minutes`, each within an hour."""
+    """`expected` is by [span, component], for the spans between `minutes`, each within one hour."""
     counts = rng.poisson(expected.sum(axis=1))
     requests = np.empty(counts.sum(), REQUEST)
     _fill(

@@ -20,8 +20,8 @@ WEAK_BOOKINGS, WEAK_LOST_SHARE = 3, 0.75
 MAP_ERROR = 0.1
 """The standard error, in log-odds of finding no car, that the filling in of rarely served places adds."""
 WALK_NOTE = (
-    "These bookings show only roughly how far customers walk, so the estimate also leans on the walking limit "
-    "in the settings. If customers walk less, more are lost."
+    "These bookings show only roughly how far customers walk, so the estimate also leans on the walking "
+    "limit in the settings. If customers walk less, more are lost."
 )
 
 
@@ -123,10 +123,11 @@ class DemandEstimate:
         hour, cell = (requests["minute"] // 60).astype(np.intp), requests["cell"]
         by_cell = [np.bincount(demand.points.cell, row, len(self.cells)) for row in demand.places]
         wanted = demand.by_hour(day, 1, np.ones(1)) @ by_cell
-        return requests[
+        missed: Requests = requests[
             rng.random(len(requests)) * wanted[hour, cell]
             < self.lost_rates[demand.day_types(day, 1)[0], hour, cell]
         ]
+        return missed
 
     def summary(self) -> dict[str, Any]:
         """The figures in plain types."""
@@ -137,7 +138,7 @@ class DemandEstimate:
             "lost_share": None if self.lost_share is None else round(self.lost_share, 4),
             "lost_share_range": shares and [round(share, 4) for share in shares],
             "days": round(float(self.hours.sum() / 24), 2),
-            "walk_metres": round(self.demand.choice.median_metres),
+            "walk_metres": round(max(self.demand.choice.median_metres, 0)),
             "walk_source": self.walk_source,
             "cells": len(self.cells),
             "weak_cells": int(self.cells["weak"].sum()),

@@ -7,7 +7,7 @@ import numpy as np
 from fleetshift.customers.choice import Choice, ChoiceSpace
 from fleetshift.runtime.arrays import Floats, Rows
 
-MODEL_ERRORS = np.array([0.12, 0.15, 0.1])
+MODEL_ERRORS = np.array([0.06, 0.1, 0.05])
 """Standard errors of the choice's parameters that no amount of history removes."""
 CELL_PRIOR, REGION_PRIOR = 15.0, 10.0
 """How many bookings it is worth to know a hexagon's surroundings, and a region's trip ends."""

@@ -1,6 +1,7 @@
 """The one account of where the cars are, and the one rule for which of them are in service."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -66,5 +67,5 @@ def presumed_in_service(unseen_hours: ArrayLike, service: Service, booked_later:
 
 
 def no_cars() -> pd.DataFrame:
-    kinds = {"lat": float, "lon": float, "level": float, "idle_since": "datetime64[us, UTC]"}
+    kinds: dict[str, Any] = {"lat": float, "lon": float, "level": float, "idle_since": "datetime64[us, UTC]"}
     return pd.DataFrame(columns=CAR_COLUMNS).astype(kinds)

@@ -13,7 +13,8 @@ from fleetshift.simulation.kernel.records import Records
 from fleetshift.simulation.simulator import Simulation
 from fleetshift.simulation.world import World
 
-Job, Result = TypeVar("Job"), TypeVar("Result")
+Job = TypeVar("Job")
+Result = TypeVar("Result")
 THREADS = 2
 
 

@@ -97,7 +97,8 @@ def worth(
     shares = [range(first, runs, THREADS) for first in range(THREADS)]
     parts = map(summed, shares) if progress is None else in_threads(summed, shares, progress, "Valuing moves")
     sums, first_booked = (np.sum(part, axis=0) / runs for part in zip(*parts, strict=True))
-    return Worth(*sums, 1 - np.cumsum(first_booked, axis=0)[:-1])
+    gain, lost, cars, missed, arrivals = sums
+    return Worth(gain, lost, cars, missed, arrivals, 1 - np.cumsum(first_booked, axis=0)[:-1])
 
 
 @entry_point

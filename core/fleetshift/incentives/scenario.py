@@ -119,7 +119,8 @@ def _missed(estimate: DemandEstimate, day: BookingDay, seed: int) -> pd.DataFram
             "fare": drawn["fare"],
         }
     )
-    return extra[(depart >= 0) & (depart < day.clock.steps)]
+    on_clock: pd.DataFrame = extra[(depart >= 0) & (depart < day.clock.steps)]
+    return on_clock
 
 
 def sample_scenario(days: Sequence[Scenario], *, seed: int) -> Scenario:

@@ -94,9 +94,11 @@ def sweep_offers(
 
 
 def _rules_at(size: Size, experiment: Experiment) -> list[Rules]:
-    world = experiment.world.with_fleet(
-        fleet_size(experiment, size), np.random.default_rng(experiment.settings.seed)
-    )
+    world = experiment.world
+    if size.fleet != 1:
+        world = experiment.world.with_fleet(
+            fleet_size(experiment, size), np.random.default_rng(experiment.settings.seed)
+        )
     return offer_rules(
         experiment.city, replace(world, demand=world.demand.scaled(size.demand)), experiment.settings
     )

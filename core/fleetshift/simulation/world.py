@@ -97,7 +97,7 @@ class World:
         away = np.flatnonzero(np.isnan(cars["x"]))
         so_far = np.nan_to_num(self.start_minute - cars["idle_since"][away]).clip(0)
         order, minutes, lengths = trips.by_length
-        # If its start is known, a rental ends as any longer one did. If not, long ones are likelier under way.
+        # A rental ends as any longer one did. If its start is unknown, a long one is likelier under way.
         longer = np.minimum(np.searchsorted(minutes, so_far), len(order) - 1)
         likely = np.searchsorted(lengths, rng.random(len(away)) * lengths[-1])
         drawn = order[np.where(so_far > 0, rng.integers(longer, len(order)), likely)]
@@ -166,7 +166,7 @@ def _rented_minutes(city: City, cars: pd.DataFrame, at: pd.Timestamp) -> Floats:
         "vehicle_id", keep="last"
     )
     began = under_way.set_index("vehicle_id")["start_time"].reindex(cars["vehicle_id"])
-    return ((at - began).dt.total_seconds() / 60).to_numpy(float)
+    return np.asarray((at - began).dt.total_seconds() / 60, dtype=float)
 
 
 def _stations(table: pd.DataFrame | None, plane: Plane) -> Stations | None:

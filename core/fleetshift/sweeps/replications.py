@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import ceil
 from typing import Literal
 
 import numpy as np
 
+from fleetshift.customers.requests import Requests
 from fleetshift.customers.result import DemandEstimate
 from fleetshift.domain.fleet import FleetState
 from fleetshift.history.city import City
@@ -13,6 +15,7 @@ from fleetshift.relocation.marginal.method import Marginal
 from fleetshift.relocation.proposal import Method
 from fleetshift.relocation.rule_of_thumb import rule_of_thumb
 from fleetshift.relocation.weikl.method import Weikl
+from fleetshift.runtime.arrays import Floats
 from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
 from fleetshift.simulation.kernel.offers import OfferTables
@@ -74,19 +77,28 @@ def replicate(
     def stream(purpose: int, run: int = 0) -> np.random.Generator:
         return np.random.default_rng([experiment.settings.seed, purpose, replication.draw, run])
 
-    demand = experiment.world.demand.plausible(stream(_DEMAND)).scaled(replication.demand_factor)
+    demand = experiment.world.demand.plausible(stream(_DEMAND))
     world = replace(experiment.world, demand=demand)
     if replication.cars is not None:
         world = world.with_fleet(replication.cars, stream(_FLEET))
     warm_up_days = replication.warm_up_days + world.days_until_shift
     days = warm_up_days + replication.days
-    requests = draw_requests(
-        world, days, stream(_REQUESTS, replication.run), draw_levels(world, days, stream(_LEVELS))
-    )
+    levels = draw_levels(world, days, stream(_LEVELS))
+    requests = _requests(world, days, levels, replication.demand_factor, stream(_REQUESTS, replication.run))
     policy = _policy(experiment, replication)
     return vars(
         simulate(world, policy, requests, days=replication.days, warm_up_days=warm_up_days, offers=offers)
     )
+
+
+def _requests(world: World, days: float, levels: Floats, factor: float, rng: np.random.Generator) -> Requests:
+    """A larger demand holds every request of a smaller one, so that the two compare without much luck."""
+    layers = []
+    for layer in range(ceil(factor)):
+        drawn = draw_requests(world, days, rng, levels)
+        layers.append(drawn[rng.random(len(drawn)) < factor - layer])
+    requests: Requests = np.concatenate(layers)
+    return requests[np.argsort(requests["minute"], kind="stable")]
 
 
 def _policy(experiment: Experiment, replication: Replication) -> Policy | None:

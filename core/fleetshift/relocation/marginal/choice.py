@@ -2,17 +2,15 @@
 
 from math import ceil
 
+from fleetshift.relocation.marginal.margins import Margins
 from fleetshift.relocation.marginal.options import Options
 from fleetshift.relocation.marginal.tours import Tours
 from fleetshift.relocation.marginal.valuation import Valuation
 from fleetshift.relocation.shift import Shift
 from fleetshift.runtime.progress import Progress
 
-PREMIUM_SHARES = (0.2, 0.0, 0.5)
+PREMIUM_SHARES = (0.2, 0.0, 0.1, 0.35, 0.5)
 """The prices tried for a worker's time, as shares of `Tours.best_rate`. The quick form uses the first."""
-REVISIONS = 1
-INERTIA = 0.03
-"""After a new simulation, a change must earn this share of the highest gain. Less only goes to and fro."""
 SPARE_SHARE = 0.3
 """Further tours, as a share of the crew, whose moves the router may swap in."""
 
@@ -25,19 +23,16 @@ def choose_tours(shift: Shift, options: Options, valuation: Valuation, progress:
         return empty
     rate = empty.best_rate()
 
-    def drafted(premium: float) -> Tours:
+    def drafted(margins: Margins, premium: float) -> Tours:
         tours = empty.under(margins.copy())
         tours.fill(workers, premium, progress)
         tours.revise()
         return tours
 
-    if not shift.routed:
-        return drafted(PREMIUM_SHARES[0] * rate)
-    drafts = ((drafted(share * rate), share * rate) for share in PREMIUM_SHARES)
-    tours, premium = max(drafts, key=lambda draft: draft[0].profit())
-    for _ in range(REVISIONS if tours.revenue else 0):
-        tours = tours.under(valuation.margins_after(*tours.moves()))
-        tours.fill(workers, premium, progress)
-        tours.revise(INERTIA * margins.gain.max())
+    tours = drafted(margins, PREMIUM_SHARES[0] * rate)
+    if not shift.routed or not tours.revenue:
+        return tours
+    margins = valuation.margins_towards(*tours.moves())
+    tours = max((drafted(margins, share * rate) for share in PREMIUM_SHARES), key=Tours.profit)
     tours.fill(workers + ceil(SPARE_SHARE * workers), 0, progress)
     return tours

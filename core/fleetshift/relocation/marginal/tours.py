@@ -99,16 +99,16 @@ class Tours:
             elif worker >= self._busy:
                 return
 
-    def revise(self, margin: float = 0) -> None:
-        """Drop the moves and tours that do not pay, and bring in other moves that earn `margin` more."""
+    def revise(self) -> None:
+        """Drop the moves and tours that do not pay, and bring in other moves that earn more."""
         for done, (worker, tour) in enumerate(self.tours.items()):
             if done % TOURS_PER_SURVEY == 0:
                 prospect = self._net_of_time(self._wage).max(axis=1) + self._losses()
             for place in reversed(range(len(tour))):
-                self._insert(worker, place + 1, prospect, margin)
+                self._insert(worker, place + 1, prospect)
                 self._cancel(old := tour.pop(place))
-                self._insert(worker, place, prospect, margin, old)
-            self._insert(worker, 0, prospect, margin)
+                self._insert(worker, place, prospect, old)
+            self._insert(worker, 0, prospect)
             if sum(self.revenue[move] for move in tour) <= self.outlay({worker: tour}):
                 while tour:
                     self._cancel(tour.pop())
@@ -141,10 +141,8 @@ class Tours:
             self._book(tour[-1])
             left -= ticks[row, stop]
 
-    def _insert(
-        self, worker: int, place: int, prospect: Floats, margin: float, old: Move | None = None
-    ) -> None:
-        """Put the best move there, if one pays for all the time that it adds. `old` needs no margin."""
+    def _insert(self, worker: int, place: int, prospect: Floats, old: Move | None = None) -> None:
+        """Put the best move there, if one pays for all the time that it adds. `old` is tried too."""
         (start, shift), tour = self._start(worker), self.tours[worker]
         options, left = self._options, shift - self._ticks(worker, tour)
         if not old and left < shift * NEARLY_FULL:
@@ -157,9 +155,7 @@ class Tours:
         onward = (
             options.reach[: self._stops, tour[place].car] - reach[tour[place].car] if place < len(tour) else 0
         )
-        profit = own - self._wage * onward - margin
-        if old:
-            profit[-1, old.stop] += margin
+        profit = own - self._wage * onward
         profit[(own <= 0) | (ticks + onward > left)] = 0
         if profit.max(initial=0) > 0:
             row, stop = divmod(int(profit.argmax()), profit.shape[1])

@@ -77,10 +77,15 @@ class Valuation:
         """Before any move. Treat them as read-only."""
         return Margins.of(self.baseline, self.step, self.substitution)
 
-    def margins_after(self, cars: Rows, cells: Rows) -> Margins:
+    def margins_towards(self, cars: Rows, cells: Rows) -> Margins:
+        """The margins before any move, with slopes learnt from simulating these moves."""
         spots, minute = self.world.spots.members[cells], np.full(len(cars), self.step * STEP_MINUTES - 1.0)
         moved = self._worth(self.moves(cars, spots["x"], spots["y"], minute, minute))
-        return Margins.of(moved, self.step, self.substitution)
+        after, origins = (
+            Margins.of(moved, self.step, self.substitution),
+            self.shift.cars["cell"].to_numpy()[cars],
+        )
+        return self.margins.towards(after, origins, cells, self.weights[cars])
 
     def moves(self, cars: Rows, x: Floats, y: Floats, reached: ArrayLike, finished: ArrayLike) -> Records:
         """Tasks for the simulator. Times are minutes after the start of the shift."""
