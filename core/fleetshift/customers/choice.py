@@ -5,7 +5,7 @@ walking limit (after Xu, Yan, Goh and Jaillet). At scale 0 everybody takes the n
 limit. With short limits and a large scale, neighbouring cars take little from each other.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,8 +14,9 @@ from scipy.special import expit
 from fleetshift.runtime.arrays import Floats
 
 _QUANTILES = (np.arange(64) + 0.5) / 64
-RELUCTANT_METRES = 20
-"""Below this median the limits turn negative: most customers then pass over even a car beside them."""
+WIDEST_FLOOR = 0.15
+"""Where limits are short, the scale is at least this share of the reach, or a car's customers would all stand
+between the points of the grid."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +55,9 @@ class ChoiceSpace:
     def bounds(self) -> tuple[Floats, Floats]:
         """A smaller scale would be finer than the grid on which customers stand."""
         reach = self.reach_metres
-        return np.log([5, reach / 22, 1]), np.log([reach, reach / 3, 12])
+        return np.log([20, reach / 22, 1]), np.log([reach, reach / 3, 12])
 
     def at(self, parameters: Floats) -> Choice:
         median, scale, shape = np.exp(parameters)
-        choice = Choice.around(median, shape, scale, self.reach_metres)
-        return replace(
-            choice, limits_metres=choice.limits_metres - scale * np.log1p(RELUCTANT_METRES / median)
-        )
+        floor = WIDEST_FLOOR * self.reach_metres * np.exp(-median / (WIDEST_FLOOR * self.reach_metres))
+        return Choice.around(median, shape, np.hypot(scale, floor), self.reach_metres)

@@ -138,7 +138,7 @@ class DemandEstimate:
             "lost_share": None if self.lost_share is None else round(self.lost_share, 4),
             "lost_share_range": shares and [round(share, 4) for share in shares],
             "days": round(float(self.hours.sum() / 24), 2),
-            "walk_metres": round(max(self.demand.choice.median_metres, 0)),
+            "walk_metres": round(self.demand.choice.median_metres),
             "walk_source": self.walk_source,
             "cells": len(self.cells),
             "weak_cells": int(self.cells["weak"].sum()),
