@@ -17,7 +17,7 @@ from fleetshift.synthetic.generate import GeneratedCity, generate_city
 from fleetshift.synthetic.recipe import Recipe
 
 DEMO_NAME = "Demo city (made up)"
-DEMO_RECIPE = Recipe(seed=1, drift=0.2)
+DEMO_RECIPE = Recipe(seed=2, drift=0.2)
 
 
 @cache
