@@ -45,8 +45,8 @@ def test_when_nobody_accepts_the_page_says_that_offers_do_not_pay(city_bookings,
     settings = Settings().changed(crew={"workers": 0}, offers={"acceptance": 0})
     session = Session(tmp_path / "workspace", "incentives", bookings=city_bookings, settings=settings)
     assert "Offers do not pay" in session.text and session.figures["Extra profit a day"] == "0 EUR"
-    # Of the 80 cars, one has been unseen for over three days.
-    assert "an estimated 79 cars take in what" in session.click(SWEEP).text
+    cars = len(session.tab.data.history.fleet(settings).in_service)
+    assert f"an estimated {cars} cars take in what" in session.click(SWEEP).text
 
 
 def test_without_vehicle_ids_the_page_says_what_it_needs(tmp_path):

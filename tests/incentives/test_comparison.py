@@ -56,7 +56,9 @@ def rules(city, stage):
 
 @pytest.fixture(scope="module")
 def comparison(city):
-    return compare_offers(*today(city, Settings().changed(crew={"workers": 1})))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(rush, "MOST_SHORTAGES", 6)  # Small enough to be proven long before the time limit.
+        return compare_offers(*today(city, Settings().changed(crew={"workers": 1})))
 
 
 def test_with_acceptance_at_zero_offers_change_nothing(stage, rules):

@@ -14,7 +14,7 @@ from fleetshift.customers.fit import Fit, fit_bookings, fit_demand, sensitivity
 from fleetshift.customers.frailty import Frailty
 from fleetshift.customers.model import Demand
 from fleetshift.customers.observations import Observations
-from fleetshift.customers.points import Points, spot_numbers, square_keys
+from fleetshift.customers.points import Points, cell_shares, spot_numbers, square_keys
 from fleetshift.customers.rates import DAY_TYPE, Rates
 from fleetshift.customers.result import DemandEstimate
 from fleetshift.customers.trip_pools import pool_trips
@@ -70,7 +70,8 @@ def fit_customers(city: City, settings: Settings, progress: Progress | None = No
     )
     kind = DAY_TYPE[layout.slot // 24] * 24 + layout.slot % 24
     by_kind = (np.arange(48)[:, None] == kind).astype(np.float32)
-    wanted, found = ((layout.in_cell @ (by_kind @ each).T).T.reshape(2, 24, -1) for each in (table, booked))
+    shares = cell_shares(city, layout.points)
+    wanted, found = ((shares @ (by_kind @ each).T).T.reshape(2, 24, -1) for each in (table, booked))
     fitted = CustomerFit(
         seen,
         layout.points,

@@ -16,7 +16,7 @@ from fleetshift.history.city import City
 from fleetshift.runtime.arrays import Floats, Rows
 
 REACH_IN_WALKS, SHORTEST_REACH_METRES, SPACINGS_IN_REACH = 2, 1000.0, 6.5
-DISTRICT_METRES = 200
+DISTRICT_METRES = 400
 MOST_BOOKINGS, FEWEST_DAYS = 120_000, 10
 """Of a long and busy history, only the latest days that hold this many bookings are replayed."""
 

@@ -2,7 +2,7 @@
 
 With W the summed weights of the cars around a point, its customers book with a chance f(W), and a car of
 weight w gets w * f(W) / W of them. W changes only when a car comes or goes, so the integrals are exact.
-Only for a stay without weight, which is a long one, is the rate read once an hour.
+Only for a stay without weight, which is a long one, is the rate read once, amid each hour.
 """
 
 from dataclasses import dataclass
@@ -161,13 +161,15 @@ def _replay(
 ) -> None:
     state, count, following = np.zeros((rates.shape[1], 8)), len(weight), 0
     absent = np.flatnonzero(weight == 0)
-    for hour in range(len(rates)):
-        for point in range(len(state)):
-            state[point, _RATE] = rates[hour, point]
+    for half in range(2 * len(rates)):
+        hour = half // 2
+        if half % 2 == 0:
+            for point in range(len(state)):
+                state[point, _RATE] = rates[hour, point]
         while following < len(events):
             stay, ends = events[following] % count, events[following] >= count
             time = stays.until[stay] if ends else stays.since[stay]
-            if time >= hour + 1 and hour + 1 < len(rates):
+            if time >= (half + 1) / 2 and half + 1 < 2 * len(rates):
                 break
             following += 1
             place = stays.place[stay]
@@ -182,13 +184,15 @@ def _replay(
                     state, reach, place, near, shares, time, sign * weight[stay], sign * appeal[stay]
                 )
                 result.due[stay] -= sign * due
-        for stay in absent:
-            hours = min(stays.until[stay], hour + 1) - max(stays.since[stay], hour)
-            if hours > 0:
-                result.due[stay] += hours * _rate(state, reach, stays.place[stay], near, shares, 1.0)
-        for point in range(len(state)):
-            _catch_up(state, point, hour + 1.0)
-            result.served[hour, point], state[point, _SERVED] = state[point, _SERVED], 0.0
+        if half % 2 == 0:
+            for stay in absent:
+                hours = min(stays.until[stay], hour + 1) - max(stays.since[stay], hour)
+                if hours > 0:
+                    result.due[stay] += hours * _rate(state, reach, stays.place[stay], near, shares, 1.0)
+        else:
+            for point in range(len(state)):
+                _catch_up(state, point, hour + 1.0)
+                result.served[hour, point], state[point, _SERVED] = state[point, _SERVED], 0.0
 
 
 @step

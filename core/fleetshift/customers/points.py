@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
 from fleetshift.history.city import City
@@ -13,8 +14,9 @@ from fleetshift.runtime.arrays import Flags, Floats, Rows
 SPOT_METRES = 40
 HUB_ENDS, HUB_CONTRAST, HUB_SURROUNDINGS_METRES = 12, 25, 300
 """A spot is a hub if this many trips end there, and this many times more than in the spots around it."""
-SMOOTHING = ((0.7, 70.0), (0.3, 300.0))
-"""The shares of trip ends that are spread over these widths in metres."""
+WIDTHS_METRES = (50.0, 150.0, 400.0)
+"""Trip ends are spread over a mixture of these."""
+MIXING_STEPS = 60
 EVEN_SHARE, NEGLIGIBLE_SHARE = 0.01, 0.004
 
 
@@ -45,6 +47,20 @@ def demand_points(city: City, ends: Floats, spacing: float) -> Points:
     x, y = np.vstack([centres[is_hub], grid]).T.copy()
     side = np.repeat([0, spacing], [is_hub.sum(), len(grid)]).astype(float)
     return Points(x, y, side, city.nearest_cell(*city.plane.lat_lon(x, y)), np.append(counts[is_hub], visits))
+
+
+def cell_shares(city: City, points: Points) -> csr_array:
+    """[cell, point]: the share of a point's square that lies in each hexagon, or nearest to it."""
+    east, north = (axis.ravel() for axis in np.meshgrid(*[(np.arange(4) - 1.5) / 4] * 2))
+    places = [
+        (middle[:, None] + points.side[:, None] * step).ravel()
+        for middle, step in ((points.x, east), (points.y, north))
+    ]
+    cell = np.asarray(KDTree(city.cells[["x", "y"]].to_numpy()).query(np.column_stack(places))[1])
+    point = np.repeat(np.arange(len(points)), len(east))
+    return csr_array(
+        (np.full(len(point), 1 / len(east)), (cell, point)), shape=(len(city.cells), len(points))
+    )
 
 
 def spot_numbers(x: Floats, y: Floats, metres: float = SPOT_METRES) -> Rows:
@@ -83,13 +99,22 @@ def _grid(
         return ends, counts
     tree = KDTree(grid)
     ended = np.bincount(tree.query(ends)[1], counts, len(grid))
-    pairs = tree.sparse_distance_matrix(tree, 2 * SMOOTHING[-1][1], output_type="ndarray")
-    visits = np.full(len(grid), EVEN_SHARE * ended.mean())
-    for share, width in SMOOTHING:
-        weights = np.exp(-((pairs["v"] / width) ** 2) / 2)
-        visits += share * np.bincount(
-            pairs["i"], weights * (ended / np.bincount(pairs["j"], weights))[pairs["j"]]
-        )
+    pairs = tree.sparse_distance_matrix(tree, 2 * WIDTHS_METRES[-1], output_type="ndarray")
+    visits = EVEN_SHARE * ended.mean() + _smoothed(ended, pairs["i"], pairs["j"], pairs["v"])
     order = np.argsort(visits, kind="stable")
     kept = np.sort(order[np.cumsum(visits[order]) > negligible])
     return grid[kept], visits[kept]
+
+
+def _smoothed(ended: Floats, square: Rows, other: Rows, metres: Floats) -> Floats:
+    """The widths are mixed so as to predict each end best from all the others."""
+    maps, own_shares = [], []
+    for width in WIDTHS_METRES:
+        weights = np.exp(-((metres / width) ** 2) / 2)
+        totals = np.bincount(other, weights)
+        maps.append(np.bincount(square, weights * (ended / totals)[other]))
+        own_shares.append(1 / totals)
+    from_others, shares = (np.array(maps) - own_shares).clip(1e-9), np.ones(len(maps)) / len(maps)
+    for _ in range(MIXING_STEPS):
+        shares *= from_others @ (ended / (shares @ from_others)) / ended.sum()
+    return np.asarray(shares @ maps)

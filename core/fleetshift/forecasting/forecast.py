@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fleetshift.customers.model import dates_from
+from fleetshift.customers.points import cell_shares
 from fleetshift.customers.result import DemandEstimate
 from fleetshift.domain.fleet import FleetState, no_cars
 from fleetshift.forecasting.futures import affordable, in_threads, played
@@ -90,7 +91,7 @@ def forecast(
     fleet = FleetState(at, no_cars()) if fleet is None else fleet
     world = build_world(city, fleet, demand, settings, unseen=True)
     first, clock = int(world.start_minute // 60), 24 * (days + 1)
-    by_cell = np.array([np.bincount(demand.points.cell, row, cells) for row in demand.places])
+    by_cell = (cell_shares(city, demand.points) @ demand.places.T).T
     requests = demand.by_hour(at.date(), days + 1) @ by_cell
     requests[first] *= 1 - world.start_minute / 60 % 1
     simulated = estimate.lost_share is not None and len(world.cars) > 0
