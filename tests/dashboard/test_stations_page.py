@@ -29,7 +29,7 @@ def quick_settings(tmp_path, lines):
 def test_a_day_is_planned_and_long_searches_are_cancelled(browser, city_bookings, tmp_path):
     with stalling_server(tmp_path, city_bookings, *quick_settings(tmp_path, "staff = 0")) as server:
         tab = Tab(browser, server.url).open("stations")
-        assert "Best case for Wednesday 2 April 2025" in tab.text and "and 0 workers serve" in tab.text
+        assert "Best case for Friday 11 April 2025" in tab.text and "and 0 workers serve" in tab.text
         assert tab.map_pixels(colours.SHORTAGE) > 300 and tab.map_pixels(colours.SURPLUS) > 300
 
         server.stall()

@@ -21,7 +21,7 @@ from fleetshift.simulation.kernel.records import Records, make_tasks
 from fleetshift.simulation.world import World, build_world
 
 REQUESTS_WANTED, FEWEST_RUNS, MOST_RUNS = 1_000_000, 24, 120
-QUICK_RUNS = 8
+QUICK_REQUESTS, FEWEST_QUICK_RUNS, MOST_QUICK_RUNS = 120_000, 8, 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +108,7 @@ class Valuation:
 
     def _worth(self, tasks: Records | None) -> Worth:
         if not self.shift.routed:
-            return worth(self.world, self.hours, QUICK_RUNS, self.shift.settings.seed, tasks)
+            runs = affordable(self.world, self.hours, QUICK_REQUESTS, FEWEST_QUICK_RUNS, MOST_QUICK_RUNS)
+            return worth(self.world, self.hours, runs, self.shift.settings.seed, tasks)
         runs = affordable(self.world, self.hours, REQUESTS_WANTED, FEWEST_RUNS, MOST_RUNS)
         return worth(self.world, self.hours, runs, self.shift.settings.seed, tasks, self.progress)
