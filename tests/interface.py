@@ -21,6 +21,7 @@ from tests.support import ROOT
 
 RECORD = Path(__file__).with_name("interface.txt")
 QUICK = "[crew]\nworkers = 1\nshift_hours = 1\n[stations]\ncount = 3\nstaff = 1\nsearch_seconds = 2\n"
+QUICK += "[planning]\nhistory_days = 3\n"
 PROBLEM = {"format": 1, "steps": 1, "locations": [{"id": "A"}], "vehicles": {"count": 1}, "requests": []}
 RUNS = {
     "inspect": [],
