@@ -100,7 +100,7 @@ def _grid(
     tree = KDTree(grid)
     ended = np.bincount(tree.query(ends)[1], counts, len(grid))
     pairs = tree.sparse_distance_matrix(tree, 2 * WIDTHS_METRES[-1], output_type="ndarray")
-    visits = EVEN_SHARE * ended.mean() + _smoothed(ended, pairs["i"], pairs["j"], pairs["v"])
+    visits = EVEN_SHARE * ended.mean() + _smoothed(ended.astype(float), pairs["i"], pairs["j"], pairs["v"])
     order = np.argsort(visits, kind="stable")
     kept = np.sort(order[np.cumsum(visits[order]) > negligible])
     return grid[kept], visits[kept]
