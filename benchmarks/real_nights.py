@@ -8,6 +8,7 @@ import runpy
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from functools import cache
 from pathlib import Path
 
@@ -79,6 +80,8 @@ def scores(name: str, most_nights: int | None) -> list[object]:
     score.__globals__["ask"] = ask
     table, nights = inputs_of(name).bookings.table[CORE], CITIES[name].nights[:most_nights]
     local = {column: table[column].dt.tz_localize(None) for column in ("start_time", "end_time")}
+    logged = set(local["start_time"].dt.date)
+    nights = [night for night in nights if {night.date(), night.date() + timedelta(1)} <= logged]
     found = score(table.assign(**local), nights)
     ours, simple = found.loc["fleetshift"], found.loc["regression"].fillna(found.loc["usual day"])
     forms = {"auc": ".3f", "brier": ".4f", "miss": ".1%", "total": ".1%", "cells": ".1%"}
@@ -157,7 +160,7 @@ def print_tables(tables: Sequence[str], cities: Sequence[str], most_nights: int 
             "Change",
         ]
         title = "Forecasts, and in brackets the regression (cars) or the usual day (errors of counts)"
-        print_table(title, header, [scores(name, most_nights) for name in cities])
+        print_table(title, header, (scores(name, most_nights) for name in cities))
     if "neighbours" in tables and (names := [name for name in cities if name in ("munich", "berlin")]):
         header = ["City", "Bookings", *NEIGHBOUR_CLASSES, "Worst miss (target: 10%)"]
         rows = [row for name in names for row in curves(name)]

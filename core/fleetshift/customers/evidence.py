@@ -16,7 +16,7 @@ from fleetshift.history.city import City
 from fleetshift.runtime.arrays import Floats, Rows
 
 REACH_IN_WALKS, SHORTEST_REACH_METRES, SPACINGS_IN_REACH = 2, 1000.0, 6.5
-DISTRICT_METRES = 400
+DISTRICT_METRES, SMALL_DISTRICT_METRES = 400, 160
 MOST_BOOKINGS, FEWEST_DAYS = 120_000, 10
 """Of a long and busy history, only the latest days that hold this many bookings are replayed."""
 
@@ -34,6 +34,8 @@ class Evidence:
     spot: Rows
     district: Rows
     """The choice is learnt from how bookings follow the coming and going of cars within each of these."""
+    small_district: Rows
+    """If smaller ones tell otherwise, the model misses something about places, and the choice is in doubt."""
     starts: Floats
     """Rows of the hour and the nearest point of each booking."""
     searches: Singles | None
@@ -63,7 +65,8 @@ class Evidence:
             supply=Supply.of(x, y, since, until, np.array(stays["booked"]), points, reach),
             vehicle=np.array(stays["vehicle"], dtype=np.intp),
             spot=spot_numbers(x, y),
-            district=_districts(x, y, points, tree),
+            district=_districts(x, y, points, tree, DISTRICT_METRES),
+            small_district=_districts(x, y, points, tree, SMALL_DISTRICT_METRES),
             starts=np.column_stack([hours_since(taken["start_time"], origin), tree.query(starts)[1]]),
             searches=None if sought is None else _counted(city, sought, hours, tree),
         )
@@ -88,11 +91,11 @@ def _visited(city: City, taken: pd.DataFrame, starts: Floats, sought: pd.DataFra
     return np.vstack(places)
 
 
-def _districts(x: Floats, y: Floats, points: Points, tree: KDTree) -> Rows:
+def _districts(x: Floats, y: Floats, points: Points, tree: KDTree, side: float) -> Rows:
     """A hub is a district of its own."""
     metres, nearest = map(np.asarray, tree.query(np.column_stack([x, y])))
     at_hub = (points.side[nearest] == 0) & (metres < SPOT_METRES)
-    return pd.factorize(np.where(at_hub, -1 - nearest, spot_numbers(x, y, DISTRICT_METRES)))[0]
+    return pd.factorize(np.where(at_hub, -1 - nearest, spot_numbers(x, y, side)))[0]
 
 
 def _counted(city: City, searches: pd.DataFrame, hours: "pd.Series[pd.Timestamp]", tree: KDTree) -> Singles:

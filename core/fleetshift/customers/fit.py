@@ -9,7 +9,7 @@ from fleetshift.customers.evidence import Evidence
 from fleetshift.customers.exposure import Replay, Singles, Supply
 from fleetshift.customers.frailty import Frailty, fit_frailty, group_factors
 from fleetshift.customers.rates import Origins, Rates
-from fleetshift.runtime.arrays import Flags, Floats
+from fleetshift.runtime.arrays import Flags, Floats, Rows
 from fleetshift.runtime.progress import Progress
 
 ROUNDS, LAST_ROUNDS, STEPS_PER_ROUND = 4, 2, 3
@@ -135,12 +135,14 @@ def _hidden_factors(fit: Fit, evidence: Evidence, due: Floats) -> Fit:
 
 def _better_choice(fit: Fit, evidence: Evidence, table: Singles, expected: Floats, others: Floats) -> Fit:
     """A Newton step from the best of the present and the `others`. The stays' scores give the curvature."""
-    stays, district = evidence.supply.stays, evidence.district
+    stays = evidence.supply.stays
     first, supply = _latest(evidence.supply, len(table))
     appeal = fit.prior * fit.frailty.factor(fit.due, stays.booked)
 
-    def terms(parameters: Floats) -> Floats:
-        replay = replace(fit, parameters=parameters).replay(supply, table[first:], stays.booked)
+    def replayed(parameters: Floats) -> Replay:
+        return replace(fit, parameters=parameters).replay(supply, table[first:], stays.booked)
+
+    def terms(replay: Replay, district: Rows = evidence.district) -> Floats:
         booked, due = replay.rate > 0, appeal * replay.due
         level = (np.bincount(district, booked) / (np.bincount(district, due) + 1e-12))[district]
         return np.asarray(np.log(np.where(booked, level * replay.rate + 1e-4, 1)) - level * due)
@@ -149,20 +151,23 @@ def _better_choice(fit: Fit, evidence: Evidence, table: Singles, expected: Float
         """The precision of a heavy-tailed prior there, so that a city may be quite unlike the setting."""
         return np.asarray(1 / (0.75 * PRIOR_ERRORS**2 + 0.25 * (parameters - expected) ** 2))
 
-    tried = [(each, terms(each)) for each in (fit.parameters, *others)]
-    start, middle = max(tried, key=lambda each: each[1].sum() + 2 * np.log(prior(each[0])).sum())
-    fit = replace(fit, parameters=start)
-    scores = np.array([terms(start + move) - middle for move in PROBE * np.eye(3)]) / PROBE
-    precision = scores @ scores.T + np.diag(prior(start))
-    slope = scores.sum(axis=1) + PROBE / 2 * (scores**2).sum(axis=1) - (start - expected) * prior(start)
-    lowest, highest = fit.space.bounds
-    free = ~(((fit.parameters <= lowest) & (slope < 0)) | ((fit.parameters >= highest) & (slope > 0)))
-    move = np.zeros(3)
-    move[free] = np.linalg.solve(precision[np.ix_(free, free)], slope[free])
-    parameters = np.clip(
-        fit.parameters + move * LONGEST_MOVE / max(np.abs(move).max(), LONGEST_MOVE), lowest, highest
-    )
-    return replace(fit, parameters=parameters, covariance=np.linalg.inv(precision))
+    tried = [(each, replayed(each)) for each in (fit.parameters, *others)]
+    start, middle = max(tried, key=lambda each: terms(each[1]).sum() + 2 * np.log(prior(each[0])).sum())
+    probes, (lowest, highest) = [replayed(start + move) for move in PROBE * np.eye(3)], fit.space.bounds
+
+    def newton(district: Rows) -> tuple[Floats, Floats]:
+        scores = (np.array([terms(probe, district) for probe in probes]) - terms(middle, district)) / PROBE
+        precision = scores @ scores.T + np.diag(prior(start))
+        slope = scores.sum(axis=1) + PROBE / 2 * (scores**2).sum(axis=1) - (start - expected) * prior(start)
+        free = ~(((start <= lowest) & (slope < 0)) | ((start >= highest) & (slope > 0)))
+        move = np.zeros(3)
+        move[free] = np.linalg.solve(precision[np.ix_(free, free)], slope[free])
+        move *= LONGEST_MOVE / max(np.abs(move).max(), LONGEST_MOVE)
+        return np.clip(start + move, lowest, highest), np.linalg.inv(precision)
+
+    parameters, covariance = newton(evidence.district)
+    disagreement = newton(evidence.small_district)[0] - parameters
+    return replace(fit, parameters=parameters, covariance=covariance + np.outer(disagreement, disagreement))
 
 
 def sensitivity(fit: Fit, evidence: Evidence) -> Floats:
