@@ -163,7 +163,7 @@ def _better_choice(fit: Fit, evidence: Evidence, table: Singles, expected: Float
         move = np.zeros(3)
         move[free] = np.linalg.solve(precision[np.ix_(free, free)], slope[free])
         move *= LONGEST_MOVE / max(np.abs(move).max(), LONGEST_MOVE)
-        return np.clip(start + move, lowest, highest), np.linalg.inv(precision)
+        return np.clip(start + move, lowest, highest), np.linalg.inv(precision).astype(float)
 
     parameters, covariance = newton(evidence.district)
     disagreement = newton(evidence.small_district)[0] - parameters
