@@ -4,9 +4,13 @@ import bz2
 import gzip
 import io
 import lzma
+import re
+import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -20,7 +24,10 @@ _COMPRESSIONS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\xfd7zXZ": lzma.open,
     **{f"BZh{level}1AY".encode(): bz2.open for level in range(1, 10)},
 }
-_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_DAMAGE = (
+    *(OSError, EOFError, ValueError, RuntimeError),
+    *(zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError),
+)
 _SPLIT_IT = "Export a shorter period, or fewer columns."
 
 
@@ -32,7 +39,7 @@ def load(source: Source) -> list[Upload]:
     path = Path(source).expanduser()
     try:
         if path.is_dir():
-            paths = sorted(file for file in path.iterdir() if file.is_file() and _is_content(file.name))
+            paths = _folder_files(path)
         elif path.suffix.lower() == ".shp" and path.exists():
             paths = sorted(
                 file for file in path.parent.iterdir() if file.stem == path.stem and file.is_file()
@@ -40,7 +47,8 @@ def load(source: Source) -> list[Upload]:
         else:
             paths = [path]
         _check_size(str(path), sum(file.stat().st_size for file in paths))
-        files = [Upload(file.name, file.read_bytes()) for file in paths]
+        folder = path if path.is_dir() else path.parent
+        files = [Upload(file.relative_to(folder).as_posix(), file.read_bytes()) for file in paths]
     except FileNotFoundError:
         raise InputError(f"There is no file {path}. Check its name and folder.") from None
     except OSError as error:
@@ -64,8 +72,11 @@ def as_upload(source: Source) -> Upload:
     return Upload(f"{Path(source).stem}.zip", packed.getvalue())
 
 
-def unpacked(file: Upload) -> Iterator[Upload]:
-    """The plain files inside, one at a time; or the file itself. A workbook counts as plain."""
+def unpacked(file: Upload, broken: dict[str, str] | None = None) -> Iterator[Upload]:
+    """The plain files inside, one at a time; or the file itself. A workbook counts as plain.
+
+    Given `broken`, a file that is empty or damaged is entered there with its fault, and the others are read.
+    """
     spent = 0
 
     def spend(size: int) -> None:
@@ -76,7 +87,21 @@ def unpacked(file: Upload) -> Iterator[Upload]:
             what, remedy = "times its packed size when unpacked", "If it is a real export, give it unpacked."
             limits.check_limit(file.name, spent / len(file.data), limits.MAX_PACKING_RATIO, what, remedy)
 
-    return _unpacked(file, spend, depth=0)
+    return _unpacked(file, spend, broken, depth=0)
+
+
+def first_bytes(file: Upload, size: int) -> bytes:
+    """The beginning of the file, or of what it is compressed from, without unpacking the rest."""
+    for magic, opener in _COMPRESSIONS.items():
+        if file.data.startswith(magic):
+            with suppress(*_DAMAGE), opener(io.BytesIO(file.data)) as stream:
+                return bytes(stream.read(size))
+    return file.data[:size]
+
+
+def is_archive(data: bytes) -> bool:
+    """Whether these are the first bytes of a zip or a tar."""
+    return data.startswith(ZIP) or data[257:263] in (b"ustar\0", b"ustar ")
 
 
 def is_workbook(data: bytes) -> bool:
@@ -86,23 +111,49 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(b"\xd0\xcf\x11\xe0")
 
 
-def _unpacked(file: Upload, spend: Callable[[int], None], depth: int) -> Iterator[Upload]:
+def _folder_files(folder: Path) -> list[Path]:
+    """Its own files, and those in folders that are named by a date or a number, as polls are filed."""
+    found = []
+    for path in sorted(path for path in folder.iterdir() if _is_content(path.name)):
+        if path.is_file():
+            found.append(path)
+        elif re.fullmatch(r"(\w+=)?\d[\d\WT_Z]*", path.name) and path.is_dir() and not path.is_symlink():
+            found += _folder_files(path)
+        limits.check_limit(str(folder), len(found), limits.MAX_ARCHIVE_FILES, "files", "Give fewer.")
+    return found
+
+
+def _unpacked(
+    file: Upload, spend: Callable[[int], None], broken: dict[str, str] | None, depth: int
+) -> Iterator[Upload]:
     limits.check_limit(
         file.name, depth, limits.MAX_ARCHIVE_DEPTH, "archives in each other", "Unpack it first."
     )
     if not file.data:
-        raise InputError(f"{file.name} is empty. Export it again.")
-    if not file.data.startswith((ZIP, *_COMPRESSIONS)):
+        if broken is None:
+            raise InputError(f"{file.name} is empty. Export it again.")
+        broken[file.name] = "empty"
+    elif not is_archive(file.data) and not file.data.startswith(tuple(_COMPRESSIONS)):
         yield file
-        return
-    for member in _members(file, spend):
-        yield from [file] if member is file else _unpacked(member, spend, depth + 1)
+    else:
+        try:
+            for member in _members(file, spend):
+                if member is file:
+                    yield file
+                elif member.data or member.name == file.name or broken is not None:
+                    yield from _unpacked(member, spend, broken, depth + 1)
+        except InputError as error:
+            if broken is None or isinstance(error, limits.LimitError):
+                raise
+            broken[file.name] = "cut short or damaged"
 
 
 def _members(file: Upload, spend: Callable[[int], None]) -> Iterator[Upload]:
     try:
         if file.data.startswith(ZIP):
             yield from _zip_members(file, spend)
+        elif is_archive(file.data):
+            yield from _tar_members(file)
         else:
             opener = next(opener for magic, opener in _COMPRESSIONS.items() if file.data.startswith(magic))
             plain = io.BytesIO()
@@ -131,8 +182,18 @@ def _zip_members(file: Upload, spend: Callable[[int], None]) -> Iterator[Upload]
             return
         for entry in sorted(entries, key=lambda entry: entry.filename):
             with archive.open(entry) as member:
-                if data := member.read(entry.file_size):
-                    yield Upload(f"{file.name}/{entry.filename}", data)
+                yield Upload(f"{file.name}/{entry.filename}", member.read(entry.file_size))
+
+
+def _tar_members(file: Upload) -> Iterator[Upload]:
+    """A tar packs nothing, so its files are no larger than itself, as long as sparse ones are left out."""
+    with tarfile.open(fileobj=io.BytesIO(file.data), mode="r:") as archive:
+        entries = list(islice(archive, limits.MAX_ARCHIVE_FILES + 1))
+        limits.check_limit(file.name, len(entries), limits.MAX_ARCHIVE_FILES, "files", "Pack fewer.")
+        for entry in sorted(entries, key=lambda entry: entry.name):
+            if entry.isfile() and not entry.issparse() and _is_content(entry.name):
+                data = file.data[entry.offset_data : entry.offset_data + entry.size]
+                yield Upload(f"{file.name}/{PurePosixPath(entry.name)}", data)
 
 
 def _is_content(name: str) -> bool:
