@@ -1,6 +1,6 @@
 """The table of fields. It drives the reader, the Data page's column picker and the documentation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from fleetshift.settings.reading import Unit
@@ -299,6 +299,29 @@ FIELDS: dict[str, tuple[Field, ...]] = {
     ),
 }
 """The fields of each kind of table. A column goes to the first field that it fits."""
+
+_VEHICLES = r"(e ?)?(bikes|bicycles|vehicles|cars|scooters|velos|fahrzeuge|rader|raeder|bicis|fietsen|rowery)"
+_ON_OFFER = r"(available|avail|free|disponibles|freie?|verfue?gbare?|libres)"
+FIELDS["log"] = (
+    Field(
+        "count",
+        "Free vehicles at the station",
+        "number",
+        "",
+        spellings=(
+            rf"(.* )?(num|nb|anzahl)? ?({_VEHICLES} ?{_ON_OFFER}|{_ON_OFFER} ?{_VEHICLES})( to rent)?",
+            rf"((num|number|n|nb|anzahl)( of)? ?)?{_VEHICLES}( count)?|(bike|vehicle|car) count|stock",
+        ),
+    ),
+    Field("time", "Time of the poll", "time", "snapshot; time; updated; date", "time date seconds", True),
+    Field("date", "Date, if apart from the time", "date", "date", "snapshot"),
+    Field("range", "Range left", "number", "", spellings=(r"(?!.*max)(.* )?(range|reichweite)( .*)?",)),
+    *(
+        replace(field, required=False) if field.name == "vehicle_id" else field
+        for field in FIELDS["fleet"]
+        if field.name not in ("plugged_in", "idle_since", "taken_at")
+    ),
+)
 
 
 def setting_key(kind: str, field: str) -> str:

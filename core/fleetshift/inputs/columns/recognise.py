@@ -101,7 +101,7 @@ def _by_values(
     kind: str, samples: list[Sample], free: list[Sample], chosen: dict[str, Sample]
 ) -> dict[str, Sample]:
     """Times and coordinates under unknown names, where their number leaves only one reading."""
-    if kind in ("chargers", "stations", "fleet"):
+    if kind in ("chargers", "stations", "fleet", "log"):
         return _places([sample for sample in free if sample.concepts <= _NEUTRAL], [""], chosen)
     if kind != "bookings":
         return {}
