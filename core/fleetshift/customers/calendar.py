@@ -173,5 +173,4 @@ def _with_weather(calendar: Calendar, days: pd.DataFrame, weather: pd.DataFrame)
 def _fit(calendar: Calendar, days: pd.DataFrame, *, weather: bool) -> DailyLevel:
     dates = calendar._dates(list(pd.DatetimeIndex(days.index).date))
     bookings, expected = (days[name].to_numpy(dtype=float) for name in ("bookings", "expected"))
-    with one_thread():
-        return fit_daily_level(dates, bookings, expected, weather=weather)
+    return fit_daily_level(dates, bookings, expected, weather=weather)

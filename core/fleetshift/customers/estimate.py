@@ -1,10 +1,10 @@
 """Estimates true demand from a history, which holds only the customers who found a car."""
 
+from fleetshift.runtime.threads import one_thread
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
 from fleetshift.customers.appeal import Appeal, Spots
 from fleetshift.customers.calendar import Calendar, fit_calendar, holiday_calendar
@@ -52,6 +52,7 @@ def estimate_demand(city: City, settings: Settings, progress: Progress | None = 
     return with_trips(city, fit_customers(city, settings, progress), settings)
 
 
+@one_thread()
 def fit_customers(city: City, settings: Settings, progress: Progress | None = None) -> CustomerFit:
     """Depends on the settings `customers` alone."""
     progress, walk_metres = progress or Progress(), settings.customers.walk_metres
@@ -155,7 +156,7 @@ def _appeal(city: City, evidence: Evidence, fit: Fit) -> Appeal:
     latest.loc[latest["booked"], ["x", "y"]] = np.nan
     vehicles = latest[["factor", "x", "y", "prior", "due"]].set_axis(ids[latest["vehicle"]])
     spots = pd.Series(fit.spots[evidence.spot], square_keys(stays["x"], stays["y"]))
-    cells = KDTree(city.cells[["x", "y"]].to_numpy())
+    cells = city.cell_tree
     cell, hours = cells.query(stays[["x", "y"]].to_numpy())[1], stays["until"] - stays["since"].clip(lower=0)
     due, stood = (
         city.neighbourhoods @ np.bincount(cell, each, cells.n) for each in (fit.due / fit.prior, hours)

@@ -56,7 +56,7 @@ def cell_shares(city: City, points: Points) -> csr_array:
         (middle[:, None] + points.side[:, None] * step).ravel()
         for middle, step in ((points.x, east), (points.y, north))
     ]
-    cell = np.asarray(KDTree(city.cells[["x", "y"]].to_numpy()).query(np.column_stack(places))[1])
+    cell = np.asarray(city.cell_tree.query(np.column_stack(places))[1])
     point = np.repeat(np.arange(len(points)), len(east))
     return csr_array(
         (np.full(len(point), 1 / len(east)), (cell, point)), shape=(len(city.cells), len(points))

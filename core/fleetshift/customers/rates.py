@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
-from scipy.spatial import KDTree
 
 from fleetshift.customers.exposure import Singles
 from fleetshift.customers.points import Points
@@ -53,7 +52,7 @@ class Layout:
 
     @classmethod
     def of(cls, city: City, points: Points, slot: Rows, day: Rows, observed: Floats) -> "Layout":
-        tree, count = KDTree(city.cells[["x", "y"]].to_numpy()), len(points)
+        tree, count = city.cell_tree, len(points)
         pairs = tree.sparse_distance_matrix(tree, 2.5 * SURROUNDINGS_METRES, output_type="ndarray")
         weights = np.exp(-((pairs["v"] / SURROUNDINGS_METRES) ** 2) / 2)
         surroundings = csr_array((weights, (pairs["i"], pairs["j"])), shape=(tree.n, tree.n))

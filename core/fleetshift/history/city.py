@@ -89,7 +89,7 @@ class City:
         """Like `locate`, but a position outside gets the nearest cell. Only a missing one gets -1."""
         rows, points = self.locate(lat, lon), self.plane.points(lat, lon)
         outside = (rows < 0) & np.isfinite(points).all(axis=1)
-        rows[outside] = self._cell_tree.query(points[outside])[1]
+        rows[outside] = self.cell_tree.query(points[outside])[1]
         return rows
 
     def zone_of(self, cells: ArrayLike) -> Rows:
@@ -120,7 +120,7 @@ class City:
         return cell_index(self.cells)
 
     @cached_property
-    def _cell_tree(self) -> KDTree:
+    def cell_tree(self) -> KDTree:
         return KDTree(self.cells[["x", "y"]].to_numpy())
 
 
