@@ -1,6 +1,5 @@
 """Estimates true demand from a history, which holds only the customers who found a car."""
 
-from fleetshift.runtime.threads import one_thread
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,6 +21,7 @@ from fleetshift.customers.uncertainty import Uncertainty
 from fleetshift.history.city import City
 from fleetshift.runtime.arrays import Floats
 from fleetshift.runtime.progress import Progress
+from fleetshift.runtime.threads import one_thread
 from fleetshift.settings import Settings
 
 REGION_METRES = 1200

@@ -1,0 +1,31 @@
+import numpy as np
+from threadpoolctl import threadpool_info, threadpool_limits
+
+from fleetshift.customers.estimate import fit_customers
+from fleetshift.history.city import build_city
+from fleetshift.runtime.threads import one_thread
+from fleetshift.settings import Settings
+from tests.simulation.worlds import small_city
+
+
+def most_threads():
+    return max(library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas")
+
+
+def test_the_limit_lasts_until_its_last_holder_is_done_in_whatever_order():
+    with threadpool_limits(2, "blas"):
+        first, second = one_thread(), one_thread()
+        first.__enter__()
+        second.__enter__()
+        first.__exit__(None, None, None)
+        assert most_threads() == 1
+        second.__exit__(None, None, None)
+        assert most_threads() == 2
+
+
+def test_the_fit_is_the_same_to_the_last_bit_on_any_number_of_cores():
+    city, fits = build_city(small_city().inputs, Settings()), []
+    for threads in (1, 2):
+        with threadpool_limits(threads, "blas"):
+            fits.append(fit_customers(city, Settings()).rates.places)
+    assert np.array_equal(*fits)
