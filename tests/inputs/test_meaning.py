@@ -172,9 +172,7 @@ def mds_trip(row, version):
             f"{side}_location": {"lat": lat, "lng": lon}
             for side, (_, lat, lon) in zip(("end", "start"), ends, strict=True)
         }
-        return (
-            trip | places | {"device_id": row.vehicle_id, "trip_type": ["reservation"], "standard_cost": 500}
-        )
+        return trip | places | {"device_id": row.vehicle_id, "trip_type": ["private"], "standard_cost": 500}
     points = [
         {
             "type": "Feature",

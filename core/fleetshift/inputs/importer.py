@@ -33,6 +33,8 @@ class Importer:
         self.digest = hashlib.sha256(choices.model_dump_json().encode())
         self.date_order: DateOrder | None = None
         """The order that the tables so far have shown."""
+        self.next_pages: dict[str, str] = {}
+        """For each table that is a page of an API's answer, its link to the next, or "" for the last."""
         self._followed: set[str] = set()
         self._sheets: set[str] = set()
 
@@ -99,6 +101,8 @@ class Importer:
         self.notes += columns.notes
         self.reports.append(columns.report())
         self._followed |= columns.followed
+        if "next_page" in columns.table.metadata:
+            self.next_pages[columns.name] = columns.table.metadata["next_page"]
         self.date_order = columns.date_order
 
     def check_choices_were_followed(self) -> None:

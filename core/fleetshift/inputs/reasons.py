@@ -21,11 +21,13 @@ class Reason(IntEnum):
     NO_MOVEMENT = 12
     OVERLAP = 13
     LOGGING_BURST = 14
+    LATER_LEG = 30
 
 
 WORDING = {
     Reason.CANCELLED: "cancelled or only reserved",
     Reason.DUPLICATE: "duplicate",
+    Reason.LATER_LEG: "joined to its journey",
     Reason.NO_START_TIME: "no readable start time",
     Reason.STRAY_DATE: "dated far from the rest",
     Reason.STAFF_MOVE: "staff move",
@@ -40,5 +42,5 @@ WORDING = {
     Reason.LOGGING_BURST: "burst from a logging fault",
 }
 
-NO_CAR_TAKEN = (Reason.CANCELLED, Reason.DUPLICATE, Reason.NO_START_TIME, Reason.STRAY_DATE)
+NO_CAR_TAKEN = (Reason.CANCELLED, Reason.DUPLICATE, Reason.LATER_LEG, Reason.NO_START_TIME, Reason.STRAY_DATE)
 """Rows that tell nothing about where a car was."""

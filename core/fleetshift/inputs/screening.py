@@ -38,7 +38,8 @@ def screen(rows: pd.DataFrame, centre: Position | None, *, keep_under_way: bool)
         if where.any():
             reason[where & (reason == Reason.KEPT.value)] = why
 
-    set_aside(stated == Reason.CANCELLED.value, Reason.CANCELLED)
+    for why in (Reason.CANCELLED, Reason.DUPLICATE, Reason.LATER_LEG):
+        set_aside(stated == why.value, why)
     set_aside(np.isnat(start), Reason.NO_START_TIME)
     set_aside(_stray_dates(start), Reason.STRAY_DATE)
     vehicle = pd.factorize(rows["vehicle_id"])[0]

@@ -73,7 +73,7 @@ class MappedTable:
         return values
 
     def chosen_unit(self, field: str) -> Unit | None:
-        return self.choices.units.get(setting_key(self.kind, field))
+        return self.choices.units.get(setting_key(self.kind, field)) or self.table.units.get(field)
 
     def stated_unit(self, field: str) -> Unit | None:
         """The unit that the user, the column's name or its cells give."""
@@ -153,6 +153,8 @@ class MappedTable:
         }
         given: dict[str, Sample | None] = {}
         for field in self.fields:
+            if field in self.table.fields or self.table.complete:
+                given[field] = by_name.get(self.table.fields.get(field, ""))
             for key in (field, f"{self.kind}.{field}"):
                 name = self.choices.columns.get(key)
                 sample = by_name.get(name) or by_name.get(folded(name)) if name else None

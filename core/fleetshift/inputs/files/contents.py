@@ -15,6 +15,7 @@ from fleetshift.inputs.files.sheets import sheet_tables
 from fleetshift.inputs.files.table import Table
 from fleetshift.inputs.files.text import as_utf8
 from fleetshift.inputs.files.unpack import is_workbook, unpacked
+from fleetshift.inputs.mds.trips import trip_table
 from fleetshift.inputs.projections import in_degrees
 from fleetshift.inputs.source import Upload
 from fleetshift.runtime.errors import InputError
@@ -72,7 +73,8 @@ def _tables(file: Upload, choices: Reading, notes: list[str], progress: Progress
     else:
         text = as_utf8(file, choices.encoding, notes)
         if is_json(text):
-            yield from record_tables(file.name, text, progress)
+            trips = trip_table(file.name, text, progress)
+            yield from [trips] if trips else record_tables(file.name, text, progress)
         elif shapes.is_kml(text):
             yield _feature_table(file.name, shapes.kml_features(file.name, text))
         elif text.lstrip()[:15].lower().startswith((b"<?xml", b"<!doctype", b"<html")):

@@ -10,6 +10,7 @@ import pandas as pd
 from fleetshift.inputs.columns.vocabulary import UNKNOWN, concepts_in
 from fleetshift.inputs.values.cells import BLANKS, folded, is_parsed, trimmed
 from fleetshift.runtime.errors import InputError
+from fleetshift.settings.reading import Unit
 
 HEAD_ROWS = 60
 _VALUE = re.compile(r"[-+(\[]?\d[\d\s.,:/TZ+)\]-]*(?:[AP]M)?|.*\d\.\d{3}.*")
@@ -29,6 +30,12 @@ class Table:
     sheet: str | None = None
     metadata: dict[str, str] = field(default_factory=dict)
     """What a JSON file states beside its records, such as a feed's `last_updated`."""
+    fields: dict[str, str] = field(default_factory=dict)
+    """The column that the file's format prescribes for a field, or "" for none. The user may overrule it."""
+    units: dict[str, Unit] = field(default_factory=dict)
+    """Likewise the unit of a field."""
+    complete: bool = False
+    """No field has a column but those in `fields`."""
 
 
 def header_strength(row: Sequence[str]) -> int:

@@ -11,6 +11,7 @@ from fleetshift.inputs.columns.mapped_table import MappedTable
 from fleetshift.inputs.files.table import unique_names
 from fleetshift.inputs.importer import Importer
 from fleetshift.inputs.kinds.trips import needs, read_trips
+from fleetshift.inputs.mds.journeys import join_journeys
 from fleetshift.inputs.positions import busiest_start
 from fleetshift.inputs.reasons import WORDING, Reason
 from fleetshift.inputs.report import ReadingError
@@ -29,7 +30,7 @@ def read_history(importer: Importer, sources: Sequence[Source], stations: pd.Dat
     names = unique_names([name for name, _ in parts])
     frames = [frame for _, frame in parts]
     _restore_zeros(frames, importer)
-    rows = pd.concat(frames, ignore_index=True)
+    rows = join_journeys(pd.concat(frames, ignore_index=True))
     files = np.repeat(np.arange(len(frames), dtype=np.int32), [len(frame) for frame in frames])
     rows["file"] = pd.Categorical.from_codes(files, pd.Index(names))
     del parts, frames
@@ -57,9 +58,14 @@ def check_history(importer: Importer, bookings: Bookings) -> None:
             "columns",
             report,
         )
-    if reasons.sum() - reasons.get(WORDING[Reason.DUPLICATE], 0) > rows / 4:
+    harmless = [WORDING[Reason.DUPLICATE], WORDING[Reason.LATER_LEG]]
+    if reasons.drop(harmless, errors="ignore").sum() > rows / 4:
         importer.notes.append(
             f"Over a quarter of the rows were set aside ({listed}). Check that this is right."
+        )
+    if importer.next_pages and all(importer.next_pages.values()):
+        importer.notes.append(
+            f"{[*importer.next_pages][-1]}: the last page given points to a further one. Give that too."
         )
     if bookings.outage_days:
         days = ", ".join(day.isoformat() for day in bookings.outage_days[:10])

@@ -131,6 +131,8 @@ def _details(columns: MappedTable, length: Floats, direct_km: Floats, timezone: 
             rows["electric"] = rows[field].notna() | rows.get("electric", False)
     if "electric" in columns:
         rows["electric"] = trip_labels.electric(columns) == 1
+    if journeys := columns.table.fields.get("journey_id"):
+        rows["journey_id"] = columns.table.cells[journeys]
     if "priority" in columns:
         rows["priority"] = trip_labels.priority(columns)
     return rows
