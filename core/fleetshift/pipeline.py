@@ -60,7 +60,8 @@ class Pipeline:
         check_horizon(hours, days)
         progress, located = (
             progress or Progress(),
-            self.city.bookings.has_vehicle_ids or self.city.inputs.fleet is not None,
+            self.city.bookings.has_vehicle_ids
+            or (self.city.inputs.fleet is not None and self.city.bookings.has_trips),
         )
         fleet, estimate = (
             self.fleet(settings) if located else None,

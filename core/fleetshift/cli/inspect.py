@@ -33,10 +33,11 @@ def command(
 def _details(inputs: "Inputs") -> Iterator[str]:
     summary = inputs.bookings.summary()
     lat, lon = summary["centre"]
-    yield (
-        f"Around {lat:.3f}, {lon:.3f} ({summary['timezone']}); the median rental takes "
-        f"{summary['median_minutes']:.0f} minutes."
-    )
+    minutes = summary["median_minutes"]
+    length = "" if minutes is None else f"; the median rental takes {minutes:.0f} minutes"
+    yield f"Around {lat:.3f}, {lon:.3f} ({summary['timezone']}){length}."
+    if log := inputs.bookings.log:
+        yield f"Polled {log.span}, usually every {log.minutes_apart:.0f} minutes."
     for reason, rows in summary["set_aside"].items():
         yield f"  set aside, {reason}: {rows:,}"
     for file in inputs.files:

@@ -153,6 +153,7 @@ def _appeal(city: City, evidence: Evidence, fit: Fit) -> Appeal:
     stays = evidence.stays.assign(prior=fit.prior, due=fit.due, factor=fit.vehicles[evidence.vehicle])
     ids = city.bookings.movements["vehicle_id"].dropna().drop_duplicates().to_numpy()
     latest = stays.sort_values(["until", "since"], kind="stable").drop_duplicates("vehicle", keep="last")
+    latest = latest[latest["vehicle"] < len(ids)]  # A log without lasting ids has stays, and no vehicles.
     latest.loc[latest["booked"], ["x", "y"]] = np.nan
     vehicles = latest[["factor", "x", "y", "prior", "due"]].set_axis(ids[latest["vehicle"]])
     spots = pd.Series(fit.spots[evidence.spot], square_keys(stays["x"], stays["y"]))

@@ -39,7 +39,8 @@ class Observations:
         used = np.flatnonzero((rows >= 0) & (cells >= 0))
         if not len(used):
             raise InputError("All bookings inside the area fall on days of outage. Add ordinary days.")
-        searches, unseen = _searches(city, clock), _unseen_cars(city.rentals["vehicle_id"])
+        searches = _searches(city, clock)
+        unseen = 0.0 if city.bookings.log else _unseen_cars(city.rentals["vehicle_id"])
         obstacle = _obstacle(city, len(used), unseen)
         notes = [obstacle] if obstacle else _fleet_and_search_notes(city, unseen, searches)
         return cls(
@@ -92,7 +93,7 @@ def _unseen_cars(vehicle_ids: "pd.Series[str]") -> float:
 
 def _obstacle(city: City, bookings: float, unseen_cars: float) -> str | None:
     instead = "so the bookings are shown as the least that demand can be."
-    if not city.bookings.has_vehicle_ids:
+    if not city.bookings.has_vehicle_ids and not city.bookings.log:
         return f"Without vehicle ids nothing tells where cars stood, {instead} Add a column of vehicle ids."
     if bookings < FEWEST_BOOKINGS:
         return f"Missed demand needs at least {FEWEST_BOOKINGS} bookings, {instead} Add a week or more."

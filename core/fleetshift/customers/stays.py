@@ -21,6 +21,13 @@ def list_stays(city: City, rentals: Rows, origin: pd.Timestamp) -> pd.DataFrame:
     Each of these rows of `city.rentals` ends one stay. If its car was last seen elsewhere, staff moved it at
     an unknown time, and it is taken to have stood at its new place for as long as is usual there.
     """
+    stays = _traced(city, rentals, origin) if city.bookings.has_trips else _anonymous(city, rentals, origin)
+    if log := city.bookings.log:
+        stays = _between_gaps(stays, *log.watched(origin))
+    return stays[(stays["until"] >= 0) & (stays["vehicle"] >= 0)].reset_index(drop=True)
+
+
+def _traced(city: City, rentals: Rows, origin: pd.Timestamp) -> pd.DataFrame:
     spells = _spells_through_outages(city)
     since, until = (hours_since(spells[name], origin) for name in ("since", "until"))
     rented = (spells["ended_by"] == "rental").to_numpy() & (until - since <= LONGEST_HOURS)
@@ -51,8 +58,32 @@ def list_stays(city: City, rentals: Rows, origin: pd.Timestamp) -> pd.DataFrame:
         "until": np.append(np.minimum(until, since + LONGEST_HOURS), at[placed]),
         "booked": np.append(booked, np.ones(placed.sum(), dtype=bool)),
     }
-    table = pd.DataFrame(stays)
-    return table[(table["until"] >= 0) & (table["vehicle"] >= 0)].reset_index(drop=True)
+    return pd.DataFrame(stays)
+
+
+def _anonymous(city: City, rentals: Rows, origin: pd.Timestamp) -> pd.DataFrame:
+    """A log without lasting ids shows each stay, and a pick-up is the end of one."""
+    spells, taken = city.spells, city.rentals.iloc[rentals]
+    ends = pd.MultiIndex.from_frame(spells[["until", "lat", "lon"]])
+    used = ends.isin(pd.MultiIndex.from_frame(taken[["start_time", "start_lat", "start_lon"]]))
+    x, y = city.plane.xy(spells["lat"], spells["lon"])
+    since, until = (hours_since(spells[name], origin) for name in ("since", "until"))
+    booked = used & (spells["ended_by"] == "rental")
+    return spells[["vehicle"]].assign(x=x, y=y, since=since, until=until, booked=booked)
+
+
+def _between_gaps(stays: pd.DataFrame, begins: Floats, ends: Floats) -> pd.DataFrame:
+    """The parts of the stays within these runs of polls. In a gap, no booking could have been seen."""
+    first = np.searchsorted(ends, stays["since"])
+    parts = (np.searchsorted(begins, stays["until"], side="right") - first).clip(0)
+    stay = np.repeat(np.arange(len(stays)), parts)
+    run = first[stay] + np.arange(len(stay)) - (np.cumsum(parts) - parts)[stay]
+    cut = stays.iloc[stay]
+    return cut.assign(
+        since=np.maximum(cut["since"], begins[run]),
+        until=np.minimum(cut["until"], ends[run]),
+        booked=cut["booked"] & (cut["until"] <= ends[run]),
+    )
 
 
 def _keys(vehicle: Rows, hours: Floats) -> Rows:

@@ -122,6 +122,7 @@ def run_backtest(
 
 def require_history(city: City) -> None:
     """Raise `InputError` if the bookings do not tell where cars stood."""
+    city.bookings.require_trips()
     if not city.bookings.has_vehicle_ids:
         raise InputError(
             "A backtest needs vehicle ids to tell where cars stood, and these bookings have none. Add a "

@@ -95,6 +95,7 @@ def review_plans(city: City, settings: Settings, tasks: pd.DataFrame) -> Review:
     Only a booking proves that an unticked move was made, and counting those alone would flatter the plan.
     So a moved car that has not been seen since counts too, by the share of the others that were carried out.
     """
+    city.bookings.require_trips()
     if not city.bookings.has_vehicle_ids:
         raise InputError("A review follows each car, so it needs bookings with vehicle ids. Add that column.")
     tasks = tasks.reset_index(drop=True)

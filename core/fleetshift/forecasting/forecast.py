@@ -113,6 +113,8 @@ def forecast(
         totals += [np.bincount(each // (24 * cells), minlength=days + 1) for each in entries]
         waits += [wait for _, wait in runs]
     bookings = bookings / len(totals) if simulated else requests
+    if not city.bookings.has_trips:  # No car can be followed, so each place is served as well as it was.
+        bookings = requests * (1 - estimate.cells["lost_share"].fillna(0).to_numpy())
     daily, spread = bookings.reshape(days + 1, -1).sum(axis=1)[1:], np.array(totals)[:, 1:]
     low, high = np.quantile(spread, [0.025, 0.975], axis=0) * daily / np.maximum(spread.mean(axis=0), 1e-9)
     dates = dates_from(at.date(), days + 1)

@@ -43,6 +43,7 @@ def booking_day(
     city: City, settings: Settings, day: date | str | None = None, *, step_minutes: int, first_hour: int = 0
 ) -> BookingDay:
     """The `day` from `first_hour` to midnight. By default it is the `typical_day`."""
+    city.bookings.require_trips()
     chosen = typical_day(city) if day is None else _checked_day(city, day)
     clock = Clock.of(chosen, city.timezone, step_minutes, first_hour)
     table = city.bookings.table

@@ -21,7 +21,7 @@ from fleetshift.geography.streets import StreetNetwork
 from fleetshift.geography.travel import Travel
 from fleetshift.geography.zones import draw_zones, nearest_shapes
 from fleetshift.history.fares import rental_fares
-from fleetshift.history.idle_spells import idle_spells
+from fleetshift.history.idle_spells import anonymous_spells, idle_spells
 from fleetshift.history.periods import clock_time, last_shift_start
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.model import Inputs
@@ -73,7 +73,10 @@ class City:
     def spells(self) -> pd.DataFrame:
         """The table of `idle_spells`, with each spell's cell (-1 outside)."""
         outages = [clock_time(day, 0, self.timezone) for day in self.bookings.outage_days]
-        spells = idle_spells(self.bookings.movements, self.first, self.last, outages)
+        if (log := self.bookings.log) and not log.has_trips:
+            spells = anonymous_spells(log, self.first, self.last)
+        else:
+            spells = idle_spells(self.bookings.movements, self.first, self.last, outages)
         return spells.assign(cell=self.locate(spells["lat"], spells["lon"]))
 
     @cached_property

@@ -28,11 +28,13 @@ AT_CHARGER_METRES = 30
 STALE_AFTER = pd.Timedelta(hours=2)
 QUIET_FOR = pd.Timedelta(hours=12)
 """An undated snapshot in which no car was parked for this long is probably an old one."""
+FEW_HOURS = 72
 UNDATED = "The fleet snapshot has no date, so it is taken to show the cars as the shift starts."
 
 
 def fleet_state(city: City, settings: Settings, snapshot: FleetState | None = None) -> FleetState:
     """The fleet at `city.until`. Notes tell if what is known of it is older, or newer."""
+    city.bookings.require_trips()
     if snapshot is not None:
         notes = (*_snapshot_notes(snapshot, city.until), *snapshot.notes)
         fleet = replace(snapshot, at=city.until, cars=snapshot.cars[CAR_COLUMNS], notes=notes)
@@ -44,6 +46,11 @@ def fleet_state(city: City, settings: Settings, snapshot: FleetState | None = No
         )
     fleet = fleet_in_history(city, settings, city.until)
     remarks = age_notes(city, None)
+    if (log := city.bookings.log) and log.hours < FEW_HOURS:
+        remarks.append(
+            f"The position log covers only {counted(log.hours, 'hour')} before this, so treat the figures as "
+            "rough guesses. Log a week or more."
+        )
     if missing := len(fleet.to_check):
         remarks.append(f"Presumed out of service, and listed to check instead: {counted(missing, 'car')}.")
     return replace(fleet, notes=tuple(remarks))
@@ -73,9 +80,25 @@ def fleet_in_history(city: City, settings: Settings, at: pd.Timestamp) -> FleetS
     returned = cars["idle_since"] <= at
     cars["plugged_in"] = cars["electric"] & _at_charger(cars, city) & returned
     cars["last_seen"] = _last_seen(last, at)
+    if log := city.bookings.log:
+        levels = log.levels[log.levels["time"] <= at].drop_duplicates("vehicle_id", keep="last")
+        cars["level"] = (
+            cars["vehicle_id"]
+            .map(dict(zip(levels["vehicle_id"], levels["level"], strict=True)))
+            .astype(float)
+        )
+        cars["last_seen"] = cars["last_seen"].mask(returned, log.last_poll(at))
     cars["reason"] = np.select(
-        [~_seen_lately(cars["last_seen"], city, settings, at), returned & cars["lat"].isna()],
-        [_unseen(settings), "its last trip ended at an unknown or far-off place"],
+        [
+            cars["vehicle_id"].isin(city.bookings.out_of_service_at(at)),
+            ~_seen_lately(cars["last_seen"], city, settings, at),
+            returned & cars["lat"].isna(),
+        ],
+        [
+            "the log lists it as out of service",
+            _unseen(settings),
+            "its last trip ended at an unknown or far-off place",
+        ],
         "",
     )
     missing = cars["reason"] != ""
@@ -181,12 +204,13 @@ def _snapshot_notes(snapshot: FleetState, at: pd.Timestamp) -> list[str]:
 
 
 def _history_notes(city: City) -> list[str]:
-    age = city.until - city.bookings.movements["start_time"].iloc[-1]
+    log = city.bookings.log
+    age = city.until - (log.polls[-1] if log else city.bookings.movements["start_time"].iloc[-1])
     if age <= STALE_AFTER:
         return []
     return [
-        f"Positions may be stale: the last booking began {_age(age)} before the shift. Add the latest "
-        "bookings or a fleet snapshot."
+        f"Positions may be stale: the last {'poll was' if log else 'booking began'} {_age(age)} before the "
+        "shift. Add the latest bookings or a fleet snapshot."
     ]
 
 

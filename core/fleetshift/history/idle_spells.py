@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetshift.geography.distance import straight_km
+from fleetshift.inputs.polls.log import LogKind, PositionLog
 
 SAME_PLACE_KM = 0.3
 """A car that sets off further than this from where it was left has been moved; nearer is GPS drift."""
@@ -29,8 +30,10 @@ def idle_spells(
     vehicle = vehicle_numbers(movements["vehicle_id"])
     order = np.argsort(vehicle, kind="stable")[(vehicle < 0).sum() :]
     columns = ["start_time", "end_time", "start_lat", "start_lon", "end_lat", "end_lon", "rental"]
-    trips = movements[columns].iloc[order].assign(vehicle=vehicle[order], began_earlier=False)
-    trips = _with_arrivals_before_history(trips.reset_index(drop=True), movements["start_time"].min())
+    trips, beginning = movements[columns].iloc[order], movements["start_time"].min()
+    in_the_first_poll = (trips["end_time"] == beginning) & trips["start_lat"].isna()
+    trips = trips.assign(vehicle=vehicle[order], began_earlier=in_the_first_poll)
+    trips = _with_arrivals_before_history(trips.reset_index(drop=True), beginning)
     following = (
         trips[["start_time", "start_lat", "start_lon"]].shift(-1).where(trips["vehicle"].diff(-1) == 0)
     )
@@ -55,6 +58,25 @@ def idle_spells(
     )
     wanted = spells["lat"].notna() & (spells["since"] <= last) & (spells["until"] >= first)
     return spells[wanted].reset_index(drop=True)
+
+
+def anonymous_spells(log: PositionLog, first: pd.Timestamp, last: pd.Timestamp) -> pd.DataFrame:
+    """The same table from a log without lasting ids, in which each spell counts as a vehicle of its own.
+
+    Counts at a station do not tell since when a vehicle had stood there.
+    """
+    stays = log.stays[(log.stays["since"] <= last) & ~(log.stays["until"] < first)].reset_index(drop=True)
+    ended = stays["until"] <= last
+    return stays[["lat", "lon", "since"]].assign(
+        vehicle=stays.index,
+        until=stays["until"].where(ended, last),
+        ended_by=pd.Categorical.from_codes(
+            np.where(ended, np.where(stays["booked"], 0, 1), 2), dtype=ENDINGS
+        ),
+        next_lat=np.nan,
+        next_lon=np.nan,
+        began_earlier=~stays["arrived"] | (log.kind == LogKind.STATION_COUNTS),
+    )
 
 
 def vehicle_numbers(vehicle_ids: "pd.Series[str]") -> np.typing.NDArray[np.intp]:

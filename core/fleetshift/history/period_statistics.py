@@ -72,6 +72,12 @@ def _past_starts(city: City, period: Period) -> tuple[list[pd.Timestamp], bool]:
     starts = [clock_time(day, period.start_hour, city.timezone) for day in city.days]
     length = timedelta(hours=period.hours)
     starts = [start for start in starts if city.first <= start <= city.last - length]
+    if log := city.bookings.log:
+        starts = [
+            start
+            for start in starts
+            if np.diff(log.hours_watched(start, [0, period.hours])) > 0.75 * period.hours
+        ]
     alike = [start for start in starts if period.day_type in (None, day_type(start.date()))]
     if len(alike) >= FEWEST_DAYS_OF_A_TYPE:
         return alike, False
@@ -115,12 +121,15 @@ def _day_totals(
 
 
 def _standing(city: City, moment: pd.Timestamp, service: Service) -> pd.DataFrame:
-    """The spells under way at a moment. A car that staff moved is taken to have left halfway through."""
+    """The spells under way at a moment. Unless a log shows when, a car that staff moved left halfway."""
     spells = city.spells
     cars = spells[(spells["since"] <= moment) & (spells["until"] >= moment) & (spells["cell"] >= 0)]
     halfway = cars["since"] + (cars["until"] - cars["since"]) / 2
-    cars = cars.assign(until=cars["until"].mask(cars["ended_by"] == "staff", halfway))
+    left_unseen = (cars["ended_by"] == "staff") & (city.bookings.log is None)
+    cars = cars.assign(until=cars["until"].mask(left_unseen, halfway))
     unseen_hours = (moment - cars["since"]).dt.total_seconds() / 3600
-    in_service = presumed_in_service(unseen_hours, service, cars["ended_by"] == "rental")
+    in_service = presumed_in_service(
+        unseen_hours, service, (cars["ended_by"] == "rental") | bool(city.bookings.log)
+    )
     standing: pd.DataFrame = cars[(cars["until"] >= moment) & in_service]
     return standing

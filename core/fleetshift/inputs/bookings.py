@@ -1,5 +1,6 @@
 """The booking history: every row that was read, and what each one counts as."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property
@@ -9,11 +10,13 @@ import numpy as np
 import pandas as pd
 
 from fleetshift.inputs.outages import outage_days
+from fleetshift.inputs.polls.log import NEEDS_TRIPS, PositionLog, iso
 from fleetshift.inputs.positions import Position
-from fleetshift.inputs.reasons import NO_CAR_TAKEN, WORDING, Reason
+from fleetshift.inputs.reasons import LOG_WORDING, NO_CAR_TAKEN, TOLD_BY_THE_END, WORDING, Reason
 from fleetshift.inputs.screening import screen, utc
 from fleetshift.inputs.times import local_time
 from fleetshift.runtime.arrays import Flags
+from fleetshift.runtime.errors import InputError
 
 CORE = ["vehicle_id", "start_time", "end_time", "start_lat", "start_lon", "end_lat", "end_lon"]
 OPTIONAL = [
@@ -24,6 +27,7 @@ KNOWN_AT_END = [
     *("end_time", "end_lat", "end_lon", "end_level", "end_address", "end_station"),
     *("revenue", "driving_minutes", "parking_minutes", "distance_km"),
 ]
+NO_CHANGE = "no pick-up or return"
 PROVENANCE = ["file", "row", "booking_id"]
 
 
@@ -38,6 +42,8 @@ class Bookings:
     """A point in the city that is meant, where the export covers several."""
     known_until: pd.Timestamp | None = None
     """The moment given to `as_of`."""
+    log: PositionLog | None = None
+    """The position log that the rows follow from. Unless it `has_trips`, they are pick-ups without an end."""
 
     @classmethod
     def from_table(cls, frame: pd.DataFrame, timezone: str) -> "Bookings":
@@ -58,13 +64,18 @@ class Bookings:
         moment = local_time(moment, self.timezone)
         if self.known_until is not None and moment >= self.known_until:
             return self
-        rows = self.rows.iloc[: int((self.rows["start_time"] <= moment).sum())]
-        ended = rows["end_time"] <= moment
+        known = self.log.last_poll(moment) if self.log else moment
+        rows = self.rows.iloc[: int((self.rows["start_time"] <= known).sum())]
+        ended = rows["end_time"] <= known
+        undecided = ~ended & rows["stated"].isin(TOLD_BY_THE_END)
         rows = rows.assign(
-            stated=rows["stated"].mask(~ended & (rows["stated"] == Reason.NO_MOVEMENT), Reason.KEPT.value),
+            stated=rows["stated"].mask(undecided, Reason.KEPT.value),
             **{name: rows[name].where(ended) for name in KNOWN_AT_END if name in rows},
         )
-        return replace(self, rows=_without_empty_columns(rows), known_until=moment)
+        if self.log:
+            rows = rows[ended | (rows["stated"] != Reason.FIRST_SEEN)].reset_index(drop=True)
+        log = self.log and self.log.as_of(moment)
+        return replace(self, rows=_without_empty_columns(rows), known_until=moment, log=log)
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -97,17 +108,33 @@ class Bookings:
         aside = ~self._counted_as(Reason.KEPT)
         columns = [name for name in PROVENANCE if name in self.rows] + self._columns
         rows = _rows_where(self.rows[columns], aside)
-        reasons = self._verdicts["reason"][aside].map(WORDING).astype("str").reset_index(drop=True)
+        wording = WORDING | LOG_WORDING if self.log else WORDING
+        reasons = self._verdicts["reason"][aside].map(wording).astype("str").reset_index(drop=True)
         return pd.concat([reasons, rows], axis="columns")
 
     @cached_property
     def outage_days(self) -> tuple[date, ...]:
         """Local days on which the service or its logging was down. They are no days of low demand."""
-        return outage_days(self.rows["start_time"][~self._counted_as(*NO_CAR_TAKEN)])
+        return outage_days(self.rows["start_time"][~self._counted_as(*NO_CAR_TAKEN, Reason.FIRST_SEEN)])
+
+    def out_of_service_at(self, moment: pd.Timestamp) -> "pd.Series[str]":
+        """The vehicles that a position log had last listed as out of service."""
+        rows = self.rows[self.rows["stated"] == Reason.OUT_OF_SERVICE]
+        return rows["vehicle_id"][(rows["start_time"] <= moment) & ~(rows["end_time"] <= moment)]
 
     @property
     def has_vehicle_ids(self) -> bool:
         return bool(self.table["vehicle_id"].notna().any())
+
+    @property
+    def has_trips(self) -> bool:
+        """False for a log that cannot join pick-ups to drop-offs."""
+        return self.log is None or self.log.has_trips
+
+    def require_trips(self) -> None:
+        """Refuse work that must know where customers go."""
+        if self.log and not self.has_trips:
+            raise InputError(f"{self.log.why_no_trips} {NEEDS_TRIPS}")
 
     @property
     def headline(self) -> str:
@@ -117,6 +144,11 @@ class Bookings:
         vehicles = f" by {table['vehicle_id'].nunique():,} vehicles" if self.has_vehicle_ids else ""
         first, last = (f"{time.day} {time:%B %Y}" for time in table["start_time"].iloc[[0, -1]])
         period = f"on {first}" if first == last else f"from {first} to {last}"
+        if self.log:
+            found = f"{len(table):,} bookings{vehicles}"
+            if not self.has_trips:
+                found = f"{len(table):,} pick-ups and {len(self.log.drop_offs):,} drop-offs"
+            return f"{found} {period}, found in {len(self.log.polls):,} polls of a position log."
         aside = f"{len(self.rows) - len(table):,} of {len(self.rows):,} rows set aside"
         return f"{len(table):,} bookings{vehicles} {period}; {aside}."
 
@@ -129,12 +161,12 @@ class Bookings:
         centre = [round(float(table[name].median()), 6) for name in ("start_lat", "start_lon")]
         # A trip to an unlisted station cannot be used, but is part of the period all the same.
         happened = self._counted_as(Reason.KEPT, Reason.UNKNOWN_STATION)
-        return {
+        summary = {
             "rows": len(self.rows),
             "bookings": len(table),
             "vehicles": int(table["vehicle_id"].nunique()) if self.has_vehicle_ids else None,
-            "first_start": _iso(self.rows["start_time"][happened].min()),
-            "last_end": _iso(self.rows["end_time"][happened].max()),
+            "first_start": iso(self.rows["start_time"][happened].min()),
+            "last_end": iso(self.rows["end_time"][happened].max()),
             "timezone": self.timezone,
             "centre": None if table.empty else centre,
             "median_minutes": None if pd.isna(minutes) else round(float(minutes), 2),
@@ -143,10 +175,23 @@ class Bookings:
             },
             "outage_days": [day.isoformat() for day in self.outage_days],
         }
+        return summary | self._log_summary(self.log, summary["set_aside"]) if self.log else summary
+
+    def _log_summary(self, log: PositionLog, aside: Any) -> dict[str, Any]:
+        """The rows are the log's own, most of which only show that nothing has happened."""
+        aside = dict((Counter(aside) + Counter(log.rows_aside)).most_common())
+        return {
+            "rows": log.rows,
+            "vehicles": int(self.rows["vehicle_id"].nunique()) or None,
+            "centre": [round(degrees, 6) for degrees in log.centre],
+            "set_aside": aside | {NO_CHANGE: max(log.rows - len(self.table) - sum(aside.values()), 0)},
+            "log": log.summary(),
+        }
 
     @cached_property
     def _verdicts(self) -> pd.DataFrame:
-        return screen(self.rows, self.centre, keep_under_way=self.known_until is not None)
+        unfinished = self.known_until is not None or not self.has_trips
+        return screen(self.rows, self.centre, keep_under_way=unfinished, from_a_log=self.log is not None)
 
     def _counted_as(self, *reasons: Reason) -> Flags:
         return np.asarray(
@@ -176,7 +221,3 @@ def _rows_where(rows: pd.DataFrame, wanted: Flags) -> pd.DataFrame:
     if wanted.all():
         return rows
     return pd.DataFrame({name: column.array[wanted] for name, column in rows.items()}, copy=False)
-
-
-def _iso(time: pd.Timestamp) -> str | None:
-    return None if pd.isna(time) else time.isoformat(timespec="seconds")

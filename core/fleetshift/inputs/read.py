@@ -11,7 +11,7 @@ from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.importer import Importer
 from fleetshift.inputs.kinds.area import read_area
 from fleetshift.inputs.kinds.earlier_plan import PLAN_NEEDS, read_earlier_plan
-from fleetshift.inputs.kinds.history import check_history, read_history
+from fleetshift.inputs.kinds.history import check_history
 from fleetshift.inputs.kinds.places import in_the_city
 from fleetshift.inputs.kinds.searches import SEARCH_NEEDS, read_searches
 from fleetshift.inputs.kinds.sites import SITE_NEEDS, read_chargers, read_stations
@@ -19,6 +19,7 @@ from fleetshift.inputs.kinds.snapshot import FLEET_NEEDS, read_fleet
 from fleetshift.inputs.kinds.streets import read_streets
 from fleetshift.inputs.kinds.weather import read_weather
 from fleetshift.inputs.model import Inputs
+from fleetshift.inputs.polls.either import read_exports_or_log
 from fleetshift.inputs.positions import CITY_RADIUS_KM, Position, busiest_place, busiest_start, some_usable
 from fleetshift.inputs.report import ReadingError
 from fleetshift.inputs.source import Source, Sources, listed
@@ -50,7 +51,7 @@ def read_inputs(
     progress = progress or Progress()
     importer = Importer(settings.reading, progress.part(0, 0.6))
     sites = importer.read(stations, "stations", SITE_NEEDS, read_stations)
-    history = read_history(importer, listed(bookings), sites)
+    history = read_exports_or_log(importer, listed(bookings), sites)
     progress.report(0.7, "Checking the bookings")
     importer.progress = progress.part(0.8, 1)
     history, shape, city = _in_its_area(importer, history, area)

@@ -1,4 +1,4 @@
-"""Why a row of a booking export is not counted as a rental."""
+"""Why a row of a history is not counted as a rental."""
 
 from enum import IntEnum
 
@@ -21,6 +21,11 @@ class Reason(IntEnum):
     NO_MOVEMENT = 12
     OVERLAP = 13
     LOGGING_BURST = 14
+    FIRST_SEEN = 15
+    LAPSED = 16
+    SERVICE_TRIP = 17
+    OUT_OF_SERVICE = 18
+    IN_A_GAP = 19
     LATER_LEG = 30
 
 
@@ -41,6 +46,17 @@ WORDING = {
     Reason.OVERLAP: "overlaps the next rental",
     Reason.LOGGING_BURST: "burst from a logging fault",
 }
+LOG_WORDING = {
+    Reason.FIRST_SEEN: "first sighting of a vehicle",
+    Reason.LAPSED: "lapsed reservation",
+    Reason.SERVICE_TRIP: "service trip, back refuelled",
+    Reason.OUT_OF_SERVICE: "listed as out of service",
+    Reason.IN_A_GAP: "left during a gap in the polls",
+    Reason.NOT_FINISHED: "not back by the last poll",
+}
+"""The reasons of a position log."""
 
+TOLD_BY_THE_END = [Reason.NO_MOVEMENT, Reason.LAPSED, Reason.SERVICE_TRIP]
+"""Until the car is back, such a row looks like a rental."""
 NO_CAR_TAKEN = (Reason.CANCELLED, Reason.DUPLICATE, Reason.LATER_LEG, Reason.NO_START_TIME, Reason.STRAY_DATE)
 """Rows that tell nothing about where a car was."""

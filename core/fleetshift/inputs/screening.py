@@ -24,10 +24,13 @@ _PLACES = ["start_lat", "start_lon", "end_lat", "end_lon"]
 Times = NDArray[np.datetime64]
 
 
-def screen(rows: pd.DataFrame, centre: Position | None, *, keep_under_way: bool) -> pd.DataFrame:
+def screen(
+    rows: pd.DataFrame, centre: Position | None, *, keep_under_way: bool, from_a_log: bool = False
+) -> pd.DataFrame:
     """For rows sorted by start: `reason`, `start_located`, `end_located` and the car's `next_start`.
 
-    With `keep_under_way`, a car's last rental is kept although it has no end yet.
+    With `keep_under_way`, a car's last rental is kept although it has no end yet. Rows `from_a_log`
+    have been judged by their fuel and their polls already, so a round trip stays one.
     """
     start, end = utc(rows["start_time"]), utc(rows["end_time"])
     stated = rows["stated"].to_numpy()
@@ -48,6 +51,8 @@ def screen(rows: pd.DataFrame, centre: Position | None, *, keep_under_way: bool)
     under_way = np.isnat(end) & np.isnat(next_start) & keep_under_way
 
     set_aside(stated == Reason.STAFF_MOVE.value, Reason.STAFF_MOVE)
+    if from_a_log:
+        reason[reason == Reason.KEPT.value] = stated[reason == Reason.KEPT.value]
     set_aside(np.isnat(end) & ~under_way, Reason.NOT_FINISHED)
     set_aside(end < start, Reason.NEGATIVE)
     centre = centre or busiest_start(rows)
@@ -62,7 +67,8 @@ def screen(rows: pd.DataFrame, centre: Position | None, *, keep_under_way: bool)
             set_aside(lost, Reason.STRAY_POSITION)
     length = end - start
     set_aside(length > LONGEST_RENTAL, Reason.TOO_LONG)
-    set_aside((stated == Reason.NO_MOVEMENT.value) | _never_moved(rows, length), Reason.NO_MOVEMENT)
+    if not from_a_log:
+        set_aside((stated == Reason.NO_MOVEMENT.value) | _never_moved(rows, length), Reason.NO_MOVEMENT)
     set_aside(end - next_start > np.timedelta64(max(step, 60), "s"), Reason.OVERLAP)
     set_aside(logging_bursts(start, reason == Reason.KEPT.value), Reason.LOGGING_BURST)
     return pd.DataFrame({"reason": reason, **located, "next_start": next_start}, copy=False)

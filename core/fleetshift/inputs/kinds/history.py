@@ -41,7 +41,7 @@ def read_history(importer: Importer, sources: Sequence[Source], stations: pd.Dat
 
 def check_history(importer: Importer, bookings: Bookings) -> None:
     """Refuse a history without a rental, and point out what is odd about the others."""
-    report = next(report for report in importer.reports if report.kind == "bookings")
+    report = next(report for report in importer.reports if report.kind in ("bookings", "log"))
     reasons, rows = bookings.set_aside["reason"].value_counts(), len(bookings.rows)
     listed = "; ".join(f"{reason}: {count:,}" for reason, count in reasons.items())
     if bookings.table.empty:
@@ -59,7 +59,7 @@ def check_history(importer: Importer, bookings: Bookings) -> None:
             report,
         )
     harmless = [WORDING[Reason.DUPLICATE], WORDING[Reason.LATER_LEG]]
-    if reasons.drop(harmless, errors="ignore").sum() > rows / 4:
+    if not bookings.log and reasons.drop(harmless, errors="ignore").sum() > rows / 4:
         importer.notes.append(
             f"Over a quarter of the rows were set aside ({listed}). Check that this is right."
         )

@@ -1,0 +1,1 @@
+"""Position logs: where the free vehicles stood at each poll, read as a history."""
