@@ -20,6 +20,7 @@ CONTROLS = {
     "sheet": "Sheet",
     "encoding": "Encoding",
     "crs": "Coordinate system",
+    "vehicle-type": "Vehicle type",
     "at": "Shift starts",
 }
 _OPTION = rf"--({'|'.join(CONTROLS)})(?![\w-])"

@@ -34,7 +34,7 @@ def assert_same_shape(found, expected, share=1e-6):
     ("suffix", "crs"), [("geojson", 4326), ("geojson", 3857), ("gpkg", 25832), ("kml", 4326), ("shp", 31468)]
 )
 def test_each_format_in_any_coordinate_system(tmp_path, suffix, crs):
-    LAYER.to_crs(crs).to_file(tmp_path / f"area.{suffix}")
+    LAYER.to_crs(crs).to_file(tmp_path / f"area.{suffix}", driver="KML" if suffix == "kml" else None)
     assert_same_shape(read(area=as_upload(tmp_path / f"area.{suffix}")).area, AREA)
 
 
@@ -59,6 +59,11 @@ def test_a_zipped_shapefile_without_its_coordinate_system(tmp_path, crs):
             {"kind": "include", "description": "Mind the places where parking is forbidden."},
             {"kind": "exclude"},
         ),
+        ({"parking_al": True}, {"parking_al": False}),
+        ({"ride_end_a": "T"}, {"ride_end_a": "F"}),
+        ({"forbidden": None}, {"forbidden": 1.0}),
+        ({"description": "Zone"}, {"description": "<p><b>No parking</b> here</p>"}),
+        ({}, {"rules": [{"ride_allowed": False}]}),
         ({"rules": [{"ride_allowed": True}]}, {"rules": [{"ride_allowed": False}]}),
         (
             {"rules": [{"ride_end_allowed": True}]},
@@ -76,6 +81,38 @@ def test_a_geofence_that_forbids_all_around_leaves_the_zones_listed_before_it():
     assert_same_shape(read(area=feed).area, AREA)
 
 
+def test_words_beside_the_geojson_count():
+    shapes = [
+        {"kind": kind, "shape": json.loads(geojson((shape, {"kind": "x"})).data)}
+        for kind, shape in (("city", CITY), ("no parking", PARK))
+    ]
+    assert_same_shape(read(area=Upload("zones", json.dumps({"zones": shapes}).encode())).area, AREA)
+
+
+def test_a_kmz_is_its_kml_whatever_else_it_packs(tmp_path):
+    site = gpd.GeoDataFrame({"name": ["Site"]}, geometry=[PARK.centroid], crs=4326)
+    described = LAYER.assign(name=["A", "B"], description=[None, "No parking"])
+    (tmp_path / "parts").mkdir()
+    pd.concat([described, site]).to_file(tmp_path / "parts/doc.kml", driver="KML")
+    (tmp_path / "parts/model.bin").write_bytes(bytes(range(256)))
+    kmz = shutil.make_archive(tmp_path / "map", "zip", tmp_path / "parts")
+    inputs = read(area=kmz, chargers=kmz)
+    assert_same_shape(inputs.area, AREA)
+    assert inputs.chargers["address"].tolist() == ["Site"]
+
+
+def test_each_layer_of_a_geopackage_serves_its_own_kind(tmp_path):
+    path = tmp_path / "city.gpkg"
+    LAYER.to_file(path, layer="area")
+    gpd.GeoDataFrame(geometry=[CITY.buffer(0.1)], crs=4326).to_file(path, layer="districts")
+    for layer, count in (("stations", 3), ("chargers", 2)):
+        points = shapely.points([(11.52 + at / 100, 48.15) for at in range(count)])
+        gpd.GeoDataFrame({"capacity": [4] * count}, geometry=points, crs=4326).to_file(path, layer=layer)
+    inputs = read(area=path, chargers=path, stations=path)
+    assert_same_shape(inputs.area, AREA)
+    assert (inputs.chargers["points"].tolist(), len(inputs.stations)) == ([4, 4], 3)
+
+
 def test_a_swapped_or_self_crossing_polygon_is_mended():
     assert_same_shape(read(area=geojson((shapely.box(48.1, 11.5, 48.2, 11.65), {}))).area, CITY)
     bow = shapely.Polygon([(11.5, 48.1), (11.65, 48.2), (11.65, 48.1), (11.5, 48.2)])
@@ -86,7 +123,7 @@ def test_a_swapped_or_self_crossing_polygon_is_mended():
     ("file", "cause"),
     [
         (geojson((shapely.box(13.3, 52.4, 13.5, 52.6), {})), "misses the bookings"),
-        (geojson((PARK, {"name": "forbidden"})), "only polygons where parking is forbidden"),
+        (geojson((CITY, {"name": "forbidden"})), "lets no car be left where the bookings start"),
         (geojson((PARK.centroid, {})), "no polygon"),
         (geojson((shapely.box(5, 45, 15, 55), {})), "200,000 hexagons"),
         (typed('{"type": "Polygon", "coordinates": [[[1, 2]]]}'), "not valid GeoJSON"),

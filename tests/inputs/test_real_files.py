@@ -93,8 +93,10 @@ def test_gbfs_3():
     )
     assert inputs.fleet.cars.loc[0, ["lat", "lon", "state"]].tolist() == [48.84627, 2.332335, "parked"]
     assert inputs.stations.loc[0, "name"] == "2 ROUES"
-    bastille, bois_de_vincennes = (2.3690, 48.8532), (2.4350, 48.8300)
-    assert shapely.contains_xy(inputs.area, [bastille, bois_de_vincennes]).tolist() == [True, False]
+    bastille, bois_de_vincennes = (2.3690, 48.8532), (2.4500, 48.8350)
+    in_the_wood_under_an_earlier_permit = (2.4350, 48.8300)
+    places = [bastille, bois_de_vincennes, in_the_wood_under_an_earlier_permit]
+    assert shapely.contains_xy(inputs.area, places).tolist() == [True, False, True]
 
 
 def test_gbfs_2():

@@ -89,6 +89,9 @@ def _given(
     sheet: Annotated[str | None, Option(help="The sheet to read from a workbook.")] = None,
     encoding: Annotated[str | None, Option(help="For text that is not Unicode, such as cp1250.")] = None,
     crs: Annotated[str | None, Option(help="For positions in metres, such as EPSG:25832.")] = None,
+    vehicle_type: Annotated[
+        str | None, Option(metavar="ID", help="The fleet's type, where geofences differ by type.")
+    ] = None,
     settings: Annotated[Path | None, file_option("Prices, costs and other settings, as TOML.")] = None,
     seed: Annotated[int | None, Option(help="The same input and seed give the same result.")] = None,
     as_json: Json = False,
@@ -108,6 +111,7 @@ def _given(
         sheet=sheet,
         encoding=encoding,
         crs=crs,
+        vehicle_type=vehicle_type,
     )
     files = Files(
         bookings,

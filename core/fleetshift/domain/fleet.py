@@ -24,6 +24,9 @@ CAR_COLUMNS = [
     "address",
     "state",
 ]
+FEED_COLUMNS = ["vehicle_type", "type_label", "range_left_km", "combustion", "disabled"]
+"""What a snapshot may add: the type's id and name, and whether a car is known to burn fuel, or to stand in
+the street though it cannot be rented."""
 CHECK_COLUMNS = ["vehicle_id", "lat", "lon", "last_seen", "reason"]
 
 
@@ -51,6 +54,11 @@ class FleetState:
     @property
     def in_service(self) -> pd.DataFrame:
         return self.having(PARKED, RENTED)
+
+    @property
+    def vehicle_types(self) -> list[str]:
+        """The ids that a snapshot gives its cars' types."""
+        return list(self.cars["vehicle_type"].dropna().unique()) if "vehicle_type" in self.cars else []
 
     def having(self, *states: str) -> pd.DataFrame:
         return self.cars[self.cars["state"].isin(states)].reset_index(drop=True)

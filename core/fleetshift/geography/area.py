@@ -40,6 +40,11 @@ def polygons_of(shape: shapely.Geometry) -> shapely.MultiPolygon:
     return shapely.MultiPolygon([part for part in parts if part.geom_type == "Polygon" and part.area > 0])
 
 
+def joined(shape: shapely.Geometry) -> shapely.MultiPolygon:
+    """Its surfaces, with those that touch made one."""
+    return polygons_of(shapely.union_all(list(polygons_of(shape).geoms)))
+
+
 def refuse_oversized(km2: float, name: str | None = None) -> None:
     """Stop before an area's hexagons are listed if there would be too many."""
     remedy = "Give the operating area of one city with --area."

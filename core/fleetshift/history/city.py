@@ -17,6 +17,7 @@ from fleetshift.geography.area import infer_area, polygons_of
 from fleetshift.geography.cells import cell_index, list_cells, locate
 from fleetshift.geography.distance import Plane
 from fleetshift.geography.hexagons import neighbourhoods
+from fleetshift.geography.parking import Parking, ParkingRules, is_boundless
 from fleetshift.geography.streets import StreetNetwork
 from fleetshift.geography.travel import Travel
 from fleetshift.geography.zones import draw_zones, nearest_shapes
@@ -152,10 +153,12 @@ def build_city(
     moment, first, last = _observed_span(bookings, inputs.bookings, settings.planning.history_days)
     rentals = bookings.table.iloc[bookings.table["start_time"].searchsorted(first) :].reset_index(drop=True)
     plane = Plane.around(rentals["start_lat"], rentals["start_lon"])
-    area = _area(inputs, rentals, zones, plane)
+    area = _area(inputs, moment, rentals, zones, plane)
 
     progress.report(0.3, "Laying out hexagons")
     cells = list_cells(area, rentals["end_lat"].to_numpy(), rentals["end_lon"].to_numpy(), plane)
+    if inputs.parking is not None and inputs.stations is not None:
+        cells = _with_spots_at_stations(cells, inputs.parking, inputs.stations, moment)
     index = cell_index(cells)
     rentals = rentals.assign(
         start_cell=locate(index, rentals["start_lat"], rentals["start_lon"]),
@@ -207,10 +210,40 @@ def _observed_span(
 
 
 def _area(
-    inputs: Inputs, rentals: pd.DataFrame, zones: gpd.GeoDataFrame | None, plane: Plane
+    inputs: Inputs, moment: pd.Timestamp, rentals: pd.DataFrame, zones: gpd.GeoDataFrame | None, plane: Plane
 ) -> shapely.MultiPolygon:
-    if inputs.area is not None:
-        return inputs.area
+    """Where some car may be left at that moment. Without a boundary, that much of what is in use."""
+    if inputs.parking is None:
+        return _in_use(rentals, zones, plane) if inputs.area is None else inputs.area
+    least = Parking.ANYWHERE if inputs.stations is None else Parking.AT_STATIONS
+    area = inputs.parking.for_any(least, moment.timestamp())
+    if is_boundless(area):
+        area = polygons_of(_in_use(rentals, zones, plane).intersection(area))
+    if area.is_empty:
+        raise InputError(
+            f"The area lets no car be left anywhere on {moment:%Y-%m-%d at %H:%M}. Give the geofences that "
+            "hold then, or choose another time with --at."
+        )
+    return area
+
+
+def _with_spots_at_stations(
+    cells: pd.DataFrame, parking: ParkingRules, stations: pd.DataFrame, moment: pd.Timestamp
+) -> pd.DataFrame:
+    """Where cars may be left at stations alone, a hexagon's spot is one of its stations."""
+    kerb, docked = (
+        parking.for_any(least, moment.timestamp()) for least in (Parking.ANYWHERE, Parking.AT_STATIONS)
+    )
+    sites = stations.assign(row=locate(cell_index(cells), stations["lat"], stations["lon"]))
+    needy = cells.index[~shapely.contains_xy(kerb, cells["spot_lon"], cells["spot_lat"])]
+    sites = sites[sites["row"].isin(needy) & shapely.contains_xy(docked, sites["lon"], sites["lat"])]
+    sites = sites.drop_duplicates("row")
+    cells.loc[sites["row"], ["spot_lat", "spot_lon"]] = sites[["lat", "lon"]].to_numpy()
+    cells.loc[sites["row"], "parked"] = True
+    return cells
+
+
+def _in_use(rentals: pd.DataFrame, zones: gpd.GeoDataFrame | None, plane: Plane) -> shapely.MultiPolygon:
     if zones is not None:
         seamless = shapely.union_all(shapely.buffer(zones.geometry.to_numpy(), 1e-9, join_style="mitre"))
         return polygons_of(seamless)

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from fleetshift.domain.fleet import (
     CAR_COLUMNS,
     CHECK_COLUMNS,
+    FEED_COLUMNS,
     OUT_OF_SERVICE,
     PARKED,
     RENTED,
@@ -21,6 +22,7 @@ from fleetshift.runtime.arrays import Flags
 from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.wording import counted
 from fleetshift.settings import Settings
+from fleetshift.settings.operations import Service
 
 Times: TypeAlias = "pd.Series[pd.Timestamp]"
 
@@ -37,8 +39,9 @@ def fleet_state(city: City, settings: Settings, snapshot: FleetState | None = No
     city.bookings.require_trips()
     if snapshot is not None:
         notes = (*_snapshot_notes(snapshot, city.until), *snapshot.notes)
-        fleet = replace(snapshot, at=city.until, cars=snapshot.cars[CAR_COLUMNS], notes=notes)
-        return _completed(fleet, city, settings)
+        cars = snapshot.cars.filter([*CAR_COLUMNS, *FEED_COLUMNS])
+        fleet = _completed(replace(snapshot, at=city.until, cars=cars, notes=notes), city, settings)
+        return replace(fleet, cars=_with_levels(fleet.cars, settings.service))
     if not city.bookings.has_vehicle_ids:
         raise InputError(
             "The bookings have no vehicle ids, so they do not tell where the cars stand. Name the id column "
@@ -126,6 +129,18 @@ def _completed(fleet: FleetState, city: City, settings: Settings) -> FleetState:
     return (
         _with_presumed_states(fleet, _last_seen(last, city.until), city, settings) if needs_state else fleet
     )
+
+
+def _with_levels(cars: pd.DataFrame, service: Service) -> pd.DataFrame:
+    """A car that tells its range alone has that share of the set range for its engine, if that is known."""
+    if "range_left_km" not in cars:
+        return cars
+    engines, ranges = (
+        [cars["electric"], cars["combustion"]],
+        [service.battery_range_km, service.tank_range_km],
+    )
+    level = 100 * cars["range_left_km"] / np.select(engines, ranges, np.nan)
+    return cars.assign(level=cars["level"].fillna(level.clip(upper=100)))
 
 
 def _with_presumed_states(fleet: FleetState, last_seen: Times, city: City, settings: Settings) -> FleetState:

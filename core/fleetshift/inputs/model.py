@@ -8,6 +8,7 @@ from shapely import MultiPolygon
 
 from fleetshift.domain.fleet import FleetState
 from fleetshift.geography.distance import area_km2
+from fleetshift.geography.parking import ParkingRules
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.report import FileReport
 
@@ -28,7 +29,7 @@ class Inputs:
 
     bookings: Bookings
     area: MultiPolygon | None = None
-    """Where cars may park, with the forbidden parts cut out."""
+    """Where every car may park at the end of the history. None if no boundary was given."""
     chargers: pd.DataFrame | None = None
     """lat, lon, points, address (empty text where unknown)"""
     stations: pd.DataFrame | None = None
@@ -47,6 +48,8 @@ class Inputs:
     """Identifies the files' bytes and the reading settings."""
     files: tuple[FileReport, ...] = ()
     """Each table that was read, with the column taken for each field."""
+    parking: ParkingRules | None = None
+    """What the area's file says for any type of vehicle and any time. Internal."""
 
     @property
     def headline(self) -> str:

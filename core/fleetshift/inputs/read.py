@@ -4,18 +4,17 @@ from dataclasses import replace
 from functools import partial
 
 import pandas as pd
-import shapely
 
 from fleetshift.geography.distance import straight_km
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.importer import Importer
-from fleetshift.inputs.kinds.area import read_area
+from fleetshift.inputs.kinds.area import AreaFile, read_area
 from fleetshift.inputs.kinds.earlier_plan import PLAN_NEEDS, read_earlier_plan
 from fleetshift.inputs.kinds.history import check_history
 from fleetshift.inputs.kinds.places import in_the_city
 from fleetshift.inputs.kinds.searches import SEARCH_NEEDS, read_searches
 from fleetshift.inputs.kinds.sites import SITE_NEEDS, read_chargers, read_stations
-from fleetshift.inputs.kinds.snapshot import FLEET_NEEDS, read_fleet
+from fleetshift.inputs.kinds.snapshot import read_snapshot
 from fleetshift.inputs.kinds.streets import read_streets
 from fleetshift.inputs.kinds.weather import read_weather
 from fleetshift.inputs.model import Inputs
@@ -54,14 +53,13 @@ def read_inputs(
     history = read_exports_or_log(importer, listed(bookings), sites)
     progress.report(0.7, "Checking the bookings")
     importer.progress = progress.part(0.8, 1)
-    history, shape, city = _in_its_area(importer, history, area)
+    history, drawn, city = _in_its_area(importer, history, area)
     check_history(importer, history)
     if sites is not None:
         lat, lon = sites["lat"].to_numpy(), sites["lon"].to_numpy()
         sites["lat"], sites["lon"] = in_the_city(importer.reports[0].name, lat, lon, city, importer.notes)
     inputs = Inputs(
         history,
-        area=shape,
         chargers=importer.read(chargers, "chargers", SITE_NEEDS, partial(read_chargers, city=city)),
         stations=sites,
         streets=None if streets is None else read_streets(importer, listed(streets), city),
@@ -71,6 +69,9 @@ def read_inputs(
         weather=None if weather is None else read_weather(importer, weather, history.timezone),
     )
     inputs = _with_tonight(importer, inputs, city, fleet, previous)
+    if drawn is not None:
+        inputs = _with_area(importer, inputs, drawn)
+    inputs = _with_findings(importer, inputs)
     progress.report(1, "Read the files")
     return inputs
 
@@ -86,22 +87,35 @@ def read_more(
     importer = Importer(settings.reading, Progress())
     importer.digest.update(inputs.digest.encode())
     city = inputs.bookings.centre or busiest_start(inputs.bookings.rows)
-    return _with_tonight(importer, inputs, city, fleet, previous)
+    return _with_findings(importer, _with_tonight(importer, inputs, city, fleet, previous))
 
 
 def _with_tonight(
     importer: Importer, inputs: Inputs, city: Position, fleet: Source | None, previous: Source | None
 ) -> Inputs:
-    """Adds the files that change each night, and all that the importer has gathered."""
+    """Adds the files that change each night."""
     history = inputs.bookings
     if fleet is not None:
-        snapshot = partial(read_fleet, bookings=history, city=city, stations=inputs.stations)
-        inputs = replace(inputs, fleet=importer.read(fleet, "fleet", FLEET_NEEDS, snapshot))
+        inputs = replace(inputs, fleet=read_snapshot(importer, fleet, history, city, inputs.stations))
     if previous is not None:
         tables = [history.rows] if inputs.fleet is None else [history.rows, inputs.fleet.cars]
         vehicles = pd.concat([table["vehicle_id"].drop_duplicates() for table in tables])
         reader = partial(read_earlier_plan, city=city, timezone=history.timezone, vehicles=vehicles)
         inputs = replace(inputs, previous=importer.read(previous, "previous", PLAN_NEEDS, reader))
+    return inputs
+
+
+def _with_area(importer: Importer, inputs: Inputs, drawn: AreaFile) -> Inputs:
+    """Adds the area, which depends on the types of the fleet's vehicles."""
+    chosen = importer.choices.vehicle_type
+    types = [*([chosen] if chosen else []), *(inputs.fleet.vehicle_types if inputs.fleet else [])]
+    last = inputs.bookings.table["start_time"].iloc[-1].timestamp()
+    parking, area = drawn.settled(types, last, with_stations=inputs.stations is not None)
+    return replace(inputs, area=area, parking=parking)
+
+
+def _with_findings(importer: Importer, inputs: Inputs) -> Inputs:
+    """Adds all that the importer has gathered."""
     importer.check_choices_were_followed()
     read_now = {report.kind for report in importer.reports}
     return replace(
@@ -114,17 +128,14 @@ def _with_tonight(
 
 def _in_its_area(
     importer: Importer, history: Bookings, source: Source | None
-) -> tuple[Bookings, shapely.MultiPolygon | None, Position]:
+) -> tuple[Bookings, AreaFile | None, Position]:
     """The history, its area and its centre. Where an export covers several cities, the area picks one."""
     city = busiest_start(history.rows)
     if source is None:
         return history, None, city
-    lat, lon = starts = some_usable(
-        history.rows["start_lat"].to_numpy(), history.rows["start_lon"].to_numpy()
-    )
-    area = read_area(importer, source, starts, city)
-    inside = shapely.contains_xy(area, lon, lat)
-    meant = busiest_place(lat[inside], lon[inside]) or city
+    starts = some_usable(history.rows["start_lat"].to_numpy(), history.rows["start_lon"].to_numpy())
+    area = read_area(importer, source, starts, city, history.timezone)
+    meant = busiest_place(area.drawing.lat, area.drawing.lon) or city
     if straight_km(*meant, *city) <= CITY_RADIUS_KM:
         return history, area, city
     if not importer.choices.timezone and timezone_at(*meant) != history.timezone:

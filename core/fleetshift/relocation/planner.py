@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 import pandas as pd
 
-from fleetshift.domain.fleet import FleetState
+from fleetshift.domain.fleet import CHECK_COLUMNS, FleetState
 from fleetshift.domain.tasks import RECHARGE, SERVICES
 from fleetshift.history.city import City
 from fleetshift.inputs.model import Inputs
@@ -51,7 +51,7 @@ def plan_shift(
         tasks=tasks[PLAN_COLUMNS],
         details=tasks.drop(columns=PLAN_COLUMNS),
         unfit=unfit,
-        to_check=fleet.to_check,
+        to_check=_to_check(fleet),
         revenue_range=(float(scheduled.appraisal.low), float(scheduled.appraisal.high)),
         basis=proposal.basis,
         notes=tuple(dict.fromkeys([*([_why_empty(shift, proposal)] if tasks.empty else []), *notes])),
@@ -63,6 +63,16 @@ def plan_shift(
         zones=len(city.zones),
         cells=len(city.cells),
     )
+
+
+def _to_check(fleet: FleetState) -> pd.DataFrame:
+    """Also the cars that a feed shows disabled in the street. It does not say why, so none gets a task."""
+    if "disabled" not in fleet.cars:
+        return fleet.to_check
+    cars = fleet.cars[fleet.cars["disabled"]]
+    levels = cars["level"].map(", at {:.0f}%".format, na_action="ignore").astype("str").fillna("")
+    disabled = cars.assign(last_seen=fleet.at, reason="disabled in the feed" + levels)[CHECK_COLUMNS]
+    return pd.concat([fleet.to_check, disabled] if len(fleet.to_check) else [disabled], ignore_index=True)
 
 
 def _reading_notes(inputs: Inputs) -> list[str]:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from fleetshift.domain.capacity import Place
 from fleetshift.domain.costs import task_cost
@@ -48,7 +47,7 @@ def _pinned_move(shift: Shift, vehicle_id: str, lat: float, lon: float) -> Candi
     stays = cell == car["cell"]
     if not (car["serviceable"] if stays else car["movable"]):
         return "the car is charging, dropped, in a closed zone or just placed by the earlier plan"
-    if not shapely.contains_xy(shift.city.area, lon, lat) or not (stays or shift.open_cells[cell]):
+    if not shift.may_leave(row, lat, lon)[0] or not (stays or shift.open_cells[cell]):
         return "its destination is outside the area, in a closed zone or just cleared by the earlier plan"
     if shift.city.travel.legs(car["lat"], car["lon"], lat, lon)[0] > car["range_km"]:
         return "the car is too empty for the drive"
@@ -112,4 +111,5 @@ def _spots_and_worth(shift: Shift, cars: pd.DataFrame) -> tuple[pd.DataFrame, np
     km, minutes = city.travel.matrix(cars["lat"], cars["lon"], spots["spot_lat"], spots["spot_lon"])
     gain = sales[spots.index] - sales[cars["cell"]][:, None]
     worth = gain - task_cost(costs, km, minutes)
-    return spots, np.where(km <= cars[["range_km"]].to_numpy(), worth, -np.inf)
+    allowed = shift.may_leave(cars.index, spots["spot_lat"], spots["spot_lon"])
+    return spots, np.where(allowed & (km <= cars[["range_km"]].to_numpy()), worth, -np.inf)

@@ -34,12 +34,13 @@ def rule_of_thumb(shift: Shift, progress: Progress) -> Proposal:
     idle = idle[~idle["cell"].isin(busy)].nlargest(len(spots), "idle_hours")
     places = cells[["spot_lat", "spot_lon"]].to_numpy()[spots]
     _, minutes = shift.city.travel.matrix(idle["lat"], idle["lon"], *places.T)
+    minutes[~shift.may_leave(idle.index, *places.T)] = np.inf
     moves = []
     for row, car in enumerate(idle.index):
         minutes[:, ~maker.open_cells()[spots]] = np.inf
         nearest = minutes[row].argmin()
         if np.isinf(minutes[row, nearest]):
-            break
+            continue
         if move := maker.relocation(car, int(spots[nearest]), "to a busy spot"):
             moves.append(move._replace(urgency=Urgency.WANTED))
             minutes[:, nearest] = np.inf

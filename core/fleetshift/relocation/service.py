@@ -48,6 +48,7 @@ class TaskMaker:
             (self._capacity.free.charger >= 1)
             & self._capacity.has_room(self._at_chargers)
             & (zone is None or chargers["zone"] == zone)
+            & self._shift.may_leave(car, chargers["lat"], chargers["lon"])
         )
         km = self._km(car, chargers["lat"][usable], chargers["lon"][usable])
         if not self._cars["movable"][car] or not (km <= self._cars["range_km"][car]).any():
@@ -70,6 +71,7 @@ class TaskMaker:
             zones, parked = (self._shift.city.cells[name].to_numpy() for name in ("zone", "parked"))
             allowed = self.open_cells() & (zones == zones[cell]) & self._cars["movable"][car]
             allowed[cell] = True
+            allowed &= self._shift.may_leave(car, *self._spots.T)
             km[~(allowed & parked) | (km < CLEAR_OF_CHARGER_KM)] = np.inf
             if km.min() <= FARTHEST_AFTER_UNPLUGGING_KM:
                 cell = int(km.argmin())
@@ -91,7 +93,10 @@ class TaskMaker:
         origin = Place(self._cars["cell"][task.car], self._cars["dock"][task.car])
         dock = dock_at(self._shift.city, [task.to_lat], [task.to_lon])[0]
         claims = self._capacity.claims(origin, Place(task.to_cell, dock, task.charger))
-        if not self._capacity.allows(claims):
+        if (
+            not self._capacity.allows(claims)
+            or not self._shift.may_leave(task.car, task.to_lat, task.to_lon)[0]
+        ):
             return None
         self._capacity.take(claims)
         return task

@@ -16,7 +16,7 @@ from fleetshift.history.city import City
 from fleetshift.history.periods import Period, next_target
 from fleetshift.relocation.crew.roster import roster
 from fleetshift.relocation.earlier_plan import EarlierPlan, compare_with_fleet
-from fleetshift.relocation.sites import dock_at, free_docks, usable_chargers
+from fleetshift.relocation.sites import dock_at, free_docks, on_ground, parking_grounds, usable_chargers
 from fleetshift.runtime.arrays import Floats, Rows
 from fleetshift.settings import Settings
 from fleetshift.settings.operations import Service
@@ -40,13 +40,16 @@ class Shift:
     cars: pd.DataFrame
     """The parked cars: `CAR_COLUMNS`, cell, zone, dock, idle_hours (NaN if unknown), and
     need: "unplug", "recharge", "refuel" or "";
+    ground: its entry in `grounds`;
     range_km: how far it may be driven;
     movable: it may be taken elsewhere (one that needs recharging, only to a charger);
     serviceable: it may be serviced where it stands.
     A car that the crew of an earlier plan is still to move is listed at its destination, and is neither."""
     fleet: FleetState
     open_cells: NDArray[np.bool_]
-    """The cells to which a car may be brought."""
+    """The cells to whose spot some car may be brought. See `may_leave` for a particular one."""
+    grounds: NDArray[np.object_]
+    """For each type of car, the shape in which it may stand from `at` until the target period ends."""
     chargers: pd.DataFrame
     """The sites to which a car may be brought: lat, lon, cell, zone."""
     spots: Place
@@ -75,6 +78,10 @@ class Shift:
     @property
     def worker_hours(self) -> float:
         return float(self.workers["minutes"].sum() / 60)
+
+    def may_leave(self, cars: ArrayLike, lat: ArrayLike, lon: ArrayLike) -> NDArray[np.bool_]:
+        """[car, place], or [place] for a single car: whether it may be left there tonight."""
+        return np.asarray(on_ground(self.grounds, lat, lon)[self.cars["ground"].to_numpy()[np.asarray(cars)]])
 
     def place_of(self, cars: ArrayLike) -> Place:
         return Place(*(self.cars[name].to_numpy()[np.asarray(cars)] for name in ("cell", "dock")))
@@ -122,18 +129,23 @@ def survey(
     no_dropoff = np.isin(city.cells["zone"], city.zone_rows(rules.closed_to_dropoffs, "closed_to_dropoffs"))
     charging = cars["plugged_in"].to_numpy() & (need != UNPLUG)
     free = ~cars["vehicle_id"].isin([*dropped, *earlier.under_way["vehicle_id"]]) & ~no_pickup & ~charging
+    target, target_start = next_target(at, settings.planning)
+    target_end = target_start + pd.Timedelta(hours=settings.planning.target_hours)
+    grounds, ground = parking_grounds(city, cars, at, max(ends, target_end))
     cars = cars.assign(
+        ground=ground,
         idle_hours=((at - cars["idle_since"]).dt.total_seconds() / 3600).clip(lower=0),
         need=need,
         range_km=_range_km(cars, settings.service),
         movable=free & ~earlier.near_destinations[cars["cell"]],
         serviceable=free
         & ~no_dropoff[cars["cell"]]
-        & shapely.contains_xy(city.area, cars["lon"], cars["lat"]),
+        & shapely.contains_xy(grounds[ground], cars["lon"], cars["lat"]),
     )
-    open_cells = ~no_dropoff & ~earlier.near_origins
+    allowed_cells = ~no_dropoff & ~earlier.near_origins
+    spots_open = on_ground(grounds, city.cells["spot_lat"], city.cells["spot_lon"]).any(axis=0)
     standing = pd.concat([table[["lat", "lon", "plugged_in"]] for table in (cars, off_hire)])
-    chargers, free_points = usable_chargers(city, standing[standing["plugged_in"]], open_cells)
+    chargers, free_points = usable_chargers(city, standing[standing["plugged_in"]], allowed_cells, grounds)
     min_cars = _per_zone(city, rules.min_cars, "min_cars", 0)
     max_cars = _per_zone(city, rules.max_cars, "max_cars", np.inf)
     in_zone = np.bincount(cars["zone"], minlength=len(city.zones))
@@ -153,10 +165,12 @@ def survey(
         settings,
         at,
         ends,
-        *next_target(at, settings.planning),
+        target,
+        target_start,
         cars=cars,
         fleet=fleet,
-        open_cells=open_cells,
+        open_cells=allowed_cells & spots_open,
+        grounds=grounds,
         chargers=chargers,
         spots=Place(
             np.arange(len(city.cells)), dock_at(city, city.cells["spot_lat"], city.cells["spot_lon"])
@@ -195,6 +209,9 @@ def _needs(cars: pd.DataFrame, service: Service) -> NDArray[np.str_]:
 def _range_km(cars: pd.DataFrame, service: Service) -> Floats:
     full_km = np.where(cars["electric"], service.battery_range_km, service.tank_range_km)
     level = np.nan_to_num(cars["level"].to_numpy(float), nan=100)
+    if "range_left_km" in cars:
+        stated_km = cars["range_left_km"].to_numpy(float) * 100 / np.maximum(level, 1)
+        full_km = np.where(np.isnan(stated_km), full_km, stated_km)
     return np.asarray(full_km * np.maximum(level - RESERVE_LEVEL, 0) / 100)
 
 

@@ -89,7 +89,12 @@ def _what_and_where(shift: Shift, tasks: pd.DataFrame) -> dict[str, object]:
 
 def _reasons(shift: Shift, tasks: pd.DataFrame) -> list[str]:
     vehicles = shift.cars["vehicle_id"].to_numpy()[tasks["car"]]
+    labels = shift.cars.reindex(columns=["type_label"])["type_label"].astype("str").fillna("").to_numpy()
     return [
-        f"{reason}; left over from the last plan" if vehicle in shift.earlier.left_over else reason
-        for reason, vehicle in zip(tasks["reason"], vehicles, strict=True)
+        "; ".join(
+            filter(
+                None, [label, reason, "left over from the last plan" * (vehicle in shift.earlier.left_over)]
+            )
+        )
+        for label, reason, vehicle in zip(labels[tasks["car"]], tasks["reason"], vehicles, strict=True)
     ]

@@ -1,5 +1,6 @@
 """One page per worker, to print or to read on a phone. It loads nothing from elsewhere."""
 
+import re
 from html import escape
 from typing import Any
 
@@ -7,6 +8,8 @@ import pandas as pd
 
 from fleetshift.relocation.task_table import navigation_url
 
+_RANDOM_ID = re.compile(r"(?i)\b[\da-f]{16}|[\da-f]{8}-[\da-f]{4}-|[\da-z_]{20}")
+"""A UUID, a hash, or a token that is longer than a chassis number."""
 STYLE = """
 body { font: 16px/1.35 system-ui, sans-serif; color: #14212b; background: #fff; max-width: 46rem;
        margin: 0 auto; padding: 0 1rem; overflow-wrap: anywhere }
@@ -50,7 +53,7 @@ def _sheet(worker: str, route: pd.DataFrame) -> str:
 
 def _stop(task: Any) -> str:
     what = task.task.replace("+", " and ").capitalize()
-    title = f"{task.stop}. {task.start_time:%H:%M} · {what} {task.vehicle_id}"
+    title = f"{task.stop}. {task.start_time:%H:%M} · {what} {_car(task)}"
     return (
         f'\n<li><label><input type="checkbox">{escape(title)}</label>'
         f"<p>From {_place(task.from_address, task.from_zone, task.from_lat, task.from_lon)}</p>"
@@ -59,6 +62,13 @@ def _stop(task: Any) -> str:
         f'<a class="go" href="{escape(navigation_url([task.from_lat, task.from_lon]))}">Find the car</a>'
         f'<a class="go" href="{escape(task.navigation_url)}">Drive it</a></li>'
     )
+
+
+def _car(task: Any) -> str:
+    """A feed's random id is written on no car, so its place names it. The reason gives its type."""
+    if not _RANDOM_ID.search(task.vehicle_id):
+        return str(task.vehicle_id)
+    return f"the car at {task.from_address or f'{task.from_lat:.5f}, {task.from_lon:.5f}'}"
 
 
 def _place(address: str, zone: str, lat: float, lon: float) -> str:

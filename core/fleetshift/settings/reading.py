@@ -49,3 +49,5 @@ class Reading(Section):
     """The code page of text files that are not Unicode, such as cp1250."""
     crs: str | None = None
     """The coordinate system of positions that are not degrees, such as EPSG:25832."""
+    vehicle_type: str | None = None
+    """The fleet's type in a GBFS feed, where geofences have different rules for different types."""

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import PurePosixPath
+from typing import Any
 
 import pandas as pd
 import shapely
@@ -10,7 +12,7 @@ import shapely
 from fleetshift.inputs.files import shapes
 from fleetshift.inputs.files.delimited import delimited_table
 from fleetshift.inputs.files.parquet import parquet_table
-from fleetshift.inputs.files.records import is_json, record_tables
+from fleetshift.inputs.files.records import documents, is_json, record_tables
 from fleetshift.inputs.files.sheets import sheet_tables
 from fleetshift.inputs.files.table import Table
 from fleetshift.inputs.files.text import as_utf8
@@ -22,7 +24,10 @@ from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings.reading import Reading
 
-_NO_DATA = (".md", ".pdf", ".docx", ".html", ".png", ".jpg", ".qmd", ".sbn", ".sbx", ".qix", ".toml")
+_NO_DATA = (
+    *(".md", ".pdf", ".docx", ".html", ".qmd", ".sbn", ".sbx", ".qix", ".toml", ".xsl", ".css", ".dae"),
+    *(".png", ".jpg", ".jpeg", ".gif", ".bmp", ".svg", ".ico", ".tif", ".tiff", ".webp"),
+)
 _LAYERS = (shapes.GEOPACKAGE, shapes.SHAPEFILE)
 
 
@@ -45,7 +50,7 @@ def tables_in(files: list[Upload], choices: Reading, notes: list[str], progress:
                 yield from _tables(file, choices, notes, progress)
     for file in layers:
         if file.data.startswith(_LAYERS):
-            yield _feature_table(file.name, shapes.layer_features(file, layers))
+            yield from _layer_tables(file.name, shapes.layer_features(file, layers), choices.sheet)
 
 
 def features_in(files: Iterable[Upload], choices: Reading, notes: list[str]) -> list[shapes.Feature]:
@@ -59,10 +64,18 @@ def features_in(files: Iterable[Upload], choices: Reading, notes: list[str]) -> 
         elif suffix not in (*shapes.SHAPEFILE_PARTS, *_NO_DATA) and not is_workbook(file.data):
             text = as_utf8(file, choices.encoding, notes)
             if is_json(text):
-                features += shapes.geojson_features(file.name, text)
+                features += shapes.geojson_features(file.name, documents(file.name, text))
             elif shapes.is_kml(text):
                 features += shapes.kml_features(file.name, text)
     return features
+
+
+def json_in(file: Upload, encoding: str | None, *keys: str) -> Iterator[Any]:
+    """The documents of a plain file, if it is JSON that has one of these keys somewhere."""
+    if is_json(file.data[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")):
+        text = as_utf8(file, encoding, [])
+        if any(f'"{key}"'.encode() in text for key in keys):
+            yield from documents(file.name, text)
 
 
 def _tables(file: Upload, choices: Reading, notes: list[str], progress: Progress) -> Iterator[Table]:
@@ -76,7 +89,7 @@ def _tables(file: Upload, choices: Reading, notes: list[str], progress: Progress
             trips = trip_table(file.name, text, progress)
             yield from [trips] if trips else record_tables(file.name, text, progress)
         elif shapes.is_kml(text):
-            yield _feature_table(file.name, shapes.kml_features(file.name, text))
+            yield _feature_table(file.name, _points_if_any(shapes.kml_features(file.name, text)))
         elif text.lstrip()[:15].lower().startswith((b"<?xml", b"<!doctype", b"<html")):
             raise InputError(f"{file.name} is a web page or XML, not a table. Export it as CSV or xlsx.")
         else:
@@ -89,6 +102,23 @@ def _split_lines(table: Table, progress: Progress) -> Table:
         return table
     lines = [table.cells.columns[0], *table.cells.iloc[:, 0].dropna()]
     return delimited_table(table.name, "\n".join([*lines, ""]).encode(), progress)
+
+
+def _layer_tables(name: str, features: list[shapes.Feature], wanted: str | None) -> Iterator[Table]:
+    """Layers are to a GeoPackage what sheets are to a workbook."""
+    layers: dict[str, list[shapes.Feature]] = {}
+    for feature in _points_if_any(features):
+        layers.setdefault(feature.properties["layer"], []).append(feature)
+    if len(layers) < 2:
+        yield _feature_table(name, next(iter(layers.values()), []))
+        return
+    for layer in [wanted] if wanted in layers else layers:
+        yield replace(_feature_table(f"{name} ({layer})", layers[layer]), sheet=layer)
+
+
+def _points_if_any(features: list[shapes.Feature]) -> list[shapes.Feature]:
+    """A map of sites may also show the area in which they lie."""
+    return [each for each in features if shapely.get_dimensions(each.geometry) == 0] or features
 
 
 def _feature_table(name: str, features: list[shapes.Feature]) -> Table:

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
@@ -12,7 +12,6 @@ from xml.etree import ElementTree
 import shapely
 from shapely.geometry import shape
 
-from fleetshift.inputs.files.records import documents
 from fleetshift.inputs.source import Upload
 from fleetshift.runtime.errors import InputError
 
@@ -35,12 +34,10 @@ def is_kml(data: bytes) -> bool:
     return bool(re.search(rb"<(\w+:)?kml\b", data[:2000]))
 
 
-def geojson_features(name: str, data: bytes) -> list[Feature]:
-    """Every feature or bare geometry, however it is wrapped."""
+def geojson_features(name: str, documents: Iterable[Any]) -> list[Feature]:
+    """Every feature or bare geometry, however it is wrapped, with what the record around it says."""
     try:
-        return [
-            feature for document in documents(name, data) for feature in _json_features(document, {}, None)
-        ]
+        return [feature for document in documents for feature in _json_features(document, {}, None)]
     except InputError:
         raise
     except (*_BAD_SHAPE, RecursionError):
@@ -89,7 +86,8 @@ def layer_features(file: Upload, beside: list[Upload]) -> list[Feature]:
 def _json_features(value: Any, properties: dict[str, Any], crs: str | None) -> Iterator[Feature]:
     if isinstance(value, list):
         for item in value:
-            yield from _json_features(item, properties, crs)
+            is_record = isinstance(item, dict) and not item.keys() & {"features", "geometry", "coordinates"}
+            yield from _json_features(item, item if is_record else properties, crs)
     elif isinstance(value, dict):
         if isinstance(value.get("crs"), dict):
             crs = value["crs"].get("properties", {}).get("name")
@@ -97,7 +95,10 @@ def _json_features(value: Any, properties: dict[str, Any], crs: str | None) -> I
             yield Feature(shape(value), properties, crs)
             return
         if "geometry" in value:
-            properties = dict(value.get("properties") or value)
+            own = dict(value.get("properties") or value)
+            properties = own | properties | {f"own {key}": own[key] for key in own if key in properties}
+        elif "geography_json" in value:
+            properties = value
         for key, child in value.items():
             if key != "properties":
                 yield from _json_features(child, properties, crs)
@@ -110,7 +111,9 @@ def _placemarks(element: ElementTree.Element, layer: str) -> Iterator[Feature]:
         elif not child.tag.endswith("Placemark"):
             yield from _placemarks(child, layer)
         else:
-            facts = {key: child.findtext("{*}" + key) for key in ("name", "address", "styleUrl")}
+            facts = {
+                key: child.findtext("{*}" + key) for key in ("name", "address", "description", "styleUrl")
+            }
             for tag in ("Data", "SimpleData"):
                 facts |= {
                     d.get("name", ""): d.findtext("{*}value", d.text) for d in child.findall(".//{*}" + tag)

@@ -180,6 +180,8 @@ def _zip_members(file: Upload, spend: Callable[[int], None]) -> Iterator[Upload]
         if is_workbook(file.data):
             yield file
             return
+        if file.name.lower().endswith(".kmz") or "doc.kml" in archive.namelist():
+            entries = [entry for entry in entries if entry.filename.lower().endswith(".kml")] or entries
         for entry in sorted(entries, key=lambda entry: entry.filename):
             with archive.open(entry) as member:
                 yield Upload(f"{file.name}/{entry.filename}", member.read(entry.file_size))

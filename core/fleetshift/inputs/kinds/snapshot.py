@@ -6,6 +6,9 @@ import pandas as pd
 from fleetshift.domain.fleet import OUT_OF_SERVICE, PARKED, RENTED, FleetState
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.columns.mapped_table import MappedTable
+from fleetshift.inputs.gbfs.feed import Feed
+from fleetshift.inputs.gbfs.vehicles import vehicle_table
+from fleetshift.inputs.importer import Importer
 from fleetshift.inputs.kinds import trip_labels, units
 from fleetshift.inputs.kinds.clocks import column_of_times, is_utc, unambiguous_times, zoned
 from fleetshift.inputs.kinds.places import POSITION, filled_from_stations, in_the_city, positions, stations_of
@@ -13,20 +16,35 @@ from fleetshift.inputs.kinds.sites import addresses
 from fleetshift.inputs.kinds.vehicles import known_ids
 from fleetshift.inputs.positions import Position, in_region
 from fleetshift.inputs.report import quoted
-from fleetshift.inputs.values.cells import Text, flags, per_value
-from fleetshift.inputs.values.numbers import Numbers
+from fleetshift.inputs.source import Source
+from fleetshift.inputs.values.cells import Column, Text, flags, per_value, trimmed
+from fleetshift.inputs.values.numbers import Numbers, numbers
 from fleetshift.inputs.values.statuses import car_status
 
 FLEET_NEEDS = ("vehicle_id", f"{POSITION}, station")
 
 
-def read_fleet(
-    columns: MappedTable,
-    bookings: Bookings,
-    city: Position,
-    stations: pd.DataFrame | None,
+def read_snapshot(
+    importer: Importer, source: Source, bookings: Bookings, city: Position, stations: pd.DataFrame | None
 ) -> FleetState:
     """One row for each car. Its `state` is empty where the file leaves it open, for the history to judge."""
+    files, choices = importer.load(source, "fleet"), importer.choices
+    table = vehicle_table(Feed.among(files, choices.encoding), choices.vehicle_type)
+    columns = MappedTable(table, "fleet", choices) if table else importer.table(files, "fleet", FLEET_NEEDS)
+    columns.date_order = importer.date_order
+    fleet = _fleet(columns, bookings, city, stations)
+    if table and fleet.cars["vehicle_id"].isin(bookings.rows["vehicle_id"].unique()).mean() < 0.5:
+        columns.note(
+            "a GBFS feed gives a car a new random id after each trip, so its ids are no plates and cannot "
+            "follow a car through --previous."
+        )
+    importer.record(columns)
+    return fleet
+
+
+def _fleet(
+    columns: MappedTable, bookings: Bookings, city: Position, stations: pd.DataFrame | None
+) -> FleetState:
     columns.require(FLEET_NEEDS if stations is not None else ("vehicle_id", POSITION))
     lat, lon = positions(columns, city=city)
     if stations is not None and "station" in columns:
@@ -47,14 +65,48 @@ def read_fleet(
             "lat": np.where(placed, lat, np.nan),
             "lon": np.where(placed, lon, np.nan),
             "electric": electric,
-            "level": level,
+            "level": level.fillna(_level_by_range(columns)),
             "plugged_in": plugged_in,
             "idle_since": _idle_since(columns, bookings.timezone),
             "address": addresses(columns),
             "state": _states(columns, status, placed),
         }
     )
+    table = table.assign(**_from_a_feed(columns, table))
     return FleetState(_taken_at(columns, bookings.timezone), _one_row_a_car(columns, table))
+
+
+def _stated(columns: MappedTable, name: str) -> Text:
+    """A column under the very name that GBFS gives it."""
+    return trimmed(columns.table.cells.reindex(columns=[name])[name].astype("str"))
+
+
+def _metres(columns: MappedTable, name: str) -> Numbers:
+    metres = numbers(_stated(columns, name))
+    return metres.where(metres >= 0)
+
+
+def _level_by_range(columns: MappedTable) -> Numbers:
+    full = _metres(columns, "max_range_meters")
+    return (100 * _metres(columns, "current_range_meters") / full.where(full > 0)).clip(upper=100)
+
+
+def _from_a_feed(columns: MappedTable, cars: pd.DataFrame) -> dict[str, Column]:
+    """Those of `FEED_COLUMNS` that the file tells."""
+    range_km = _metres(columns, "current_range_meters") / 1000
+    engine, disabled = trip_labels.electric(columns), flags(_stated(columns, "is_disabled")) == 1
+    if (unrated := range_km.notna() & cars["level"].isna()).any():
+        columns.note(
+            f"{unrated.sum():,} cars state a range but no level. Where the engine is known, their level is a "
+            "share of service.battery_range_km or tank_range_km. A feed's vehicle_types.json tells better."
+        )
+    told: dict[str, Column] = {
+        "vehicle_type": _stated(columns, "vehicle_type_id"),
+        "type_label": _stated(columns, "type_label"),
+    }
+    told = {name: column for name, column in told.items() if column.notna().any()}
+    told |= {"range_left_km": range_km, "combustion": engine == 0} if range_km.notna().any() else {}
+    return told | ({"disabled": disabled & (cars["state"] == OUT_OF_SERVICE)} if disabled.any() else {})
 
 
 def _energy(columns: MappedTable, plugged_in: "pd.Series[bool]") -> tuple["pd.Series[bool]", Numbers]:

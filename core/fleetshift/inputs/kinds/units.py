@@ -83,7 +83,8 @@ def percent(columns: MappedTable, field: str) -> Numbers:
     """A level from 0 to 100. GBFS calls it percent and means a fraction, so the values outrank the name."""
     values = columns.numbers(field)
     unit = columns.chosen_unit(field)
-    if unit is None and 0 < values.max() <= 1 and not columns.sample(field).values.str.contains("%").any():
+    is_fraction = 0 < values.max() < 1.2 or values.between(0, 1, "neither").sum() > (values >= 1).sum()
+    if unit is None and is_fraction and not columns.sample(field).values.str.contains("%").any():
         unit = "fraction"
         _note_unit(columns, field, unit)
     values = (values * 100).round(9) if unit == "fraction" else values

@@ -38,4 +38,4 @@ def join_journeys(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _minutes(rows: pd.DataFrame) -> "pd.Series[float]":
-    return (rows["end_time"] - rows["start_time"]).dt.total_seconds() / 60
+    return pd.Series((rows["end_time"] - rows["start_time"]).dt.total_seconds() / 60)

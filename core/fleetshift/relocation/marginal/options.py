@@ -61,6 +61,7 @@ class Options:
         allowed = (
             (km <= cars["range_km"].to_numpy()[car, None]) & (origin[car, None] != cells) & free[car, None]
         )
+        allowed &= shift.may_leave(car, to_lat, to_lon)
         work = np.where(allowed, ticks(driving + settings.crew.handling_minutes + minutes[:, None]), NEVER)
 
         errand_work, errand_bonus = _errand_columns(shift, errands, car)

@@ -21,7 +21,7 @@ PICKS: dict[str, tuple[str, Mapping[Any, str]]] = {
     "clock": (CONTROLS["clock"], {"local": "Local time", "utc": "UTC"}),
     "swap_coordinates": (CONTROLS["swap-coordinates"], {False: "As labelled", True: "The wrong way round"}),
 }
-TYPED = ("sheet", "encoding", "crs")
+TYPED = ("sheet", "encoding", "crs", "vehicle_type")
 
 
 def show(corrections: Corrections, name: str) -> None:
@@ -50,7 +50,7 @@ def _general(settings: Settings, prefix: str) -> dict[str, Any]:
             answers[setting] = _pick(label, names, getattr(reading, setting), f"{prefix}-{setting}", help)
     for setting in TYPED:
         typed = grid.text_input(
-            CONTROLS[setting],
+            CONTROLS[setting.replace("_", "-")],
             getattr(reading, setting) or "",
             key=f"{prefix}-{setting}",
             placeholder=FROM_THE_FILE,
