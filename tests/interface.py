@@ -25,6 +25,7 @@ QUICK += "[planning]\nhistory_days = 3\n"
 PROBLEM = {"format": 1, "steps": 1, "locations": [{"id": "A"}], "vehicles": {"count": 1}, "requests": []}
 RUNS = {
     "inspect": [],
+    "add": ["--workspace", "workspace"],
     "plan": ["--out", "out.csv"],
     "demand": ["--out", "out.csv"],
     "forecast": ["--out", "out.csv", "--cells", "cells.csv"],
@@ -91,6 +92,11 @@ def output_facts(folder):
             for path, label in (TABLES[word] for word in words if word in TABLES):
                 for place, column in enumerate(pd.read_csv(path).columns):
                     yield f"csv {name}{label} {place + 1:02} {column}"
+
+
+def made_optional(fact):
+    """What was required may become optional, which breaks no caller."""
+    return fact.replace(", required", ", optional").removesuffix(" required")
 
 
 def facts(folder):

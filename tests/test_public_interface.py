@@ -12,7 +12,8 @@ from tests import interface
 
 def test_the_interface_is_the_recorded_one(tmp_path):
     recorded, present = set(interface.RECORD.read_text().splitlines()), set(interface.facts(tmp_path))
-    assert not recorded - present, "These were released and must stay."
+    missing = {fact for fact in recorded - present if interface.made_optional(fact) not in present}
+    assert not missing, "These were released and must stay."
     assert not present - recorded, "New and kept for ever? Then record it: python -m tests.interface"
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from fleetshift.api import (
         Files,
+        add,
         backtest,
         dashboard,
         demand,
@@ -53,6 +54,7 @@ __all__ = [
     "Settings",
     "StationPlan",
     "WhatIf",
+    "add",
     "backtest",
     "dashboard",
     "demand",

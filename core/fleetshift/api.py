@@ -1,6 +1,8 @@
 """One function for each command: read the files, lay out the city, and hand over to the library.
 
 Each function imports its own part of the library, so that no command waits for another's solvers to load.
+
+With a `workspace`, a function works on what is saved there. Files and stated settings go on top, unsaved.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -13,10 +15,13 @@ from typing import TYPE_CHECKING, Any
 
 from fleetshift.inputs.model import Inputs
 from fleetshift.inputs.read import read_inputs
+from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 
 if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
     from fleetshift.customers.result import DemandEstimate
     from fleetshift.evaluation.backtest import Backtest
     from fleetshift.evaluation.whatif.result import WhatIf
@@ -27,10 +32,12 @@ if TYPE_CHECKING:
     from fleetshift.solver.solution import DaySolution
     from fleetshift.station_based.plan import StationPlan
     from fleetshift.sweeps.runner import Runner
+    from fleetshift.workspace.setup import Setup
 
 FilePath = str | PathLike[str]
 DEFAULTS = Settings()
 READING_SHARE = 0.1
+USUAL_WORKSPACE = "~/fleetshift-workspace"
 SERVER_MODULE = "fleetshift_dashboard.shell.server"
 """Named and not imported, because the library does not depend on the dashboard."""
 
@@ -39,7 +46,7 @@ SERVER_MODULE = "fleetshift_dashboard.shell.server"
 class Files:
     """The operator's files. Where only bookings are at hand, their path alone will do in its place."""
 
-    bookings: FilePath | Sequence[FilePath]
+    bookings: FilePath | Sequence[FilePath] = ()
     _: KW_ONLY
     area: FilePath | None = None
     chargers: FilePath | None = None
@@ -58,7 +65,7 @@ def dashboard(
     files: AnyFiles = (),
     settings: Settings = DEFAULTS,
     *,
-    workspace: FilePath = "~/fleetshift-workspace",
+    workspace: FilePath = USUAL_WORKSPACE,
     host: str = "127.0.0.1",
     port: int | None = None,
     browser: bool = True,
@@ -71,9 +78,8 @@ def dashboard(
     """
     from fleetshift.pages.session import Launch
     from fleetshift.workspace.folder import Workspace
-    from fleetshift.workspace.setup import Setup
 
-    given = Setup.from_sources(vars(_as_files(files)), settings)
+    given = _as_setup(files, settings)
     launch = Launch(Workspace(Path(workspace).expanduser().absolute()), given, basemap=basemap)
     import_module(SERVER_MODULE).serve(launch, host=host, port=port, browser=browser, announce=on_ready)
 
@@ -85,38 +91,80 @@ def demo(folder: FilePath) -> list[Path]:
     return write_demo(folder)
 
 
-def inspect(files: AnyFiles, settings: Settings = DEFAULTS, *, progress: Progress | None = None) -> Inputs:
+def inspect(
+    files: AnyFiles = (),
+    settings: Settings = DEFAULTS,
+    *,
+    workspace: FilePath | None = None,
+    progress: Progress | None = None,
+) -> Inputs:
     """The files as checked tables, with what was set aside and what the reader decided."""
-    return _read(files, settings, progress)
+    return _read(files, settings, workspace, progress or Progress())[0]
+
+
+def add(
+    files: AnyFiles = (),
+    settings: Settings = DEFAULTS,
+    *,
+    workspace: FilePath,
+    progress: Progress | None = None,
+) -> Inputs:
+    """Save files and stated settings in a workspace, which is made if need be. Returns all that it holds.
+
+    Bookings extend the history. Any other file replaces the one of its kind.
+    """
+    from fleetshift.workspace import adding
+    from fleetshift.workspace.folder import Workspace
+
+    return adding.add(Workspace(workspace), _as_setup(files, settings), progress or Progress())
 
 
 def plan(
-    files: AnyFiles,
+    files: AnyFiles = (),
     settings: Settings = DEFAULTS,
     *,
+    workspace: FilePath | None = None,
     at: str | datetime | None = None,
+    issue: bool = False,
     progress: Progress | None = None,
 ) -> "Plan":
     """Tonight's tasks for a shift that starts `at`, by default the last 22:00 before the final booking.
 
-    Nothing that was known only after that moment shapes the plan.
+    Nothing that was known only after that moment shapes the plan. It follows on from the plans issued in
+    the `workspace`, and with `issue` is recorded there.
     """
-    pipeline, progress = _pipeline_at(files, settings, at, progress)
-    return pipeline.plan(settings, progress=progress)
+    from fleetshift.workspace.folder import Workspace
+    from fleetshift.workspace.issued_plans import IssuedPlan, earlier_tasks
+
+    if issue and workspace is None:
+        raise InputError("--issue records the plan in a workspace. Name one with --workspace.")
+    pipeline, settings, progress = _pipeline_at(files, settings, workspace, at, progress)
+    city, previous = pipeline.city, pipeline.city.inputs.previous
+    if workspace is not None and previous is None:
+        previous = earlier_tasks(Workspace(workspace).plans_in(city), city.until)
+    made = pipeline.plan(settings, previous=previous, progress=progress)
+    if workspace is not None and issue:
+        Workspace(workspace).issue(IssuedPlan.of(made), city.zones)
+    return made
 
 
 def demand(
-    files: AnyFiles, settings: Settings = DEFAULTS, *, progress: Progress | None = None
+    files: AnyFiles = (),
+    settings: Settings = DEFAULTS,
+    *,
+    workspace: FilePath | None = None,
+    progress: Progress | None = None,
 ) -> "DemandEstimate":
     """True demand by hexagon, hour and day type: the bookings, and the customers who found no car."""
-    pipeline, progress = _pipeline(files, settings, progress)
+    pipeline, settings, progress = _pipeline(files, settings, workspace, progress)
     return pipeline.demand(settings, progress)
 
 
 def forecast(
-    files: AnyFiles,
+    files: AnyFiles = (),
     settings: Settings = DEFAULTS,
     *,
+    workspace: FilePath | None = None,
     at: str | datetime | None = None,
     hours: float = 12,
     days: int = 1,
@@ -129,14 +177,15 @@ def forecast(
     from fleetshift.forecasting.forecast import check_horizon
 
     check_horizon(hours, days)
-    pipeline, progress = _pipeline_at(files, settings, at, progress)
+    pipeline, settings, progress = _pipeline_at(files, settings, workspace, at, progress)
     return pipeline.forecast(settings, hours=hours, days=days, progress=progress)
 
 
 def stations(
-    files: AnyFiles,
+    files: AnyFiles = (),
     settings: Settings = DEFAULTS,
     *,
+    workspace: FilePath | None = None,
     day: date | str | None = None,
     studies: Sequence[str] = (),
     progress: Progress | None = None,
@@ -147,14 +196,15 @@ def stations(
     """
     from fleetshift.station_based.planner import plan_stations
 
-    pipeline, progress = _pipeline(files, settings, progress)
+    pipeline, settings, progress = _pipeline(files, settings, workspace, progress)
     return plan_stations(pipeline.city, settings, day=day, studies=studies, progress=progress)
 
 
 def backtest(
-    files: AnyFiles,
+    files: AnyFiles = (),
     settings: Settings = DEFAULTS,
     *,
+    workspace: FilePath | None = None,
     methods: Sequence[str] | None = None,
     scheduler: str | None = None,
     keep_in: FilePath | None = None,
@@ -168,14 +218,15 @@ def backtest(
     from fleetshift.evaluation.backtest import run_backtest
 
     runner = _runner(scheduler, keep_in)
-    pipeline, progress = _pipeline(files, settings, progress)
+    pipeline, settings, progress = _pipeline(files, settings, workspace, progress)
     return run_backtest(pipeline.city, settings, methods=methods, runner=runner, progress=progress)
 
 
 def whatif(
-    files: AnyFiles,
+    files: AnyFiles = (),
     settings: Settings = DEFAULTS,
     *,
+    workspace: FilePath | None = None,
     fleet_sizes: Sequence[int] | None = None,
     staff: Sequence[int] | None = None,
     days: int = 50,
@@ -197,7 +248,7 @@ def whatif(
     checked_grid(fleet_sizes, staff, days)
     factors, runner = Factors(demand_factor, price_factor, wage_factor), _runner(scheduler, keep_in)
     runner.expect(replicate)
-    pipeline, progress = _pipeline(files, settings, progress)
+    pipeline, settings, progress = _pipeline(files, settings, workspace, progress)
     return sweep(
         pipeline.experiment(settings),
         fleet_sizes=fleet_sizes,
@@ -210,9 +261,10 @@ def whatif(
 
 
 def offers(
-    files: AnyFiles,
+    files: AnyFiles = (),
     settings: Settings = DEFAULTS,
     *,
+    workspace: FilePath | None = None,
     day: date | str | None = None,
     sampled: bool = False,
     sweep: bool = False,
@@ -230,7 +282,7 @@ def offers(
     from fleetshift.incentives.scenario import offer_day
 
     runner = _runner(scheduler, keep_in)
-    pipeline, progress = _pipeline(files, settings, progress)
+    pipeline, settings, progress = _pipeline(files, settings, workspace, progress)
     require_history(pipeline.city)
     day = offer_day(pipeline.city, settings, day).date
     return compare_offers(
@@ -268,8 +320,24 @@ def _as_files(files: AnyFiles) -> Files:
     return files if isinstance(files, Files) else Files(files)
 
 
-def _read(files: AnyFiles, settings: Settings, progress: Progress | None) -> Inputs:
-    return read_inputs(**vars(_as_files(files)), settings=settings, progress=progress)
+def _as_setup(files: AnyFiles, settings: Settings) -> "Setup":
+    from fleetshift.workspace.setup import Setup
+
+    return Setup.from_sources(vars(_as_files(files)), settings)
+
+
+def _read(
+    files: AnyFiles, settings: Settings, workspace: FilePath | None, progress: Progress
+) -> tuple[Inputs, Settings, "GeoDataFrame | None"]:
+    """The inputs, the settings that apply, and the zones if the workspace has fixed them."""
+    if workspace is None:
+        return read_inputs(**vars(_as_files(files)), settings=settings, progress=progress), settings, None
+    from fleetshift.workspace.adding import with_given
+    from fleetshift.workspace.folder import Workspace
+
+    folder = Workspace(workspace)
+    setup = with_given(folder, folder.open()[0], _as_setup(files, settings), progress)
+    return setup.read(progress), setup.settings, setup.zones
 
 
 def _runner(scheduler: str | None, keep_in: FilePath | None) -> "Runner":
@@ -281,26 +349,32 @@ def _runner(scheduler: str | None, keep_in: FilePath | None) -> "Runner":
     return runner
 
 
-def _pipeline(files: AnyFiles, settings: Settings, progress: Progress | None) -> tuple["Pipeline", Progress]:
-    """The city of the whole history, and the progress that is left for the work on it."""
+def _pipeline(
+    files: AnyFiles, settings: Settings, workspace: FilePath | None, progress: Progress | None
+) -> tuple["Pipeline", Settings, Progress]:
+    """The city of the whole history, the settings that apply, and the progress that is left for the work."""
     from fleetshift.history.city import build_city
     from fleetshift.pipeline import Pipeline
 
     progress = progress or Progress()
-    inputs = _read(files, settings, progress.part(0, READING_SHARE / 2))
-    city = build_city(inputs, settings, progress=progress.part(READING_SHARE / 2, READING_SHARE))
-    return Pipeline(city), progress.part(READING_SHARE, 1)
+    inputs, settings, zones = _read(files, settings, workspace, progress.part(0, READING_SHARE / 2))
+    city = build_city(inputs, settings, zones=zones, progress=progress.part(READING_SHARE / 2, READING_SHARE))
+    return Pipeline(city), settings, progress.part(READING_SHARE, 1)
 
 
 def _pipeline_at(
-    files: AnyFiles, settings: Settings, at: str | datetime | None, progress: Progress | None
-) -> tuple["Pipeline", Progress]:
+    files: AnyFiles,
+    settings: Settings,
+    workspace: FilePath | None,
+    at: str | datetime | None,
+    progress: Progress | None,
+) -> tuple["Pipeline", Settings, Progress]:
     """Like `_pipeline`, with the city as known `at` a shift's start."""
     from fleetshift.history.city import build_city, default_shift_start
     from fleetshift.pipeline import Pipeline
 
     progress = progress or Progress()
-    inputs = _read(files, settings, progress.part(0, READING_SHARE))
+    inputs, settings, zones = _read(files, settings, workspace, progress.part(0, READING_SHARE))
     at = default_shift_start(inputs) if at is None else at
-    city = build_city(inputs, settings, until=at, progress=progress.part(READING_SHARE, 0.3))
-    return Pipeline(city), progress.part(0.3, 1)
+    city = build_city(inputs, settings, until=at, zones=zones, progress=progress.part(READING_SHARE, 0.3))
+    return Pipeline(city), settings, progress.part(0.3, 1)

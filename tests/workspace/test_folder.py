@@ -175,6 +175,17 @@ def test_a_plan_replaces_one_at_the_far_end_of_its_own_city(tmp_path):
     assert [plan.tasks["vehicle_id"].tolist() for plan in Workspace(tmp_path).plans(ZONE)] == [["2"]]
 
 
+def test_held_back_tasks_stay_with_their_plan_when_the_rest_of_its_shift_is_planned_anew(tmp_path):
+    held, later = small_operator.tasks(NIGHT, ["9"]).assign(share=0.2), NIGHT + pd.Timedelta(hours=2)
+    Workspace(tmp_path).issue(IssuedPlan(NIGHT, 5.5, small_operator.tasks(NIGHT, ["1"]), held), TOWN)
+    Workspace(tmp_path).issue(IssuedPlan(later, 3.5, small_operator.tasks(later, ["2"])), TOWN)
+    Workspace(tmp_path).save(named("bookings"), 0)
+    first, rest = Workspace(tmp_path).plans(ZONE)
+    pd.testing.assert_frame_equal(first.held_back, held)
+    assert (first.tasks["vehicle_id"][0], rest.tasks["vehicle_id"][0], rest.held_back) == ("1", "2", None)
+    assert json.loads((tmp_path / "workspace.json").read_text())["format"] == 2
+
+
 def test_an_uploaded_name_never_becomes_a_path(tmp_path):
     workspace = Workspace(tmp_path / "inner" / "workspace")
     workspace.save(Setup({"bookings": (Upload("../../outside.csv", b"rows"),)}), 0)

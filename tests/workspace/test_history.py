@@ -7,8 +7,9 @@ from fleetshift import api
 from fleetshift.inputs.source import Upload
 from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
+from fleetshift.workspace.adding import take_in
 from fleetshift.workspace.issued_plans import IssuedPlan, earlier_tasks
-from fleetshift.workspace.loading import load, take_in
+from fleetshift.workspace.loading import load
 from fleetshift.workspace.setup import Setup
 from tests.planning import plan_for
 from tests.workspace.small_operator import LYON, export, fixed, rentals, setup, tasks
@@ -29,7 +30,8 @@ def known():
 
 
 def arriving(known, upload):
-    return take_in(known.elsewhere().with_files("bookings", [upload]), known)
+    arrival = known.elsewhere().with_files("bookings", [upload])
+    return take_in(arrival, known) or arrival
 
 
 def test_the_first_plan_is_that_of_the_command(tmp_path):

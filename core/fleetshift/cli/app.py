@@ -16,6 +16,7 @@ COMMANDS = (
     "dashboard",
     "demo",
     "inspect",
+    "add",
     "plan",
     "demand",
     "forecast",

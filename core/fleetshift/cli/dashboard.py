@@ -1,8 +1,6 @@
 """`fleetshift dashboard`"""
 
-import inspect
 import json
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -11,15 +9,6 @@ from typer import Option
 from fleetshift.cli.options import Fleet, Given, on_bookings
 
 
-def _bookings_optional(run: Callable[..., None]) -> Callable[..., None]:
-    parameters = inspect.signature(run).parameters.values()
-    run.__dict__["__signature__"] = inspect.Signature(
-        [each.replace(default=None) if each.name == "bookings" else each for each in parameters]
-    )
-    return run
-
-
-@_bookings_optional
 @on_bookings
 def command(
     given: Given,
@@ -29,15 +18,15 @@ def command(
     ] = "127.0.0.1",
     browser: Annotated[bool, Option(help="Open a browser.")] = True,
     basemap: Annotated[bool, Option(help="Fetch streets for the maps from the internet.")] = True,
-    workspace: Annotated[
-        Path, Option(metavar="DIR", help="The folder that keeps files, settings and plans.", readable=False)
-    ] = Path("~/fleetshift-workspace"),
     fleet: Fleet = None,
 ) -> None:
-    """Open the dashboard: on BOOKINGS, else on what the workspace holds, else on the demo city."""
+    """Open the dashboard: on BOOKINGS, else on what the workspace holds, else on the demo city.
+
+    The workspace is ~/fleetshift-workspace unless --workspace names another.
+    """
     from fleetshift import api
 
-    folder = workspace.expanduser().absolute()
+    folder = (given.workspace or Path(api.USUAL_WORKSPACE)).expanduser().absolute()
 
     def announce(url: str) -> None:
         words = f"Fleetshift is at {url}\nWorkspace: {folder}\nPress Ctrl+C to stop."

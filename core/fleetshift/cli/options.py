@@ -29,6 +29,7 @@ Day = Annotated[str | None, Option(metavar="DATE", help="The day to solve. By de
 Workers = Annotated[int | None, Option(help="Workers on the shift.")]
 Hours = Annotated[float | None, Option(help="Length of the shift.")]
 Method = Annotated[Literal["weikl", "marginal"] | None, Option(help="How moves are chosen.")]
+Issue = Annotated[bool, Option("--issue", help="Record the plan in the workspace, as given to the crew.")]
 Scheduler = Annotated[
     str | None,
     Option(metavar="ADDRESS", help="Compute on this Dask scheduler's workers, not on this machine."),
@@ -45,7 +46,13 @@ class Given:
 
     files: "Files"
     settings: "Settings"
+    workspace: Path | None
     as_json: bool
+
+    def needing_workspace(self) -> "Given":
+        if self.workspace is None:
+            raise InputError("This command works on a workspace. Name its folder with --workspace.")
+        return self
 
     def with_files(self, **files: Any) -> "Given":
         return replace(self, files=replace(self.files, **files))
@@ -57,13 +64,19 @@ class Given:
     def run(self, function: Callable[..., Result], **options: Any) -> Result:
         """Call a function of `fleetshift.api`, and show its progress."""
         with shown_progress() as progress:
-            return function(self.files, self.settings, progress=progress, **options)
+            return function(self.files, self.settings, workspace=self.workspace, progress=progress, **options)
 
 
 def _given(
     bookings: Annotated[
-        list[Path], Argument(help="The booking export: one file or several.", readable=False)
-    ],
+        list[Path] | None, Argument(help="The booking export: one file or several.", readable=False)
+    ] = None,
+    workspace: Annotated[
+        Path | None,
+        Option(
+            metavar="DIR", help="The folder that keeps a city's files, settings and plans.", readable=False
+        ),
+    ] = None,
     area: Annotated[Path | None, file_option("The operating area. Otherwise inferred.")] = None,
     chargers: Annotated[Path | None, file_option("Charging sites.")] = None,
     stations: Annotated[Path | None, file_option("Stations with positions and capacities.")] = None,
@@ -114,7 +127,7 @@ def _given(
         vehicle_type=vehicle_type,
     )
     files = Files(
-        bookings,
+        bookings or (),
         area=area,
         chargers=chargers,
         stations=stations,
@@ -122,7 +135,7 @@ def _given(
         searches=searches,
         weather=weather,
     )
-    return Given(files, stored.changed(reading=reading, **_stated(seed=seed)), as_json)
+    return Given(files, stored.changed(reading=reading, **_stated(seed=seed)), workspace, as_json)
 
 
 def _stated(**options: Any) -> dict[str, Any]:

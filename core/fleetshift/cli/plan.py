@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from fleetshift.cli.options import Fleet, Given, Hours, Method, Workers, file_option, on_bookings
+from fleetshift.cli.options import Fleet, Given, Hours, Issue, Method, Workers, file_option, on_bookings
 from fleetshift.cli.output import show
 
 
@@ -13,8 +13,8 @@ from fleetshift.cli.output import show
 def command(
     given: Given,
     out: Annotated[
-        Path, file_option("Where to write the tasks: .csv, .xlsx, .geojson, or .html for sheets.")
-    ],
+        Path | None, file_option("Where to write the tasks: .csv, .xlsx, .geojson, or .html for sheets.")
+    ] = None,
     at: Annotated[
         str | None, Option(metavar="TIME", help="The shift's start. By default the history's last 22:00.")
     ] = None,
@@ -23,17 +23,20 @@ def command(
     method: Method = None,
     fleet: Fleet = None,
     previous: Annotated[Path | None, file_option("An earlier plan, whose moves are not undone.")] = None,
+    issue: Issue = False,
 ) -> None:
     """Plan tonight's tasks, with a route for every worker."""
     from fleetshift import api
 
     given = given.with_files(fleet=fleet, previous=previous).with_settings("planning", method=method)
-    plan = given.with_settings("crew", workers=workers, shift_hours=hours).run(api.plan, at=at)
-    plan.write(out)
+    plan = given.with_settings("crew", workers=workers, shift_hours=hours).run(api.plan, at=at, issue=issue)
+    if out:
+        plan.write(out)
     listed = [
         f"{label} {car.vehicle_id}: {car.reason}."
         for label, cars in (("No time to move", plan.unfit), ("Check", plan.to_check))
         for car in cars.itertuples()
     ]
     notes = [note for note in plan.notes if note not in plan.headline]
-    show(plan, given.as_json, [*notes, *listed], out)
+    issued = [f"Issued for {plan.at:%Y-%m-%d %H:%M} in {given.workspace}."] if issue else []
+    show(plan, given.as_json, [*notes, *listed, *issued], out)

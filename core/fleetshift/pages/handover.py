@@ -32,7 +32,7 @@ def standing(session: Session, plan: Plan) -> Standing:
 
 def issue(session: Session, plan: Plan) -> None:
     """Keep a plan, together with the set-up that it was made from."""
-    issued = IssuedPlan(plan.at, plan.hours, plan.tasks.assign(done=False))
+    issued = IssuedPlan.of(plan)
     if session.made_up:
         others = [other for other in session.demo_plans if other.at != plan.at]
         session.demo_plans = sorted([*others, issued], key=lambda each: each.at)

@@ -9,7 +9,8 @@ from fleetshift.inputs.source import Upload
 from fleetshift.runtime.errors import FleetshiftError
 from fleetshift.runtime.progress import Progress
 from fleetshift.synthetic.demo import demo_files
-from fleetshift.workspace.loading import Loaded, load, take_in
+from fleetshift.workspace.adding import take_in
+from fleetshift.workspace.loading import Loaded, load
 from fleetshift.workspace.setup import Setup
 
 SHARED_CITIES = 3
@@ -40,7 +41,7 @@ class Request:
             if "bookings" not in setup.files:
                 setup = _demo().overlaid(setup)
             if self.extends:
-                setup = take_in(setup, self.extends, progress.part(0, 0.3))
+                setup = take_in(setup, self.extends, progress.part(0, 0.3)) or setup
                 progress = progress.part(0.3, 1)
             shared = _shared(setup.fingerprint)
             with shared.lock:

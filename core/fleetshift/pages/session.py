@@ -142,10 +142,7 @@ class Session:
 
     def issued_plans(self) -> list[IssuedPlan]:
         """The plans issued for the city that this tab shows, oldest first."""
-        if self.made_up:
-            return self.demo_plans
-        city = self.data.city
-        return [plan for plan in self.launch.workspace.plans(city.timezone) if plan.is_in(city.zones)]
+        return self.demo_plans if self.made_up else self.launch.workspace.plans_in(self.data.city)
 
     def _with_fixed_zones(self) -> Setup:
         return replace(self.setup, zones=self.data.city.zones)

@@ -38,8 +38,11 @@ class Settings(Section):
     simulation: Simulation = Simulation()
 
     def changed(self, **changes: Any) -> "Settings":
-        """A checked copy with some values replaced: `settings.changed(crew={"workers": 4}, seed=1)`."""
-        values = self.model_dump()
+        """A checked copy with some values replaced: `settings.changed(crew={"workers": 4}, seed=1)`.
+
+        It knows which values were ever stated, so that those alone replace a workspace's.
+        """
+        values = self.model_dump(exclude_unset=True)
         for name, change in changes.items():
             merges = isinstance(change, Mapping) and isinstance(values.get(name), dict)
             values[name] = {**values[name], **change} if merges else change

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import geopandas as gpd
 import pandas as pd
@@ -24,6 +25,9 @@ from fleetshift.workspace.issued_plans import IssuedPlan
 from fleetshift.workspace.manifest import FileEntry, Manifest, PlanEntry, damaged, read_manifest
 from fleetshift.workspace.setup import Setup
 
+if TYPE_CHECKING:
+    from fleetshift.history.city import City
+
 LOCK_WAIT_SECONDS = 60
 
 
@@ -35,7 +39,7 @@ class Workspace:
     """A folder that is made when something is first saved."""
 
     def __init__(self, folder: str | PathLike[str]) -> None:
-        self.folder = Path(folder)
+        self.folder = Path(folder).expanduser()
         self._manifest = self.folder / "workspace.json"
         self._files = self.folder / "files"
         self._plans: dict[tuple[str, str], IssuedPlan] = {}
@@ -69,7 +73,6 @@ class Workspace:
                 for kind, files in setup.files.items()
                 for file in files
             ]
-            manifest.format = 2 if _has_weather(setup) else 1
             manifest.settings = setup.settings.model_dump(mode="json", exclude_defaults=True)
             manifest.zones = None if setup.zones is None else self._store(setup.zones.to_json().encode())
         return manifest.revision
@@ -79,21 +82,36 @@ class Workspace:
         with self._reading() as manifest:
             entries = {(entry.model_dump_json(), timezone): entry for entry in manifest.plans}
             self._plans = {
-                key: self._plans.get(key) or _plan_from(entry, self._fetch(entry.digest), timezone)
-                for key, entry in entries.items()
+                key: self._plans.get(key) or self._plan(entry, timezone) for key, entry in entries.items()
             }
             return list(self._plans.values())
 
+    def plans_in(self, city: "City") -> list[IssuedPlan]:
+        """The plans issued for one city, oldest first."""
+        return [plan for plan in self.plans(city.timezone) if plan.is_in(city.zones)]
+
     def issue(self, plan: IssuedPlan, zones: pd.DataFrame) -> None:
-        """Keep a plan for the city of these zones. It replaces that city's plan for the same start."""
+        """Keep a plan for the city of these zones. It replaces one for the same start that nobody has begun.
+
+        A plan for the rest of a shift starts later, so the first stays beside it.
+        """
         with self._changing() as manifest:
+            same = [other for other in manifest.plans if self._is_for(other, plan.at, zones)]
+            if any(other.done for other in same):
+                raise InputError(
+                    f"Not issued: the crew has begun the plan for {plan.at:%Y-%m-%d %H:%M} in {self.folder}. "
+                    "Replan the rest of that shift, or choose another start with --at."
+                )
             entry = PlanEntry(
                 at=plan.at.to_pydatetime(),
                 hours=plan.hours,
                 digest=self._store(plan.tasks.drop(columns="done").to_parquet(index=False)),
                 done=plan.tasks.loc[plan.tasks["done"], "vehicle_id"].tolist(),
+                held_back=None
+                if plan.held_back is None
+                else self._store(plan.held_back.to_parquet(index=False)),
             )
-            others = [other for other in manifest.plans if not self._is_for(other, plan.at, zones)]
+            others = [other for other in manifest.plans if other not in same]
             manifest.plans = sorted([*others, entry], key=lambda each: each.at.timestamp())
 
     def tick(self, at: pd.Timestamp, zones: pd.DataFrame, vehicle_id: str, done: bool) -> None:
@@ -107,7 +125,17 @@ class Workspace:
         """The manifest names no city, so the plan's own tasks must tell."""
         if pd.Timestamp(entry.at) != at:
             return False
-        return _plan_from(entry, self._fetch(entry.digest), "UTC").is_in(zones)
+        return self._plan(entry, "UTC").is_in(zones)
+
+    def _plan(self, entry: PlanEntry, timezone: str) -> IssuedPlan:
+        def table(digest: str) -> pd.DataFrame:
+            rows = pd.read_parquet(io.BytesIO(self._fetch(digest)))
+            return rows.assign(start_time=rows["start_time"].dt.tz_convert(timezone))
+
+        tasks = table(entry.digest)
+        tasks["done"] = tasks["vehicle_id"].isin(entry.done)
+        held_back = table(entry.held_back) if entry.held_back else None
+        return IssuedPlan(pd.Timestamp(entry.at).tz_convert(timezone), entry.hours, tasks, held_back)
 
     @contextmanager
     def _reading(self) -> Iterator[Manifest]:
@@ -124,7 +152,7 @@ class Workspace:
         with self._locked():
             manifest = read_manifest(self._manifest)
             yield manifest
-            write_atomically(self._manifest, manifest.model_dump_json(indent=1).encode())
+            write_atomically(self._manifest, manifest.as_json())
             self._sweep(manifest)
 
     def _sweep(self, manifest: Manifest) -> None:
@@ -166,21 +194,6 @@ class Workspace:
         return data
 
 
-def _has_weather(setup: Setup) -> bool:
-    """A choice of its columns or units counts too, since it outlasts the file."""
-    reading = setup.settings.reading
-    return "weather" in setup.files or any(
-        key.startswith("weather.") for key in reading.columns | reading.units
-    )
-
-
 def _zones_from(geojson: bytes) -> gpd.GeoDataFrame:
     zones = gpd.GeoDataFrame.from_features(json.loads(geojson), crs="EPSG:4326")
     return gpd.GeoDataFrame(zones[["zone", "lat", "lon", "geometry"]])
-
-
-def _plan_from(entry: PlanEntry, parquet: bytes, timezone: str) -> IssuedPlan:
-    tasks = pd.read_parquet(io.BytesIO(parquet))
-    tasks["start_time"] = tasks["start_time"].dt.tz_convert(timezone)
-    tasks["done"] = tasks["vehicle_id"].isin(entry.done)
-    return IssuedPlan(pd.Timestamp(entry.at).tz_convert(timezone), entry.hours, tasks)

@@ -3,10 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from fleetshift.workspace.same_city import is_near
+
+if TYPE_CHECKING:
+    from fleetshift.relocation.plan import Plan
 
 LONGEST_MEMORY = pd.Timedelta(days=3)
 """A weekend. Customers have long since undone or finished the work of an older plan."""
@@ -19,7 +23,14 @@ class IssuedPlan:
     hours: float
     """The length of its shift."""
     tasks: pd.DataFrame
-    """The columns of the plan file, and `done`."""
+    """The columns of the plan file, and `done`. Any further columns are kept too."""
+    held_back: pd.DataFrame | None = None
+    """In a trial, the tasks that were drawn to be left undone, with `start_time` and any other columns."""
+
+    @classmethod
+    def of(cls, plan: "Plan") -> "IssuedPlan":
+        """What is kept of a plan, whether a command or a page issues it."""
+        return cls(plan.at, plan.hours, plan.tasks.assign(done=False))
 
     def is_in(self, zones: pd.DataFrame) -> bool:
         """Whether its tasks lie in the city of these zones. A plan without tasks is in any."""

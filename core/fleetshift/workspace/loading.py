@@ -5,9 +5,7 @@ from dataclasses import dataclass
 from fleetshift.history.city import City, build_city, default_shift_start
 from fleetshift.inputs.model import Inputs
 from fleetshift.pipeline import Pipeline
-from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
-from fleetshift.workspace.same_city import is_near
 from fleetshift.workspace.setup import Setup
 
 MOST_OUTSIDE = 0.1
@@ -45,24 +43,3 @@ def load(setup: Setup, progress: Progress | None = None) -> Loaded:
         city = build_city(inputs, settings)
         last_night = build_city(inputs, settings, until=start, zones=city.zones)
     return Loaded(inputs, Pipeline(city), Pipeline(last_night))
-
-
-def take_in(arrival: Setup, setup: Setup, progress: Progress | None = None) -> Setup:
-    """New bookings of the same city extend the history. Others start a set-up of their own.
-
-    They are first read as the earlier exports were, with the same column choices and stations.
-    """
-    if "bookings" not in setup.files:
-        return arrival
-    extended = setup.extended_by(arrival)
-    familiar = {"bookings": arrival.files["bookings"]}
-    if "stations" in extended.files:
-        familiar["stations"] = extended.files["stations"]
-    try:
-        rentals = Setup(familiar, extended.settings).read(progress).bookings.table
-    except InputError:
-        rentals = arrival.read(progress).bookings.table
-    zones = load(setup, progress).city.zones if setup.zones is None else setup.zones
-    return (
-        extended if is_near(zones, rentals["start_lat"].median(), rentals["start_lon"].median()) else arrival
-    )

@@ -9,7 +9,8 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict, StringConstraints
 from fleetshift.runtime.errors import InputError
 
 FORMATS = (1, 2)
-"""Format 2 adds weather. A workspace without any is saved as format 1, which Fleetshift 1.0 opens too."""
+"""Format 2 only adds to format 1. A workspace that needs none of it stays one that Fleetshift 1.0 opens."""
+KINDS_OF_FORMAT_1 = {"bookings", "area", "chargers", "stations", "fleet", "streets", "searches", "previous"}
 Digest = Annotated[str, StringConstraints(pattern="^[0-9a-f]{64}$")]
 """The SHA-256 of a file's bytes, which is its name in the folder `files`."""
 Kind = Literal[
@@ -35,6 +36,7 @@ class PlanEntry(Entry):
     digest: Digest
     done: list[str] = []
     """The cars whose tasks are ticked off."""
+    held_back: Digest | None = None
 
 
 class Manifest(Entry):
@@ -49,7 +51,20 @@ class Manifest(Entry):
 
     @property
     def digests(self) -> set[str | None]:
-        return {self.zones, *(file.digest for file in self.files), *(plan.digest for plan in self.plans)}
+        of_plans = (digest for plan in self.plans for digest in (plan.digest, plan.held_back))
+        return {self.zones, *(file.digest for file in self.files), *of_plans}
+
+    def as_json(self) -> bytes:
+        """In the oldest format that can hold it. A choice of a file's columns or units outlasts the file."""
+        reading = self.settings.get("reading", {})
+        chosen = (*reading.get("columns", ()), *reading.get("units", ()))
+        is_newer = (
+            any(file.kind not in KINDS_OF_FORMAT_1 for file in self.files)
+            or any(key.startswith("weather.") for key in chosen)
+            or any(plan.held_back for plan in self.plans)
+        )
+        stored = self.model_copy(update={"format": 2 if is_newer else 1})
+        return stored.model_dump_json(indent=1, exclude_none=True).encode()
 
 
 def read_manifest(path: Path) -> Manifest:

@@ -14,7 +14,6 @@ from fleetshift.inputs.source import Sources, Upload, listed
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 from fleetshift.settings.planning import Zones
-from fleetshift.settings.reading import Reading
 
 Files = Mapping[str, tuple[Upload, ...]]
 
@@ -28,6 +27,7 @@ class Setup:
     settings: Settings = field(default_factory=Settings)
     zones: gpd.GeoDataFrame | None = None
     """Without them, zones are drawn afresh from the bookings."""
+    _read: list[Inputs] = field(default_factory=list, init=False, repr=False)
 
     @classmethod
     def from_sources(cls, sources: Mapping[str, Sources | None], settings: Settings) -> "Setup":
@@ -60,10 +60,13 @@ class Setup:
         return (self.files, self.settings) == (other.files, other.settings)
 
     def read(self, progress: Progress | None = None) -> Inputs:
-        sources: dict[str, Any] = {
-            kind: files[0] if len(files) == 1 else files for kind, files in self.files.items()
-        }
-        return read_inputs(**sources, settings=self.settings, progress=progress)
+        """The files are read once."""
+        if not self._read:
+            sources: dict[str, Any] = {
+                kind: files[0] if len(files) == 1 else files for kind, files in self.files.items()
+            }
+            self._read.append(read_inputs(**sources, settings=self.settings, progress=progress))
+        return self._read[0]
 
     def with_files(self, kind: str, uploads: Sequence[Upload]) -> "Setup":
         """These files in the place of those of their kind. None at all removes the kind."""
@@ -84,16 +87,15 @@ class Setup:
 
     def elsewhere(self) -> "Setup":
         """What carries over to another city: prices, costs and habits, but no file, place or column."""
+        local: Any = {"reading": True, "zones": True, "crew": {"depot"}, "stations": {"priority_stations"}}
         return Setup(
-            settings=self.settings.changed(
-                reading=Reading(), zones=Zones(), crew={"depot": None}, stations={"priority_stations": ()}
-            )
+            settings=Settings().changed(**self.settings.model_dump(exclude_unset=True, exclude=local))
         )
 
     def overlaid(self, other: "Setup") -> "Setup":
-        """With the other's files in the place of those of their kind, and its settings where they are set."""
+        """With the other's files in the place of those of their kind, and the settings that it states."""
         known = self.settings.reading
-        changes = other.settings.model_dump(exclude_defaults=True)
+        changes = other.settings.model_dump(exclude_unset=True, exclude_none=True)
         reading = changes.setdefault("reading", {})
         reading |= {name: getattr(known, name) | reading.get(name, {}) for name in ("columns", "units")}
         return replace(
