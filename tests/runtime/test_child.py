@@ -23,6 +23,14 @@ def test_the_work_runs_in_another_process_that_is_kept():
     assert run_in_child(os.getpid) == run_in_child(os.getpid) != os.getpid()
 
 
+def input_is_the_null_device():
+    return os.path.samestat(os.fstat(0), os.stat(os.devnull)) and sys.stdin.read() == ""  # noqa: PTH116
+
+
+def test_no_thread_of_the_child_waits_on_its_standard_input():
+    assert run_in_child(input_is_the_null_device, seconds=60)
+
+
 def test_an_exception_reaches_the_caller():
     with pytest.raises(ValueError, match="math domain"):
         run_in_child(math.sqrt, -1)

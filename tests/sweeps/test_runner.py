@@ -128,6 +128,13 @@ def test_a_scheduler_without_workers_or_one_that_dies_gets_a_message(tmp_path, m
             list(Runner(address).run(jobs.product, 2, range(3), progress))
 
 
+def test_a_worker_with_other_code_refuses_the_job(monkeypatch):
+    callers = fingerprint()
+    monkeypatch.setattr(fingerprint_module, "_program", lambda: b"the same version, edited")
+    with pytest.raises(InputError, match="runs other code"):
+        cluster_module._work(callers, "parcel", b"", 0)
+
+
 def test_an_unreachable_scheduler_gets_a_message(monkeypatch):
     monkeypatch.setattr(cluster_module, "CONNECT_SECONDS", 0.3)
     with closed_port() as address, pytest.raises(InputError, match=f"No Dask scheduler answers at {address}"):

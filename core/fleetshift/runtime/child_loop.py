@@ -4,7 +4,6 @@ import contextlib
 import os
 import pickle
 import signal
-import sys
 import traceback
 from queue import SimpleQueue
 from threading import Lock, Thread
@@ -27,10 +26,10 @@ def _reply(kind: str, value: object) -> None:
             _parent.flush()
 
 
-def _collect_calls(calls: SimpleQueue[bytes]) -> None:
+def _collect_calls(pipe: BinaryIO, calls: SimpleQueue[bytes]) -> None:
     try:
         while True:
-            calls.put(pickle.load(sys.stdin.buffer))
+            calls.put(pickle.load(pipe))
     finally:
         os._exit(0)
 
@@ -41,8 +40,11 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to handle.
     _parent = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Solvers print from C, which would garble the replies.
+    pipe = os.fdopen(os.dup(0), "rb")
+    # On Windows, loading numpy can block while a thread waits on a piped standard input.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     calls: SimpleQueue[bytes] = SimpleQueue()
-    Thread(target=_collect_calls, args=(calls,), daemon=True).start()
+    Thread(target=_collect_calls, args=(pipe, calls), daemon=True).start()
     while True:
         _answer(calls.get())
 

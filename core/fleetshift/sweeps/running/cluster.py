@@ -4,11 +4,11 @@ import contextlib
 import time
 from collections.abc import Generator, Iterator, Mapping
 from concurrent.futures import CancelledError
-from importlib.metadata import version
 from typing import Any
 
 from fleetshift.runtime.errors import Cancelled, FleetshiftError, InputError
 from fleetshift.runtime.progress import Progress
+from fleetshift.sweeps.running.fingerprint import LIBRARIES, fingerprint
 from fleetshift.sweeps.running.local import POLL_SECONDS, Parcel, run_job
 
 try:
@@ -53,9 +53,7 @@ def run_on_cluster(
         with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
             data = client.submit(bytes, parcel.data, key=f"parcel-{parcel.name}")
         numbers = {
-            client.submit(
-                _work, version("fleetshift"), parcel.name, data, job, priority=-number, pure=False
-            ): number
+            client.submit(_work, fingerprint(), parcel.name, data, job, priority=-number, pure=False): number
             for number, job in jobs.items()
         }
         watch = _Watch(client, address)
@@ -110,9 +108,11 @@ class _StillWanted(Progress):
             raise Cancelled("The work was cancelled.")
 
 
-def _work(wanted_version: str, name: str, data: bytes, job: object) -> Any:
-    if (installed := version("fleetshift")) != wanted_version:
+def _work(program: str, name: str, data: bytes, job: object) -> Any:
+    """The result is kept under the fingerprint of the caller's program, so no other may compute it."""
+    if fingerprint() != program:
         raise InputError(
-            f"A Dask worker has Fleetshift {installed}, not {wanted_version}. Install the same there."
+            "A Dask worker runs other code than this machine. Install the same Fleetshift there, with the "
+            f"same versions of {', '.join(LIBRARIES)}, and start it again."
         )
     return run_job(Parcel(name, data), job, _StillWanted())
