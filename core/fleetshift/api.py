@@ -6,7 +6,7 @@ With a `workspace`, a function works on what is saved there. Files and stated se
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from datetime import date, datetime
 from importlib import import_module
 from os import PathLike
@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 from fleetshift.inputs.model import Inputs
 from fleetshift.inputs.read import read_inputs
+from fleetshift.inputs.source import is_address
 from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
@@ -52,6 +53,7 @@ class Files:
     chargers: FilePath | None = None
     stations: FilePath | None = None
     fleet: FilePath | None = None
+    """A snapshot, or as text the address of a GBFS feed."""
     streets: FilePath | None = None
     searches: FilePath | None = None
     weather: FilePath | None = None
@@ -99,7 +101,9 @@ def inspect(
     progress: Progress | None = None,
 ) -> Inputs:
     """The files as checked tables, with what was set aside and what the reader decided."""
-    return _read(files, settings, workspace, progress or Progress())[0]
+    inputs = _read(files, settings, workspace, progress or Progress())[0]
+    stale = _staleness(files, inputs)
+    return replace(inputs, notes=(*inputs.notes, stale)) if stale else inputs
 
 
 def add(
@@ -320,10 +324,28 @@ def _as_files(files: AnyFiles) -> Files:
     return files if isinstance(files, Files) else Files(files)
 
 
+def _sources(files: AnyFiles) -> dict[str, Any]:
+    """The arguments of `read_inputs`, with a live feed fetched."""
+    sources = dict(vars(_as_files(files)))
+    if is_address(sources["fleet"]):
+        from fleetshift.inputs.gbfs.live import fetch_feed
+
+        sources["fleet"] = fetch_feed(sources["fleet"])
+    return sources
+
+
+def _staleness(files: AnyFiles, inputs: Inputs, shift: datetime | None = None) -> str | None:
+    if inputs.fleet is None or not is_address(_as_files(files).fleet):
+        return None
+    from fleetshift.inputs.gbfs.live import staleness
+
+    return staleness(inputs.fleet.at, shift)
+
+
 def _as_setup(files: AnyFiles, settings: Settings) -> "Setup":
     from fleetshift.workspace.setup import Setup
 
-    return Setup.from_sources(vars(_as_files(files)), settings)
+    return Setup.from_sources(_sources(files), settings)
 
 
 def _read(
@@ -331,7 +353,7 @@ def _read(
 ) -> tuple[Inputs, Settings, "GeoDataFrame | None"]:
     """The inputs, the settings that apply, and the zones if the workspace has fixed them."""
     if workspace is None:
-        return read_inputs(**vars(_as_files(files)), settings=settings, progress=progress), settings, None
+        return read_inputs(**_sources(files), settings=settings, progress=progress), settings, None
     from fleetshift.workspace.adding import with_given
     from fleetshift.workspace.folder import Workspace
 
@@ -377,4 +399,9 @@ def _pipeline_at(
     inputs, settings, zones = _read(files, settings, workspace, progress.part(0, READING_SHARE))
     at = default_shift_start(inputs) if at is None else at
     city = build_city(inputs, settings, until=at, zones=zones, progress=progress.part(READING_SHARE, 0.3))
+    if stale := _staleness(files, inputs, city.until):
+        raise InputError(
+            f"{stale} Try again later, give --fleet a file, or leave it out to have the cars stand where the "
+            "bookings leave them."
+        )
     return Pipeline(city), settings, progress.part(0.3, 1)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from fleetshift.cli.options import Given, file_option, on_bookings
+from fleetshift.cli.options import Fleet, Given, file_option, on_bookings
 from fleetshift.cli.output import show
 
 if TYPE_CHECKING:
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 @on_bookings
 def command(
     given: Given,
-    fleet: Annotated[Path | None, file_option("A fleet snapshot to check as well.")] = None,
+    fleet: Fleet = None,
     previous: Annotated[Path | None, file_option("An earlier plan to check as well.")] = None,
     set_aside: Annotated[
         Path | None, file_option("Where to write the rows set aside: .csv or .xlsx.")

@@ -24,7 +24,13 @@ def file_option(help: str, *names: str) -> Any:
 
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else, on standard output.")]
-Fleet = Annotated[Path | None, file_option("Where the cars stand. Otherwise from the history.")]
+Fleet = Annotated[
+    str | None,
+    Option(
+        metavar="FILE|URL",
+        help="Where the cars stand: a snapshot or a GBFS feed. Otherwise from the history.",
+    ),
+]
 Day = Annotated[str | None, Option(metavar="DATE", help="The day to solve. By default a typical weekday.")]
 Workers = Annotated[int | None, Option(help="Workers on the shift.")]
 Hours = Annotated[float | None, Option(help="Length of the shift.")]

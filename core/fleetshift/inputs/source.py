@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from os import PathLike
+from typing import TypeGuard
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,11 @@ class Upload:
 
 Source = str | PathLike[str] | Upload
 Sources = Source | Sequence[Source]
+
+
+def is_address(source: object) -> TypeGuard[str]:
+    """Whether this names a place on the web. No reader opens one: see `gbfs.live.fetch_feed`."""
+    return isinstance(source, str) and source.strip().lower().startswith(("http://", "https://"))
 
 
 def listed(sources: Sources) -> list[Source]:
