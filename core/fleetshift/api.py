@@ -101,9 +101,7 @@ def inspect(
     progress: Progress | None = None,
 ) -> Inputs:
     """The files as checked tables, with what was set aside and what the reader decided."""
-    inputs = _read(files, settings, workspace, progress or Progress())[0]
-    stale = _staleness(files, inputs)
-    return replace(inputs, notes=(*inputs.notes, stale)) if stale else inputs
+    return _noting_staleness(files, _read(files, settings, workspace, progress or Progress())[0])
 
 
 def add(
@@ -120,7 +118,8 @@ def add(
     from fleetshift.workspace import adding
     from fleetshift.workspace.folder import Workspace
 
-    return adding.add(Workspace(workspace), _as_setup(files, settings), progress or Progress())
+    saved = adding.add(Workspace(workspace), _as_setup(files, settings), progress or Progress())
+    return _noting_staleness(files, saved)
 
 
 def plan(
@@ -340,6 +339,11 @@ def _staleness(files: AnyFiles, inputs: Inputs, shift: datetime | None = None) -
     from fleetshift.inputs.gbfs.live import staleness
 
     return staleness(inputs.fleet.at, shift)
+
+
+def _noting_staleness(files: AnyFiles, inputs: Inputs) -> Inputs:
+    stale = _staleness(files, inputs)
+    return replace(inputs, notes=(*inputs.notes, stale)) if stale else inputs
 
 
 def _as_setup(files: AnyFiles, settings: Settings) -> "Setup":

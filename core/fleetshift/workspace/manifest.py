@@ -61,6 +61,7 @@ class Manifest(Entry):
         is_newer = (
             any(file.kind not in KINDS_OF_FORMAT_1 for file in self.files)
             or any(key.startswith("weather.") for key in chosen)
+            or "vehicle_type" in reading
             or any(plan.held_back for plan in self.plans)
         )
         stored = self.model_copy(update={"format": 2 if is_newer else 1})
