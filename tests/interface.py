@@ -26,7 +26,8 @@ PROBLEM = {"format": 1, "steps": 1, "locations": [{"id": "A"}], "vehicles": {"co
 RUNS = {
     "inspect": [],
     "add": ["--workspace", "workspace"],
-    "plan": ["--out", "out.csv"],
+    "plan": ["--out", "out.csv", "--workspace", "workspace", "--issue"],
+    "review": ["--workspace", "workspace"],
     "demand": ["--out", "out.csv"],
     "forecast": ["--out", "out.csv", "--cells", "cells.csv"],
     "backtest": ["--method", "rule_of_thumb"],
@@ -34,7 +35,7 @@ RUNS = {
     "offers": ["--out", "out.csv"],
     "stations": ["--out", "out.csv"],
 }
-RECORDS = ("scenarios", "methods", "strategies")
+RECORDS = ("scenarios", "methods", "strategies", "plans")
 TABLES = {"--out": ("out.csv", ""), "--cells": ("cells.csv", " --cells")}
 
 

@@ -18,12 +18,14 @@ if TYPE_CHECKING:
         inspect,
         offers,
         plan,
+        review,
         solve,
         stations,
         whatif,
     )
     from fleetshift.customers.result import DemandEstimate
     from fleetshift.evaluation.backtest import Backtest
+    from fleetshift.evaluation.review import Review
     from fleetshift.evaluation.whatif.result import WhatIf
     from fleetshift.forecasting.forecast import Forecast
     from fleetshift.geography.p_median import PMedian, p_median
@@ -51,6 +53,7 @@ __all__ = [
     "PMedian",
     "Plan",
     "Progress",
+    "Review",
     "Settings",
     "StationPlan",
     "WhatIf",
@@ -65,6 +68,7 @@ __all__ = [
     "p_median",
     "plan",
     "read_settings",
+    "review",
     "solve",
     "stations",
     "whatif",
@@ -86,6 +90,7 @@ _OUTSIDE_API = {
     "Progress": "runtime.progress",
     "Settings": "settings",
     "Backtest": "evaluation.backtest",
+    "Review": "evaluation.review",
     "OfferComparison": "incentives.comparison",
     "WhatIf": "evaluation.whatif.result",
 }

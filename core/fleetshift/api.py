@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
     from fleetshift.customers.result import DemandEstimate
     from fleetshift.evaluation.backtest import Backtest
+    from fleetshift.evaluation.review import Review
     from fleetshift.evaluation.whatif.result import WhatIf
     from fleetshift.forecasting.forecast import Forecast
     from fleetshift.incentives.comparison import OfferComparison
@@ -149,6 +150,21 @@ def plan(
     if workspace is not None and issue:
         Workspace(workspace).issue(IssuedPlan.of(made), city.zones)
     return made
+
+
+def review(
+    files: AnyFiles = (),
+    settings: Settings = DEFAULTS,
+    *,
+    workspace: FilePath,
+    progress: Progress | None = None,
+) -> "Review":
+    """What became of the plans issued in a workspace, as the later bookings tell it."""
+    from fleetshift.workspace.folder import Workspace
+    from fleetshift.workspace.reviewing import review_issued
+
+    pipeline, settings, progress = _pipeline(files, settings, workspace, progress)
+    return review_issued(pipeline.city, settings, Workspace(workspace).plans_in(pipeline.city))
 
 
 def demand(

@@ -79,6 +79,16 @@ def test_a_plan_from_the_workspace_is_that_from_the_files_and_is_kept_once_issue
     assert "the crew has begun" in run("plan", "--issue", refused=True)
 
 
+def test_the_review_lists_each_issued_plan(run):
+    run("add", "whole.csv", "--settings", "rules.toml")
+    assert run("review")["plans"] == []
+    empty = run("plan", "--issue", "--at", "2025-03-04T22:00", "--workers", "0")
+    full = run("plan", "--issue", "--at", NIGHT)
+    plans = run("review")["plans"]
+    assert [(plan["at"], plan["moves"]) for plan in plans] == [(empty["at"], 0), (full["at"], full["moves"])]
+    assert plans[1]["not_carried_out"] > plans[1]["carried_out"] == 0, "nobody moved a car"
+
+
 def test_a_stated_setting_replaces_the_saved_one_even_if_it_is_the_default(run):
     run("add", "whole.csv", "--settings", "rules.toml", "--seed", "5")
     run("add", "--seed", "0")

@@ -18,6 +18,7 @@ COMMANDS = (
     "inspect",
     "add",
     "plan",
+    "review",
     "demand",
     "forecast",
     "backtest",

@@ -32,6 +32,8 @@ class Review:
     """The plans' rows with `status`. Moves old enough to judge also have booked (1 or 0), hours_to_booking
     (24 if none came) and revenue, the same as similar_... for cars left in place, and their `weight`."""
     currency: str
+    plans: tuple[dict[str, Any], ...] = ()
+    """For each issued plan, the figures that `summary` lists."""
 
     @property
     def comparison(self) -> pd.DataFrame:
@@ -71,6 +73,7 @@ class Review:
         extra = self.extra_revenue
         return {
             "verdict": self.headline,
+            "plans": list(self.plans),
             "tasks": {
                 str(status): int(count) for status, count in self.tasks["status"].value_counts().items()
             },

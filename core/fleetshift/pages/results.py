@@ -7,13 +7,14 @@ import pandas as pd
 
 from fleetshift.evaluation.backtest import Backtest, require_history, run_backtest
 from fleetshift.evaluation.outcomes import testable_nights
-from fleetshift.evaluation.review import Review, review_plans
+from fleetshift.evaluation.review import Review
 from fleetshift.pages.session import Session
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 from fleetshift.sweeps.runner import Runner
 from fleetshift.sweeps.running.kept import folder_to_keep_in
 from fleetshift.workspace.loading import Loaded
+from fleetshift.workspace.reviewing import review_issued
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,4 +40,4 @@ def past_plans(session: Session) -> PastPlans | None:
         return None
     tasks = pd.concat([plan.tasks for plan in plans], ignore_index=True)
     key = settings.prices, settings.zones, tasks[["vehicle_id", "start_time", "done"]].to_numpy().tolist()
-    return PastPlans(key, lambda progress: review_plans(city, settings, tasks))
+    return PastPlans(key, lambda progress: review_issued(city, settings, plans))
