@@ -401,7 +401,7 @@ def _pipeline(
     progress = progress or Progress()
     inputs, settings, zones = _read(files, settings, workspace, progress.part(0, READING_SHARE / 2))
     city = build_city(inputs, settings, zones=zones, progress=progress.part(READING_SHARE / 2, READING_SHARE))
-    return Pipeline(city), settings, progress.part(READING_SHARE, 1)
+    return Pipeline(city), inputs.priced(settings), progress.part(READING_SHARE, 1)
 
 
 def _pipeline_at(
@@ -424,4 +424,4 @@ def _pipeline_at(
             f"{stale} Try again later, give --fleet a file, or leave it out to have the cars stand where the "
             "bookings leave them."
         )
-    return Pipeline(city), settings, progress.part(0.3, 1)
+    return Pipeline(city), inputs.priced(settings), progress.part(0.3, 1)

@@ -45,12 +45,12 @@ def ground() -> grounds.Ground:
 
 
 def settings() -> Settings:
-    return tab().setup.settings
+    return tab().settings
 
 
 def change(**changes: Any) -> None:
     """Change settings as `Settings.changed` does. They hold on every page."""
-    tab().use_settings(settings().changed(**changes))
+    tab().use_settings(tab().setup.settings.changed(**changes))
 
 
 def remembered(kind: type[Value]) -> Value:

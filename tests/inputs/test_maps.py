@@ -155,7 +155,7 @@ def test_graphml():
     """
     streets = read(streets=typed(graph)).streets
     assert streets.nodes.to_numpy().tolist() == [[48.11, 11.51], [48.12, 11.52]]
-    assert streets.edges.to_numpy().tolist() == [[1, 0, 1900, 110]]
+    assert streets.edges.to_numpy().tolist() == [[1, 0, 1900, pytest.approx(1900 / 22 * 3.6)]]
 
 
 def test_nodes_and_edges_in_an_unstated_coordinate_system(tmp_path):

@@ -105,7 +105,7 @@ def _given(
     swap_coordinates: Annotated[
         bool | None, Option(help="Exchange latitude and longitude, or do not.")
     ] = None,
-    sheet: Annotated[str | None, Option(help="The sheet to read from a workbook.")] = None,
+    sheet: Annotated[str | None, Option(help="The sheet of a workbook, or the list of a JSON file.")] = None,
     encoding: Annotated[str | None, Option(help="For text that is not Unicode, such as cp1250.")] = None,
     crs: Annotated[str | None, Option(help="For positions in metres, such as EPSG:25832.")] = None,
     vehicle_type: Annotated[

@@ -1,18 +1,25 @@
 """One reading of a set of files, and what is learnt along the way."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from difflib import get_close_matches
 from typing import TypeVar
 
+from fleetshift.inputs.columns.choosing import best_table
+from fleetshift.inputs.columns.contents import Sample
 from fleetshift.inputs.columns.fields import FIELDS, setting_key
 from fleetshift.inputs.columns.mapped_table import MappedTable
+from fleetshift.inputs.columns.overlap import find_stations, find_vehicles
 from fleetshift.inputs.files.contents import tables_in
+from fleetshift.inputs.files.nesting import list_name
+from fleetshift.inputs.files.table import Table
 from fleetshift.inputs.files.unpack import load
 from fleetshift.inputs.report import FileReport, ReadingError, quoted
 from fleetshift.inputs.source import Source, Upload
 from fleetshift.inputs.times import checked_timezone
-from fleetshift.inputs.values.cells import folded
+from fleetshift.inputs.values.calendar import WrittenDate, shown_order
+from fleetshift.inputs.values.cells import folded, loose_key
+from fleetshift.inputs.values.moments import moments
 from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings.reading import DateOrder, Reading
@@ -37,6 +44,10 @@ class Importer:
         """For each table that is a page of an API's answer, its link to the next, or "" for the last."""
         self._followed: set[str] = set()
         self._sheets: set[str] = set()
+        self._days: set[WrittenDate] = set()
+        self._keys: dict[str, set[str]] = {"bookings": set(), "fleet": set()}
+        self.fellows: list[Source] = []
+        """Files of the same operator that are read after the bookings, and may show how it writes dates."""
 
     def load(self, source: Source, kind: str) -> list[Upload]:
         self.progress.check()
@@ -48,38 +59,79 @@ class Importer:
 
     def tables(self, files: list[Upload], kind: str, needs: Sequence[str]) -> Iterator[MappedTable]:
         """Each table that meets the needs. If none does, the closest, for its reader to refuse."""
-        name, any_fit = files[0].name, False
+        name, any_fit, fits = files[0].name, False, False
         closest: MappedTable | None = None
-        for table in tables_in(files, self.choices, self.notes, self.progress):
-            self._sheets |= {table.sheet} if table.sheet else set()
-            columns = MappedTable(table, kind, self.choices)
-            columns.date_order = self.date_order
+        others: dict[str, bool] = {}
+
+        def look_inside() -> bool:
+            """The legs of a trip are no further trips."""
+            return not (fits and kind == "bookings")
+
+        for table in self._wanted(tables_in(files, self.choices, self.notes, self.progress, look_inside)):
+            columns = self._mapped(table, kind)
+            source = table.name.removesuffix(f" ({table.path})")
             del table
-            if columns.lacking(needs) or columns.index.empty:
-                if kind == "bookings":
-                    self.notes.append(f"{columns.name} holds no bookings and was left out.")
-                closest = max(closest or columns, columns, key=lambda each: len(each.found.chosen))
-            else:
+            fits = not columns.lacking(needs) and not columns.index.empty
+            others[source] = others.get(source, True) and not fits
+            if fits:
                 any_fit = True
                 yield columns
+            else:
+                closest = max(closest or columns, columns, key=_closeness)
             del columns
+        if kind == "bookings":
+            self.notes += [f"{each} holds no bookings and was left out." for each in others if others[each]]
         if not any_fit:
             if closest is None:
                 raise InputError(f"{name} holds no table. Export the {kind} as CSV or xlsx.")
             yield closest
 
     def table(self, files: list[Upload], kind: str, needs: Sequence[str]) -> MappedTable:
-        """The table that fits best: by its name, as among sheets, and then by its columns."""
+        """The table that fits best, together with its other pages or tiles."""
         tables = list(self.tables(files, kind, needs))
+        if tables[0].lacking(needs):
+            return tables[0]
+        best, notes = best_table(tables, self._keys["fleet"])
+        columns = best if isinstance(best, MappedTable) else self._mapped(best, kind)
+        for note in notes:
+            columns.note(note)
+        return columns
 
-        def fit(columns: MappedTable) -> tuple[bool, int]:
-            own_name = columns.table.sheet or columns.name.rpartition("/")[2]
-            return kind.removesuffix("s") in folded(own_name), len(columns.found.chosen)
+    def look_ahead_for_dates(self) -> None:
+        """Take the order of day and month from the `fellows`, where the bookings have not shown it."""
+        for source in self.fellows if self.date_order is None else ():
+            for table in tables_in(load(source), self.choices, [], self.progress):
+                dated = (
+                    cells for name, cells in table.cells.items() if Sample(str(name), cells).holds("date")
+                )
+                dates = [day for cells in dated for day in moments(cells).dates]
+                self.date_order = self.date_order or shown_order(dates)
 
-        best = max(tables, key=fit)
-        if len(tables) > 1:
-            best.note(f"taken for the {kind}, of {len(tables)} tables. To choose a sheet, give --sheet.")
-        return best
+    def know(self, kind: str, ids: Iterable[str]) -> None:
+        """Ids to look for in the tables of a kind: stations in the bookings, or vehicles in the fleet."""
+        self._keys[kind] = set(map(loose_key, ids))
+
+    def _mapped(self, table: Table, kind: str) -> MappedTable:
+        columns = MappedTable(table, kind, self.choices)
+        columns.date_order, columns.other_days = self.date_order, self._days
+        if kind == "fleet":
+            find_vehicles(columns, self._keys[kind])
+        elif kind == "bookings" and self._keys[kind]:
+            find_stations(columns, self._keys[kind])
+        return columns
+
+    def _wanted(self, tables: Iterator[Table]) -> Iterator[Table]:
+        """Of a JSON file's lists only the one that the user chose, if it has that one."""
+        wanted = folded(self.choices.sheet or "")
+        lists: list[Table] = []
+        for table in tables:
+            self._sheets |= {name for name in (table.sheet, table.path) if name}
+            if wanted and table.path is not None:
+                lists.append(table)
+            else:
+                yield table
+            del table
+        yield from [table for table in lists if _is_called(table.path or "", wanted)] or lists
 
     def read(
         self,
@@ -116,11 +168,21 @@ class Importer:
                 raise ReadingError(message, "columns", report)
         sheet = self.choices.sheet
         whole_reading = any(report.kind == "bookings" for report in self.reports)
-        if sheet and self._sheets and whole_reading and folded(sheet) not in map(folded, self._sheets):
+        found = any(_is_called(each, folded(sheet or "")) for each in self._sheets)
+        if sheet and self._sheets and whole_reading and not found:
             listed = quoted(sorted(self._sheets))
             raise ReadingError(
-                f"No workbook has a table in a sheet '{sheet}'. Give --sheet one of {listed}.", "sheet"
+                f"No file has a table in a sheet or list '{sheet}'. Give --sheet one of {listed}.", "sheet"
             )
+
+
+def _is_called(path: str, wanted: str) -> bool:
+    """A list goes by its path, by the path's end, or by its own name."""
+    return f".{folded(path)}".endswith(f".{wanted}") or folded(list_name(path)) == wanted
+
+
+def _closeness(columns: MappedTable) -> tuple[bool, int]:
+    return not columns.table.is_header, sum(not each.is_borrowed for each in columns.found.chosen.values())
 
 
 def _kinds_meant(key: str) -> list[str]:

@@ -11,6 +11,7 @@ from fleetshift.geography.distance import area_km2
 from fleetshift.geography.parking import ParkingRules
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.report import FileReport
+from fleetshift.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +55,17 @@ class Inputs:
     @property
     def headline(self) -> str:
         return self.bookings.headline
+
+    def caveats(self, *kinds: str) -> list[str]:
+        """The notes on files of these kinds that a result must repeat."""
+        return [note for file in self.files if file.kind in kinds for note in file.caveats]
+
+    def priced(self, settings: Settings) -> Settings:
+        """The settings in the currency of the bookings, unless they name one."""
+        currency = next((file.currency for file in self.files if file.currency), None)
+        if currency is None or "currency" in settings.prices.model_fields_set:
+            return settings
+        return settings.changed(prices={"currency": currency})
 
     def summary(self) -> dict[str, Any]:
         """The bookings' summary, the size of each other input (or None), the files and the notes."""

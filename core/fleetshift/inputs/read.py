@@ -9,11 +9,12 @@ from fleetshift.geography.distance import straight_km
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.importer import Importer
 from fleetshift.inputs.kinds.area import AreaFile, read_area
+from fleetshift.inputs.kinds.chargers import read_chargers
 from fleetshift.inputs.kinds.earlier_plan import PLAN_NEEDS, read_earlier_plan
-from fleetshift.inputs.kinds.history import check_history
+from fleetshift.inputs.kinds.history import check_fleet, check_history
 from fleetshift.inputs.kinds.places import in_the_city
 from fleetshift.inputs.kinds.searches import SEARCH_NEEDS, read_searches
-from fleetshift.inputs.kinds.sites import SITE_NEEDS, read_chargers, read_stations
+from fleetshift.inputs.kinds.sites import SITE_NEEDS, read_stations
 from fleetshift.inputs.kinds.snapshot import read_snapshot
 from fleetshift.inputs.kinds.streets import read_streets
 from fleetshift.inputs.kinds.weather import read_weather
@@ -49,6 +50,7 @@ def read_inputs(
     """
     progress = progress or Progress()
     importer = Importer(settings.reading, progress.part(0, 0.6))
+    importer.fellows = [source for source in (fleet, searches) if source is not None]
     sites = importer.read(stations, "stations", SITE_NEEDS, read_stations)
     history = read_exports_or_log(importer, listed(bookings), sites)
     progress.report(0.7, "Checking the bookings")
@@ -62,7 +64,7 @@ def read_inputs(
         history,
         chargers=importer.read(chargers, "chargers", SITE_NEEDS, partial(read_chargers, city=city)),
         stations=sites,
-        streets=None if streets is None else read_streets(importer, listed(streets), city),
+        streets=None if streets is None else read_streets(importer, listed(streets), city, settings.driving),
         searches=importer.read(
             searches, "searches", SEARCH_NEEDS, partial(read_searches, city=city, timezone=history.timezone)
         ),
@@ -96,7 +98,10 @@ def _with_tonight(
     """Adds the files that change each night."""
     history = inputs.bookings
     if fleet is not None:
-        inputs = replace(inputs, fleet=read_snapshot(importer, fleet, history, city, inputs.stations))
+        importer.know("fleet", history.rows["vehicle_id"].dropna().unique())
+        snapshot = read_snapshot(importer, fleet, history, city, inputs.stations)
+        check_fleet(importer, snapshot, history)
+        inputs = replace(inputs, fleet=snapshot)
     if previous is not None:
         tables = [history.rows] if inputs.fleet is None else [history.rows, inputs.fleet.cars]
         vehicles = pd.concat([table["vehicle_id"].drop_duplicates() for table in tables])

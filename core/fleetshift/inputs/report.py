@@ -19,6 +19,10 @@ class FileReport:
     """Every column of the file, with a few of its values."""
     chosen: dict[str, str]
     """Field to column."""
+    currency: str | None = None
+    """That of its amounts, if it says."""
+    caveats: tuple[str, ...] = ()
+    """Those of its notes that shape a result, and that the result repeats."""
 
     def summary(self) -> dict[str, Any]:
         return {"kind": self.kind, "name": self.name, "rows": self.rows, "columns": self.chosen}

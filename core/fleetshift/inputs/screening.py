@@ -79,11 +79,11 @@ def utc(times: "pd.Series[pd.Timestamp]") -> Times:
     return np.asarray(times.dt.tz_convert(None).to_numpy())
 
 
-def clock_step_seconds(start: Floats) -> int:
-    """The step to which an export rounds its times. A short one is granted a minute at most."""
+def clock_step_seconds(start: Floats, fewest: int = 20) -> int:
+    """The step to which an export rounds its times. Under the `fewest` times show a minute at most."""
     some = start[:CLOCK_SAMPLE]
     some = some[np.isfinite(some)]
-    steps = (3600, 1800, 900, 600, 300, 60) if len(some) >= 100 else (60,)
+    steps = (3600, 1800, 900, 600, 300, 60) if len(some) >= fewest else (60,)
     return next((step for step in steps if not (some % step).any()), 1)
 
 

@@ -35,7 +35,7 @@ def backtest(loaded: Loaded, settings: Settings, progress: Progress) -> Backtest
 
 
 def past_plans(session: Session) -> PastPlans | None:
-    city, settings, plans = session.data.city, session.setup.settings, session.issued_plans()
+    city, settings, plans = session.data.city, session.settings, session.issued_plans()
     if not plans:
         return None
     tasks = pd.concat([plan.tasks for plan in plans], ignore_index=True)

@@ -61,6 +61,11 @@ class Session:
         return self.loaded
 
     @property
+    def settings(self) -> Settings:
+        """The set-up's, in the currency of the bookings unless they name one."""
+        return self.loaded.inputs.priced(self.setup.settings) if self.loaded else self.setup.settings
+
+    @property
     def name(self) -> str:
         """What the data is called."""
         *earlier, latest = self.setup.files["bookings"]

@@ -111,7 +111,7 @@ class Shift:
 
 
 def shift(session: Session, chosen: Choices) -> Shift:
-    loaded, settings, snapshot = session.data, session.setup.settings, chosen.snapshot
+    loaded, settings, snapshot = session.data, session.settings, chosen.snapshot
     at, until = chosen.start(loaded), loaded.city.until
     plans, uploaded = session.issued_plans(), loaded.inputs.previous is not None and snapshot is None
     previous = loaded.inputs.previous if uploaded else earlier_tasks(plans, at)

@@ -9,7 +9,7 @@ class Prices(Section):
     """The tariff. It prices bookings unless the export has a revenue column."""
 
     currency: str = Field(default="EUR", min_length=1, max_length=8)
-    """Shown beside every amount."""
+    """Shown beside every amount. Unless it is set, that of the export comes first."""
     per_driving_minute: float = Field(default=0.31, ge=0)
     """Fare for a minute of driving."""
     per_parked_minute: float = Field(default=0.15, ge=0)

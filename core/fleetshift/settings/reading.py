@@ -44,7 +44,7 @@ class Reading(Section):
     swap_coordinates: bool | None = None
     """Whether the bookings have latitude and longitude the wrong way round."""
     sheet: str | None = None
-    """The sheet to read from a workbook."""
+    """The sheet to read from a workbook, or the list from a JSON file."""
     encoding: str | None = None
     """The code page of text files that are not Unicode, such as cp1250."""
     crs: str | None = None

@@ -20,8 +20,11 @@ SAMPLE_SIZE = 200
 class Sample:
     """A column's name, and values from all along it."""
 
-    def __init__(self, name: str, cells: Column) -> None:
-        self.name, self.concepts = name, concepts_in(name)
+    def __init__(self, name: str, cells: Column, envelope: str = "", *, is_borrowed: bool = False) -> None:
+        self.name, self.is_borrowed = name, is_borrowed
+        self.keys = name.removeprefix(envelope).split(".")
+        """The parts of a nested name, without the `envelope` that most columns share."""
+        self.concepts, self.last_concepts = concepts_in(".".join(self.keys)), concepts_in(self.keys[-1])
         values = _spread(cells)
         if len(values) < SAMPLE_SIZE / 10 < len(cells):
             values = _spread(trimmed(cells).dropna())
@@ -57,6 +60,12 @@ class Sample:
             case "text":
                 return _mostly(self.values.str.contains(r"\pL") & ~self.values.str.match(r"POINT ?\(|\{"))
         return True
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """The distinct values, if they are a few words that sort the rows into groups."""
+        distinct: list[str] = self.values.unique().tolist()
+        return distinct if len(distinct) <= 30 and self.holds("text") and not self.holds("flag") else []
 
     @cached_property
     def seconds(self) -> np.ndarray:

@@ -208,7 +208,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
             units=_LEVEL_UNITS,
         ),
         _ELECTRIC,
-        Field("plugged_in", "Plugged in", "any", "plugged", "status station"),
+        Field("plugged_in", "Plugged in", "any", "plugged", "status station electric"),
         Field("idle_since", "Parked since", "time", "idle, parking; end", "time date start parking"),
         Field(
             "taken_at",

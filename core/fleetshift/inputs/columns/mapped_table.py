@@ -1,6 +1,7 @@
 """A table whose columns have been given to fields."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -11,8 +12,10 @@ from numpy.typing import ArrayLike
 from fleetshift.inputs.columns.contents import Sample
 from fleetshift.inputs.columns.fields import FIELDS, setting_key
 from fleetshift.inputs.columns.recognise import recognise
+from fleetshift.inputs.columns.vocabulary import UNKNOWN, concepts_in
 from fleetshift.inputs.files.table import Table
 from fleetshift.inputs.report import FileReport, ReadingError, quoted
+from fleetshift.inputs.values.calendar import WrittenDate
 from fleetshift.inputs.values.cells import Column, Text, folded, trimmed, words
 from fleetshift.inputs.values.numbers import Numbers, decimal_mark, numbers, written_unit
 from fleetshift.settings.reading import DateOrder, Reading, Unit
@@ -28,12 +31,23 @@ class MappedTable:
         self.name, self.index = table.name, table.cells.index
         self.notes = list(table.notes)
         self.fields = {field.name: field for field in FIELDS[kind]}
-        self.samples = [Sample(str(name), cells) for name, cells in table.cells.items()]
+        envelope = _envelope([name for name in table.cells.columns if name not in table.borrowed])
+        self.samples = [
+            Sample(str(name), cells, envelope, is_borrowed=name in table.borrowed)
+            for name, cells in table.cells.items()
+        ]
+        self.caveats: list[str] = []
+        """The notes that results must repeat."""
+        self.currency: str | None = None
         self.followed: set[str] = set()
         """The keys of `Reading.columns` that were followed here."""
         self.date_order: DateOrder | None = None
         """The order that this table's dates have shown, or else those of the tables before it."""
-        self.found = recognise(kind, self.samples, self._given())
+        self.other_days: set[WrittenDate] = set()
+        """The dates of this reading's tables, which all of them share."""
+        given = self._given()
+        self._settled = set(given)
+        self.found = recognise(kind, self.samples, given)
         for field, tie in self.found.ties.items():
             self.note(
                 f"{self.described(field)}, not '{tie.name}'. To change that, give {self.option(field)}."
@@ -47,6 +61,18 @@ class MappedTable:
 
     def sample(self, field: str) -> Sample:
         return self.found.chosen[field]
+
+    def is_open(self, field: str) -> bool:
+        """Whether neither the user nor the file's format has said which column holds the field."""
+        return field not in self._settled
+
+    def unused(self) -> list[Sample]:
+        return [each for each in self.samples if not (each.is_borrowed or each in self.found.chosen.values())]
+
+    def guess(self, field: str, sample: Sample) -> None:
+        """Take a column for its values."""
+        self.found.chosen[field] = sample
+        self.note(f"judged by the values, {self.described(field)}. If not, give {self.option(field)}.")
 
     def raw(self, field: str) -> Column:
         """The field's column as the table holds it; all missing if it has none."""
@@ -112,6 +138,10 @@ class MappedTable:
     def note(self, text: str) -> None:
         self.notes.append(f"{self.name}: {text}")
 
+    def caveat(self, text: str) -> None:
+        self.note(text)
+        self.caveats.append(self.notes[-1])
+
     def without(self, table: pd.DataFrame, unusable: ArrayLike, why: str) -> pd.DataFrame:
         """The table, whose index holds the file's row numbers, less some rows. A note counts them."""
         rows = table.index[np.asarray(unusable, bool)]
@@ -141,7 +171,9 @@ class MappedTable:
             each.name: tuple(value[:60] for value in each.values.unique()[:3]) for each in self.samples
         }
         chosen = {field: self.sample(field).name for field in self.fields if field in self}
-        return FileReport(self.kind, self.name, len(self.index), samples, chosen)
+        return FileReport(
+            self.kind, self.name, len(self.index), samples, chosen, self.currency, tuple(self.caveats)
+        )
 
     def _label(self, field: str) -> str:
         return re.split(r",| \(", self.fields[field].label.lower())[0]
@@ -181,5 +213,14 @@ class MappedTable:
                 text += f"'{mismatch.name}' {holds}, which gives no {self._label(field)}. "
         remedy = f"Add what is missing, or name its column with {self.option(missing[0])}."
         if self.kind == "bookings" and missing[0].endswith(("lat", "lon")):
-            remedy += " Trips between stations need a station list (--stations FILE) instead of coordinates."
+            remedy += " Trips between stations need a list (--stations FILE) with the same ids or names."
         return f"{text}Its columns are {listed}. {remedy}"
+
+
+def _envelope(names: list[str]) -> str:
+    """A key without meaning under which most columns stand, such as 'fields.'."""
+    keys = Counter(name.partition(".")[0] for name in names if "." in name)
+    for key, count in keys.most_common(1):
+        if count > len(names) / 2 and (key in ("_source", "data", "node") or concepts_in(key) <= {UNKNOWN}):
+            return f"{key}."
+    return ""

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 
 from fleetshift.inputs.columns.contents import Sample
 from fleetshift.inputs.columns.fields import FIELDS, Field
-from fleetshift.inputs.columns.vocabulary import UNKNOWN
+from fleetshift.inputs.columns.vocabulary import UNKNOWN, concepts_in
 from fleetshift.inputs.values.cells import phrase
+from fleetshift.inputs.values.statuses import car_status, fuel, meaning
 
 _HARMLESS = {
     **{"total": -0.1, "trip": 0, "utc": 0, "vehicle": 0.2, "gross": 0.3},
@@ -19,6 +20,11 @@ _VAGUE = {UNKNOWN: 1.0, "snapshot": 1.0}
 
 _NEUTRAL = {*_VAGUE, "time", "date", "trip", "utc", "lat", "lon", "x", "y", "latlon", "place"}
 """Concepts in a name that do not speak against taking the column for a time or a position."""
+
+_ANOTHER_THING = {"start", "end", "other", "customer", "price", "planned", "staff", "cancelled", "search"}
+"""What stands under such a key is not about the record itself."""
+
+_BORROWABLE = {"vehicle_id", "station", "lat", "lon", "position", "time", "taken_at"}
 
 
 @dataclass
@@ -37,9 +43,26 @@ class ColumnMapping:
 def recognise(kind: str, samples: list[Sample], given: dict[str, Sample | None]) -> ColumnMapping:
     """`given` holds the user's choices; None leaves a field out."""
     found = ColumnMapping({name: sample for name, sample in given.items() if sample})
-    free = [sample for sample in samples if sample not in given.values()]
-    for wanted in FIELDS[kind]:
-        if wanted.name in given or _is_needless(wanted, found.chosen):
+    free = [sample for sample in samples if sample not in given.values() and not sample.is_borrowed]
+    open_fields = [wanted for wanted in FIELDS[kind] if wanted.name not in given]
+    _by_names(open_fields, free, found)
+    for name, sample in (_by_values(kind, samples, free, found.chosen) | _by_words(kind, free)).items():
+        if name not in given and (name not in found.chosen or name.endswith(("time", "lat", "lon"))):
+            found.chosen[name] = sample
+            found.guessed.append(name)
+    held = found.chosen.keys() | ({"lat", "lon"} if "position" in found.chosen else set())
+    borrowed = [each for each in samples if each.is_borrowed and each not in given.values()]
+    for wanted in open_fields if found.chosen and kind in ("bookings", "fleet", "log") else ():
+        if wanted.name in _BORROWABLE - held:
+            named = [each for each in borrowed if each.concepts & {"vehicle", "plate", "vin"}]
+            _by_names([wanted], named if wanted.name == "vehicle_id" else borrowed, found)
+    return found
+
+
+def _by_names(fields: list[Field], free: list[Sample], found: ColumnMapping) -> None:
+    """Moves columns from `free` to the fields that they are named for."""
+    for wanted in fields:
+        if _is_needless(wanted, found.chosen):
             continue
         named = {sample: rank for sample in free if (rank := _name_rank(wanted, sample)) is not None}
         fitting = {
@@ -56,11 +79,6 @@ def recognise(kind: str, samples: list[Sample], given: dict[str, Sample | None])
                 found.ties[wanted.name] = other
         found.chosen[wanted.name] = best
         free.remove(best)
-    for name, sample in _by_values(kind, samples, free, found.chosen).items():
-        if name not in given:
-            found.chosen[name] = sample
-            found.guessed.append(name)
-    return found
 
 
 def _is_needless(wanted: Field, chosen: dict[str, Sample]) -> bool:
@@ -81,15 +99,57 @@ def _name_rank(wanted: Field, sample: Sample) -> tuple[int, float] | None:
         return (fits.index(True), 0) if any(fits) else None
     if sample.concepts & set(wanted.never.split()):
         return None
+    if wanted.name == "house_number" and phrase(sample.name).endswith("id"):
+        return None
+    if rank := _concept_rank(wanted, sample.concepts):
+        says_it_last = len(sample.keys) > 1 and sample.last_concepts & set(re.findall(r"\w+", wanted.names))
+        return rank[0], rank[1] - 0.05 * bool(says_it_last)
+    for cut, key in enumerate(sample.keys[:-1], 1):
+        inner = concepts_in(".".join(sample.keys[cut:]))
+        if concepts_in(key) & _ANOTHER_THING or not _stands_alone(inner, sample):
+            break
+        if rank := _concept_rank(wanted, inner):
+            return 10 * cut + rank[0], rank[1]
+    return None
+
+
+def _stands_alone(inner: frozenset[str], sample: Sample) -> bool:
+    """Whether the end of a nested name tells enough. Anything can have an id, a type or a status."""
+    if inner <= {"id", "name"}:
+        return sample.values.is_unique
+    if inner == {"status"}:
+        return any(car_status(label) == "available" for label in sample.labels)
+    return not inner <= {"type", "time", "date"}
+
+
+def _concept_rank(wanted: Field, held: frozenset[str]) -> tuple[int, float] | None:
     allowed = dict.fromkeys([*wanted.also.split(), *wanted.units], 0.0) | _HARMLESS
     for tier, names in enumerate(wanted.names.split(";")):
         for name in names.split(","):
             concepts = set(name.split())
             lenient = len(concepts) > 1 or UNKNOWN in allowed
             costs = allowed | (_VAGUE if lenient else {})
-            if concepts <= sample.concepts and sample.concepts - concepts <= costs.keys():
-                return tier, sum(costs[concept] for concept in sample.concepts - concepts)
+            if concepts <= held and held - concepts <= costs.keys():
+                return tier, sum(costs[concept] for concept in held - concepts)
     return None
+
+
+def _by_words(kind: str, free: list[Sample]) -> dict[str, Sample]:
+    """Columns under unknown names whose every value is a status, or a fuel."""
+    found: dict[str, Sample] = {}
+    for sample in reversed(free if kind in ("fleet", "bookings") else []):
+        if not sample.concepts <= {UNKNOWN, "vehicle", "trip", "booking", "type", "status", "id"}:
+            continue
+        if kind == "fleet":
+            states, usual = set(map(car_status, sample.labels)), "available"
+        else:
+            states, usual = {meaning(each, "cancelled", "finished") for each in sample.labels}, "finished"
+        fuels = set(map(fuel, sample.labels))
+        if usual in states and None not in states and len(states) > 1:
+            found["status"] = sample
+        elif "electric" in fuels and None not in fuels:
+            found["electric"] = sample
+    return found
 
 
 def _time_rank(wanted: Field, sample: Sample) -> int:

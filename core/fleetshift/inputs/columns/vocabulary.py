@@ -12,7 +12,7 @@ WORDS = {
     "retiro recogida desde inizio iniziale partenza prelievo origem partida retirada vertrek van aanvang "
     "poczatek poczatkowa poczatku poczatkowy rozpoczecia wynajmu wypozyczenia startu od fra fran alku "
     "lahto zacatek",
-    "end": "end ended ending ends stop stopped finish final to destination dest dropoff dropped "
+    "end": "end ended ending ends stop stopped finish final to until destination dest dropoff dropped "
     "return returned arrival arrived arr lock locked checkin closed target dst d v ende ziel bis "
     "nach ankunft ruckgabe rueckgabe abgabe fin arrivee retour restitution destino llegada arribo bloqueo "
     "devolucion hasta fine finale arrivo destinazione riconsegna rilascio fim chegada devolucao eind einde "
@@ -75,7 +75,8 @@ WORDS = {
     "alimentazione naped",
     "type": "type kind category class purpose role mode typ art kategorie zweck tipo soort rodzaj",
     "status": "status state zustand statut etat estado stato toestand stan tila",
-    "customer": "customer user member rider driver subscriber kunde kunden nutzer nutzung client "
+    "customer": "customer user member membership passholder subscription username account "
+    "rider driver subscriber kunde kunden nutzer nutzung client "
     "utilisateur usuario cliente utente klant gebruiker klient",
     "staff": "staff service maintenance relocation rebalancing employee internal mitarbeiter",
     "cancelled": "cancelled canceled cancellation storniert storno stornierung annule cancelado annullato",
@@ -89,7 +90,7 @@ WORDS = {
     "disabled": "disabled blocked unavailable outofservice workshop damaged gesperrt defekt werkstatt",
     "points": "points chargepoints ladepunkte ladepunkt connectors plugs sockets outlets ports evse stalls "
     "pdc prises puntos conectores punti prese pontos laadpunten punktow punkty numpoints numconnectors "
-    "numports",
+    "numports evses socket connections",
     "capacity": "capacity dock docks spaces slots spots racks places kapazitat kapazitaet stellplatze "
     "stellplaetze capacite capacidad plazas capacita posti capacidade capaciteit pojemnosc kapasiteet "
     "kapasiteetti kapasitet",

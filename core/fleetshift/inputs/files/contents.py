@@ -1,7 +1,7 @@
 """The tables or shapes in a set of files, whatever their format."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
@@ -31,7 +31,13 @@ _NO_DATA = (
 _LAYERS = (shapes.GEOPACKAGE, shapes.SHAPEFILE)
 
 
-def tables_in(files: list[Upload], choices: Reading, notes: list[str], progress: Progress) -> Iterator[Table]:
+def tables_in(
+    files: list[Upload],
+    choices: Reading,
+    notes: list[str],
+    progress: Progress,
+    look_inside: Callable[[], bool] = lambda: True,
+) -> Iterator[Table]:
     """Every table. The list is emptied on the way, so that a large file's bytes can be freed."""
     layers = []
     while files:
@@ -47,7 +53,7 @@ def tables_in(files: list[Upload], choices: Reading, notes: list[str], progress:
             ):
                 notes.append(f"{file.name} holds no table and was left out.")
             else:
-                yield from _tables(file, choices, notes, progress)
+                yield from _tables(file, choices, notes, progress, look_inside)
     for file in layers:
         if file.data.startswith(_LAYERS):
             yield from _layer_tables(file.name, shapes.layer_features(file, layers), choices.sheet)
@@ -78,7 +84,9 @@ def json_in(file: Upload, encoding: str | None, *keys: str) -> Iterator[Any]:
             yield from documents(file.name, text)
 
 
-def _tables(file: Upload, choices: Reading, notes: list[str], progress: Progress) -> Iterator[Table]:
+def _tables(
+    file: Upload, choices: Reading, notes: list[str], progress: Progress, look_inside: Callable[[], bool]
+) -> Iterator[Table]:
     if file.data.startswith(b"PAR1"):
         yield parquet_table(file)
     elif is_workbook(file.data):
@@ -87,7 +95,7 @@ def _tables(file: Upload, choices: Reading, notes: list[str], progress: Progress
         text = as_utf8(file, choices.encoding, notes)
         if is_json(text):
             trips = trip_table(file.name, text, progress)
-            yield from [trips] if trips else record_tables(file.name, text, progress)
+            yield from [trips] if trips else record_tables(file.name, text, progress, look_inside)
         elif shapes.is_kml(text):
             yield _feature_table(file.name, _points_if_any(shapes.kml_features(file.name, text)))
         elif text.lstrip()[:15].lower().startswith((b"<?xml", b"<!doctype", b"<html")):

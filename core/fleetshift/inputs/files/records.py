@@ -2,19 +2,29 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from typing import Any
 
 import pandas as pd
 
+from fleetshift.inputs.columns.vocabulary import concepts_in
+from fleetshift.inputs.files.nesting import Record, as_object, list_name, records_in
 from fleetshift.inputs.files.table import Table, table_from_grid
 from fleetshift.runtime import limits
 from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
 
-_ENVELOPES = {"data", "trips", "features", "results", "items", "records"}
+Row = dict[str, str | None]
+
+_OF_A_VEHICLE = {"plate", "vin", "vehicle"}
+_OF_A_PLACE = {"lat", "lon", "latlon", "x", "y", "place"}
+_OF_A_MOMENT = {"time", "date", "updated", "snapshot"}
+_HANDED_DOWN = {*_OF_A_VEHICLE, *_OF_A_PLACE, *_OF_A_MOMENT, "id", "name", "address"}
+"""What a record tells about the records inside it."""
+_MOMENT = re.compile(r"1\d{9}(\d{3})?$|\d{4}-\d\d-\d\d[T ]\d")
+_LONGEST_FACT = 200
 _BETWEEN = re.compile(r"(?:[\s,]|(?:```|//|#).*)*+")
 """Spaces, comment lines and code fences around the values."""
 
@@ -41,104 +51,144 @@ def documents(name: str, data: bytes, *, numbers_as_text: bool = False) -> Itera
         yield document
 
 
-def record_tables(name: str, data: bytes, progress: Progress) -> Iterator[Table]:
-    """A table for each list of records. Nested keys are joined by dots."""
+@dataclass(eq=False)
+class _Parent:
+    """The record in which a list stands."""
+
+    row: Row = field(default_factory=dict)
+    name: str = ""
+    above: "_Parent | None" = None
+    is_header: bool = False
+
+    def facts(self) -> dict[str, tuple[str, str]]:
+        """By key, the column and the value that it hands down. The nearest record counts."""
+        wanted = _OF_A_VEHICLE if self.is_header else _HANDED_DOWN
+        own = {
+            key: (f"{self.name or 'outer'}.{key}", text)
+            for key, text in self.row.items()
+            if text and len(text) < _LONGEST_FACT and concepts_in(key) & wanted
+        }
+        return (self.above.facts() if self.above else {}) | own
+
+
+Parts = list[tuple[Iterable[Any], _Parent | None]]
+"""The lists that stand at one path, as in each of many tiles or pages."""
+
+
+def record_tables(
+    name: str, data: bytes, progress: Progress, look_inside: Callable[[], bool] = lambda: True
+) -> Iterator[Table]:
+    """A table for each path at which records are listed, at any depth. Nested keys are joined by dots.
+
+    After each table, `look_inside` tells whether the lists within its records are wanted too.
+    """
     limits.check_rows(name, min(data.count(b"\n"), data.count(b"{")))
     found = documents(name, data, numbers_as_text=True)
     first = list(islice(found, 2))
-    metadata: dict[str, str] = {}
-    if len(first) > 1:
-        pages = (_page(name, document, metadata) for document in chain(first, found))
-        yield replace(_table(name, chain.from_iterable(pages), progress), metadata=metadata)
+    records = chain(first, found) if len(first) > 1 else records_in(first[0], (), outermost=True)
+    if records is None and isinstance(first[0], list):
+        rows = [list(map(_text, row)) for row in first[0] if isinstance(row, list)]
+        yield table_from_grid(name, pd.DataFrame(rows, dtype="str"))
         return
-    document = first[0]
-    if isinstance(document, dict) and isinstance(document.get("columns"), list) and "data" in document:
-        document = [document["columns"], *document["data"]]
-    if isinstance(document, list) and document and all(isinstance(row, list) for row in document):
-        yield table_from_grid(name, pd.DataFrame([list(map(_text, row)) for row in document], dtype="str"))
-    elif _is_keyed_table(document):
-        by_row = all(key.isdigit() for key in document) or not all(map(_is_a_column, document.values()))
-        yield _table(name, document.values() if by_row else _transposed(document), progress)
-    else:
-        lists = {} if _is_a_record(document) else _lists(name, document, "", 0)
-        for path, records in (lists or {"": [document] if isinstance(document, dict) else []}).items():
-            table = _table(f"{name} ({path})" if len(lists) > 1 else name, records, progress)
-            yield replace(table, metadata=_metadata(document))
+
+    def tables(
+        path: str, parts: Parts, header: dict[str, str], depth: int, *, alone: bool
+    ) -> Iterator[Table]:
+        is_header = records is None and not path
+        flat = _Flattener(name, path, depth, outermost=is_header)
+        table = flat.table(parts, progress)
+        is_placed = any(concepts_in(key) & {*_OF_A_PLACE, "route", "start"} for key in table.cells)
+        if shown := not is_header or is_placed or not flat.inner:
+            label = name if alone else f"{name} ({path})"
+            header_only = is_header and bool(flat.inner)
+            yield replace(table, name=label, metadata=header, path=path, is_header=header_only)
+            if not look_inside():
+                return
+        del table
+        for inner, lists in flat.inner.items():
+            stated = header if path else _header(lists[-1][1])
+            yield from tables(inner, lists, stated, depth + 1, alone=not shown and len(flat.inner) == 1)
+
+    yield from tables("", [(first if records is None else records, None)], {}, 0, alone=True)
 
 
-def _metadata(document: Any) -> dict[str, str]:
-    entries = document.items() if isinstance(document, dict) else ()
-    return {key: value for key, value in entries if isinstance(value, str)}
+def _header(document: _Parent | None) -> dict[str, str]:
+    """What a document states beside its lists. Its time, under any name, is also its `last_updated`."""
+    row = document.row if document else {}
+    facts = {key: text for key, text in row.items() if text and len(text) < _LONGEST_FACT}
+    for key, text in list(facts.items()):
+        concepts = concepts_in(key.rpartition(".")[2])
+        if concepts & _OF_A_MOMENT and not concepts & {"start", "end"} and _MOMENT.match(text):
+            facts.setdefault("last_updated", text)
+    return facts
 
 
-def _is_a_record(document: Any) -> bool:
-    if not isinstance(document, dict) or document.keys() & _ENVELOPES:
-        return False
-    return not any(isinstance(value, list) for value in document.values()) and len(document) > 4
+class _Flattener:
+    """Makes rows of the records at one path, and gathers the lists inside them."""
+
+    def __init__(self, name: str, path: str, depth: int, *, outermost: bool) -> None:
+        self.name, self.path, self.depth, self.outermost = name, path, depth, outermost
+        self.inner: dict[str, Parts] = {}
+        self._borrowed: set[str] = set()
+        self._list_name = list_name(path).removesuffix("s")
+
+    def table(self, parts: Parts, progress: Progress) -> Table:
+        rows = self._rows(parts)
+        frames: list[pd.DataFrame] = []
+        columns: set[str] = set()
+        while batch := list(islice(rows, 20_000)):
+            progress.check()
+            columns.update(*batch)
+            if not self.outermost:
+                limits.check_limit(self.name, len(columns), limits.MAX_COLUMNS, "columns", "Export fewer.")
+            frames.append(pd.DataFrame(batch, dtype="str").iloc[:, : limits.MAX_COLUMNS])
+            limits.check_rows(self.name, sum(map(len, frames)))
+        cells = pd.concat(frames, ignore_index=True).astype("str") if frames else pd.DataFrame()
+        return Table(self.name, cells.set_axis(cells.index + 1), borrowed=frozenset(self._borrowed))
+
+    def _rows(self, parts: Parts) -> Iterator[Row]:
+        for records, parent in parts:
+            facts = dict(parent.facts().values()) if parent else {}
+            self._borrowed.update(facts)
+            for record in records:
+                if isinstance(record, dict):
+                    own = _Parent({}, self._list_name, parent, self.outermost)
+                    self._flatten(record, "", own, (record,))
+                    yield own.row | facts if facts else own.row
+
+    def _flatten(self, record: Record, prefix: str, own: _Parent, around: tuple[Record, ...]) -> None:
+        _check_depth(self.name, self.depth + len(around) - 1)
+        is_feature = record.get("type") == "Feature"
+        for key, value in record.items():
+            column = prefix.rstrip(".") if key.startswith("$") and prefix else prefix + key
+            if not isinstance(value, dict | list):
+                if not (is_feature and key == "type"):
+                    own.row[column] = _text(value)
+                continue
+            if isinstance(value, list) and value:
+                value = as_object(value) or value
+            if isinstance(value, dict) and "coordinates" in value and ("type" in value or len(value) == 1):
+                own.row[column] = _text(value)
+                continue
+            is_route = isinstance(value, dict) and isinstance(value.get("features"), list)
+            listed = records_in(value["features"] if is_route else value, around, outermost=self.outermost)
+            if listed is not None:
+                self.inner.setdefault(f"{self.path}.{column}".lstrip("."), []).append((listed, own))
+                own.row[column] = _text(value if is_route else listed)
+                if not self.outermost:
+                    self._borrowed.add(count := f"{column} (count)")
+                    own.row[count] = _count(listed)
+            elif isinstance(value, dict):
+                inner = prefix if is_feature or key.startswith("$") else f"{prefix}{key}."
+                self._flatten(value, inner, own, (value, *around))
+            else:
+                own.row[column] = _text(value)
 
 
-def _page(name: str, document: Any, metadata: dict[str, str]) -> list[Any]:
-    """A line holds one record, or a whole page of an API's answer, which then updates `metadata`."""
-    if isinstance(document, dict) and not document.keys() & _ENVELOPES:
-        return [document]
-    metadata |= _metadata(document)
-    return max(_lists(name, document, "", 0).values(), key=len, default=[document])
-
-
-def _lists(name: str, value: Any, path: str, depth: int) -> dict[str, list[Any]]:
-    _check_depth(name, depth)
-    if isinstance(value, list):
-        return {path: value} if any(isinstance(item, dict) for item in value[:10]) or not value else {}
-    children = value.items() if isinstance(value, dict) else ()
-    return {at: found for key, child in children for at, found in _lists(name, child, key, depth + 1).items()}
-
-
-def _is_keyed_table(document: Any) -> bool:
-    """An object of equally long columns, or of records under their ids."""
-    if not isinstance(document, dict) or len(document) < 2 or document.keys() & _ENVELOPES:
-        return False
-    values = list(document.values())
-    if all(isinstance(value, dict) for value in values):
-        return bool(values[0].keys() == values[1].keys())
-    return all(_is_a_column(value) and len(value) == len(values[0]) for value in values)
-
-
-def _is_a_column(value: Any) -> bool:
-    if isinstance(value, list):
-        return not any(isinstance(item, dict) for item in value[:1])
-    return isinstance(value, dict) and all(key.isdigit() for key in value)
-
-
-def _transposed(columns: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    values = [column.values() if isinstance(column, dict) else column for column in columns.values()]
-    return (dict(zip(columns, row, strict=True)) for row in zip(*values, strict=False))
-
-
-def _table(name: str, records: Iterable[Any], progress: Progress) -> Table:
-    rows = (dict(_flattened(name, record, "", 0)) for record in records if isinstance(record, dict))
-    parts: list[pd.DataFrame] = []
-    columns: set[str] = set()
-    while batch := list(islice(rows, 20_000)):
-        progress.check()
-        columns.update(*batch)
-        limits.check_limit(name, len(columns), limits.MAX_COLUMNS, "columns", "Export fewer.")
-        parts.append(pd.DataFrame(batch, dtype="str"))
-        limits.check_rows(name, sum(map(len, parts)))
-    cells = pd.concat(parts, ignore_index=True).astype("str") if parts else pd.DataFrame()
-    return Table(name, cells.set_axis(cells.index + 1))
-
-
-def _flattened(
-    name: str, record: dict[str, Any], prefix: str, depth: int
-) -> Iterator[tuple[str, str | None]]:
-    _check_depth(name, depth)
-    is_feature = record.get("type") == "Feature"
-    for key, value in record.items():
-        if isinstance(value, dict) and "coordinates" not in value and "features" not in value:
-            inner = prefix if is_feature or key.startswith("$") else f"{prefix}{key}."
-            yield from _flattened(name, value, inner, depth + 1)
-        elif not (is_feature and key == "type"):
-            yield prefix.rstrip(".") if key.startswith("$") else prefix + key, _text(value)
+def _count(records: list[Any]) -> str:
+    """How many things a list holds. A record may stand for several."""
+    amounts = (each.get("quantity", each.get("Quantity")) for each in records if isinstance(each, dict))
+    return str(sum(int(n) if isinstance(n, str) and n.isdecimal() and len(n) < 9 else 1 for n in amounts))
 
 
 def _text(value: Any) -> str | None:
@@ -146,9 +196,24 @@ def _text(value: Any) -> str | None:
         return value if value.isascii() else value.encode(errors="replace").decode()
     if isinstance(value, dict) and isinstance(value.get("features"), list):
         value = _route_ends(value["features"])
-    elif isinstance(value, list) and value and isinstance(value[0], dict) and "text" in value[0]:
-        return _text(value[0]["text"])  # GBFS 3 gives a name in several languages.
+    elif isinstance(value, list) and value and isinstance(value[0], dict):
+        if "text" in value[0]:
+            return _text(value[0]["text"])  # GBFS 3 gives a name in several languages.
+        ends = [end for end in value[:: max(len(value) - 1, 1)] if isinstance(end, dict)]
+        value = [{key: cell for key, cell in end.items() if not _holds_records(cell)} for end in ends]
+    elif isinstance(value, list) and _are_words(value):
+        return _text(", ".join(filter(None, value))) or None
     return None if value is None else re.sub(r'"([-+\d.eE]+)"', r"\1", json.dumps(value))
+
+
+def _are_words(value: list[Any]) -> bool:
+    """Such as the lines of an address, and not a pair of coordinates."""
+    is_text = all(isinstance(line, str) for line in value)
+    return is_text and (not value or bool(re.search(r"[^\W\d_]{2}", "".join(value))))
+
+
+def _holds_records(value: Any) -> bool:
+    return isinstance(value, list) and any(isinstance(item, dict) for item in value[:1])
 
 
 def _route_ends(features: list[Any]) -> list[Any] | None:

@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime, time, timedelta
 from typing import Any
 
@@ -22,7 +23,8 @@ def sheet_tables(file: Upload, wanted: str | None) -> Iterator[Table]:
         grid = pd.DataFrame([[_text(cell) for cell in row] for row in rows], dtype="str")
         if grid.notna().any(axis=None):
             name = f"{file.name} (sheet {sheet})" if among_several else file.name
-            yield table_from_grid(name, grid.set_axis(grid.index + 1), sheet)
+            table = table_from_grid(name, grid.set_axis(grid.index + 1), sheet)
+            yield replace(table, counts_from_1904=_counts_from_1904(file))
 
 
 def _sheets(file: Upload, wanted: str | None) -> Iterator[tuple[str, list[list[Any]], bool]]:
@@ -46,6 +48,15 @@ def _sheets(file: Upload, wanted: str | None) -> Iterator[tuple[str, list[list[A
             f"{file.name} cannot be opened as a workbook: it is damaged or locked with a password. "
             "Save it again as xlsx or CSV."
         ) from None
+
+
+def _counts_from_1904(file: Upload) -> bool:
+    """An xlsx says so in its workbook part, and an xls in its DATEMODE record."""
+    if not file.data.startswith(ZIP):
+        return b"\x22\x00\x02\x00\x01\x00\x0e\x00\x02\x00" in file.data
+    with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+        book = archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
+    return bool(re.search(rb"""date1904=["'](1|true)""", book))
 
 
 def _check_extent(file: Upload) -> None:

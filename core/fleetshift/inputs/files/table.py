@@ -30,6 +30,14 @@ class Table:
     sheet: str | None = None
     metadata: dict[str, str] = field(default_factory=dict)
     """What a JSON file states beside its records, such as a feed's `last_updated`."""
+    counts_from_1904: bool = False
+    """Whether its workbook numbers the days from 1904, and not from 1900."""
+    path: str | None = None
+    """Where the records stand in a JSON file, as in cars.items. Empty at its top."""
+    borrowed: frozenset[str] = frozenset()
+    """The columns that the records do not hold themselves: facts of those around them, and lists' lengths."""
+    is_header: bool = False
+    """Whether the one row is the head of a JSON file that also holds lists."""
     fields: dict[str, str] = field(default_factory=dict)
     """The column that the file's format prescribes for a field, or "" for none. The user may overrule it."""
     units: dict[str, Unit] = field(default_factory=dict)

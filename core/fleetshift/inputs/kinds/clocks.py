@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fleetshift.inputs.columns.mapped_table import MappedTable
-from fleetshift.inputs.values.calendar import possible_orders
+from fleetshift.inputs.values.calendar import order_next_to, possible_orders, shown_order
 from fleetshift.inputs.values.cells import Column
 from fleetshift.inputs.values.moments import DAY, ParsedTimes, clock_seconds, moments
 from fleetshift.runtime.arrays import Flags, Floats
@@ -30,12 +30,12 @@ class UtcTimes:
 
 def written_times(columns: MappedTable, field: str, date_field: str | None = None) -> ParsedTimes:
     """The field's times, with the dates of `date_field` if it has none of its own."""
-    sample = columns.sample(field)
+    sample, from_1904 = columns.sample(field), columns.table.counts_from_1904
     if sample.is_moment:
-        return moments(columns.raw(field))
+        return moments(columns.raw(field), from_1904=from_1904)
     if sample.is_clock and date_field and date_field in columns:
         dates = columns.cells(date_field).str.replace(r"[T ]00:00:00.*", "", regex=True)
-        return moments(dates).at_clock(clock_seconds(columns.cells(field)))
+        return moments(dates, from_1904=from_1904).at_clock(clock_seconds(columns.cells(field)))
     example = f"values such as '{sample.values[0][:40]}'" if len(sample.values) else "nothing"
     remedy = (
         f", or name the date column with {columns.option(date_field)}"
@@ -48,13 +48,19 @@ def written_times(columns: MappedTable, field: str, date_field: str | None = Non
 
 
 def date_order(columns: MappedTable, times: list[ParsedTimes]) -> DateOrder:
-    """The order of day and month that the whole table shows. If it cannot tell, the tables before it may."""
+    """The order of day and month that the whole table shows. If it cannot tell, the other tables may."""
     likely = columns.date_order
     dates = [day for each in times for day in each.dates]
     open_dates = [day for day in dates if day.readings and not day.is_plain]
+    others = columns.other_days - set(dates)
+    columns.other_days.update(dates, *(each.plain_ends() for each in times))
     if not open_dates:
         return "day-first"
     orders = [columns.choices.date_order] if columns.choices.date_order else possible_orders(dates)
+    if orders == ["day-first"] and not shown_order(open_dates) and not columns.choices.date_order:
+        return "day-first"  # As in 05/05, which must settle nothing for the other tables.
+    if len(orders) > 1 and likely not in orders:
+        likely = order_next_to(open_dates, others, orders)
     order = likely if likely and likely in orders else orders[0]
     if len(orders) > 1 and likely not in orders:
         first, second = orders[:2]

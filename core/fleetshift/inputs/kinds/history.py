@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from fleetshift.domain.fleet import FleetState
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.columns.mapped_table import MappedTable
 from fleetshift.inputs.files.table import unique_names
 from fleetshift.inputs.importer import Importer
+from fleetshift.inputs.kinds.station_keys import station_keys
 from fleetshift.inputs.kinds.trips import needs, read_trips
 from fleetshift.inputs.mds.journeys import join_journeys
 from fleetshift.inputs.positions import busiest_start
@@ -26,7 +28,10 @@ def read_history(importer: Importer, sources: Sequence[Source], stations: pd.Dat
     """The rows of all exports."""
     if not sources:
         raise InputError("No bookings were given. Give at least one booking export.")
+    if stations is not None:
+        importer.know("bookings", (name for rows in station_keys(stations).values() for name in rows.index))
     parts = _parts(importer, sources, stations)
+    _check_currency(importer)
     names = unique_names([name for name, _ in parts])
     frames = [frame for _, frame in parts]
     _restore_zeros(frames, importer)
@@ -82,6 +87,20 @@ def check_history(importer: Importer, bookings: Bookings) -> None:
         importer.notes.append("The bookings lie at sea. Check their coordinates, or give --timezone.")
 
 
+def check_fleet(importer: Importer, fleet: FleetState, bookings: Bookings) -> None:
+    """Point out a snapshot with far fewer cars than made the last week's trips."""
+    rows = bookings.rows
+    active = rows["vehicle_id"][
+        rows["start_time"] >= rows["start_time"].max() - pd.Timedelta(days=7)
+    ].nunique()
+    if active >= 20 and len(fleet.cars) < active / 5:
+        name = next(report.name for report in importer.reports if report.kind == "fleet")
+        importer.notes.append(
+            f"{name}: it lists {len(fleet.cars):,} of the fleet, but {active:,} vehicles made trips in the "
+            "history's last week. Check that it is the whole list, and not one page or tile of it."
+        )
+
+
 def _quietest_hour(bookings: Bookings) -> int | None:
     """The middle of the quietest three local hours, where the history shows a clear daily rhythm."""
     starts = bookings.table["start_time"]
@@ -117,10 +136,27 @@ def _parts(
                     raise
                 waiting[place] = columns
             del columns
+    if waiting:
+        importer.look_ahead_for_dates()
     for place, columns in waiting.items():
         read(place, columns)
     pa.default_memory_pool().release_unused()
     return [parts[place] for place in sorted(parts)]
+
+
+def _check_currency(importer: Importer) -> None:
+    named = {report.currency: report for report in importer.reports if report.currency}
+    if len(named) > 1:
+        listed = " and ".join(f"{report.name} in {currency}" for currency, report in named.items())
+        raise ReadingError(
+            f"Amounts cannot be added up, with {listed}. Give the exports of one currency, or value all "
+            "trips by the tariff with --column revenue=."
+        )
+    importer.notes += [
+        f"{report.name}: amounts are in {currency}. Unless the settings name a currency, so are all results, "
+        "and the prices and costs of the settings are taken to be."
+        for currency, report in named.items()
+    ]
 
 
 def _restore_zeros(frames: list[pd.DataFrame], importer: Importer) -> None:

@@ -8,7 +8,7 @@ from fleetshift.inputs.columns.mapped_table import MappedTable
 from fleetshift.inputs.positions import Position, busiest_place, is_near, usable
 from fleetshift.inputs.projections import are_metres, crs_for, unprojected
 from fleetshift.inputs.times import timezone_at, zone_city
-from fleetshift.inputs.values.cells import Text, identifiers, matched
+from fleetshift.inputs.values.cells import Text
 from fleetshift.inputs.values.numbers import degrees
 from fleetshift.inputs.values.points import points
 from fleetshift.runtime.arrays import Floats
@@ -44,27 +44,6 @@ def positions(columns: MappedTable, prefix: str = "", city: Position | None = No
             "Export latitude and longitude with at least four decimals."
         )
     return y, x
-
-
-def stations_of(columns: MappedTable, fields: list[str], stations: pd.DataFrame) -> Text:
-    """The id in the station list of each row's station, by whichever of ids and names matches best.
-
-    Names count double, since the numbers of two numbering schemes can match by chance.
-    """
-    ids = stations["station_id"]
-    by_name = dict(zip(stations["name"], ids, strict=True))
-    attempts = []
-    for cells in (identifiers(columns.raw(field)) for field in fields if field in columns):
-        attempts += [
-            (1, matched(cells, ids)),
-            (2, matched(cells, stations["name"]).map(by_name).astype("str")),
-        ]
-    found, *others = (each for _, each in sorted(attempts, key=lambda pair: -pair[0] * pair[1].count()))
-    for other in others:
-        both = found.notna() & other.notna()
-        if both.any() and (found[both] == other[both]).mean() > 0.9:
-            found = found.fillna(other)
-    return found
 
 
 def filled_from_stations(

@@ -1,30 +1,15 @@
-"""Chargers and stations."""
+"""Stations, and what all lists of sites share."""
 
 import pandas as pd
 
 from fleetshift.inputs.columns.mapped_table import MappedTable
-from fleetshift.inputs.kinds.places import POSITION, city_positions, positions
-from fleetshift.inputs.positions import Position, usable
+from fleetshift.inputs.kinds.places import POSITION, positions
+from fleetshift.inputs.kinds.station_keys import FURTHER_KEY
+from fleetshift.inputs.positions import usable
 from fleetshift.inputs.values.cells import Text, identifiers
 
 SITE_NEEDS = (POSITION,)
-
-
-def read_chargers(columns: MappedTable, city: Position) -> pd.DataFrame:
-    """Every charger that has a position, near the city or not."""
-    columns.require(SITE_NEEDS)
-    lat, lon = city_positions(columns, city)
-    points = columns.numbers("points")
-    points = points.where(points.between(0, 10_000))
-    if points.isna().any():
-        columns.note(
-            f"{points.isna().sum():,} chargers state no number of points, and count as one point each."
-        )
-    address = addresses(columns).replace("", None).fillna(columns.words("name")).fillna("")
-    table = pd.DataFrame(
-        {"lat": lat, "lon": lon, "points": points.fillna(1).round().astype(int), "address": address}
-    )
-    return _located(columns, table)
+_MEASURES = {"lat", "lon", "x", "y", "time", "date", "updated", "count", "capacity", "available", "metres"}
 
 
 def read_stations(columns: MappedTable) -> pd.DataFrame:
@@ -45,12 +30,26 @@ def read_stations(columns: MappedTable) -> pd.DataFrame:
             "lat": lat,
             "lon": lon,
             "capacity": capacity.where(capacity >= 0),
+            **_further_keys(columns),
         }
     )
-    table = _located(columns, table)
+    table = located(columns, table)
     if table.empty:
         raise columns.error("no station has a usable position. Give latitude and longitude in degrees.")
     return columns.last_entries(table, "station_id", "stations")
+
+
+def _further_keys(columns: MappedTable) -> dict[str, Text]:
+    """Other columns that tell the stations apart, such as a short name or an earlier number."""
+    if not columns.is_open("station_id"):
+        return {}
+    keys = {}
+    for sample in columns.unused():
+        values = sample.values
+        is_measure = sample.concepts & _MEASURES and not sample.concepts & {"id", "name"}
+        if len(values) > 1 and values.nunique() > 0.8 * len(values) and not is_measure:
+            keys[FURTHER_KEY + sample.name] = identifiers(columns.table.cells[sample.name])
+    return keys
 
 
 def addresses(columns: MappedTable) -> Text:
@@ -59,7 +58,7 @@ def addresses(columns: MappedTable) -> Text:
     return (street + " " + number).fillna(street).fillna("").str.replace(r"\s+", " ", regex=True)
 
 
-def _located(columns: MappedTable, table: pd.DataFrame) -> pd.DataFrame:
+def located(columns: MappedTable, table: pd.DataFrame) -> pd.DataFrame:
     """The rows that have a position, whichever way round it is written. The others are noted."""
     lat, lon = table["lat"], table["lon"]
     good = usable(lat, lon) | usable(lon, lat) & (lat.abs().median() > 90)

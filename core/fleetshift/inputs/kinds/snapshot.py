@@ -11,8 +11,9 @@ from fleetshift.inputs.gbfs.vehicles import vehicle_table
 from fleetshift.inputs.importer import Importer
 from fleetshift.inputs.kinds import trip_labels, units
 from fleetshift.inputs.kinds.clocks import column_of_times, is_utc, unambiguous_times, zoned
-from fleetshift.inputs.kinds.places import POSITION, filled_from_stations, in_the_city, positions, stations_of
+from fleetshift.inputs.kinds.places import POSITION, filled_from_stations, in_the_city, positions
 from fleetshift.inputs.kinds.sites import addresses
+from fleetshift.inputs.kinds.station_keys import stations_of
 from fleetshift.inputs.kinds.vehicles import known_ids
 from fleetshift.inputs.positions import Position, in_region
 from fleetshift.inputs.report import quoted

@@ -16,11 +16,12 @@ from fleetshift.inputs.model import Streets
 from fleetshift.inputs.positions import Position, usable
 from fleetshift.inputs.source import Source
 from fleetshift.inputs.values.cells import flags, identifiers
+from fleetshift.settings.operations import Driving
 
 _NODE_NEEDS, _EDGE_NEEDS = ("node_id", POSITION), ("source", "target")
 
 
-def read_streets(importer: Importer, sources: list[Source], city: Position) -> Streets:
+def read_streets(importer: Importer, sources: list[Source], city: Position, driving: Driving) -> Streets:
     """The nodes that have a position, and the shortest edge from each to each."""
     files = [
         member for source in sources for file in importer.load(source, "streets") for member in unpacked(file)
@@ -42,6 +43,8 @@ def read_streets(importer: Importer, sources: list[Source], city: Position) -> S
         )
     nodes = _nodes(node_columns, city)
     edges = _edges(edge_columns, nodes)
+    if graph or "speed_kph" in edge_columns.table.cells:
+        edges = _at_set_speed(edge_columns, edges, driving.speed_kmh)
     importer.record(node_columns)
     importer.record(edge_columns)
     return Streets(nodes.reset_index(drop=True), edges)
@@ -77,6 +80,21 @@ def _edges(columns: MappedTable, nodes: pd.DataFrame) -> pd.DataFrame:
     back = edges.rename(columns={"source": "target", "target": "source"})[_both_ways(columns, edges)[joined]]
     edges = pd.concat([edges, back]).sort_values(["source", "target", "seconds", "metres"])
     return edges.drop_duplicates(["source", "target"], ignore_index=True)
+
+
+def _at_set_speed(columns: MappedTable, edges: pd.DataFrame, speed_kmh: float) -> pd.DataFrame:
+    """OSMnx times its streets by their speed limits. That picks the route, but nobody drives so fast."""
+    timed = edges[edges["seconds"] > 0]
+    if not timed["metres"].any():
+        return edges
+    free_kmh = 3.6 * timed["metres"].sum() / timed["seconds"].sum()
+    if free_kmh <= speed_kmh:
+        return edges
+    columns.caveat(
+        f"its times are for empty streets, at {free_kmh:.0f} km/h on average. They choose the route, and "
+        f"were scaled to the {speed_kmh:g} km/h of driving.speed_kmh."
+    )
+    return edges.assign(seconds=edges["seconds"] * free_kmh / speed_kmh)
 
 
 def _both_ways(columns: MappedTable, edges: pd.DataFrame) -> np.ndarray:

@@ -1,13 +1,17 @@
 """What an export itself says about its rows: cancelled, staff move, still running, electric, priority."""
 
+import re
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from fleetshift.inputs.columns.contents import Sample
 from fleetshift.inputs.columns.mapped_table import MappedTable
+from fleetshift.inputs.files.nesting import list_name
 from fleetshift.inputs.reasons import WORDING, Reason
 from fleetshift.inputs.report import quoted
-from fleetshift.inputs.values.cells import flags, folded, per_value
+from fleetshift.inputs.values.cells import Text, flags, folded, per_value, trimmed
 from fleetshift.inputs.values.numbers import numbers
 from fleetshift.inputs.values.statuses import meaning
 from fleetshift.runtime.arrays import Flags
@@ -22,6 +26,12 @@ _REASONS = {
 }
 _MEANINGS = {"customer_type": ("staff",), "trip_type": ("cancelled", "staff"), "status": tuple(_REASONS)}
 _URGENT = ("high", "priority", "vip", "urgent", "hoch", "haute", "alta", "hoog")
+_NOT_ABOUT_THE_RIDER = {"start", "end", "station", "address", "place", "vehicle", "fuel", "level", "engine"}
+_STAFF_ACCOUNT = (
+    r"(?i)(tech(ni[a-z]+)?|mech(ani[a-z]+)?|ops|staff|admin|service|maint[a-z]*|rebal[a-z]*|reloc[a-z]*"
+    r"|crew|jockey|wartung|werkstatt)([\W_]*\d+|[\W_].*)?"
+)
+_NO_MEMBERSHIP = re.compile(r"not? (applicable|available|member\w*|plan|pass)|none|unknown|kein\w*|ohne")
 
 
 def stated_reasons(columns: MappedTable) -> NDArray[np.int8]:
@@ -45,6 +55,12 @@ def stated_reasons(columns: MappedTable) -> NDArray[np.int8]:
                 label(rows, reason)
                 listed = quoted(values[reasons[:-1] == reason], 6)
                 columns.note(f"{listed} in '{columns.sample(field).name}' counts as: {WORDING[reason]}.")
+    listed_as = meaning(list_name(columns.table.path or ""), "cancelled", "staff")
+    if listed_as:
+        label(np.ones(len(stated), bool), _REASONS[listed_as])
+        columns.note(f"by the name of the list, its rows count as: {WORDING[_REASONS[listed_as]]}.")
+    if columns.is_open("customer_type"):
+        label(_staff_by_values(columns), Reason.STAFF_MOVE)
     if "staff" in columns:
         label((flags(columns.cells("staff")) == 1).to_numpy(), Reason.STAFF_MOVE)
     if "cancelled" in columns:
@@ -52,6 +68,47 @@ def stated_reasons(columns: MappedTable) -> NDArray[np.int8]:
         dated = cells.str.contains(r"[1-9]") & columns.sample("cancelled").holds("date")
         label(((flags(cells) == 1) | dated).to_numpy(), Reason.CANCELLED)
     return stated
+
+
+def label_columns(columns: MappedTable) -> list[Sample]:
+    """The columns that may sort the customers into groups, the likeliest first."""
+    known = [columns.sample(field) for field in ("customer_type", "trip_type") if field in columns]
+    others = [each for each in columns.unused() if each.labels and not each.concepts & _NOT_ABOUT_THE_RIDER]
+    return known + sorted(others, key=lambda each: "customer" not in each.concepts)
+
+
+def _staff_by_values(columns: MappedTable) -> Flags:
+    """A minority of rows that a column of any name calls staff, or that staff accounts made."""
+    staff = np.zeros(len(columns.index), bool)
+    unused, labels = columns.unused(), label_columns(columns)
+    accounts = [each for each in unused if "customer" in each.concepts and "type" not in each.concepts]
+    for sample in dict.fromkeys([*(each for each in labels if each in unused), *accounts]):
+        cells = trimmed(columns.table.cells[sample.name])
+        values = pd.Series(cells.dropna().unique(), dtype="str")
+        roles = values if sample in labels and len(values) <= 50 else []
+        rows = cells.isin([each for each in roles if meaning(each, "staff") and folded(each) != "empty"])
+        if sample in accounts:
+            rows |= _staff_accounts(columns, cells, values)
+        if 0 < rows.mean() < 0.5:
+            staff |= rows.to_numpy()
+            reason = WORDING[Reason.STAFF_MOVE]
+            columns.note(
+                f"{quoted(cells[rows], 6)} in '{sample.name}' counts as: {reason}. If not, give "
+                f"{columns.option('customer_type', value='')}."
+            )
+    return staff
+
+
+def _staff_accounts(columns: MappedTable, accounts: Text, distinct: Text) -> "pd.Series[bool]":
+    """Accounts that never have a membership, if they are named as staff or are the only ones named at all."""
+    named = accounts.isin(distinct[distinct.str.fullmatch(_STAFF_ACCOUNT)])
+    if "customer_type" not in columns:
+        return named
+    plans = columns.cells("customer_type")
+    member = per_value(plans, lambda plan: not _NO_MEMBERSHIP.fullmatch(folded(plan)), float) == 1
+    if accounts[member].isna().all() and len(distinct) <= 50:
+        return accounts.notna()
+    return named & ~accounts.isin(accounts[member & named].unique())
 
 
 def electric(columns: MappedTable) -> "pd.Series[float]":

@@ -6,7 +6,7 @@ import pandas as pd
 from fleetshift.inputs.columns.mapped_table import MappedTable
 from fleetshift.inputs.kinds import units
 from fleetshift.inputs.kinds.clocks import UtcTimes, date_order, is_utc, utc_times, written_times
-from fleetshift.inputs.screening import COARSE_SECONDS, clock_step_seconds
+from fleetshift.inputs.screening import CLOCK_SAMPLE, COARSE_SECONDS, clock_step_seconds
 from fleetshift.inputs.values.moments import DAY
 from fleetshift.runtime.arrays import Floats
 
@@ -18,6 +18,9 @@ def trip_times(columns: MappedTable, timezone: str, direct_km: Floats) -> tuple[
     """Start and end in seconds since 1970 in UTC, NaN where unknown."""
     starts, ends = _as_written(columns, timezone)
     step = clock_step_seconds(starts.first)
+    if ends is not None and "duration" in columns:
+        both = np.append(starts.first[: CLOCK_SAMPLE // 2], ends.first[: CLOCK_SAMPLE // 2])
+        step = max(step, clock_step_seconds(both, fewest=6))
     rounded = step >= COARSE_SECONDS
     if rounded:
         columns.note(f"times are rounded to {step // 60} minutes.")

@@ -7,9 +7,10 @@ import pandas as pd
 
 from fleetshift.geography.distance import straight_km
 from fleetshift.inputs.columns.mapped_table import MappedTable
-from fleetshift.inputs.kinds import trip_labels, units
+from fleetshift.inputs.kinds import fares, trip_labels, units
 from fleetshift.inputs.kinds.clocks import zoned
-from fleetshift.inputs.kinds.places import are_swapped, filled_from_stations, positions, stations_of
+from fleetshift.inputs.kinds.places import are_swapped, filled_from_stations, positions
+from fleetshift.inputs.kinds.station_keys import check_speeds, trip_stations
 from fleetshift.inputs.kinds.trip_times import trip_times
 from fleetshift.inputs.kinds.vehicles import vehicle_ids
 from fleetshift.inputs.positions import busiest_place, is_near, usable
@@ -45,13 +46,18 @@ def read_trips(columns: MappedTable, stations: pd.DataFrame | None, progress: Pr
         raise columns.error(f"no row has a usable start position. {remedy}.")
     progress.check()
     timezone = columns.choices.timezone or timezone_at(*city)
-    direct_km = _direct_km(rows) if any(field in columns for field in _MEASURED) else np.empty(0)
+    by_list = bool(columns.lacking(_OWN_PLACES))
+    direct_km = _direct_km(rows) if by_list or any(field in columns for field in _MEASURED) else np.empty(0)
     start, end = trip_times(columns, timezone, direct_km)
+    if by_list:
+        check_speeds(columns, direct_km, end - start)
     progress.check()
     stated = trip_labels.stated_reasons(columns)
     end = np.where(stated == Reason.NOT_FINISHED, np.nan, end) if stated.any() else end
     rows |= {"start_time": zoned(start, "UTC", columns.index), "end_time": zoned(end, "UTC", columns.index)}
     rows |= {"stated": stated, "row": columns.index.to_numpy(np.int32)}
+    if "revenue" in columns:
+        rows["revenue"] = fares.revenue(columns, end - start, stated == Reason.KEPT, timezone)
     rows |= _details(columns, end - start, direct_km, timezone)
     progress.check()
     frame = pd.DataFrame(rows, index=columns.index, copy=False)
@@ -72,18 +78,22 @@ def _require(columns: MappedTable, stations: pd.DataFrame | None) -> None:
 
 def _places(columns: MappedTable, stations: pd.DataFrame | None) -> dict[str, Any]:
     rows: dict[str, Any] = {}
+    named: dict[str, list[str]] = {}
     for side in SIDES:
-        lat, lon = positions(columns, f"{side}_")
+        rows[f"{side}_lat"], rows[f"{side}_lon"] = positions(columns, f"{side}_")
         fields = [f"{side}_station", f"{side}_station_name"]
         if any(field in columns for field in fields):
             rows[f"{side}_station"] = identifiers(columns.raw(fields[0])).fillna(columns.words(fields[1]))
-        elif np.isnan(lat).all():
-            fields = [f"{side}_address"]
-        if stations is not None and any(field in columns for field in fields):
-            listed = stations_of(columns, fields, stations)
-            lat, lon = filled_from_stations(lat, lon, listed, stations)
-            rows[f"{side}_station"] = listed.fillna(rows.get(f"{side}_station", columns.words(fields[0])))
-        rows[f"{side}_lat"], rows[f"{side}_lon"] = lat, lon
+            named[side] = fields
+        elif np.isnan(rows[f"{side}_lat"]).all() and f"{side}_address" in columns:
+            named[side] = [f"{side}_address"]
+    if stations is not None:
+        for side, listed in trip_stations(columns, named, stations).items():
+            lat, lon = f"{side}_lat", f"{side}_lon"
+            rows[lat], rows[lon] = filled_from_stations(rows[lat], rows[lon], listed, stations)
+            rows[f"{side}_station"] = listed.fillna(
+                rows.get(f"{side}_station", columns.words(named[side][0]))
+            )
     swapped = list(SIDES) if are_swapped(columns, rows["start_lat"], rows["start_lon"]) else []
     if _ends_mirror_starts(rows):
         swapped = ["start"] if swapped else ["end"]
@@ -114,8 +124,6 @@ def _direct_km(rows: dict[str, Any]) -> Floats:
 
 def _details(columns: MappedTable, length: Floats, direct_km: Floats, timezone: str) -> dict[str, Any]:
     rows: dict[str, Any] = {}
-    if "revenue" in columns:
-        rows["revenue"] = units.money(columns, "revenue", length, timezone)
     if "distance_km" in columns:
         rows["distance_km"] = units.kilometres(columns, "distance_km", direct_km, timezone)
     for field in filter(columns.__contains__, ("driving_minutes", "parking_minutes")):

@@ -53,7 +53,7 @@ def kilometres(columns: MappedTable, field: str, direct_km: Floats, timezone: st
         if moved.sum() >= 3:
             direct = np.quantile(values[moved] / direct_km[moved], 0.2)
             units = [
-                each for each in DISTANCE_UNITS if each != "miles" or _country(timezone) in _MILE_COUNTRIES
+                each for each in DISTANCE_UNITS if each != "miles" or country(timezone) in _MILE_COUNTRIES
             ]
             fitting = [each for each in units if 0.5 < direct * KM_IN[each] < 8]
             unit = next(
@@ -73,7 +73,7 @@ def money(columns: MappedTable, field: str, rental_seconds: Floats, timezone: st
     if unit is None and paid.any() and (values[paid] % 1 == 0).all():
         dear = np.median(values[paid] / rental_seconds[paid]) * 60 > 4
         is_mds = columns.sample(field).name in ("actual_cost", "standard_cost")
-        unit = "cents" if is_mds or (dear and _country(timezone) in _CENT_COUNTRIES.split()) else "whole"
+        unit = "cents" if is_mds or (dear and country(timezone) in _CENT_COUNTRIES.split()) else "whole"
         if dear or is_mds:
             _note_unit(columns, field, unit)
     return np.asarray(values / 100 if unit == "cents" else values)
@@ -124,6 +124,6 @@ def _note_unit(columns: MappedTable, field: str, unit: Unit | None) -> None:
     )
 
 
-def _country(timezone: str) -> str | None:
+def country(timezone: str) -> str | None:
     city = zone_city(timezone)
     return city.country if city else None

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from fleetshift.inputs.columns.contents import Sample
 from fleetshift.inputs.columns.mapped_table import MappedTable
 from fleetshift.inputs.kinds import trip_labels, units
-from fleetshift.inputs.kinds.places import POSITION, are_swapped, filled_from_stations, positions, stations_of
+from fleetshift.inputs.kinds.places import POSITION, are_swapped, filled_from_stations, positions
 from fleetshift.inputs.kinds.sites import addresses
+from fleetshift.inputs.kinds.station_keys import stations_of
 from fleetshift.inputs.kinds.vehicles import own_ids
 from fleetshift.inputs.polls.distinct import distinct
 from fleetshift.inputs.polls.files import Batch

@@ -1,7 +1,8 @@
 """Reads the date and the offset out of what is left of a cell once its clock time is taken away."""
 
+import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -41,6 +42,9 @@ class WrittenDate:
     """The date under each order in which it exists."""
     minutes_east: int | None
 
+    def __hash__(self) -> int:
+        return hash(tuple(self.readings.values()))
+
     @property
     def is_plain(self) -> bool:
         """Whether the order makes no difference."""
@@ -73,6 +77,31 @@ def possible_orders(dates: Iterable[WrittenDate]) -> list[DateOrder]:
     unbroken = [order for order in fitting if _is_a_run(days[order] + plain)]
     fitting = unbroken or [order for order in fitting if order != "year-first"] or fitting
     return [order for at, order in enumerate(fitting) if all(days[order] != days[o] for o in fitting[:at])]
+
+
+def shown_order(dates: Collection[WrittenDate]) -> DateOrder | None:
+    """The one order that these dates allow, unless they read the same with day or month first."""
+    orders = possible_orders(dates)
+    differs = any(each.readings.get("day-first") != each.readings.get("month-first") for each in dates)
+    return orders[0] if len(orders) == 1 and (differs or orders[0] == "year-first") else None
+
+
+def order_next_to(
+    dates: Collection[WrittenDate], others: Collection[WrittenDate], orders: list[DateOrder]
+) -> DateOrder | None:
+    """The order that puts the dates within a week of the others, if no other comes within three."""
+
+    def farthest(order: DateOrder) -> float:
+        own, theirs = (
+            {each.readings[order].toordinal() for each in group if order in each.readings}
+            for group in (dates, others)
+        )
+        if not own or not theirs:
+            return math.inf
+        return max(min(theirs) - min(own), max(own) - max(theirs), 0) - len(own)
+
+    best, *rest = sorted(orders, key=farthest)
+    return best if farthest(best) < 7 and all(farthest(order) > 21 for order in rest) else None
 
 
 def _is_a_run(days: list[date]) -> bool:

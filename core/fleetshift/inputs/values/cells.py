@@ -99,7 +99,9 @@ def flags(cells: Text) -> "pd.Series[float]":
 def loose_key(identifier: str) -> str:
     """What is left of an id or name after retyping, or after a spreadsheet took it for a number."""
     key = folded(identifier)
-    return key.lstrip("0") or "0" if key.isdigit() else re.sub(r"[\s-]+", "", key)
+    if number := re.fullmatch(r"(\d+)(?:[.,](\d+))?", key):
+        return f"{number[1].lstrip('0') or 0}.{number[2] or ''}".rstrip("0").rstrip(".")
+    return re.sub(r"[\s-]+", "", key)
 
 
 def matched(wanted: Text, known: Text) -> Text:

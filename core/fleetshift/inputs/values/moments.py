@@ -15,7 +15,7 @@ from fleetshift.settings.reading import DateOrder
 
 DAY = 86_400.0
 _EARLIEST, _LATEST = 631_152_000, 4_133_980_800  # 1990 and 2101 in seconds since 1970
-_SERIAL_OF_1970 = 25_569
+_SERIAL_OF_1970, _DAYS_TO_1904 = 25_569, 1462
 _CLOCK = (
     r"(?i)^(?P<before>|.*?[^\d:])(?P<hour>\d{1,2})[:h](?P<minute>\d\d?)(?::(?P<second>\d\d?(?:[.,]\d+)?))?"
     r"[\s\x{a0}\x{202f}]*(?:(?P<half>[ap])\.?\s?m\b\.?)?(?P<after>.*)$"
@@ -58,6 +58,13 @@ class ParsedTimes:
         impossible = (seconds < _EARLIEST) | (seconds >= _LATEST)
         return np.where(impossible, np.nan, seconds) if impossible.any() else seconds
 
+    def plain_ends(self) -> list[WrittenDate]:
+        """The first and last day, where the times were not spelled with dates."""
+        if self.dates or not np.isfinite(seconds := self.since_1970("day-first")).any():
+            return []
+        ends = (np.nanmin(seconds), np.nanmax(seconds))
+        return [written_date(str(np.datetime64(int(end // DAY), "D")), "") for end in ends]
+
     def later_by(self, seconds: NDArray[np.float64]) -> "ParsedTimes":
         return replace(self, seconds=self.seconds + seconds)
 
@@ -66,7 +73,7 @@ class ParsedTimes:
         return self.later_by(seconds - self.seconds % DAY)
 
 
-def moments(cells: Column) -> ParsedTimes:
+def moments(cells: Column, *, from_1904: bool = False) -> ParsedTimes:
     """Read each cell by its own spelling, so that a column may mix them."""
     if cells.dtype.kind == "M":
         stamps = cells if cells.dt.tz is None else cells.dt.tz_convert(None)
@@ -86,6 +93,7 @@ def moments(cells: Column) -> ParsedTimes:
     seconds, absolute = np.full(len(cells), np.nan), np.zeros(len(cells), bool)
     numeric, spelled = counted.to_numpy(), (cells.notna() & ~counted).to_numpy()
     seconds[numeric], absolute[numeric] = _from_number(np.asarray(numbers(cells[numeric]), float))
+    seconds[numeric & ~absolute] += from_1904 * _DAYS_TO_1904 * DAY
     clock, around = _split(cells[spelled])
     codes, distinct = pd.factorize(around)
     dates = tuple(written_date(*text.split("\0", 1)) for text in distinct.tolist())

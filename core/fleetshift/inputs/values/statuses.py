@@ -28,7 +28,8 @@ _PATTERNS = {
     r"|entretien|taller|averi|officina|guast|oficina|avaria|onderhoud|werkplaats|serwis|napraw|warsztat"
     r"|awari|uszkodz|verkst|vaerkst|huol[lt]|oprav|poruch",
     "negated": r"\b(not|non|no|nicht|niet|nie|nao|ikke|inte|ei)\b|\bun(avail|rent|reserv|book|occup)",
-    "on offer": r"^(avail|ready|free|frei|bereit|dispon|libre)\w* (for|to|zu[rm]|fur|a|en|pour|para|per)\b",
+    "on offer": r"^(avail|ready|deployed|free|frei|bereit|dispon|libre)\w*"
+    r" (for|to|zu[rm]|fur|a|en|pour|para|per)\b",
     "rented": r"rented|renting|\b(rental|trip|ride)\b(?! (end|compl|finish))|ontrip|\bhired?\b|\bin ?use\b"
     r"|riding|driving|^moving|^stopped$|stopover|occup|ocupad|busy|(?<!charging )paus[ea]|reserv|booked"
     r"|booking|with (a )?(customer|client|member|user)"
@@ -45,6 +46,17 @@ _PATTERNS = {
     "combustion": r"hybrid|phev|petrol|gasol|diesel|benzin|benzyn|essence|combust|verbrenn|thermi|spalin"
     r"|^(ce|ice|gas|super|fuel|cng|lpg)\b|\b(non|not)\b",
     "electric": r"ele[ck]tr|elettr|batter|strom|^(e|ed|ev|bev|el)\b",
+}
+_FUELS = {
+    kind: re.compile(rf"({names})( ?(stations?|cars?|vehicles?|pumps?|fuel|\d+))?")
+    for kind, names in {
+        "electric": r"ele[ck]|ele[ck]tr\w*|elettr\w*|eletr\w*|strom|b?ev|(ev |electric )?charg(ing|ers?)"
+        r"|lade\w+",
+        "combustion": r"[cl]ng|[cl]pg|gnv|gpl|glp|gnc|gnl|e ?85|b ?20|bd|rd|hy|h2|hvo|adblue|fuel|petrol|gas"
+        r"|(bio|renewable )?diesel|gasol\w+|gazole|ben[zs][iy]n\w?|essence|(bio)?[em]+th?an\w*|propane?"
+        r"|(auto|erd|bio|fl[a-z]+|(compressed |liquefied )?natural )gas|h[yi]drog\w+|idrogeno|wasserstoff"
+        r"|waterstof|tankstelle|hybrid|combustion",
+    }.items()
 }
 _COMPILED = {meaning: re.compile(pattern) for meaning, pattern in _PATTERNS.items()}
 
@@ -63,3 +75,10 @@ def car_status(value: str) -> str | None:
     order = "out of service", "negated", "on offer", "rented", "unavailable", "charging", "available"
     found = meaning(value, *order)
     return "unavailable" if found == "negated" else "available" if found == "on offer" else found
+
+
+def fuel(value: str) -> str | None:
+    """Electric or combustion, if the text is a fuel's bare name. In a list of fuels, electric wins."""
+    names = [phrase(name) for name in re.split(r"[,;/|+]", value)]
+    kinds = {next((kind for kind, known in _FUELS.items() if known.fullmatch(name)), None) for name in names}
+    return "electric" if "electric" in kinds else "combustion" if "combustion" in kinds else None
