@@ -12,10 +12,13 @@ from fleetshift.history.city import build_city
 from fleetshift.history.fleet import fleet_state
 from fleetshift.history.periods import Period
 from fleetshift.inputs.read import read_inputs
+from fleetshift.pages import data, demand
 from fleetshift.pipeline import Pipeline
 from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
-from tests.inputs.polled import CARS, POLLS, as_csv, away, three_trips
+from fleetshift.workspace.loading import load, take_in
+from fleetshift.workspace.setup import Setup
+from tests.inputs.polled import CARS, POLLS, THREE_TRIPS, as_csv, away, three_trips, trips_of
 
 SETTINGS = Settings().changed(zones={"count": 2})
 
@@ -85,3 +88,24 @@ def test_rotating_ids_give_returns_but_no_revenue_and_no_plan():
     assert zones["returns"].sum() > 0 and zones["revenue"].isna().all()
     with pytest.raises(InputError, match="need trips"):
         Pipeline(city).plan(SETTINGS)
+
+
+def test_a_workspace_takes_in_one_more_poll_but_no_log_beside_exports():
+    def setup(*files):
+        return Setup({"bookings": files}, SETTINGS)
+
+    log = three_trips()
+    saved, poll = (
+        setup(as_csv(log[log["time"] < POLLS[36]])),
+        as_csv(log[log["time"] == POLLS[36]], "new.csv"),
+    )
+    assert trips_of(take_in(setup(poll), saved).read()) == THREE_TRIPS
+    with pytest.raises(InputError, match="cannot extend"):
+        take_in(saved, setup(as_csv(saved.read().bookings.table, "export.csv")))
+
+
+@pytest.mark.parametrize(("ids", "caveats"), [(lambda log: log, 0), (rotated, 1)])
+def test_the_pages_say_what_the_log_allows(ids, caveats):
+    loaded = load(Setup({"bookings": (as_csv(ids(three_trips())),)}, SETTINGS))
+    assert "covers only 3.9 hours" in data.short_log_warning(loaded)
+    assert len(demand.history(loaded, SETTINGS).caveats) == caveats

@@ -93,7 +93,7 @@ def _unseen_cars(vehicle_ids: "pd.Series[str]") -> float:
 
 def _obstacle(city: City, bookings: float, unseen_cars: float) -> str | None:
     instead = "so the bookings are shown as the least that demand can be."
-    if not city.bookings.has_vehicle_ids and not city.bookings.log:
+    if not city.bookings.knows_supply:
         return f"Without vehicle ids nothing tells where cars stood, {instead} Add a column of vehicle ids."
     if bookings < FEWEST_BOOKINGS:
         return f"Missed demand needs at least {FEWEST_BOOKINGS} bookings, {instead} Add a week or more."

@@ -127,6 +127,11 @@ class Bookings:
         return bool(self.table["vehicle_id"].notna().any())
 
     @property
+    def knows_supply(self) -> bool:
+        """Whether anything tells where cars stood."""
+        return self.log is not None or self.has_vehicle_ids
+
+    @property
     def has_trips(self) -> bool:
         """False for a log that cannot join pick-ups to drop-offs."""
         return self.log is None or self.log.has_trips

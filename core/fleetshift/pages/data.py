@@ -8,6 +8,7 @@ import pandas as pd
 import tomli_w
 
 from fleetshift.inputs.columns.fields import FIELDS, setting_key
+from fleetshift.inputs.polls.notes import on_length
 from fleetshift.inputs.report import FileReport, ReadingError
 from fleetshift.pages.request import Request
 from fleetshift.pages.session import Session
@@ -23,6 +24,7 @@ class Overview:
     headline: str
     summary: dict[str, Any]
     """As `fleetshift inspect` prints it."""
+    has_trips: bool
     set_aside: pd.DataFrame
     notes: list[str]
     first: pd.DataFrame
@@ -71,6 +73,12 @@ def overview(loaded: Loaded) -> Overview:
     return loaded.history.remember(Overview, lambda: _overview(loaded))
 
 
+def short_log_warning(loaded: Loaded) -> str | None:
+    """What a position log of under a week allows, for the pages that lean on it."""
+    log = loaded.inputs.bookings.log
+    return next(iter(on_length(log)), None) if log else None
+
+
 def corrections(session: Session) -> Corrections:
     """To the files that are loaded."""
     return Corrections(Request(session.setup, session.made_up), _choices(session.data.inputs.files))
@@ -102,9 +110,10 @@ def _overview(loaded: Loaded) -> Overview:
     return Overview(
         headline=inputs.bookings.headline,
         summary=inputs.bookings.summary(),
+        has_trips=inputs.bookings.has_trips,
         set_aside=inputs.bookings.set_aside,
         notes=notes,
-        first=inputs.bookings.table.head(5),
+        first=inputs.bookings.table.head(5).dropna(axis="columns", how="all"),
         starts=rentals.iloc[:: len(rentals) // MOST_STARTS + 1],
         area_inferred=inputs.area is None,
         sites={

@@ -43,7 +43,11 @@ class When:
 class History:
     first_day: date
     last_day: date
-    has_vehicle_ids: bool
+    knows_supply: bool
+    """Whether the history tells where cars stood."""
+    has_trips: bool
+    caveats: list[str]
+    """What a position log without trips cannot show."""
     overall: pd.DataFrame
     """As `overall_measures`."""
     daily: pd.DataFrame
@@ -106,12 +110,20 @@ def _history(city: City, settings: Settings) -> History:
     return History(
         first_day=city.first.date(),
         last_day=city.last.date(),
-        has_vehicle_ids=city.bookings.has_vehicle_ids,
+        knows_supply=city.bookings.knows_supply,
+        has_trips=city.bookings.has_trips,
+        caveats=_caveats(city),
         overall=measures.overall_measures(city, settings),
         daily=daily,
         whole_days=daily["hours"] >= measures.WHOLE_DAY_HOURS,
         usual=mornings if measures.observed_days(city, mornings.period) else When("All days", 0, 24),
     )
+
+
+def _caveats(city: City) -> list[str]:
+    if (log := city.bookings.log) is None or log.has_trips:
+        return []
+    return [f"{log.why_no_trips} Pick-ups count as bookings. Utilisation, revenue and flows need trips."]
 
 
 def _places(city: City, settings: Settings, when: When) -> Places:
@@ -126,7 +138,7 @@ def _places(city: City, settings: Settings, when: When) -> Places:
     onward = flows.groupby("origin").head(BUSIEST_DESTINATIONS).groupby("origin")["to_zone"].agg(", ".join)
     zones = measures.zone_measures(city, period, settings).assign(zone=centres["zone"], destinations=onward)
     observed = measures.observed_days(city, period) > 0
-    if observed and city.bookings.has_vehicle_ids:
+    if observed and city.bookings.knows_supply:
         zones = zones.join(categories(city, period, settings).zones[["category", "stock"]])
     return Places(
         f"On {when}, {_finding(zones)}." if observed else f"The history holds no time on {when}.",

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
+from fleetshift.pages.data import short_log_warning
 from fleetshift_dashboard import navigation, page, screen, state
 from fleetshift_dashboard.formats import literal
 from fleetshift_dashboard.options import in_page_words
@@ -38,6 +39,8 @@ def _show() -> None:
             with st.container(border=True):
                 loading.show_refusal()
                 navigation.link("data", "Correct it on the Data page")
+        if ready and current.url_path != "data" and (warning := short_log_warning(state.loaded())):
+            page.warning(warning)
         while tab.messages:
             st.toast(literal(in_page_words(tab.messages.pop(0))), duration="long")
     if ready:

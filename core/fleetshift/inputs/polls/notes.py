@@ -19,7 +19,7 @@ def log_notes(bookings: Bookings, left_out: Sequence[str]) -> list[str]:
     assert log is not None
     if bookings.table.empty:
         raise InputError(_no_booking(log))
-    notes = [_what_it_tells(log), *_on_length(log)]
+    notes = [_what_it_tells(log), *on_length(log)]
     if log.minutes_apart >= COARSE_MINUTES:
         notes.append(
             f"Polls are about {number(log.minutes_apart, 0)} minutes apart. Times are only that exact, and a "
@@ -60,7 +60,8 @@ def _what_it_tells(log: PositionLog) -> str:
     return f"{log.why_no_trips} Each pick-up counts as a booking, though some may be by staff. {NEEDS_TRIPS}"
 
 
-def _on_length(log: PositionLog) -> list[str]:
+def on_length(log: PositionLog) -> list[str]:
+    """What a log of under a week allows."""
     hours = log.hours
     if hours >= WEEK_HOURS:
         return []

@@ -12,7 +12,7 @@ from fleetshift_dashboard.options import CONTROLS
 from fleetshift_dashboard.shell import loading
 
 PURPOSES = {
-    "bookings": "The only file that is needed. Next week's export extends the history.",
+    "bookings": "All that is needed: an export, or a log of where the free cars stood. Later ones extend it.",
     "fleet": "Where each car stands now. Without it, cars stand where the history leaves them.",
     "area": "Where cars may park: GeoJSON, KML, GeoPackage or a zipped shapefile. Otherwise inferred.",
     "chargers": "Charging sites. Without them, no recharging is planned.",

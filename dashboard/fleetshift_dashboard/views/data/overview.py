@@ -13,22 +13,45 @@ MAP_SHARE = 0.58
 
 
 def figures(read: Overview) -> None:
+    page.figures(_log_figures(read) if "log" in read.summary else _export_figures(read))
+
+
+def _log_figures(read: Overview) -> list[Figure]:
+    summary, log = read.summary, read.summary["log"]
+    apart = f"Every {formats.duration(log['minutes_apart'])}; times in {summary['timezone']}"
+    found = [
+        Figure("Bookings found", formats.number(summary["bookings"]), note="Cars that left and came back"),
+        Figure("Vehicles", formats.number(summary["vehicles"]), note="Seen in the polls"),
+    ]
+    if not read.has_trips:
+        found = [
+            Figure("Pick-ups", formats.number(summary["bookings"]), note="They count as bookings"),
+            Figure("Drop-offs", formats.number(log["drop_offs"]), note="Not joined to pick-ups"),
+        ]
+    faults = "Set aside" if log["broken_polls"] else "All could be read"
+    faults += f"; {formats.counted(len(log['gaps']), 'gap')} in the log" * bool(log["gaps"])
+    return [
+        Figure("Polls read", formats.number(log["polls"]), note=apart),
+        *found,
+        Figure("Broken polls", formats.number(len(log["broken_polls"])), note=faults),
+    ]
+
+
+def _export_figures(read: Overview) -> list[Figure]:
     rows, kept, vehicles, timezone = (
         read.summary[name] for name in ("rows", "bookings", "vehicles", "timezone")
     )
     files = formats.counted(len(state.tab().setup.files["bookings"]), "file")
-    page.figures(
-        [
-            Figure("Rows read", formats.number(rows), note=f"{files}; times in {timezone}"),
-            Figure("Bookings kept", formats.number(kept), note=formats.percent(kept / rows, 1)),
-            Figure("Set aside", formats.number(rows - kept), note="Each with its reason"),
-            Figure(
-                "Vehicles",
-                formats.number(vehicles),
-                note="Seen in the bookings" if vehicles else "The export has no ids",
-            ),
-        ]
-    )
+    return [
+        Figure("Rows read", formats.number(rows), note=f"{files}; times in {timezone}"),
+        Figure("Bookings kept", formats.number(kept), note=formats.percent(kept / rows, 1)),
+        Figure("Set aside", formats.number(rows - kept), note="Each with its reason"),
+        Figure(
+            "Vehicles",
+            formats.number(vehicles),
+            note="Seen in the bookings" if vehicles else "The export has no ids",
+        ),
+    ]
 
 
 def show(read: Overview) -> None:
@@ -45,7 +68,7 @@ def show(read: Overview) -> None:
             page.notes(read.notes)
     page.section("The first bookings, as they were understood")
     first = read.first
-    times = {name: first[name].map(formats.moment) for name in ("start_time", "end_time")}
+    times = {name: first[name].map(formats.moment) for name in ("start_time", "end_time") if name in first}
     st.dataframe(
         first.assign(**times).rename(columns=lambda name: name.replace("_", " ").capitalize()),
         hide_index=True,
@@ -54,16 +77,18 @@ def show(read: Overview) -> None:
 
 
 def _set_aside(read: Overview) -> None:
-    aside = read.set_aside
+    reasons, is_log = read.summary["set_aside"], "log" in read.summary
     page.section(
-        "Set aside", "These rows are not counted as bookings." if len(aside) else "No row was set aside."
+        "The log's other rows" if is_log else "Set aside",
+        "These rows are not counted as bookings." if reasons else "No row was set aside.",
     )
-    if len(aside):
-        counts = (
-            pd.Series(read.summary["set_aside"]).rename(str.capitalize).rename_axis("Reason").rename("Rows")
+    if reasons:
+        counts = pd.Series(reasons).rename(lambda why: why[0].upper() + why[1:]).rename_axis("Reason")
+        st.table(counts.map(formats.number).reset_index(name="Rows"), hide_index=True, border="horizontal")
+    if len(read.set_aside):
+        page.table_downloads(
+            "Absences that were no booking" if is_log else "These rows", "set-aside", read.set_aside
         )
-        st.table(counts.map(formats.number).reset_index(), hide_index=True, border="horizontal")
-        page.table_downloads("These rows", "set-aside", aside)
 
 
 def _preview(read: Overview) -> None:

@@ -13,6 +13,7 @@ from fleetshift_dashboard.views.demand import coming_days, history_charts, place
 
 LAYERS = ["Zones", "Bookings", "Idle time", "Revenue", "Missed demand", "Flows"]
 NEED_IDS = ("Zones", "Idle time", "Missed demand")
+NEED_TRIPS = ("Revenue", "Flows")
 NO_IDS = (
     "The bookings have no vehicle ids, so they do not tell where cars stood. Idle time, utilisation, the "
     "zones' balance and missed demand need them."
@@ -25,8 +26,9 @@ def show() -> None:
     span = f"{formats.day(history.first_day)} to {formats.day(history.last_day)}"
     page.heading("Demand", f"Where and when cars were booked, {span}")
     top = st.container()
-    if not history.has_vehicle_ids:
+    if not history.knows_supply:
         page.needs(NO_IDS)
+    page.notes(history.caveats)
     when = _when(history.usual)
     places = demand.places(loaded, settings, when)
     with top:
@@ -34,7 +36,7 @@ def show() -> None:
         _figures(history.overall)
     map_column, zone_column = st.columns([place_map.MAP_SHARE, 1 - place_map.MAP_SHARE])
     with map_column:
-        clicked = _map(places, when, history.has_vehicle_ids)
+        clicked = _map(places, when, history)
     with zone_column, st.container(border=True):
         zone = zone_panel.show(places.zones, clicked)
     _charts(history, zone)
@@ -68,6 +70,8 @@ def _figures(overall: pd.DataFrame) -> None:
     def figure(name: str, label: str, value: str, help: str) -> Figure:
         change = overall["change"][name]
         trend = "" if pd.isna(change) else f"{formats.percent(change, 1, signed=True)} on the week before"
+        if pd.isna(overall["value"][name]):
+            return Figure(label, value, note="Not in this history", help=help)
         return Figure(label, value, "measured", trend, help)
 
     value = overall["value"]
@@ -101,8 +105,11 @@ def _figures(overall: pd.DataFrame) -> None:
     )
 
 
-def _map(places: Places, when: When, has_vehicle_ids: bool) -> int | None:
-    offered = [name for name in LAYERS if has_vehicle_ids or name not in NEED_IDS]
+def _map(places: Places, when: When, history: History) -> int | None:
+    lacking = NEED_IDS * (not history.knows_supply) + NEED_TRIPS * (not history.has_trips)
+    if history.knows_supply and not history.has_trips and pd.isna(history.overall["value"]["idle_minutes"]):
+        lacking += ("Idle time",)
+    offered = [name for name in LAYERS if name not in lacking]
     layer = st.pills(
         "Show",
         offered,
