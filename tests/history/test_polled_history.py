@@ -16,7 +16,8 @@ from fleetshift.pages import data, demand
 from fleetshift.pipeline import Pipeline
 from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
-from fleetshift.workspace.loading import load, take_in
+from fleetshift.workspace.adding import take_in
+from fleetshift.workspace.loading import load
 from fleetshift.workspace.setup import Setup
 from tests.inputs.polled import CARS, POLLS, THREE_TRIPS, as_csv, away, three_trips, trips_of
 
@@ -97,10 +98,10 @@ def test_a_workspace_takes_in_one_more_poll_but_no_log_beside_exports():
     log = three_trips()
     saved, poll = (
         setup(as_csv(log[log["time"] < POLLS[36]])),
-        as_csv(log[log["time"] == POLLS[36]], "new.csv"),
+        as_csv(log[log["time"] == POLLS[36]]),
     )
     assert trips_of(take_in(setup(poll), saved).read()) == THREE_TRIPS
-    with pytest.raises(InputError, match="cannot extend"):
+    with pytest.raises(InputError, match="cannot form one history"):
         take_in(saved, setup(as_csv(saved.read().bookings.table, "export.csv")))
 
 

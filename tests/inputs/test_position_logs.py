@@ -259,3 +259,17 @@ def test_real_series(path, polls, vehicles, first, centre, broken):
     log = summary["log"]
     assert (log["polls"], summary["vehicles"], len(log["broken_polls"])) == (polls, vehicles, broken)
     assert log["first_poll"].startswith(first) and summary["centre"] == pytest.approx(centre, abs=0.01)
+
+
+def test_a_feed_gives_engines_and_levels_by_its_vehicle_types():
+    log = three_trips()
+    files = gbfs_polls(log.assign(vehicle_type_id="zoe", current_range_meters=log["fuel"] * 3000))
+    zoe = {
+        "vehicle_type_id": "zoe",
+        "form_factor": "car",
+        "propulsion_type": "electric",
+        "max_range_meters": 3e5,
+    }
+    files["vehicle_types.json"] = json.dumps({"data": {"vehicle_types": [zoe]}}).encode()
+    table = read_inputs(zipped(files)).bookings.table
+    assert table["end_level"].tolist() == [57, 60, 56] and table["electric"].all()

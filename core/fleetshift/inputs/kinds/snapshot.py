@@ -66,7 +66,7 @@ def _fleet(
             "lat": np.where(placed, lat, np.nan),
             "lon": np.where(placed, lon, np.nan),
             "electric": electric,
-            "level": level.fillna(_level_by_range(columns)),
+            "level": level.fillna(level_by_range(columns)),
             "plugged_in": plugged_in,
             "idle_since": _idle_since(columns, bookings.timezone),
             "address": addresses(columns),
@@ -87,7 +87,7 @@ def _metres(columns: MappedTable, name: str) -> Numbers:
     return metres.where(metres >= 0)
 
 
-def _level_by_range(columns: MappedTable) -> Numbers:
+def level_by_range(columns: MappedTable) -> Numbers:
     full = _metres(columns, "max_range_meters")
     return (100 * _metres(columns, "current_range_meters") / full.where(full > 0)).clip(upper=100)
 

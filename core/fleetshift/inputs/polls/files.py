@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
@@ -12,6 +13,8 @@ from fleetshift.inputs.columns.mapped_table import MappedTable
 from fleetshift.inputs.files.contents import tables_in
 from fleetshift.inputs.files.table import Table
 from fleetshift.inputs.files.unpack import first_bytes, is_archive, load, unpacked
+from fleetshift.inputs.gbfs.feed import Feed, FeedFile
+from fleetshift.inputs.gbfs.vehicles import vehicle_table
 from fleetshift.inputs.kinds.places import POSITION
 from fleetshift.inputs.kinds.trips import needs
 from fleetshift.inputs.source import Source, Upload
@@ -37,13 +40,16 @@ class Batch:
     parts: list[pd.DataFrame] = field(default_factory=list)
     headers: list[dict[str, str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    """Of the first table that has any, as the others would say the same."""
+    fields: dict[str, str] = field(default_factory=dict)
 
     def add(self, table: Table) -> None:
         self.names.append(table.name)
         self.sizes.append(len(table.cells))
         self.parts.append(table.cells)
         self.headers.append(table.metadata)
-        self.notes += table.notes
+        self.notes = self.notes or table.notes
+        self.fields |= table.fields
 
     def joined(self) -> Table:
         """One table, in which what a file states beside its records is a column. The parts are let go."""
@@ -53,7 +59,7 @@ class Batch:
         for name in stated.columns[stated.nunique() > 1]:
             cells[name] = stated[name].repeat(self.sizes).array
         more = f" and {len(parts) - 1:,} more" * (len(parts) > 1)
-        return Table(self.names[0] + more, cells, self.notes[:_FILES_TO_TRY])
+        return Table(self.names[0] + more, cells, self.notes, fields=self.fields)
 
 
 @dataclass(eq=False)
@@ -61,6 +67,8 @@ class LogFiles:
     batches: list[Batch] = field(default_factory=list)
     others: list[str] = field(default_factory=list)
     """The files that hold no poll."""
+    exports: list[str] = field(default_factory=list)
+    """Some of those, which hold bookings."""
     broken: dict[str, str] = field(default_factory=dict)
     stations: pd.DataFrame | None = None
     """The list that was given, or else found among the files."""
@@ -72,10 +80,8 @@ def look_like_polls(sources: Sequence[Source], choices: Reading) -> bool:
     It saves trying thousands of polls as bookings first.
     """
     files = [file for source in sources for file in load(source)]
-    if len(files) == 1:
-        head = first_bytes(files[0], _LINE_BYTES)
-        if not is_archive(head) and not _LIST_OF_RECORDS.match(head):
-            return False
+    if not _may_be_many(files):
+        return False
     broken: dict[str, str] = {}
     by_name: dict[str, list[Upload]] = {}
     for member in _members(files, broken):
@@ -84,10 +90,8 @@ def look_like_polls(sources: Sequence[Source], choices: Reading) -> bool:
         if len(alike := by_name.setdefault(name_pattern(member.name), [])) < 2:
             alike.append(member)
     some = [member for alike in islice(by_name.values(), _FILES_TO_TRY) for member in alike]
-    return len(some) + len(broken) > 1 and all(
-        MappedTable(table, "bookings", choices).lacking(needs(with_stations=True))
-        for member in some
-        for table in _tables(member, choices, broken)
+    return len(some) + len(broken) > 1 and not any(
+        _holds_bookings(table, choices) for member in some for table in _tables(member, choices, broken)
     )
 
 
@@ -100,6 +104,9 @@ def log_files(files: list[Upload], choices: Reading, progress: Progress) -> LogF
     def sorted_in(table: Table) -> tuple[Batch, list[str]] | None:
         """Its batch, and the columns that are not worth their memory, such as links."""
         columns = MappedTable(table, "log", choices)
+        if _holds_bookings(table, choices):
+            found.exports.append(table.name)
+            return None
         if columns.lacking(LOG_NEEDS):
             return None
         chosen = columns.report().chosen
@@ -107,10 +114,11 @@ def log_files(files: list[Upload], choices: Reading, progress: Progress) -> LogF
         batch = batches.setdefault(tuple(map(chosen.get, _TELLING)), Batch())
         return batch, [name for name in long if name not in chosen.values()]
 
+    facts = _facts_of_the_feed(files, choices)
     for number, member in enumerate(_members(files, found.broken)):
         progress.report(number / (number + 200), f"Reading {member.name}")
         before = rows
-        for table in _tables(member, choices, found.broken):
+        for table in _tables(member, choices, found.broken, facts):
             layout = tuple(table.cells.columns)
             if layout not in layouts and not table.cells.empty:
                 layouts[layout] = sorted_in(table)
@@ -122,7 +130,8 @@ def log_files(files: list[Upload], choices: Reading, progress: Progress) -> LogF
     found.batches = list(batches.values())
     usual = {name_pattern(name) for batch in found.batches for name in batch.names}
     found.broken |= {name: "lists no vehicle" for name in found.others if name_pattern(name) in usual}
-    found.others = [name for name in found.others if name not in found.broken]
+    known = {*found.broken, *(each.name for each in facts)}
+    found.others = [name for name in found.others if name not in known]
     return found
 
 
@@ -157,8 +166,38 @@ def _members(files: list[Upload], broken: dict[str, str]) -> Iterator[Upload]:
             yield member
 
 
-def _tables(member: Upload, choices: Reading, broken: dict[str, str]) -> list[Table]:
+def _holds_bookings(table: Table, choices: Reading) -> bool:
+    return not MappedTable(table, "bookings", choices).lacking(needs(with_stations=True))
+
+
+def _may_be_many(files: list[Upload]) -> bool:
+    head = first_bytes(files[0], _LINE_BYTES)
+    return len(files) > 1 or is_archive(head) or bool(_LIST_OF_RECORDS.match(head))
+
+
+def _facts_of_the_feed(files: list[Upload], choices: Reading) -> list[FeedFile]:
+    """The first GBFS file of vehicle types, which every poll needs."""
+    for member in _members(list(files), {}) if _may_be_many(files) else ():
+        if b'"vehicle_types"' in member.data[:1000]:
+            with suppress(InputError):
+                return Feed.among([member], choices.encoding).of_kind("vehicle_types")
+    return []
+
+
+def _tables(
+    member: Upload, choices: Reading, broken: dict[str, str], facts: Sequence[FeedFile] = ()
+) -> list[Table]:
     try:
+        if re.search(rb'"(bikes|vehicles)"', member.data[:1000]):
+            polls = [
+                poll for poll in Feed.among([member], choices.encoding).of_kind("vehicles") if poll.records
+            ]
+            if (
+                len(polls) == 1
+                and polls[0].last_updated
+                and (table := vehicle_table(Feed([*facts, *polls]), choices.vehicle_type))
+            ):
+                return [table]
         return list(tables_in([member], choices, [], Progress()))
     except limits.LimitError:
         raise

@@ -44,6 +44,11 @@ def read_log(importer: Importer, sources: Sequence[Source], stations: pd.DataFra
     if bookings is None:
         del importer.notes[notes:], importer.reports[reports:]
         return None
+    if found.exports:
+        raise InputError(
+            f"{found.exports[0]} holds bookings, and {importer.reports[-1].name} is a position log. The two "
+            "cannot form one history: give one kind alone, or each a workspace of its own."
+        )
     importer.notes[notes:notes] = log_notes(bookings, found.others)
     return bookings
 

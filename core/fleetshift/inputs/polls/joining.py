@@ -27,11 +27,11 @@ def all_sightings(
             columns = MappedTable(lists[0][1].table, "stations", importer.choices)
             stations = read_stations(columns)
     found.stations = stations
-    tables.sort(key=lambda each: "count" not in each[1])
+    tables.sort(key=lambda each: "count" in each[1])
     frames: list[pd.DataFrame] = []
     timezone = ""
     while tables:
-        batch, columns = tables.pop()
+        batch, columns = tables.pop(0)
         columns.date_order = importer.date_order
         beside_vehicles = bool(frames) and "count" in columns and "count" not in frames[0]
         read = None if beside_vehicles else read_sightings(columns, batch, stations)

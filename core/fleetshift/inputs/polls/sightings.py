@@ -8,9 +8,11 @@ from numpy.typing import NDArray
 
 from fleetshift.inputs.columns.contents import Sample
 from fleetshift.inputs.columns.mapped_table import MappedTable
+from fleetshift.inputs.files.table import unique_names
 from fleetshift.inputs.kinds import trip_labels, units
 from fleetshift.inputs.kinds.places import POSITION, are_swapped, filled_from_stations, positions
 from fleetshift.inputs.kinds.sites import addresses
+from fleetshift.inputs.kinds.snapshot import level_by_range
 from fleetshift.inputs.kinds.station_keys import stations_of
 from fleetshift.inputs.kinds.vehicles import own_ids
 from fleetshift.inputs.polls.distinct import distinct
@@ -49,7 +51,9 @@ def read_sightings(
     if city is None:
         raise _without_positions(columns, stations)
     files = np.arange(len(batch.names), dtype=np.min_scalar_type(-len(batch.names)))
-    rows["file"] = pd.Categorical.from_codes(np.repeat(files, batch.sizes), pd.Index(batch.names))
+    rows["file"] = pd.Categorical.from_codes(
+        np.repeat(files, batch.sizes), pd.Index(unique_names(batch.names))
+    )
     rows |= {"time": time, "lat": lat, "lon": lon} | ({} if "count" in rows else _details(columns))
     return pd.DataFrame(rows, copy=False), timezone
 
@@ -136,7 +140,9 @@ def _details(columns: MappedTable) -> dict[str, Any]:
     if "range" in columns:
         codes, few = distinct(columns, "range")
         reach = few.numbers("range").to_numpy(np.float32)[codes]
-        if (reach > 0).any():
+        if "level" not in rows and "max_range_meters" in columns.table.cells:
+            rows["level"] = level_by_range(columns).to_numpy(np.float32)
+        elif (reach > 0).any():
             rows["range"] = reach * np.float32(100 / np.quantile(reach[reach > 0][:SAMPLE_ROWS], 0.99))
     if "address" in columns:
         codes, few = distinct(columns, "address", "house_number")
