@@ -9,6 +9,7 @@ import pyarrow as pa
 from fleetshift.domain.fleet import FleetState
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.columns.mapped_table import MappedTable
+from fleetshift.inputs.corrections import with_corrections
 from fleetshift.inputs.files.table import unique_names
 from fleetshift.inputs.importer import Importer
 from fleetshift.inputs.kinds.station_keys import station_keys
@@ -41,7 +42,8 @@ def read_history(importer: Importer, sources: Sequence[Source], stations: pd.Dat
     del parts, frames
     for name in rows.columns.intersection(["electric", "priority"]):
         rows[name] = rows[name].fillna(False).astype(bool)
-    return Bookings.from_table(rows, importer.choices.timezone or timezone_at(*busiest_start(rows)))
+    bookings = Bookings.from_table(rows, importer.choices.timezone or timezone_at(*busiest_start(rows)))
+    return with_corrections(bookings, importer.notes)
 
 
 def check_history(importer: Importer, bookings: Bookings) -> None:
