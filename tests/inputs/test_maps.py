@@ -125,6 +125,7 @@ def test_a_swapped_or_self_crossing_polygon_is_mended():
         (geojson((shapely.box(13.3, 52.4, 13.5, 52.6), {})), "misses the bookings"),
         (geojson((CITY, {"name": "forbidden"})), "lets no car be left where the bookings start"),
         (geojson((PARK.centroid, {})), "no polygon"),
+        (geojson((CITY, {}), (shapely.box(11.55, 48.13, 11.56, float("inf")), {})), "is no number"),
         (geojson((shapely.box(5, 45, 15, 55), {})), "200,000 hexagons"),
         (typed('{"type": "Polygon", "coordinates": [[[1, 2]]]}'), "not valid GeoJSON"),
         (typed("<kml><Placemark>"), "damaged"),

@@ -53,11 +53,13 @@ def test_only_a_trip_with_a_customer_is_a_rental(kind, rentals):
     assert len(read(page(trip(0, 20), trip(30, 50, trip_type=kind))).bookings.table) == rentals
 
 
-@pytest.mark.parametrize(("currency", "amount"), [("JPY", 1250), ("EUR", 12.5), (None, 12.5), ("KWD", 1.25)])
+@pytest.mark.parametrize(
+    ("currency", "amount"), [("JPY", 1250), (" jpy ", 1250), ("EUR", 12.5), (None, 12.5), ("KWD", 1.25)]
+)
 def test_a_cost_is_in_the_smallest_unit_of_its_currency(currency, amount):
     inputs = read(page(trip(0, 20, actual_cost=1250, standard_cost=2000, currency=currency)))
     assert inputs.bookings.table["revenue"].tolist() == [amount]
-    assert f"smallest unit of {currency or 'USD'}" in " ".join(inputs.notes)
+    assert f"smallest unit of {(currency or 'USD').strip().upper()}" in " ".join(inputs.notes)
 
 
 def test_the_user_may_overrule_the_specification():

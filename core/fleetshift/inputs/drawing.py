@@ -70,7 +70,9 @@ def zones_of(
     name: str, features: list[Feature], city: Position, crs: str | None, notes: list[str]
 ) -> Iterator[Zone]:
     """The features that are surfaces or closed lines. `crs` is for metres whose system is not stated."""
-    features = [each for each in features if np.isfinite(shapely.get_coordinates(each.geometry)).all()]
+    features = [each for each in features if shapely.get_dimensions(each.geometry) > 0]
+    if not all(np.isfinite(shapely.get_coordinates(each.geometry)).all() for each in features):
+        raise InputError(f"{name} has a shape with a coordinate that is no number. Export it again.")
     x, y = shapely.get_coordinates([each.geometry for each in features if not each.crs] or None).T
     unstated = crs_for(x, y, city, crs, name, notes) if are_metres(x, y) else None
     for feature in features:

@@ -110,7 +110,8 @@ def _route_ends(features: Any) -> tuple[dict[str, Any], dict[str, Any]]:
 def _settle_costs(cells: pd.DataFrame, costs: list[str]) -> Unit:
     """Brings the costs to one unit, and names it. Without a currency they are US cents."""
     stated = cells["currency"] if "currency" in cells else pd.Series(None, cells.index, dtype="str")
-    cells["currency"] = stated.str.upper().mask(stated.isna() & cells[costs].notna().any(axis=1), "USD")
+    stated = stated.str.normalize("NFKC").str.upper().str.extract(r"\b([A-Z]{3})\b", expand=False)
+    cells["currency"] = stated.mask(stated.isna() & cells[costs].notna().any(axis=1), "USD")
     decimals = cells["currency"].dropna().map(lambda code: _DECIMALS.get(code, 2))
     if (decimals == 0).all():
         return "whole"
