@@ -123,6 +123,20 @@ def _tar_of_another_api(log):
     return Upload("polls.tgz", packed.getvalue())
 
 
+def _one_document_of_polls_with_places_in_cities(log):
+    def poll(time, cars):
+        places = [
+            {"uid": n, "lat": car.lat, "lng": car.lon, "bikes": 1, "bike_list": [{"number": car.vehicle_id}]}
+            for n, car in enumerate(cars.itertuples())
+        ]
+        return {
+            "fetched_at": time.isoformat(),
+            "cities": [{"lat": 48.1351, "lng": 11.5821, "places": places}],
+        }
+
+    return Upload("all.json", json.dumps([poll(*each) for each in log.groupby("time")]).encode())
+
+
 def _exports_that_overlap(log):
     return [as_csv(log[log["time"] <= POLLS[33]], "a.csv"), as_csv(log[log["time"] >= POLLS[20]], "b.csv")]
 
@@ -133,6 +147,7 @@ def _exports_that_overlap(log):
         *(_stamped_row_by_row, _german_by_vehicle, _unknown_names, _utc_without_saying_so),
         *(_rented_cars_listed_as_they_drive, _drives_without_a_status, _dated_by_name_alone),
         *(_a_poll_a_line, _tar_of_another_api, _exports_that_overlap),
+        _one_document_of_polls_with_places_in_cities,
     ],
 )
 def test_every_form_gives_the_same_trips(form):

@@ -44,7 +44,7 @@ class Batch:
     fields: dict[str, str] = field(default_factory=dict)
 
     def add(self, table: Table) -> None:
-        self.names.append(table.name)
+        self.names.append(table.name.removesuffix(f" ({table.path})"))
         self.sizes.append(len(table.cells))
         self.parts.append(table.cells)
         self.headers.append(table.metadata)
@@ -107,11 +107,14 @@ def log_files(files: list[Upload], choices: Reading, progress: Progress) -> LogF
         if _holds_bookings(table, choices):
             found.exports.append(table.name)
             return None
-        if columns.lacking(LOG_NEEDS):
-            return None
         chosen = columns.report().chosen
+        if (
+            columns.lacking(LOG_NEEDS)
+            or {chosen[each] for each in _TELLING if each in chosen} <= table.borrowed
+        ):
+            return None
         long = [each.name for each in columns.samples if each.values.str.len().mean() > _LONGEST_CELL]
-        batch = batches.setdefault(tuple(map(chosen.get, _TELLING)), Batch())
+        batch = batches.setdefault((table.path, *map(chosen.get, _TELLING)), Batch())
         return batch, [name for name in long if name not in chosen.values()]
 
     facts = _facts_of_the_feed(files, choices)
@@ -148,7 +151,7 @@ def _stacked(parts: list[pd.DataFrame]) -> pd.DataFrame:
 
 def name_pattern(name: str) -> str:
     """What the names of a series have in common."""
-    return re.sub(r"\d+| \(.*\)$", "", name.rpartition("/")[2])
+    return re.sub(r"\d+", "", name.rpartition("/")[2])
 
 
 def _members(files: list[Upload], broken: dict[str, str]) -> Iterator[Upload]:
@@ -198,7 +201,10 @@ def _tables(
                 and (table := vehicle_table(Feed([*facts, *polls]), choices.vehicle_type))
             ):
                 return [table]
-        return list(tables_in([member], choices, [], Progress()))
+        by_type = re.search(
+            rb'"num_(bikes|vehicles)_available"', member.data[:1000]
+        )  # GBFS splits its counts.
+        return list(tables_in([member], choices, [], Progress(), look_inside=lambda: not by_type))
     except limits.LimitError:
         raise
     except InputError:

@@ -11,13 +11,16 @@ from fleetshift.inputs.kinds.sites import read_stations
 from fleetshift.inputs.polls.files import LogFiles
 from fleetshift.inputs.polls.sightings import read_sightings
 
+VEHICLES_WEIGHT = 10
+
 
 def all_sightings(
     importer: Importer, found: LogFiles, stations: pd.DataFrame | None
 ) -> tuple[pd.DataFrame, str]:
     """As `read_sightings` gives them; no rows if there are none. Tables that are left out join the `others`.
 
-    A station list among the files places the stations. Vehicles tell more than counts, so they come first.
+    A station list among the files places the stations. Of several lists in a poll, the longest counts, and
+    vehicles go before counts unless they are very few.
     """
     tables = [(batch, MappedTable(batch.joined(), "log", importer.choices)) for batch in found.batches]
     lists = [each for each in tables if _lists_stations(each[1])]
@@ -27,22 +30,24 @@ def all_sightings(
             columns = MappedTable(lists[0][1].table, "stations", importer.choices)
             stations = read_stations(columns)
     found.stations = stations
-    tables.sort(key=lambda each: "count" in each[1])
+    tables.sort(key=lambda each: -len(each[1].index) * (1 if "count" in each[1] else VEHICLES_WEIGHT))
     frames: list[pd.DataFrame] = []
-    timezone = ""
+    timezone, used = "", set[str]()
     while tables:
         batch, columns = tables.pop(0)
         columns.date_order = importer.date_order
-        beside_vehicles = bool(frames) and "count" in columns and "count" not in frames[0]
-        read = None if beside_vehicles else read_sightings(columns, batch, stations)
+        is_spare = bool(frames) and (("count" in columns) != ("count" in frames[0]) or batch.names[0] in used)
+        read = None if is_spare else read_sightings(columns, batch, stations)
         if read is None:
             found.others += batch.names
         else:
+            used.update(batch.names)
             frames.append(read[0])
             timezone = timezone or read[1]
             importer.record(columns)
         del columns, read
     del lists
+    found.others = [name for name in dict.fromkeys(found.others) if name not in used]
     pa.default_memory_pool().release_unused()
     return _joined(frames), timezone
 
