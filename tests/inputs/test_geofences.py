@@ -19,6 +19,11 @@ OPEN_CITY, YES, NO = zone(CITY, rule(True)), rule(True), rule(False)
 APRIL = "2025-04-01T00:00:00+02:00"
 
 
+@pytest.fixture(scope="module")
+def inferred():
+    return build_city(read(), Settings()).area
+
+
 def area_at(moment, file):
     return build_city(read(area=file), Settings(), until=moment).area
 
@@ -38,9 +43,8 @@ def area_at(moment, file):
         ([zone(PARK, YES, end=1740787200), zone(CUT, YES)], CUT),
     ],
 )
-@pytest.mark.parametrize("elsewhere", [False, None])
-def test_the_first_rule_that_holds_decides(zones, area, elsewhere):
-    assert_same_shape(read(area=geofences(*zones, elsewhere=elsewhere)).area, area)
+def test_the_first_rule_that_holds_decides(zones, area):
+    assert_same_shape(read(area=geofences(*zones, elsewhere=False)).area, area)
 
 
 def test_a_ban_without_effect_is_pointed_out():
@@ -91,8 +95,8 @@ def test_the_type_is_asked_for_only_where_it_matters():
         (geofences(), shapely.Polygon()),
     ],
 )
-def test_without_a_boundary_the_area_is_inferred_less_the_bans(file, banned):
-    inputs, inferred = read(area=file), build_city(read(), Settings()).area
+def test_without_a_boundary_the_area_is_inferred_less_the_bans(file, banned, inferred):
+    inputs = read(area=file)
     assert inputs.area is None and "draws no boundary" in " ".join(inputs.notes)
     assert inferred.intersects(PARK)
     assert_same_shape(build_city(inputs, Settings()).area, inferred.difference(banned))

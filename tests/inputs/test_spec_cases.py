@@ -10,7 +10,7 @@ from fleetshift.geography.distance import area_km2
 from fleetshift.geography.parking import Parking
 from fleetshift.history.city import build_city
 from fleetshift.history.fleet import fleet_state
-from fleetshift.inputs.read import read_inputs
+from fleetshift.inputs.read import read_inputs, read_more
 from fleetshift.settings import Settings
 from tests.inputs.samples import read, trips
 from tests.support import shared
@@ -73,13 +73,13 @@ def test_areas_without_a_boundary(path, allowed):
     ],
 )
 def test_snapshots(path, levels, electric):
-    cars = fleet_state(city(), Settings(), read(JULY, fleet=case(path)).fleet).cars
+    cars = fleet_state(city(), Settings(), read_more(city().inputs, fleet=case(path)).fleet).cars
     assert (cars["level"].fillna(-1).tolist(), cars["electric"].tolist()) == (levels, electric)
 
 
 @pytest.mark.parametrize(("name", "age"), [("old", "59 days before"), ("later", "7 days after")])
 def test_a_snapshots_age(name, age):
-    snapshot = read(JULY, fleet=case(f"specs/gbfs-snapshot-age/{name}.json")).fleet
+    snapshot = read_more(city().inputs, fleet=case(f"specs/gbfs-snapshot-age/{name}.json")).fleet
     assert age in fleet_state(city(), Settings(), snapshot).notes[0]
 
 
@@ -101,6 +101,17 @@ def test_chargers(path):
 def test_trips(path, expected):
     summary = read_inputs(case(path)).summary()
     assert {key: summary[key] for key in expected} == expected
+
+
+def test_rental_zones():
+    folder = case("files/rental-zone")
+    summary = read_inputs(folder / "bookings.csv", stations=folder / "rental_zones.csv").summary()
+    assert [summary[key] for key in ("bookings", "vehicles", "stations", "centre")] == [
+        12,
+        4,
+        4,
+        [50.118, 8.682],
+    ]
 
 
 def test_yen():
