@@ -39,7 +39,7 @@ def test_a_plan_that_nobody_carried_out_is_reviewed_as_such(city_bookings, tmp_p
     plan = plan_for(build_city(inputs, Settings(), until=at), Settings(), routed=False)
     assert plan.moves
     issued = IssuedPlan(at, 5.5, plan.tasks.assign(done=False))
-    session.tab.launch.workspace.issue(issued, session.tab.loaded.city.zones)
+    session.tab.workspace.issue(issued, session.tab.loaded.city.zones)
     assert f" of {plan.moves} tasks are known to be done" in session.settle().text
 
 

@@ -1,5 +1,6 @@
 """Tabs, the workspace and the password, without a browser."""
 
+import fleetshift
 from fleetshift.inputs.source import Upload
 from fleetshift.workspace.folder import Workspace
 from fleetshift_dashboard.shell import sign_in
@@ -23,9 +24,9 @@ def test_a_save_never_silently_undoes_that_of_another_tab(tmp_path):
     for session, workers in ((first, 2), (second, 3)):
         session.app.slider(key="crew-workers").set_value(workers)
         session.settle().click("Save to workspace")
-    assert "someone saved in another tab" in second.text
+    assert "someone has saved another value" in second.text
     assert Workspace(tmp_path).open()[0].settings.crew.workers == 2
-    second.click("Replace it with mine")
+    second.click("Keep my values")
     first.app.slider(key="crew-workers").set_value(4)
     first.settle().click("Save to workspace").click("Open their version")
     assert first.app.slider(key="crew-workers").value == 3
@@ -44,11 +45,47 @@ def test_a_bad_upload_names_its_cause_and_leaves_the_data_in_place(tmp_path):
     assert not session.click("Dismiss").app.error
 
 
-def test_another_city_does_not_replace_the_saved_one_unasked(tmp_path):
-    Workspace(tmp_path).save(fixed(setup()), 0)
-    session = Session(tmp_path).upload(export("lyon.csv", centre=LYON))
-    assert "Saving removes bookings" in session.text
-    assert Workspace(tmp_path).open()[0].files == setup().files
+def test_an_open_tab_and_the_nightly_job_keep_each_others_changes(tmp_path):
+    def job(day, **changes):
+        (tmp_path / "export.csv").write_bytes(export(first_day=day).data)
+        fleetshift.add(tmp_path / "export.csv", fleetshift.Settings().changed(**changes), workspace=tmp_path)
+
+    job("2025-03-03")
+    session = Session(tmp_path, "data")
+    assert "Saved in the workspace" in session.text and "newer data" not in session.text
+    session.tab.use_settings(session.tab.setup.settings.changed(crew={"workers": 3}))
+    job("2025-03-07")
+    assert "newer data" in session.settle().text and session.figures["Bookings kept"] == "192"
+    assert session.click("Load it").figures["Bookings kept"] == "384" and "Not saved yet" in session.text
+    job("2025-03-11", crew={"shift_hours": 4})
+    assert "Saved in the workspace" in session.click("Save to workspace").text
+    saved = Workspace(tmp_path).open()[0]
+    assert (len(saved.files["bookings"]), saved.settings.crew.workers, saved.settings.crew.shift_hours) == (
+        3,
+        3,
+        4,
+    )
+    assert session.tab.setup.same_as(saved) and "newer data" not in session.text
+
+
+def test_another_city_is_saved_apart_and_can_be_switched_to(tmp_path):
+    Workspace(tmp_path / "Ghent").save(fixed(setup()), 0)
+    session = Session(tmp_path, "data").upload(export("lyon.csv", centre=LYON, days=3))
+    for name, answer in (("../Lyon", "a name of up to"), ("ghent", "is taken"), ("Lyon", "Saved in the")):
+        session.app.text_input(key="city-name").set_value(name)
+        assert answer in session.click("Save as a new city").text
+    assert session.tab.cities == [tmp_path / "Ghent", tmp_path / "Lyon"]
+    for city, name in (("Ghent", "week-1.csv"), ("Lyon", "lyon.csv")):
+        session.app.selectbox(key="city").set_value(tmp_path / city)
+        assert name in session.settle().text and session.tab.workspace.folder.name == city
+        assert [file.name for file in Workspace(tmp_path / city).open()[0].files["bookings"]] == [name]
+
+
+def test_a_first_save_does_not_mix_with_another_city_that_was_saved_meanwhile(tmp_path):
+    session = Session(tmp_path, "data", bookings=export(centre=LYON))
+    Workspace(tmp_path).save(setup(), 0)
+    assert "of another city" in session.click("Save to workspace").text
+    assert Workspace(tmp_path).open()[0].same_as(setup())
 
 
 def test_settings_survive_a_change_of_page_and_a_wrong_one_is_refused(tmp_path):

@@ -102,10 +102,12 @@ def test_another_citys_plan_for_the_same_night_leaves_the_first_one_whole(sessio
     car = plan_of(session).tasks["vehicle_id"][0]
     session.click("Issue this plan").open_tab("tonight-tab", "Tick off")
     lyon = Session(tmp_path, bookings=export("lyon.csv", centre=LYON), settings=EMPTY_THE_EAST)
-    lyon.click("Save to workspace").click("Issue this plan")
+    assert "Not issued" in lyon.click("Issue this plan").text
+    lyon.app.text_input(key="city-name").set_value("Lyon")
+    lyon.click("Save as a new city").click("Issue this plan")
     session.app.checkbox(key=f"done-{car}").check()
     session.settle()
-    plans = Workspace(tmp_path).plans("Europe/Brussels")
+    plans = [plan for city in lyon.tab.cities for plan in Workspace(city).plans("Europe/Brussels")]
     assert [(round(plan.tasks["to_lat"][0]), plan.tasks["done"].sum()) for plan in plans] == [
         (51, 1),
         (46, 0),

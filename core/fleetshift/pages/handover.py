@@ -37,17 +37,17 @@ def issue(session: Session, plan: Plan) -> None:
         others = [other for other in session.demo_plans if other.at != plan.at]
         session.demo_plans = sorted([*others, issued], key=lambda each: each.at)
         return
+    if session.has_changes and not session.removes_bookings:
+        session.save()
+    if session.of_another_city:
+        raise FleetshiftError("Not issued: save these bookings as a new city in the sidebar first.")
     if session.removes_bookings:
         raise FleetshiftError(
             "Not issued: the workspace holds other bookings. Save in the sidebar to replace them."
         )
-    if session.has_changes:
-        session.save()
-        if session.saved_elsewhere:
-            raise FleetshiftError(
-                "Not issued: someone saved in another tab. Settle that in the sidebar first."
-            )
-    session.launch.workspace.issue(issued, session.data.city.zones)
+    if session.saved_elsewhere:
+        raise FleetshiftError("Not issued: someone saved other changes. Settle that in the sidebar first.")
+    session.workspace.issue(issued, session.data.city.zones)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +72,7 @@ class Checklist:
         if session.made_up:
             tasks.loc[tasks["vehicle_id"] == car, "done"] = done
         else:
-            session.launch.workspace.tick(self.plan.at, session.data.city.zones, car, done)
+            session.workspace.tick(self.plan.at, session.data.city.zones, car, done)
 
     def replan(self, snapshot: Upload, taken: datetime | None) -> None:
         """Make the rest of this shift the one to plan."""

@@ -10,11 +10,25 @@ from fleetshift.runtime.errors import FleetshiftError
 from fleetshift.runtime.progress import Progress
 from fleetshift.synthetic.demo import demo_files
 from fleetshift.workspace.adding import take_in
+from fleetshift.workspace.folder import Workspace
 from fleetshift.workspace.loading import Loaded, load
 from fleetshift.workspace.setup import Setup
 
 SHARED_CITIES = 3
 _building_demo = Lock()
+
+
+@dataclass(frozen=True, eq=False)
+class Saved:
+    """A workspace's set-up at one moment."""
+
+    workspace: Workspace
+    setup: Setup
+    revision: int
+
+    @classmethod
+    def now(cls, workspace: Workspace) -> "Saved":
+        return cls(workspace, *workspace.open())
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,15 +38,17 @@ class Request:
     """Whether it is the demo city."""
     extends: Setup | None = None
     """For new bookings: the set-up whose history they extend, if they are of the same city."""
+    based_on: Saved | None = None
+    """What the tab's changes count from once this is loaded, if that is no longer what it was."""
     error: FleetshiftError | None = None
     """Why it was refused."""
 
     @classmethod
-    def first(cls, saved: Setup, given: Setup) -> "Request":
+    def first(cls, saved: Saved, given: Setup) -> "Request":
         """What a new tab opens: the given bookings, else the saved ones, else the demo city."""
         if "bookings" in given.files:
-            return cls(saved.elsewhere().overlaid(given), extends=saved)
-        return cls(saved.overlaid(given), made_up="bookings" not in saved.files)
+            return cls(saved.setup.elsewhere().overlaid(given), extends=saved.setup, based_on=saved)
+        return cls(saved.setup.overlaid(given), made_up="bookings" not in saved.setup.files, based_on=saved)
 
     def fulfil(self, progress: Progress) -> tuple[Setup, Loaded] | FleetshiftError:
         """The set-up with its data, or the reason for its refusal."""

@@ -1,18 +1,23 @@
 """One tab's files and settings, and how they change. No other tab sees them until they are saved."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field, replace
+from pathlib import Path
 from threading import Thread
 
 from fleetshift.inputs.source import Upload
-from fleetshift.pages.request import Request
+from fleetshift.pages.request import Request, Saved
 from fleetshift.runtime.errors import FleetshiftError
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 from fleetshift.synthetic.demo import DEMO_NAME
+from fleetshift.workspace.cities import cities_in, new_city
 from fleetshift.workspace.folder import SavedElsewhere, Workspace
 from fleetshift.workspace.issued_plans import IssuedPlan
 from fleetshift.workspace.loading import Loaded
+from fleetshift.workspace.merging import merged
+from fleetshift.workspace.same_city import of_same_city
 from fleetshift.workspace.setup import Setup
 
 
@@ -20,15 +25,20 @@ from fleetshift.workspace.setup import Setup
 class Launch:
     """What the server was started with. Every new tab begins from it."""
 
-    workspace: Workspace
+    home: Workspace
+    """A city's workspace, or a folder of several, or both."""
     given: Setup = field(default_factory=Setup)
     """Files and settings from the command line. A tab takes them as if they had been uploaded."""
     password: str = ""
     basemap: bool = True
 
+    def first_request(self) -> Request:
+        cities = cities_in(self.home)
+        return Request.first(Saved.now(Workspace(cities[0]) if cities else self.home), self.given)
+
     def prepare(self) -> None:
         """Refuse a damaged workspace or unreadable files, or else load what the first tab will ask for."""
-        request = Request.first(self.workspace.open()[0], self.given)
+        request = self.first_request()
         if not self.given.files:
             Thread(target=request.fulfil, args=(Progress(),), daemon=True).start()
         elif isinstance(outcome := request.fulfil(Progress()), FleetshiftError):
@@ -44,11 +54,11 @@ class Session:
     made_up: bool = False
     request: Request | None = None
     """What is loaded stays in place until this has succeeded."""
-    saved: Setup | None = None
-    """The workspace's set-up as this tab last saw it. None until the workspace is opened."""
-    revision: int = 0
+    _saved: Saved | None = None
     saved_elsewhere: bool = False
-    """Whether a save was refused because another tab had saved first."""
+    """Whether a change here would overrule one that was saved meanwhile, which the user must settle."""
+    of_another_city: bool = False
+    """Whether the tab's bookings do not belong with those in the workspace."""
     demo_plans: list[IssuedPlan] = field(default_factory=list)
     """Plans issued for the demo city, which never enter the workspace."""
     messages: list[str] = field(default_factory=list)
@@ -72,11 +82,32 @@ class Session:
         more = f" and {len(earlier)} more" if earlier else ""
         return DEMO_NAME if self.made_up else latest.name + more
 
-    def open_saved(self, given: Setup | None = None) -> None:
-        """Ask for the workspace's set-up, or for the demo city if there is none."""
-        self.saved, self.revision = self.launch.workspace.open()
-        self.saved_elsewhere = False
-        self.request = Request.first(self.saved, given or Setup())
+    @property
+    def saved(self) -> Saved:
+        """What the tab's changes count from."""
+        assert self._saved is not None
+        return self._saved
+
+    @property
+    def workspace(self) -> Workspace:
+        """That of the city which is shown."""
+        return self.saved.workspace
+
+    @property
+    def cities(self) -> list[Path]:
+        return cities_in(self.launch.home)
+
+    def open_saved(self, city: Path | None = None) -> None:
+        """Give up the tab's changes for what is saved, of this city or another."""
+        self.request = Request.first(Saved.now(Workspace(city) if city else self.workspace), Setup())
+
+    def catch_up(self) -> None:
+        """Take in what was saved meanwhile, and keep the tab's own changes."""
+        theirs = Saved.now(self.workspace)
+        if self.made_up:
+            self.request = Request.first(theirs, Setup())
+        elif setup := self._merged_with(theirs, overrule=False):
+            self.request = Request(setup, based_on=theirs)
 
     def add_bookings(self, uploads: Sequence[Upload]) -> None:
         history = None if self.made_up else self._with_fixed_zones()
@@ -114,11 +145,15 @@ class Session:
         """Take what `request.fulfil` gave."""
         if isinstance(outcome, FleetshiftError):
             if self.loaded is None:  # Saved files no longer read. The Data page mends them, but needs a city.
-                demo = Request(made_up=True)
+                demo = Request(made_up=True, based_on=request.based_on)
                 self.receive(demo, demo.fulfil(Progress()))
             self.request = replace(request, error=outcome)
             return
         setup, loaded = outcome
+        if request.based_on:
+            self._saved, self.saved_elsewhere, self.of_another_city = request.based_on, False, False
+        if request.extends and "bookings" in self.saved.setup.files:
+            self.of_another_city |= not {*request.extends.files["bookings"]} & {*setup.files["bookings"]}
         if self.loaded and setup.files["bookings"] != self.setup.files["bookings"]:
             extended = len(setup.files["bookings"]) > len(request.setup.files.get("bookings", ()))
             opening = "Added. The history now has" if extended else "Loaded"
@@ -128,26 +163,45 @@ class Session:
     @property
     def has_changes(self) -> bool:
         """Whether the tab holds anything that the workspace lacks. The demo city is never saved."""
-        return not self.made_up and not (self.saved and self.saved.same_as(self._with_fixed_zones()))
+        return not self.made_up and not self.saved.setup.same_as(self.setup)
 
     @property
     def removes_bookings(self) -> bool:
-        """Whether the workspace holds an export that this tab does not."""
-        return bool(self.saved and {*self.saved.files.get("bookings", ())} - {*self.setup.files["bookings"]})
+        """Whether the workspace holds an export that this tab has left out."""
+        return bool({*self.saved.setup.files.get("bookings", ())} - {*self.setup.files["bookings"]})
 
-    def save(self, overwrite: bool = False) -> None:
-        """Saving fixes the zones. If another tab has saved in the meantime, only note that."""
-        setup = self._with_fixed_zones()
-        try:
-            self.revision = self.launch.workspace.save(setup, None if overwrite else self.revision)
-        except SavedElsewhere:
-            self.saved_elsewhere = True
-        else:
-            self.setup, self.saved, self.saved_elsewhere = setup, setup, False
+    def save(self, overrule: bool = False) -> None:
+        """Saving fixes the zones. What others have saved meanwhile stays, and is then loaded."""
+        while setup := self._merged_with(theirs := Saved.now(self.workspace), overrule):
+            if setup.zones is None and setup.settings.zones.count == self.setup.settings.zones.count:
+                setup = replace(setup, zones=self.data.city.zones)
+            with suppress(SavedElsewhere):
+                saved = Saved(self.workspace, setup, self.workspace.save(setup, theirs.revision))
+                if theirs.revision == self.saved.revision:
+                    self.setup, self._saved = setup, saved
+                else:
+                    self.request = Request(setup, based_on=saved)
+                return
+
+    def save_as_city(self, name: str) -> None:
+        workspace, setup = new_city(self.launch.home, name), self._with_fixed_zones()
+        self._saved = Saved(workspace, setup, workspace.save(setup, 0))
+        self.setup, self.of_another_city = setup, False
 
     def issued_plans(self) -> list[IssuedPlan]:
         """The plans issued for the city that this tab shows, oldest first."""
-        return self.demo_plans if self.made_up else self.launch.workspace.plans_in(self.data.city)
+        return self.demo_plans if self.made_up else self.workspace.plans_in(self.data.city)
+
+    def _merged_with(self, theirs: Saved, overrule: bool) -> Setup | None:
+        """None if the user must decide first."""
+        if "bookings" in theirs.setup.files and "bookings" not in self.saved.setup.files:
+            known = theirs.setup.read().bookings.table
+            self.of_another_city = not of_same_city(self.data.inputs.bookings.table, known)
+        if self.of_another_city:
+            return None
+        setup, clash = merged(self.saved.setup, self.setup, theirs.setup)
+        self.saved_elsewhere = clash and not overrule
+        return None if self.saved_elsewhere else setup
 
     def _with_fixed_zones(self) -> Setup:
         return replace(self.setup, zones=self.data.city.zones)

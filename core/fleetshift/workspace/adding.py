@@ -8,6 +8,7 @@ from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
 from fleetshift.runtime.wording import counted
 from fleetshift.settings.planning import Zones
+from fleetshift.workspace.cities import cities_in
 from fleetshift.workspace.folder import SavedElsewhere, Workspace
 from fleetshift.workspace.loading import load
 from fleetshift.workspace.same_city import of_same_city
@@ -44,6 +45,9 @@ def with_given(workspace: Workspace, saved: Setup, given: Setup, progress: Progr
             f"{names}: these bookings are of another city than those in {workspace.folder}. "
             "Give each city a folder of its own with --workspace."
         )
+    if "bookings" not in saved.files and (cities := [*set(cities_in(workspace)) - {workspace.folder}]):
+        listed = ", ".join(sorted(map(str, cities)))
+        raise InputError(f"{workspace.folder} is a folder of cities. Give --workspace one of {listed}.")
     setup = saved.overlaid(given)
     if "bookings" not in setup.files:
         raise InputError(

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from fleetshift.history.city import City
 
 LOCK_WAIT_SECONDS = 60
+DRAFTS = f".{'[0-9a-f]' * 32}.tmp"
+OWN_NAMES = MANIFEST, LOCK, FILES = "workspace.json", "workspace.lock", "files"
 
 
 class SavedElsewhere(FleetshiftError):
@@ -40,8 +42,8 @@ class Workspace:
 
     def __init__(self, folder: str | PathLike[str]) -> None:
         self.folder = Path(folder).expanduser()
-        self._manifest = self.folder / "workspace.json"
-        self._files = self.folder / "files"
+        self._manifest = self.folder / MANIFEST
+        self._files = self.folder / FILES
         self._plans: dict[tuple[str, str], IssuedPlan] = {}
 
     def open(self) -> tuple[Setup, int]:
@@ -59,6 +61,11 @@ class Workspace:
         except InputError as error:
             raise InputError(f"{self._manifest}: {error}") from None
 
+    def contents(self) -> Manifest:
+        """What it holds now, without reading any of that."""
+        with self._reading() as manifest:
+            return manifest
+
     def save(self, setup: Setup, revision: int | None) -> int:
         """Replace the saved set-up and return its new revision. Issued plans stay.
 
@@ -66,7 +73,7 @@ class Workspace:
         """
         with self._changing() as manifest:
             if revision not in (None, manifest.revision):
-                raise SavedElsewhere("Someone saved this workspace in another tab after you opened it.")
+                raise SavedElsewhere("Someone saved this workspace after you opened it.")
             manifest.revision += 1
             manifest.files = [
                 FileEntry.model_validate({"kind": kind, "name": file.name, "digest": self._store(file.data)})
@@ -158,7 +165,8 @@ class Workspace:
     def _sweep(self, manifest: Manifest) -> None:
         """Remove the files that are no longer listed, and what a killed save left behind."""
         listed = manifest.digests
-        for path in (*self._files.glob("[0-9a-f]" * 64), *self._files.glob(".*.tmp")):
+        drafts = (draft for folder in (self.folder, self._files) for draft in folder.glob(DRAFTS))
+        for path in (*self._files.glob("[0-9a-f]" * 64), *drafts):
             if path.name not in listed:
                 with suppress(OSError):  # The save has succeeded, and a spare file harms nobody.
                     path.unlink()
@@ -167,7 +175,7 @@ class Workspace:
     def _locked(self) -> Iterator[None]:
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
-            with FileLock(self.folder / "workspace.lock", timeout=LOCK_WAIT_SECONDS):
+            with FileLock(self.folder / LOCK, timeout=LOCK_WAIT_SECONDS):
                 yield
         except Timeout:
             raise FleetshiftError(

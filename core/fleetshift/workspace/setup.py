@@ -53,11 +53,18 @@ class Setup:
         zones = self.settings.zones.count if self.zones is None else self.zones.to_json()
         return repr((files, zones, self.layout))
 
+    @property
+    def zone_shapes(self) -> list[bytes] | None:
+        """The fixed zones in a form that can be compared."""
+        return None if self.zones is None else self.zones.geometry.to_wkb().tolist()
+
     def same_as(self, other: "Setup") -> bool:
         """Whether both have the same files, settings and fixed zones."""
-        if self.zones is None or other.zones is None or not self.zones.geometry.equals(other.zones.geometry):
-            return False
-        return (self.files, self.settings) == (other.files, other.settings)
+        return (self.files, self.settings, self.zone_shapes) == (
+            other.files,
+            other.settings,
+            other.zone_shapes,
+        )
 
     def read(self, progress: Progress | None = None) -> Inputs:
         """The files are read once."""

@@ -8,7 +8,7 @@ from fleetshift.pages.data import short_log_warning
 from fleetshift_dashboard import navigation, page, screen, state
 from fleetshift_dashboard.formats import literal
 from fleetshift_dashboard.options import in_page_words
-from fleetshift_dashboard.shell import loading, sidebar, sign_in
+from fleetshift_dashboard.shell import loading, news, sidebar, sign_in
 
 STATIC = Path(__file__).parents[1] / "static"
 
@@ -41,6 +41,8 @@ def _show() -> None:
                 navigation.link("data", "Correct it on the Data page")
         if ready and current.url_path != "data" and (warning := short_log_warning(state.loaded())):
             page.warning(warning)
+        if ready:
+            news.show()
         while tab.messages:
             st.toast(literal(in_page_words(tab.messages.pop(0))), duration="long")
     if ready:

@@ -32,8 +32,8 @@ def file_box(
 def advance() -> bool:
     """Work on the tab's request, if it has one. Returns whether a page can be shown."""
     tab = state.tab()
-    if tab.saved is None:
-        tab.open_saved(tab.launch.given)
+    if tab.loaded is None and tab.request is None:
+        tab.request = tab.launch.first_request()
     request = tab.request
     if request is None or request.error:
         return True

@@ -1,4 +1,4 @@
-"""Beneath the menu: which data is shown, the box for new bookings, and saving."""
+"""Beneath the menu: which city and data are shown, the box for new bookings, and saving."""
 
 from html import escape
 
@@ -10,9 +10,12 @@ from fleetshift_dashboard.shell import loading
 
 def show() -> None:
     tab = state.tab()
+    _choose_city()
     _describe_data()
     bookings_box("bookings")
-    if tab.saved_elsewhere:
+    if tab.of_another_city:
+        _name_city()
+    elif tab.saved_elsewhere:
         _settle_conflict()
     elif tab.has_changes:
         st.button(
@@ -41,6 +44,34 @@ def bookings_box(name: str) -> None:
     )
 
 
+def _choose_city() -> None:
+    tab = state.tab()
+    cities = tab.cities
+    shown = tab.workspace.folder if tab.workspace.folder in cities and not tab.of_another_city else None
+    if [city for city in cities if city != shown]:
+        st.session_state["city"] = shown
+        st.selectbox(
+            "City",
+            cities,
+            None,
+            format_func=lambda city: city.name,
+            key="city",
+            on_change=state.telling(lambda: tab.open_saved(st.session_state["city"])),
+            placeholder="Not saved yet",
+            help="Each city has its own files, settings and plans. Switching discards what is not saved.",
+        )
+
+
+def _name_city() -> None:
+    with st.form("new-city", border=False):
+        st.caption(
+            "These bookings are of another city. If it is saved already, switch to it and add them there."
+        )
+        st.text_input("Name of this city", key="city-name")
+        save = state.telling(lambda: state.tab().save_as_city(st.session_state["city-name"]))
+        st.form_submit_button("Save as a new city", on_click=save, icon=":material/save:", width="stretch")
+
+
 def _describe_data() -> None:
     name, ground = state.tab().name, state.ground()
     span = f"{formats.counted(ground.bookings, 'booking')}<br>until {formats.day(ground.last_day)}"
@@ -49,8 +80,6 @@ def _describe_data() -> None:
 
 def _settle_conflict() -> None:
     tab = state.tab()
-    st.warning("Not saved: someone saved in another tab after you opened this one.")
+    st.warning("Not saved: someone has saved another value for something that you changed.")
     st.button("Open their version", on_click=state.telling(tab.open_saved), width="stretch")
-    st.button(
-        "Replace it with mine", on_click=state.telling(lambda: tab.save(overwrite=True)), width="stretch"
-    )
+    st.button("Keep my values", on_click=state.telling(lambda: tab.save(overrule=True)), width="stretch")
