@@ -94,6 +94,14 @@ def test_other_fuels_are_left_out_and_points_added_up():
     assert inputs.chargers["points"].tolist() == [3, 4]
     assert "2 rows are for other fuels" in " ".join(inputs.notes)
     assert "no charger" in str(refusal(chargers=typed("lat,lon,kind\n48.1,11.5,LPG")))
+    ticked = typed("lat,lon,diesel,electric\n48.1,11.5,yes,no\n48.2,11.5,yes,yes")
+    assert read(chargers=ticked).chargers["lat"].tolist() == [48.2]
+
+
+@pytest.mark.parametrize(("name", "points"), [("evse_id", 2), ("cabinet", 4)])
+def test_a_total_that_stands_in_the_row_of_each_point_counts_once(name, points):
+    register = typed(f"lat,lon,points,{name}\n48.1,11.5,2,E1\n48.1,11.5,2,E2")
+    assert read(chargers=register).chargers["points"].sum() == points
 
 
 @pytest.mark.parametrize(

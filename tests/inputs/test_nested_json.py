@@ -32,6 +32,9 @@ BOOKINGS = {
     "names beside the rows": [{"result": {"header": NAMES, "body": CELLS}}],
     "names far from the rows": [{"meta": {"view": {"columns": [{"name": n} for n in NAMES]}}, "data": CELLS}],
     "names in the first row": [{"range": "A1:G9", "values": [NAMES, *CELLS]}],
+    "cells": [
+        {"cols": [{"label": n} for n in NAMES], "rows": [{"c": [{"v": v} for v in row]} for row in CELLS]}
+    ],
     "columns": [{"table": {name: [row[name] for row in ROWS] for name in NAMES}}],
     "under their vehicles": [
         {
@@ -78,6 +81,7 @@ FLEETS = {
         }
         for car in CARS
     ],
+    "among other markers": [car | {"kind": "car"} for car in CARS] + [SITES[0] | {"kind": "parkingLot"}],
     "keys and values": [
         without(car, "fuel") | {"extras": [{"key": "Fuel", "value": car["fuel"]}]} for car in CARS
     ],
@@ -97,8 +101,15 @@ def test_the_name_of_a_list_and_the_header_are_kept():
     fleet = read(fleet=upload({"meta": {"server_time": "2025-03-14T20:00:00Z"}, **lists})).fleet
     assert fleet.cars["state"].tolist() == ["parked", "parked", "rented", "out of service"]
     assert fleet.at.isoformat() == "2025-03-14T21:00:00+01:00"
+    assert (
+        read(
+            fleet=upload({"nextUpdate": "2031-01-01T00:00", "cityTime": "2001-01-01T00:00", "cars": CARS})
+        ).fleet.at
+        is None
+    )
     summary = read(upload({"completed": ROWS[:6], "cancelled": ROWS[6:]})).summary()
     assert (summary["bookings"], summary["set_aside"]) == (6, {"cancelled or only reserved": 2})
+    assert "'completed', 'cancelled' all hold bookings" in summary["notes"][-1]
 
 
 def test_two_lists_that_fit_equally_are_for_the_user_to_choose():
@@ -133,6 +144,13 @@ def test_plugs_are_counted_and_the_lines_of_an_address_joined():
     ]
     chargers = read(chargers=upload(sites)).chargers
     assert chargers[["points", "address"]].to_numpy().tolist() == [[n, "Am Tor 1, München"] for n in (3, 1)]
+
+
+def test_a_register_of_all_fuels_with_outlines():
+    pump, post = ({"lat": 48.1, "lon": 11.5, "tags": {"sells": kind}} for kind in ("CNG", "ELEC"))
+    yard = {"middle": {"lat": 48.2, "lon": 11.6}, "tags": {"sells": "ELEC", "capacity": 8}}
+    chargers = read(chargers=upload({"fuel_stations": [pump, post, yard]})).chargers
+    assert chargers[["lat", "points"]].to_numpy().tolist() == [[48.1, 1], [48.2, 8]]
 
 
 def test_lists_in_lists_past_the_limit_are_refused():

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from difflib import get_close_matches
 from typing import TypeVar
 
-from fleetshift.inputs.columns.choosing import best_table
+from fleetshift.inputs.columns.choosing import best_table, only_vehicles
 from fleetshift.inputs.columns.contents import Sample
 from fleetshift.inputs.columns.fields import FIELDS, setting_key
 from fleetshift.inputs.columns.mapped_table import MappedTable
@@ -59,9 +59,9 @@ class Importer:
 
     def tables(self, files: list[Upload], kind: str, needs: Sequence[str]) -> Iterator[MappedTable]:
         """Each table that meets the needs. If none does, the closest, for its reader to refuse."""
-        name, any_fit, fits = files[0].name, False, False
+        name, fits = files[0].name, False
         closest: MappedTable | None = None
-        others: dict[str, bool] = {}
+        fitting: dict[str, list[str]] = {}
 
         def look_inside() -> bool:
             """The legs of a trip are no further trips."""
@@ -69,19 +69,24 @@ class Importer:
 
         for table in self._wanted(tables_in(files, self.choices, self.notes, self.progress, look_inside)):
             columns = self._mapped(table, kind)
-            source = table.name.removesuffix(f" ({table.path})")
+            paths = fitting.setdefault(table.name.removesuffix(f" ({table.path})"), [])
             del table
             fits = not columns.lacking(needs) and not columns.index.empty
-            others[source] = others.get(source, True) and not fits
             if fits:
-                any_fit = True
+                paths.append(columns.table.path or "")
                 yield columns
             else:
                 closest = max(closest or columns, columns, key=_closeness)
             del columns
-        if kind == "bookings":
-            self.notes += [f"{each} holds no bookings and was left out." for each in others if others[each]]
-        if not any_fit:
+        for file, paths in fitting.items() if kind == "bookings" else ():
+            if not paths:
+                self.notes.append(f"{file} holds no bookings and was left out.")
+            elif len(set(paths)) > 1:
+                self.notes.append(
+                    f"{file}: the lists {quoted(paths, 8)} all hold bookings, and were read as one. To "
+                    "choose one, give --sheet."
+                )
+        if not any(fitting.values()):
             if closest is None:
                 raise InputError(f"{name} holds no table. Export the {kind} as CSV or xlsx.")
             yield closest
@@ -93,6 +98,8 @@ class Importer:
             return tables[0]
         best, notes = best_table(tables, self._keys["fleet"])
         columns = best if isinstance(best, MappedTable) else self._mapped(best, kind)
+        if kind == "fleet" and (cars := only_vehicles(columns)):
+            columns = self._mapped(cars, kind)
         for note in notes:
             columns.note(note)
         return columns

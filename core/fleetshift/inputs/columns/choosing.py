@@ -10,12 +10,12 @@ from fleetshift.inputs.columns.overlap import share_known
 from fleetshift.inputs.files.nesting import list_name
 from fleetshift.inputs.files.table import Table
 from fleetshift.inputs.report import quoted
-from fleetshift.inputs.values.cells import phrase
+from fleetshift.inputs.values.cells import phrase, trimmed
 from fleetshift.inputs.values.statuses import car_status, fuel
 
 _CARS = r"vehic|veicol|veicul|\b(cars?|vans?|autos?|fleet|flotte)\b|fahrzeug|voiture|coche|voertuig|pojazd"
 _TWO_WHEELERS = r"bike|bici|scooter|moped|\bvelo|roller|rower|fiets"
-_CHARGERS = r"charg|\blade|evse|recarg|ricaric|borne|laad"
+_CHARGERS = r"charg|\blade|recarg|ricaric|borne|laad"
 _PUMPS = r"petrol|\bgas\b|fuel|\btank"
 _PLACES = r"station|stazion|estacio|stacj|\bhubs?\b|\bdocks?\b|kiosk|parking|\bspots?\b|\bplaces\b"
 _OTHERS = r"\b(zones?|areas?|city|cities|countries|regions?|clusters?|pois?|types?|models?|partners?)\b"
@@ -36,6 +36,7 @@ def best_table(tables: list[MappedTable], vehicles: set[str]) -> tuple[Table | M
     fits = {columns: _fit(columns, vehicles) for columns in tables}
     best = max(tables, key=fits.__getitem__)
     _check_role(best, tables)
+    tables = [each for each in tables if each is best or not each.table.is_header]
     if len(tables) == 1:
         return best, []
     parts = [each for each in tables if each is best or _is_fellow(each, best)]
@@ -68,11 +69,31 @@ def _fit(columns: MappedTable, vehicles: set[str]) -> tuple[int, ...]:
     return not columns.table.is_header, known, _named_for(columns), _describes_cars(columns), own
 
 
+def only_vehicles(columns: MappedTable) -> Table | None:
+    """The table less the stations and chargers among its cars, as a map's markers mix them; if it has any."""
+    for sample in columns.samples:
+        weights = {label: _weight(label, "fleet") for label in sample.labels if "wagon" not in label.lower()}
+        if (
+            "type" in sample.concepts
+            and all(weights.values())
+            and len({w > 0 for w in weights.values()}) == 2
+        ):
+            table = columns.table
+            others = [label for label, weight in weights.items() if weight < 0]
+            why = f"rows are no vehicles ({quoted(others, 4)} in '{sample.name}')"
+            cells = columns.without(table.cells, trimmed(table.cells[sample.name]).isin(others), why)
+            return replace(table, cells=cells, notes=[*table.notes, columns.notes[-1]])
+    return None
+
+
 def _named_for(columns: MappedTable) -> int:
     table = columns.table
-    name = phrase(list_name(table.path or "") or table.sheet or table.name.rpartition("/")[2])
-    weights = (weight for pattern, weight in _NAMES.get(columns.kind, ()) if re.search(pattern, name))
-    return next(weights, 2 * (columns.kind.removesuffix("s") in name))
+    return _weight(list_name(table.path or "") or table.sheet or table.name.rpartition("/")[2], columns.kind)
+
+
+def _weight(name: str, kind: str) -> int:
+    weights = (weight for pattern, weight in _NAMES.get(kind, ()) if re.search(pattern, phrase(name)))
+    return next(weights, 2 * (kind.removesuffix("s") in phrase(name)))
 
 
 def _describes_cars(columns: MappedTable) -> bool:
@@ -85,6 +106,11 @@ def _describes_cars(columns: MappedTable) -> bool:
 def _check_role(best: MappedTable, tables: list[MappedTable]) -> None:
     """A city is no car and a petrol station no charger, although each has an id and a position."""
     if best.kind not in _NAMES or best.choices.sheet or best.index.empty or _describes_cars(best):
+        return
+    if best.kind == "chargers" and any(
+        each.concepts & {"points", "electric"} or "electric" in map(fuel, each.labels)
+        for each in best.samples
+    ):
         return
     if best.table.is_header and best.kind == "fleet":
         raise best.error(

@@ -59,7 +59,7 @@ class Sample:
                 return "id" in self.concepts or _mostly(self.values.str.fullmatch(r"\S*\d\S*"))
             case "text":
                 return _mostly(self.values.str.contains(r"\pL") & ~self.values.str.match(r"POINT ?\(|\{"))
-        return True
+        return not self.values.str.startswith("[{").all()
 
     @cached_property
     def labels(self) -> list[str]:

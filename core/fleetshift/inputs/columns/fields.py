@@ -139,7 +139,7 @@ _ELECTRIC = Field(
 )
 _ADDRESS = (
     Field("address", "Address", "text", "address; place", "place station name parking unknown"),
-    Field("house_number", "House number", "any", "house, address id", "id"),
+    Field("house_number", "House number", "any", "house, address id", "id house address"),
 )
 
 FIELDS: dict[str, tuple[Field, ...]] = {

@@ -213,7 +213,7 @@ class MappedTable:
                 text += f"'{mismatch.name}' {holds}, which gives no {self._label(field)}. "
         remedy = f"Add what is missing, or name its column with {self.option(missing[0])}."
         if self.kind == "bookings" and missing[0].endswith(("lat", "lon")):
-            remedy += " Trips between stations need a list (--stations FILE) with the same ids or names."
+            remedy += " Trips between stations need a station list (--stations FILE) with their ids or names."
         return f"{text}Its columns are {listed}. {remedy}"
 
 

@@ -62,7 +62,7 @@ def find_vehicles(columns: MappedTable, keys: set[str]) -> None:
 
 
 def share_known(sample: Sample, keys: set[str]) -> float:
-    return float(np.mean([loose_key(value) in keys for value in sample.values] or [0]))
+    return float(np.mean([loose_key(value) in keys for value in sample.values] or [False]))
 
 
 def _are_ids(sample: Sample) -> bool:

@@ -54,7 +54,11 @@ def recognise(kind: str, samples: list[Sample], given: dict[str, Sample | None])
     borrowed = [each for each in samples if each.is_borrowed and each not in given.values()]
     for wanted in open_fields if found.chosen and kind in ("bookings", "fleet", "log") else ():
         if wanted.name in _BORROWABLE - held:
-            named = [each for each in borrowed if each.concepts & {"vehicle", "plate", "vin"}]
+            named = [
+                each
+                for each in borrowed
+                if each.concepts & {"plate", "vin"} or {"vehicle", "id"} <= each.concepts
+            ]
             _by_names([wanted], named if wanted.name == "vehicle_id" else borrowed, found)
     return found
 

@@ -26,8 +26,10 @@ def records_in(value: Any, around: Sequence[Record], *, outermost: bool) -> list
     if not isinstance(value, list):
         return None
     first = next(filter(None, value), None)
+    if outermost and _cells(first):
+        value, first = list(map(_cells, value)), _cells(first)
     if isinstance(first, dict) or (outermost and not value):
-        return value
+        return list(value)
     if not isinstance(first, list):
         return None
     rows = [row for row in value if isinstance(row, list)]
@@ -36,6 +38,8 @@ def records_in(value: Any, around: Sequence[Record], *, outermost: bool) -> list
     names = next((names for scope in around for names in _column_names(scope, len(first))), None)
     if names is None and outermost and all(map(_is_word, first)) and header_strength(first) >= 2:
         names, rows = first, rows[1:]
+    if names is None and outermost and around and len(first) > 2 and any(map(_is_word, first)):
+        names = [""] * len(first)
     if names is None:
         return None
     names = unique_names(names)
@@ -55,6 +59,14 @@ def as_object(value: list[Any]) -> Record | None:
 def list_name(path: str) -> str:
     """What a list is called: cars, of city.cars.items."""
     return next((key for key in reversed(path.split(".")) if key.lower() not in _ENVELOPES), "")
+
+
+def _cells(row: Any) -> list[Any] | None:
+    """The values of a row in Google's manner, as in {"f": [{"v": 1}]}."""
+    cells = next(iter(row.values())) if isinstance(row, dict) and len(row) == 1 else None
+    if not isinstance(cells, list) or not any(isinstance(cell, dict) and "v" in cell for cell in cells[:1]):
+        return None
+    return [cell.get("v") if isinstance(cell, dict) else None for cell in cells]
 
 
 def _from_object(value: Record, outermost: bool) -> list[Any] | None:

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from fleetshift.inputs.columns.vocabulary import concepts_in
+from fleetshift.inputs.columns.vocabulary import UNKNOWN, concepts_in
 from fleetshift.inputs.files.nesting import Record, as_object, list_name, records_in
 from fleetshift.inputs.files.table import Table, table_from_grid
 from fleetshift.runtime import limits
@@ -24,6 +24,7 @@ _OF_A_MOMENT = {"time", "date", "updated", "snapshot"}
 _HANDED_DOWN = {*_OF_A_VEHICLE, *_OF_A_PLACE, *_OF_A_MOMENT, "id", "name", "address"}
 """What a record tells about the records inside it."""
 _MOMENT = re.compile(r"1\d{9}(\d{3})?$|\d{4}-\d\d-\d\d[T ]\d")
+_TO_COME = re.compile(r"(?i)next|expir|valid")
 _LONGEST_FACT = 200
 _BETWEEN = re.compile(r"(?:[\s,]|(?:```|//|#).*)*+")
 """Spaces, comment lines and code fences around the values."""
@@ -98,7 +99,7 @@ def record_tables(
         flat = _Flattener(name, path, depth, outermost=is_header)
         table = flat.table(parts, progress)
         is_placed = any(concepts_in(key) & {*_OF_A_PLACE, "route", "start"} for key in table.cells)
-        if shown := not is_header or is_placed or not flat.inner:
+        if not is_header or is_placed or not flat.inner:
             label = name if alone else f"{name} ({path})"
             header_only = is_header and bool(flat.inner)
             yield replace(table, name=label, metadata=header, path=path, is_header=header_only)
@@ -107,7 +108,7 @@ def record_tables(
         del table
         for inner, lists in flat.inner.items():
             stated = header if path else _header(lists[-1][1])
-            yield from tables(inner, lists, stated, depth + 1, alone=not shown and len(flat.inner) == 1)
+            yield from tables(inner, lists, stated, depth + 1, alone=is_header and len(flat.inner) == 1)
 
     yield from tables("", [(first if records is None else records, None)], {}, 0, alone=True)
 
@@ -118,7 +119,8 @@ def _header(document: _Parent | None) -> dict[str, str]:
     facts = {key: text for key, text in row.items() if text and len(text) < _LONGEST_FACT}
     for key, text in list(facts.items()):
         concepts = concepts_in(key.rpartition(".")[2])
-        if concepts & _OF_A_MOMENT and not concepts & {"start", "end"} and _MOMENT.match(text):
+        dates_it = concepts <= {*_OF_A_MOMENT, UNKNOWN, "search", "utc"} and not _TO_COME.search(key)
+        if dates_it and _MOMENT.match(text) and concepts & _OF_A_MOMENT:
             facts.setdefault("last_updated", text)
     return facts
 

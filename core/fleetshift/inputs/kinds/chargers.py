@@ -10,7 +10,7 @@ from fleetshift.inputs.kinds.places import city_positions
 from fleetshift.inputs.kinds.sites import SITE_NEEDS, addresses, located
 from fleetshift.inputs.positions import Position
 from fleetshift.inputs.report import quoted
-from fleetshift.inputs.values.cells import per_value, phrase, trimmed
+from fleetshift.inputs.values.cells import flags, per_value, phrase, trimmed
 from fleetshift.inputs.values.numbers import Numbers, numbers
 from fleetshift.inputs.values.statuses import fuel
 
@@ -29,7 +29,7 @@ def read_chargers(columns: MappedTable, city: Position) -> pd.DataFrame:
     lat, lon = city_positions(columns, city)
     address = addresses(columns).replace("", None).fillna(columns.words("name")).fillna("")
     table = pd.DataFrame({"lat": lat, "lon": lon, "points": _points(columns), "address": address})
-    table = _electric_only(columns, table)
+    table = _electric_only(columns, _counted_once(columns, table))
     if unknown := table["points"].isna().sum():
         columns.note(f"{unknown:,} chargers state no number of points, and count as one point each.")
     return located(columns, table.assign(points=table["points"].fillna(1).round().astype(int)))
@@ -65,8 +65,22 @@ def _points(columns: MappedTable) -> Numbers:
     return total
 
 
+def _counted_once(columns: MappedTable, table: pd.DataFrame) -> pd.DataFrame:
+    """A register with a row and an id for each point repeats the site's total in each of them."""
+    ids = [each for each in columns.unused() if {"points", "id"} <= each.concepts and each.values.is_unique]
+    rows = table.groupby(["lat", "lon"])["points"].transform("size")
+    if not ids or not (rows > 1).any() or (rows == table["points"])[rows > 1].mean() < 0.5:
+        return table
+    columns.note(f"each row is one point, named in '{ids[0].name}', so a site's total counts once.")
+    return table.assign(points=table["points"].mask(rows > 1, 1))
+
+
 def _electric_only(columns: MappedTable, table: pd.DataFrame) -> pd.DataFrame:
-    """A column whose values are mostly fuels tells the pumps from the chargers, whatever its name."""
+    """Pumps are told from chargers by a yes or no for each fuel, or by any column that holds fuels."""
+    offered = {fuel(each.keys[-1]): each.name for each in columns.unused() if each.holds("flag")}
+    if {"electric", "combustion"} <= offered.keys():
+        others = flags(trimmed(columns.table.cells[offered["electric"]])) != 1
+        return columns.without(table, others, f"rows are for other fuels, by '{offered['electric']}',")
     for sample in columns.unused():
         if not sample.holds("text") or per_value(sample.values, fuel, "str").notna().mean() < 0.6:
             continue

@@ -85,4 +85,4 @@ def _covered(columns: MappedTable, free: Flags, judged: Flags) -> Flags:
             f"'{columns.sample('revenue').name}' is 0 on {covered.sum():,} trips{whose}. A membership is "
             "taken to cover them, so they are valued by the tariff in the settings, and not at nothing."
         )
-    return covered
+    return np.asarray(covered)

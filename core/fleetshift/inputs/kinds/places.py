@@ -9,7 +9,7 @@ from fleetshift.inputs.positions import Position, busiest_place, is_near, usable
 from fleetshift.inputs.projections import are_metres, crs_for, unprojected
 from fleetshift.inputs.times import timezone_at, zone_city
 from fleetshift.inputs.values.cells import Text
-from fleetshift.inputs.values.numbers import degrees
+from fleetshift.inputs.values.numbers import Numbers, degrees
 from fleetshift.inputs.values.points import points
 from fleetshift.runtime.arrays import Floats
 from fleetshift.runtime.errors import InputError
@@ -25,6 +25,8 @@ def positions(columns: MappedTable, prefix: str = "", city: Position | None = No
     if f"{prefix}lat" in columns and f"{prefix}lon" in columns:
         fields = f"{prefix}lat", f"{prefix}lon"
         lat, lon = (columns.counted(field, degrees(columns.raw(field))) for field in fields)
+        if not prefix and lat.hasnans:
+            lat, lon = _with_other_column(columns, lat, "lat"), _with_other_column(columns, lon, "lon")
     elif f"{prefix}position" in columns:
         lat, lon = points(columns.cells(f"{prefix}position"))
     elif "route" in columns:
@@ -109,6 +111,15 @@ def misses_the_bookings(name: str, place: Position | None, city: Position) -> In
         f"{name} misses the bookings: it lies around {place[0]:.3f}, {place[1]:.3f}, and they lie around "
         f"{city[0]:.3f}, {city[1]:.3f}. Give the file for the same city, or leave it out."
     )
+
+
+def _with_other_column(columns: MappedTable, values: Numbers, axis: str) -> Numbers:
+    """Some records may hold their position under another key, as an outline holds its centre."""
+    for sample in columns.unused():
+        if sample.last_concepts == {axis}:
+            other = degrees(columns.table.cells[sample.name])
+            values = values if (values.notna() & other.notna()).any() else values.fillna(other)
+    return values
 
 
 def _is_inhabited(zone: str, lat: float) -> bool:

@@ -47,7 +47,12 @@ def _further_keys(columns: MappedTable) -> dict[str, Text]:
     for sample in columns.unused():
         values = sample.values
         is_measure = sample.concepts & _MEASURES and not sample.concepts & {"id", "name"}
-        if len(values) > 1 and values.nunique() > 0.8 * len(values) and not is_measure:
+        if (
+            len(values) > 1
+            and values.nunique() > 0.8 * len(values)
+            and not is_measure
+            and not values[0].startswith(("{", "["))
+        ):
             keys[FURTHER_KEY + sample.name] = identifiers(columns.table.cells[sample.name])
     return keys
 

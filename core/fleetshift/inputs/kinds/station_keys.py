@@ -55,7 +55,7 @@ def trip_stations(
 ) -> dict[str, Text]:
     """Like `stations_of` for each side. Where keys disagree, longer trips must take longer."""
     matches = {side: _matches(columns, fields[side], stations) for side in fields}
-    if len(matches) == 2 and (key := _key_by_durations(columns, *matches.values(), stations=stations)):
+    if len(matches) == 2 and (key := _key_by_durations(columns, matches["start"], matches["end"], stations)):
         matches = {side: sorted(each, key=lambda match: match.key != key) for side, each in matches.items()}
     return {side: _ids(columns, each, stations) for side, each in matches.items()}
 
@@ -79,7 +79,8 @@ def check_speeds(columns: MappedTable, direct_km: Floats, seconds: Floats) -> No
 
 def _matches(columns: MappedTable, fields: list[str], stations: pd.DataFrame) -> list[_Match]:
     """The likeliest first. Names count double, since the numbers of two schemes can match by chance."""
-    matches, keys = [], station_keys(stations)
+    matches: list[_Match] = []
+    keys = station_keys(stations)
     for field in filter(columns.__contains__, fields):
         codes, distinct = pd.factorize(identifiers(columns.raw(field)))
         for key, rows in keys.items():
@@ -87,7 +88,7 @@ def _matches(columns: MappedTable, fields: list[str], stations: pd.DataFrame) ->
             found = matched(pd.Series(distinct, dtype="str"), known).map(rows).fillna(-1).to_numpy(np.int32)
             weight = {"station_id": 1, "name": 2}.get(key, 1.5 if known.str.contains(r"\pL").all() else 0.6)
             if (found >= 0).any() or not matches:
-                matches.append(_Match(key, np.append(found, np.int32(-1))[codes], weight))
+                matches.append(_Match(key, np.append(found, -1).astype(np.int32)[codes], weight))
     return sorted(matches, key=lambda match: -match.weight * match.count)
 
 

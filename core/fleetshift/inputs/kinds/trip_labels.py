@@ -27,6 +27,7 @@ _REASONS = {
 _MEANINGS = {"customer_type": ("staff",), "trip_type": ("cancelled", "staff"), "status": tuple(_REASONS)}
 _URGENT = ("high", "priority", "vip", "urgent", "hoch", "haute", "alta", "hoog")
 _NOT_ABOUT_THE_RIDER = {"start", "end", "station", "address", "place", "vehicle", "fuel", "level", "engine"}
+_PLACE_OR_REMARK = re.compile(r"city|zone|area|district|neighbo|region|comment|feedback|issue|damage|remark")
 _STAFF_ACCOUNT = (
     r"(?i)(tech(ni[a-z]+)?|mech(ani[a-z]+)?|ops|staff|admin|service|maint[a-z]*|rebal[a-z]*|reloc[a-z]*"
     r"|crew|jockey|wartung|werkstatt)([\W_]*\d+|[\W_].*)?"
@@ -56,7 +57,7 @@ def stated_reasons(columns: MappedTable) -> NDArray[np.int8]:
                 listed = quoted(values[reasons[:-1] == reason], 6)
                 columns.note(f"{listed} in '{columns.sample(field).name}' counts as: {WORDING[reason]}.")
     listed_as = meaning(list_name(columns.table.path or ""), "cancelled", "staff")
-    if listed_as:
+    if listed_as and columns.name.endswith(f"({columns.table.path})"):
         label(np.ones(len(stated), bool), _REASONS[listed_as])
         columns.note(f"by the name of the list, its rows count as: {WORDING[_REASONS[listed_as]]}.")
     if columns.is_open("customer_type"):
@@ -74,6 +75,7 @@ def label_columns(columns: MappedTable) -> list[Sample]:
     """The columns that may sort the customers into groups, the likeliest first."""
     known = [columns.sample(field) for field in ("customer_type", "trip_type") if field in columns]
     others = [each for each in columns.unused() if each.labels and not each.concepts & _NOT_ABOUT_THE_RIDER]
+    others = [each for each in others if not _PLACE_OR_REMARK.search(folded(each.name))]
     return known + sorted(others, key=lambda each: "customer" not in each.concepts)
 
 
@@ -85,7 +87,7 @@ def _staff_by_values(columns: MappedTable) -> Flags:
     for sample in dict.fromkeys([*(each for each in labels if each in unused), *accounts]):
         cells = trimmed(columns.table.cells[sample.name])
         values = pd.Series(cells.dropna().unique(), dtype="str")
-        roles = values if sample in labels and len(values) <= 50 else []
+        roles = values if sample in labels and len(values) <= 50 else values[:0]
         rows = cells.isin([each for each in roles if meaning(each, "staff") and folded(each) != "empty"])
         if sample in accounts:
             rows |= _staff_accounts(columns, cells, values)
@@ -106,7 +108,10 @@ def _staff_accounts(columns: MappedTable, accounts: Text, distinct: Text) -> "pd
         return named
     plans = columns.cells("customer_type")
     member = per_value(plans, lambda plan: not _NO_MEMBERSHIP.fullmatch(folded(plan)), float) == 1
-    if accounts[member].isna().all() and len(distinct) <= 50:
+    are_regulars = (
+        len(distinct) <= min(50, accounts.count() / 2) and not distinct.str.contains("(?i)guest|anon").any()
+    )
+    if are_regulars and accounts[member].isna().all():
         return accounts.notna()
     return named & ~accounts.isin(accounts[member & named].unique())
 

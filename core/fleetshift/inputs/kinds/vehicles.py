@@ -72,7 +72,8 @@ def _find_by_following(columns: MappedTable, trips: pd.DataFrame) -> None:
     trips = trips.sort_values("start_time", kind="stable")
     taken = [sample for field, sample in columns.found.chosen.items() if field != "booking_id"]
     for sample in columns.samples:
-        if sample in taken or not sample.concepts <= {UNKNOWN, "id", "name", "vehicle"}:
+        concepts = sample.last_concepts if sample.is_borrowed else sample.concepts
+        if sample in taken or not concepts <= {UNKNOWN, "id", "name", "vehicle"}:
             continue
         ids = trimmed(columns.table.cells[sample.name].loc[trips.index])
         before = trips.groupby(ids)[["end_lat", "end_lon", "end_time"]].shift()

@@ -9,7 +9,8 @@ _PATTERNS = {
     "cancelled": r"\bcancel|storn|\bann?ul|geannul|expir|abgelaufen|verfallen|abgebrochen|abort|caduc|scadut"
     r"|verlopen|wygas|no ?show|^(?!.*pay).*(fail|reject|declin)|\bvoid|delet|timed? ?out|avbr|avbok|avbest"
     r"|peruut|zrusen",
-    "staff": r"staff|reloca|reloka|rebalanc|redistrib|reposition|maint[ae]n|manten|manuten|\bops\b|refuel"
+    "staff": r"(?<!flag)staff(?!ord)|reloca|reloka|rebalanc|redistrib|reposition"
+    r"|maint[ae]n|manten|manuten|\bops\b|refuel"
     r"|\boperat(or|ions?|eur|ore)\b|^service( (trip|ride|drive|rental|booking|team|user))?$|servicefahrt"
     r"|^servi[cz]io$|^serwis|employee|mitarbeiter|umpark|umsetz|wartung|werkstatt|reinigung|cleaning"
     r"|\bintern(al|e|o)?\b|jockey|technician|mechanic|onderhoud|personnel|^test( |$)|testfahrt|^admin"
