@@ -39,6 +39,7 @@ if TYPE_CHECKING:
 FilePath = str | PathLike[str]
 DEFAULTS = Settings()
 READING_SHARE = 0.1
+NO_FLEET = "none"
 USUAL_WORKSPACE = "~/fleetshift-workspace"
 SERVER_MODULE = "fleetshift_dashboard.shell.server"
 """Named and not imported, because the library does not depend on the dashboard."""
@@ -54,7 +55,7 @@ class Files:
     chargers: FilePath | None = None
     stations: FilePath | None = None
     fleet: FilePath | None = None
-    """A snapshot, or as text the address of a GBFS feed."""
+    """A snapshot, or as text the address of a GBFS feed, or "none" to do without a workspace's."""
     streets: FilePath | None = None
     searches: FilePath | None = None
     weather: FilePath | None = None
@@ -79,11 +80,14 @@ def dashboard(
 
     `on_ready` gets its address. A `host` beyond this machine needs FLEETSHIFT_PASSWORD in the environment.
     """
+    from fleetshift.inputs.gbfs.live import fetch_feed
     from fleetshift.pages.session import Launch
     from fleetshift.workspace.folder import Workspace
 
     given = _as_setup(files, settings)
-    launch = Launch(Workspace(Path(workspace).expanduser().absolute()), given, basemap=basemap)
+    launch = Launch(
+        Workspace(Path(workspace).expanduser().absolute()), given, basemap=basemap, fetch=fetch_feed
+    )
     import_module(SERVER_MODULE).serve(launch, host=host, port=port, browser=browser, announce=on_ready)
 
 
@@ -114,12 +118,24 @@ def add(
 ) -> Inputs:
     """Save files and stated settings in a workspace, which is made if need be. Returns all that it holds.
 
-    Bookings extend the history. Any other file replaces the one of its kind.
+    Bookings extend the history. Any other file replaces the one of its kind. The address of a feed is kept,
+    so that each plan and forecast fetches the fleet afresh.
     """
+    from fleetshift.inputs.gbfs.live import may_hold_a_key
     from fleetshift.workspace import adding
     from fleetshift.workspace.folder import Workspace
 
-    saved = adding.add(Workspace(workspace), _as_setup(files, settings), progress or Progress())
+    given, fleet = _as_setup(files, settings), _as_files(files).fleet
+    address = fleet.strip() if is_address(fleet) and not may_hold_a_key(fleet) else ""
+    saved = adding.add(
+        Workspace(workspace), given, None if fleet is None else address, progress or Progress()
+    )
+    if is_address(fleet) and not address:
+        note = (
+            "The feed's address may hold a key, so only this snapshot is saved. Put the key in "
+            "FLEETSHIFT_FEED_KEY and add the bare address, or give --fleet to each plan."
+        )
+        saved = replace(saved, notes=(*saved.notes, note))
     return _noting_staleness(files, saved)
 
 
@@ -346,7 +362,17 @@ def _sources(files: AnyFiles) -> dict[str, Any]:
         from fleetshift.inputs.gbfs.live import fetch_feed
 
         sources["fleet"] = fetch_feed(sources["fleet"])
-    return sources
+    return sources | {"fleet": None} if sources["fleet"] == NO_FLEET else sources
+
+
+def _with_saved_feed(files: AnyFiles, workspace: FilePath | None) -> Files:
+    """The workspace's live fleet, unless another fleet is given."""
+    from fleetshift.workspace.folder import Workspace
+
+    files = _as_files(files)
+    if workspace is None or files.fleet is not None:
+        return files
+    return replace(files, fleet=Workspace(workspace).contents().feed)
 
 
 def _staleness(files: AnyFiles, inputs: Inputs, shift: datetime | None = None) -> str | None:
@@ -378,7 +404,9 @@ def _read(
     from fleetshift.workspace.folder import Workspace
 
     folder = Workspace(workspace)
-    setup = with_given(folder, folder.open()[0], _as_setup(files, settings), progress)
+    saved, _ = folder.open()
+    saved = saved if _as_files(files).fleet is None else saved.with_files("fleet", ())
+    setup = with_given(folder, saved, _as_setup(files, settings), progress)
     return setup.read(progress), setup.settings, setup.zones
 
 
@@ -415,13 +443,13 @@ def _pipeline_at(
     from fleetshift.history.city import build_city, default_shift_start
     from fleetshift.pipeline import Pipeline
 
-    progress = progress or Progress()
+    progress, files = progress or Progress(), _with_saved_feed(files, workspace)
     inputs, settings, zones = _read(files, settings, workspace, progress.part(0, READING_SHARE))
     at = default_shift_start(inputs) if at is None else at
     city = build_city(inputs, settings, until=at, zones=zones, progress=progress.part(READING_SHARE, 0.3))
     if stale := _staleness(files, inputs, city.until):
         raise InputError(
-            f"{stale} Try again later, give --fleet a file, or leave it out to have the cars stand where the "
+            f"{stale} Try again later, give --fleet a file, or none to have the cars stand where the "
             "bookings leave them."
         )
     return Pipeline(city), inputs.priced(settings), progress.part(0.3, 1)

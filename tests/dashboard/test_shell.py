@@ -1,5 +1,7 @@
 """Tabs, the workspace and the password, without a browser."""
 
+from dataclasses import replace
+
 import fleetshift
 from fleetshift.inputs.source import Upload
 from fleetshift.workspace.folder import Workspace
@@ -86,6 +88,14 @@ def test_a_first_save_does_not_mix_with_another_city_that_was_saved_meanwhile(tm
     Workspace(tmp_path).save(setup(), 0)
     assert "of another city" in session.click("Save to workspace").text
     assert Workspace(tmp_path).open()[0].same_as(setup())
+
+
+def test_a_page_fetches_the_saved_address_and_no_other(tmp_path):
+    Workspace(tmp_path).save(setup(), 0, "https://feed.invalid/gbfs.json")
+    session, snapshot = Session(tmp_path, "data"), Upload("live.csv", b"vehicle_id,lat,lon\n000,51.05,3.7\n")
+    session.tab.launch = replace(session.tab.launch, fetch={"https://feed.invalid/gbfs.json": snapshot}.get)
+    session.settle().click("Fetch the live fleet").click("Save to workspace")
+    assert Workspace(tmp_path).open()[0].files["fleet"] == (snapshot,)
 
 
 def test_settings_survive_a_change_of_page_and_a_wrong_one_is_refused(tmp_path):

@@ -16,6 +16,7 @@ from fleetshift.inputs.gbfs import fetching
 from fleetshift.inputs.gbfs.live import fetch_feed
 from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
+from fleetshift.workspace.folder import Workspace
 from fleetshift.workspace.setup import Setup
 from tests.inputs.feeds import CAR, vehicle
 from tests.inputs.samples import read, trips
@@ -210,3 +211,29 @@ def test_the_dashboards_way_in_fetches_nothing(serve, bookings):
     with pytest.raises(InputError, match="There is no file"):
         Setup.from_sources({"bookings": bookings, "fleet": server.address}, Settings())
     assert server.requests == []
+
+
+def test_a_workspace_keeps_the_address_and_each_plan_fetches_afresh(serve, bookings, tmp_path, monkeypatch):
+    def cars(fleet=None):
+        return fleetshift.plan(fleetshift.Files(fleet=fleet), workspace=folder, at="2025-03-12T22:00").cars
+
+    monkeypatch.setenv(fetching.KEY_VARIABLE, KEY)
+    server, folder = serve(), tmp_path / "town"
+    fleetshift.add(fleetshift.Files(bookings, fleet=server.address), WEIKL, workspace=folder)
+    Workspace(folder).save(*Workspace(folder).open())
+    server.answers["/cars"][0]["data"]["vehicles"].append(vehicle("008"))
+    assert cars() == 2
+    server.answers["/cars"] = [401]
+    with pytest.raises(InputError, match=r"401.*or none"):
+        cars()
+    assert cars("none") == fleetshift.plan(bookings, WEIKL, at="2025-03-12T22:00").cars != 1
+    assert not any(KEY.encode() in path.read_bytes() for path in folder.rglob("*") if path.is_file())
+    assert fleetshift.add(fleetshift.Files(fleet="none"), workspace=folder).fleet is None
+    assert (Workspace(folder).contents().feed, Workspace(folder).contents().format) == (None, 1)
+
+
+@pytest.mark.parametrize(("part", "secret"), [("/start", "/start?k=hidden"), ("//", "//me:hidden@")])
+def test_an_address_that_may_hold_a_key_is_not_saved(serve, bookings, tmp_path, part, secret):
+    files = fleetshift.Files(bookings, fleet=serve().address.replace(part, secret))
+    assert "may hold a key" in fleetshift.add(files, workspace=tmp_path).notes[-1]
+    assert "hidden" not in (tmp_path / "workspace.json").read_text()

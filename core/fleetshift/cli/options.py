@@ -28,7 +28,7 @@ Fleet = Annotated[
     str | None,
     Option(
         metavar="FILE|URL",
-        help="Where the cars stand: a snapshot or a GBFS feed. Otherwise from the history.",
+        help="Where the cars stand: a snapshot, a GBFS feed, or none to go by the history.",
     ),
 ]
 Day = Annotated[str | None, Option(metavar="DATE", help="The day to solve. By default a typical weekday.")]

@@ -1,8 +1,9 @@
 """One tab's files and settings, and how they change. No other tab sees them until they are saved."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from threading import Thread
 
@@ -31,6 +32,8 @@ class Launch:
     """Files and settings from the command line. A tab takes them as if they had been uploaded."""
     password: str = ""
     basemap: bool = True
+    fetch: Callable[[str], Upload] | None = None
+    """Fetches a live fleet. It is only ever handed the address that a command has saved."""
 
     def first_request(self) -> Request:
         cities = cities_in(self.home)
@@ -127,6 +130,12 @@ class Session:
     def awaits_stations(self) -> bool:
         """Whether the refused request holds new bookings."""
         return bool(self.request and self.request.setup.files.get("bookings") != self.setup.files["bookings"])
+
+    @property
+    def live_fleet(self) -> Callable[[], Upload] | None:
+        """What fetches a fresh snapshot, if the city's workspace names a feed."""
+        address, fetch = self.workspace.contents().feed, self.launch.fetch
+        return partial(fetch, address) if address and fetch and not self.of_another_city else None
 
     def draw_zones(self, count: int | None) -> None:
         self.request = Request(self.setup.with_new_zones(count), self.made_up)

@@ -57,20 +57,22 @@ def with_given(workspace: Workspace, saved: Setup, given: Setup, progress: Progr
     return setup
 
 
-def add(workspace: Workspace, given: Setup, progress: Progress) -> Inputs:
+def add(workspace: Workspace, given: Setup, feed: str | None, progress: Progress) -> Inputs:
     """Save the files and settings if all can be read, and return all that the workspace then holds.
 
     Reading takes long, so it holds no lock. If another writer saves meanwhile, it starts again from theirs.
+    Unless `feed` is None, it and the given snapshot, or the lack of either, replace the saved ones.
     """
     while True:
         saved, revision = workspace.open()
+        saved = saved if feed is None else saved.with_files("fleet", ())
         setup = with_given(workspace, saved, given, progress)
         inputs = setup.read(progress)
         before = (
             len(saved.read().bookings.table) if "bookings" in saved.files and "bookings" in given.files else 0
         )
         with suppress(SavedElsewhere):
-            workspace.save(_with_named_zones_fixed(setup), revision)
+            workspace.save(_with_named_zones_fixed(setup), revision, feed)
             break
     if "bookings" not in given.files:
         return inputs

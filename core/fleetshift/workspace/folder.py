@@ -66,15 +66,17 @@ class Workspace:
         with self._reading() as manifest:
             return manifest
 
-    def save(self, setup: Setup, revision: int | None) -> int:
+    def save(self, setup: Setup, revision: int | None, feed: str | None = None) -> int:
         """Replace the saved set-up and return its new revision. Issued plans stay.
 
         Raises `SavedElsewhere` unless `revision` is the current one. With None it saves regardless.
+        The live fleet's address stays too, unless `feed` is another, or empty.
         """
         with self._changing() as manifest:
             if revision not in (None, manifest.revision):
                 raise SavedElsewhere("Someone saved this workspace after you opened it.")
             manifest.revision += 1
+            manifest.feed = manifest.feed if feed is None else feed or None
             manifest.files = [
                 FileEntry.model_validate({"kind": kind, "name": file.name, "digest": self._store(file.data)})
                 for kind, files in setup.files.items()

@@ -48,6 +48,8 @@ class Manifest(Entry):
     """Those that differ from the defaults, as in a settings file."""
     zones: Digest | None = None
     plans: list[PlanEntry] = []
+    feed: Annotated[str, StringConstraints(pattern="(?i)^https?://")] | None = None
+    """The address of the live fleet. It is no part of a `Setup`, so no page can change it."""
 
     @property
     def digests(self) -> set[str | None]:
@@ -62,6 +64,7 @@ class Manifest(Entry):
             any(file.kind not in KINDS_OF_FORMAT_1 for file in self.files)
             or any(key.startswith("weather.") for key in chosen)
             or "vehicle_type" in reading
+            or self.feed
             or any(plan.held_back for plan in self.plans)
         )
         stored = self.model_copy(update={"format": 2 if is_newer else 1})

@@ -13,6 +13,9 @@ def show() -> None:
     _choose_city()
     _describe_data()
     bookings_box("bookings")
+    if fetch := tab.live_fleet:
+        refresh = state.telling(lambda: tab.replace_files("fleet", [fetch()]))
+        st.button("Fetch the live fleet", on_click=refresh, icon=":material/sync:", width="stretch")
     if tab.of_another_city:
         _name_city()
     elif tab.saved_elsewhere:

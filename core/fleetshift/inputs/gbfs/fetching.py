@@ -33,7 +33,7 @@ class FeedError(InputError):
     def __init__(self, url: httpx.URL, cause: str, status: int | None = None) -> None:
         super().__init__(
             f"The feed at {url.scheme}://{url.netloc.decode()} {cause}. To go on without it, give --fleet a "
-            "file, or leave it out to have the cars stand where the bookings leave them."
+            "file, or none to have the cars stand where the bookings leave them."
         )
         self.status = status
 

@@ -1,10 +1,11 @@
-"""A live feed as a fleet snapshot. Only the public functions call it, so no page can make it fetch."""
+"""A live feed as a fleet snapshot. Only the public functions name an address, so no page can."""
 
 import io
 import json
 import zipfile
 from datetime import datetime
 from typing import Any
+from urllib.parse import unquote
 
 import httpx
 import pandas as pd
@@ -34,6 +35,13 @@ def fetch_feed(address: str) -> Upload:
         for name, document in files.items():
             archive.writestr(zipfile.ZipInfo(f"{name}.json"), json.dumps(document))
     return Upload(home.host, packed.getvalue())
+
+
+def may_hold_a_key(address: str) -> bool:
+    """A login or a query may, whatever it is called."""
+    url = httpx.URL(address.strip())
+    key = Server(url).key
+    return bool(url.userinfo or url.query or (key and key in unquote(address)))
 
 
 def staleness(taken: pd.Timestamp | None, shift: datetime | None = None) -> str | None:
