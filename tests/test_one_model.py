@@ -63,7 +63,8 @@ def test_a_station_with_one_free_dock_gets_one_car(bookings, method, tmp_path):
     rows = [(name, name, *PLACES[name], CARS[name] + 1) for name in PLACES]
     table = pd.DataFrame(rows, columns=["station_id", "name", "lat", "lon", "capacity"])
     files = Files(bookings, stations=written(tmp_path / "stations.csv", table))
-    assert fleetshift.plan(files, settings(method), at=NIGHT).tasks["to_cell"].value_counts().max() == 1
+    tasks = fleetshift.plan(files, settings(method, min_shift_hours=0), at=NIGHT).tasks
+    assert tasks["to_cell"].value_counts().max() == 1
 
 
 def test_a_second_plan_for_the_same_shift_fits_into_the_same_workers_hours(bookings, tmp_path):

@@ -31,6 +31,10 @@ def replay(plan):
     settings, tasks = plan.settings, plan.tasks
     assert tasks["vehicle_id"].is_unique
     assert sorted(set(tasks["worker"])) == list(range(1, plan.workers + 1))
+    backed = tasks[tasks["backup_vehicle_id"] != ""]
+    assert len({*backed["backup_vehicle_id"], *tasks["vehicle_id"]}) == len(backed) + len(tasks)
+    for task in backed.itertuples():
+        assert km((task.from_lat, task.from_lon), (task.backup_lat, task.backup_lon)) <= 1
     assert plan.workers <= settings.crew.workers
     for _, route in tasks.groupby("worker"):
         assert route["stop"].tolist() == list(range(1, len(route) + 1))
@@ -46,4 +50,6 @@ def replay(plan):
             assert task.reason
             here, clock = (task.to_lat, task.to_lon), clock + task.minutes
         assert clock <= settings.crew.shift_hours * 60 + 1e-6
+        least_hours = min(settings.crew.min_shift_hours, settings.crew.shift_hours - 0.5)
+        assert clock >= 60 * least_hours - 1e-6 or plan.details["required"][route.index].any()
     assert plan.profit == pytest.approx(tasks["profit"].sum() - plan.workers * settings.costs.day_ticket)

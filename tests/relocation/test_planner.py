@@ -139,7 +139,7 @@ def test_every_download_keeps_hostile_ids_as_text(city, tmp_path):
     assert [feature["properties"]["vehicle_id"] for feature in features] == ids
     assert features[0]["geometry"]["coordinates"][0] == pytest.approx(place(*Z1)[::-1])
     sheets = (tmp_path / "plan.html").read_text(encoding="utf-8")
-    assert sheets.count("=&lt;b&gt;") == len(ids)
+    assert sheets.count("=&lt;b&gt;") == len(ids) + 2, "The two cars without a task are backups."
     assert sheets.count("<section") == plan.workers
 
 

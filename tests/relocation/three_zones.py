@@ -19,7 +19,8 @@ from fleetshift.settings import Settings
 from tests.towns import place, square, town, trip
 
 Z1, Z2, Z3 = (0, 0), (2000, 0), (0, 2000)
-WEIKL = Settings().changed(planning={"method": "weikl"}, zones={"count": 3})
+WEIKL = Settings().changed(planning={"method": "weikl"}, zones={"count": 3}, crew={"min_shift_hours": 0})
+"""Without a minimum shift, since many a plan here has only a move or two."""
 
 
 def three_zones(settings=WEIKL, until=70, **inputs):

@@ -121,6 +121,26 @@ def test_a_day_worked_out_by_hand():
     assert tally.profit(world.settings) == pytest.approx(30 - 2 * 0.18 - 15 - 2 * 6 - 2 * 20)
 
 
+@pytest.mark.parametrize(
+    ("booked", "outcome", "car", "extra_minutes"),
+    [
+        ([], DONE, 0, 0),
+        ([(5, 0)], DONE, 1, 6),
+        ([(5, 0), (8, 700)], GONE, 1, 0),
+        ([(5, 0), (13, 700)], GONE, 1, 6),
+    ],
+)
+def test_a_worker_whose_car_has_gone_goes_on_to_the_backup(booked, outcome, car, extra_minutes):
+    """The 700 m take 6 minutes, in which a customer may take that car too."""
+    requests = requests_along_a_street(*((minute, x, 9000, 60) for minute, x in booked), (999, -9000, 0, 1))
+    tasks = make_tasks([10], car=0, backup=1, end_minute=30, end_x=3000, paid_minutes=30)
+    simulation = run(world_of(make_cars([0, 700], [0, 0])), requests, tasks)
+    assert simulation.tasks[["outcome", "car"]].tolist() == [(outcome, car)]
+    assert 60 * simulation.tally().crew_hours == pytest.approx(30 + extra_minutes)
+    moved = simulation.cars[simulation.cars["x"] == 3000]
+    assert moved["idle_since"].tolist() == pytest.approx([30 + extra_minutes] * (outcome == DONE))
+
+
 def test_a_car_cannot_be_booked_while_the_crew_drives_it_or_after_it_leaves_service():
     tasks = make_tasks([10, 100], end_minute=[40, np.inf])
     requests = requests_along_a_street((20, 0, 0, 5), (50, 0, 0, 5), (200, 0, 0, 5))

@@ -98,7 +98,7 @@ def test_the_nightly_policy_plans_as_the_operator_would_from_a_snapshot(night):
 def test_the_rule_of_thumb_sends_long_idle_cars_to_busy_spots_and_is_routed_and_costed_like_any_plan(night):
     city, _, world = night
     fleet = without_customers(world).fleet()
-    plan = plan_shift(city, fleet, rule_of_thumb, SETTINGS)
+    plan = plan_shift(city, fleet, rule_of_thumb, SETTINGS.changed(crew={"min_shift_hours": 1}))
     replay(plan)
     idle_since, bookings = (
         fleet.parked.set_index("vehicle_id")["idle_since"],

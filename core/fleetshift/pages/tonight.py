@@ -20,6 +20,7 @@ from fleetshift.pipeline import Pipeline
 from fleetshift.relocation.downloads import plan_bytes
 from fleetshift.relocation.plan import Plan
 from fleetshift.relocation.required_moves import Pin
+from fleetshift.relocation.worker_sheets import backup_text as backup_text
 from fleetshift.relocation.workers_curve import WorkersCurve, workers_curve
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings

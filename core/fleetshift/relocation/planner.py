@@ -8,7 +8,7 @@ from fleetshift.domain.fleet import CHECK_COLUMNS, FleetState
 from fleetshift.domain.tasks import RECHARGE, SERVICES
 from fleetshift.history.city import City
 from fleetshift.inputs.model import Inputs
-from fleetshift.relocation.crew.schedule import schedule
+from fleetshift.relocation.crew.schedule import Schedule, schedule
 from fleetshift.relocation.plan import Plan
 from fleetshift.relocation.proposal import Method, Proposal
 from fleetshift.relocation.required_moves import Pin, with_bound_moves, with_pins
@@ -45,8 +45,9 @@ def plan_shift(
     scheduled = schedule(shift, proposal, progress.part(0.7, 1))
 
     tasks, unfit = task_table(shift, scheduled), unfit_table(shift, scheduled)
-    notes = [*proposal.notes, *scheduled.notes, *_left_undone(shift, tasks, unfit), *shift.notes]
-    notes += _reading_notes(city.inputs)
+    notes = [*proposal.notes, *scheduled.notes, *_minimum_notes(shift, scheduled)]
+    notes += [*_left_undone(shift, tasks, unfit), *shift.notes, *_reading_notes(city.inputs)]
+    notes = [_why_empty(shift, proposal, scheduled), *notes] if tasks.empty else notes
     return Plan(
         tasks=tasks[PLAN_COLUMNS],
         details=tasks.drop(columns=PLAN_COLUMNS),
@@ -54,7 +55,7 @@ def plan_shift(
         to_check=_to_check(fleet),
         revenue_range=(float(scheduled.appraisal.low), float(scheduled.appraisal.high)),
         basis=proposal.basis,
-        notes=tuple(dict.fromkeys([*([_why_empty(shift, proposal)] if tasks.empty else []), *notes])),
+        notes=tuple(dict.fromkeys(notes)),
         at=shift.at,
         ends=shift.ends,
         target_start=shift.target_start,
@@ -81,7 +82,19 @@ def _reading_notes(inputs: Inputs) -> list[str]:
     return [note for note in inputs.notes if note.startswith(names)] + inputs.caveats("bookings", "edges")
 
 
-def _why_empty(shift: Shift, proposal: Proposal) -> str:
+def _minimum_notes(shift: Shift, scheduled: Schedule) -> list[str]:
+    crew, notes = shift.settings.crew, []
+    if scheduled.rows and crew.least_minutes < 60 * crew.min_shift_hours:
+        notes.append(
+            f"The shift is too short to give everyone the minimum of {crew.min_shift_hours:g} h, so a route "
+            "need only fill all but its last half hour."
+        )
+    if short := scheduled.short_routes:
+        notes.append(f"Workers called in for less than the minimum shift, to make required moves: {short}.")
+    return notes
+
+
+def _why_empty(shift: Shift, proposal: Proposal, scheduled: Schedule) -> str:
     if not shift.settings.crew.workers or not shift.settings.crew.shift_hours:
         return "No worker is on shift."
     if len(shift.earlier.so_far) and shift.workers["minutes"].max() < 60 * shift.settings.crew.approach_hours:
@@ -90,6 +103,11 @@ def _why_empty(shift: Shift, proposal: Proposal) -> str:
         return "No car is parked in or near the area."
     if not (shift.cars["movable"] | shift.cars["serviceable"]).any() and shift.required.empty:
         return "Every parked car is charging, dropped, in a closed zone or in the earlier plan."
+    if scheduled.too_little:
+        return (
+            f"Some tasks pay, but too few to give a worker {shift.settings.crew.least_minutes / 60:g} h of "
+            "work. Lower the minimum shift (crew.min_shift_hours) to have them planned."
+        )
     if proposal.candidates.empty and proposal.notes:
         return proposal.notes[0]
     return "No task both fits the shift and pays for its kilometres, wages and day ticket."

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from fleetshift.relocation.shift import Shift
+from fleetshift.relocation.staying import Staying
 from fleetshift.runtime.arrays import Floats
 from fleetshift.runtime.progress import Progress
 
@@ -28,12 +29,14 @@ class Proposal:
     range, a charger's free points or the city's bounds, so a method need only avoid wasting its choices."""
     appraise: Callable[[pd.DataFrame], Appraisal]
     """Values the chosen candidates together, required ones included. They have `reached` and `finished`:
-    the minutes into the shift at which the worker gets to the car, and leaves it."""
+    the minutes into the shift at which the worker gets to the car, and leaves it. And they have `backup`."""
     basis: str
     """One sentence on what the extra revenue is."""
     notes: tuple[str, ...] = ()
     routes: Sequence[Sequence[int]] = ()
     """Routes to start the search from, as rows of `Shift.cars`. A car stands for its first candidate."""
+    staying: Staying | None = None
+    """Without it, backups are chosen by their distance alone."""
 
 
 Method = Callable[[Shift, Progress], Proposal]

@@ -16,6 +16,7 @@ PLAN_COLUMNS = [
     *("from_lat", "from_lon", "from_address", "from_zone", "from_cell"),
     *("to_lat", "to_lon", "to_address", "to_zone", "to_cell"),
     *("distance_km", "minutes", "extra_revenue", "cost", "profit", "reason", "navigation_url"),
+    *("from_place", "to_place", "backup_vehicle_id", "backup_lat", "backup_lon"),
 ]
 
 
@@ -34,6 +35,7 @@ def task_table(shift: Shift, schedule: Schedule) -> pd.DataFrame:
     elapsed = np.cumsum(ticks) - ticks
     extra_revenue = schedule.appraisal.extra_revenue.round(2) + 0.0
     cost = task_cost(shift.settings.costs, tasks["distance_km"].to_numpy(), ticks / TICKS_PER_MINUTE).round(2)
+    backups = shift.cars.reindex(schedule.backups)
     return pd.DataFrame(
         {
             "worker": np.array(numbered(shift.workers, working), dtype=int)[worker],
@@ -51,6 +53,11 @@ def task_table(shift: Shift, schedule: Schedule) -> pd.DataFrame:
                 navigation_url(ends[2:], ends[:2])
                 for ends in tasks[["from_lat", "from_lon", "to_lat", "to_lon"]].to_numpy().tolist()
             ],
+            "from_place": "",
+            "to_place": "",
+            "backup_vehicle_id": backups["vehicle_id"].fillna("").to_numpy(),
+            "backup_lat": backups["lat"].to_numpy(),
+            "backup_lon": backups["lon"].to_numpy(),
             "reach_minutes": reach / TICKS_PER_MINUTE,
             "service_value": tasks["service_value"].to_numpy(),
             "required": tasks["urgency"].to_numpy() == Urgency.REQUIRED,

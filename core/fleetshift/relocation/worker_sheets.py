@@ -1,11 +1,13 @@
 """One page per worker, to print or to read on a phone. It loads nothing from elsewhere."""
 
 import re
+from collections.abc import Mapping
 from html import escape
 from typing import Any
 
 import pandas as pd
 
+from fleetshift.geography.distance import straight_km
 from fleetshift.relocation.task_table import navigation_url
 
 _RANDOM_ID = re.compile(r"(?i)\b[\da-f]{16}|[\da-f]{8}-[\da-f]{4}-|[\da-z_]{20}")
@@ -40,35 +42,50 @@ def worker_sheets(tasks: pd.DataFrame) -> str:
     )
 
 
+def backup_text(task: Mapping[str, Any]) -> str:
+    """Such as "M-XY 17, 250 m away", from a row of a plan. One issued by release 1.0 has no such columns."""
+    if pd.isna(task.get("backup_lat")):
+        return "none"
+    km = straight_km(task["from_lat"], task["from_lon"], task["backup_lat"], task["backup_lon"])
+    car = _car(task["backup_vehicle_id"], "", task["backup_lat"], task["backup_lon"])
+    return f"{car}, {max(round(1000 * float(km), -1), 10):,.0f} m away"
+
+
 def _sheet(worker: str, route: pd.DataFrame) -> str:
     start = route["start_time"].iloc[0]
     end = route["start_time"].iloc[-1] + pd.Timedelta(minutes=route["minutes"].iloc[-1])
     return (
         f'<section id="worker-{worker}"><h1>Worker {worker}</h1>'
         f'<p class="quiet">{start:%A} {start.day} {start:%B %Y}, {start:%H:%M} to {end:%H:%M}. '
-        "Each time is when to set off for the car. If a car is gone, skip it.</p>"
+        "Each time is when to set off for the car. If a car is gone, do the same with its backup; "
+        "if there is none, go on to the next task.</p>"
         f"<ol>{''.join(_stop(task) for task in route.itertuples())}</ol></section>"
     )
 
 
 def _stop(task: Any) -> str:
     what = task.task.replace("+", " and ").capitalize()
-    title = f"{task.stop}. {task.start_time:%H:%M} · {what} {_car(task)}"
+    car = _car(task.vehicle_id, task.from_address, task.from_lat, task.from_lon)
+    title = f"{task.stop}. {task.start_time:%H:%M} · {what} {car}"
+    to_backup = navigation_url([task.backup_lat, task.backup_lon])
+    find_backup = f'<a class="go" href="{escape(to_backup)}">Find the backup</a>'
     return (
         f'\n<li><label><input type="checkbox">{escape(title)}</label>'
         f"<p>From {_place(task.from_address, task.from_zone, task.from_lat, task.from_lon)}</p>"
         f"<p>To {_place(task.to_address, task.to_zone, task.to_lat, task.to_lon)}</p>"
+        f"<p>Backup: {escape(backup_text(task._asdict()))}</p>"
         f'<p class="quiet">{task.distance_km:.1f} km, {task.minutes:.0f} min · {escape(task.reason)}</p>'
         f'<a class="go" href="{escape(navigation_url([task.from_lat, task.from_lon]))}">Find the car</a>'
+        f"{find_backup if task.backup_vehicle_id else ''}"
         f'<a class="go" href="{escape(task.navigation_url)}">Drive it</a></li>'
     )
 
 
-def _car(task: Any) -> str:
+def _car(vehicle_id: str, address: str, lat: float, lon: float) -> str:
     """A feed's random id is written on no car, so its place names it. The reason gives its type."""
-    if not _RANDOM_ID.search(task.vehicle_id):
-        return str(task.vehicle_id)
-    return f"the car at {task.from_address or f'{task.from_lat:.5f}, {task.from_lon:.5f}'}"
+    if not _RANDOM_ID.search(vehicle_id):
+        return vehicle_id
+    return f"the car at {address or f'{lat:.5f}, {lon:.5f}'}"
 
 
 def _place(address: str, zone: str, lat: float, lon: float) -> str:

@@ -20,6 +20,8 @@ class Crew(Section):
     """Workers on the shift."""
     shift_hours: float = Field(default=5.5, ge=0, le=24)
     """Length of the shift."""
+    min_shift_hours: float = Field(default=2, ge=0, le=24)
+    """Nobody is called in for less work than this."""
     between_cars: Literal["bicycle", "second_car", "folding_bicycle", "transit", "foot"] = "transit"
     """How a worker gets from one car to the next."""
     depot: tuple[Latitude, Longitude] | None = None
@@ -32,6 +34,11 @@ class Crew(Section):
     @property
     def between_cars_kmh(self) -> float:
         return BETWEEN_CARS_KMH[self.between_cars]
+
+    @property
+    def least_minutes(self) -> float:
+        """The minimum shift. In a shift too short for that, a route must fill all but the last half hour."""
+        return 60 * max(min(self.min_shift_hours, self.shift_hours - 0.5), 0)
 
 
 class Driving(Section):

@@ -18,7 +18,7 @@ from fleetshift.simulation.kernel.cars import FULL_LEVEL, Energy, Streets
 from fleetshift.simulation.kernel.choosing import Choosing
 from fleetshift.simulation.kernel.customers import Customers
 from fleetshift.simulation.kernel.events import advance
-from fleetshift.simulation.kernel.grid import Grid, grid_of
+from fleetshift.simulation.kernel.grid import NOBODY, Grid, grid_of
 from fleetshift.simulation.kernel.offers import OfferTables
 from fleetshift.simulation.kernel.records import Records, make_tasks, make_trips
 from fleetshift.simulation.tally import Tally, tally_tasks, tally_trips
@@ -55,6 +55,7 @@ class Simulation:
             grid_of(stations.x, stations.y) if world.stations else _no_grid(),
             np.array(stations.capacity, float),
             _energy(world.settings),
+            world.settings.crew.between_cars_kmh * 1000 / 60,
         )
         choice, unchecked = world.demand.choice, MINUTES_PER_DAY * world.settings.service.out_of_service_days
         choosing = Choosing(float(choice.scale_metres), float(choice.reach_metres), float(unchecked))
@@ -73,8 +74,12 @@ class Simulation:
         added = self.tasks[first:]
         added["assigned_minute"], added["minute"] = self.minute, np.maximum(added["minute"], self.minute)
         added["end_minute"] = np.maximum(added["end_minute"], added["minute"])
-        if (added["car"] >= len(self.cars)).any() or (added["car"] < -1).any():
+        named = np.append(added["car"], added["backup"])
+        if (named >= len(self.cars)).any() or (named < NOBODY).any():
             raise ValueError("A task names a car that is not in the fleet.")
+        has_car = added["car"] != NOBODY
+        for axis in ("x", "y"):
+            added[axis][has_car] = self.cars[axis][added["car"][has_car]]
 
     def run_until(self, minute: float) -> None:
         """Let time pass."""
@@ -93,6 +98,7 @@ class Simulation:
             make_tasks(
                 sets_off + tasks["reach_minutes"],
                 car=pd.Series(range(len(self.cars)), world.vehicle_ids).loc[tasks["vehicle_id"]],
+                backup=world.vehicle_ids.get_indexer(pd.Index(tasks["backup_vehicle_id"])),
                 end_minute=sets_off + tasks["minutes"],
                 end_x=end_x,
                 end_y=end_y,

@@ -28,7 +28,7 @@ class Tally:
     """Trips made on an offer."""
     tasks_done: float = 0
     tasks_in_vain: float = 0
-    """A customer took the car before the worker got there. The time is paid all the same."""
+    """Customers took the car and its backup before the worker came. The time is paid all the same."""
     crew_km: float = 0
     crew_hours: float = 0
     shifts: float = 0

@@ -1,6 +1,5 @@
 """From a method's candidates to routes in which every task fits, keeps the rules and pays."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import chain
 
@@ -8,10 +7,13 @@ import numpy as np
 import pandas as pd
 
 from fleetshift.domain.tasks import Urgency
+from fleetshift.relocation.backups import choose_backups
 from fleetshift.relocation.crew.greedy import best_rate_next, nearest_next
+from fleetshift.relocation.crew.minimum_shift import too_short, without_short_routes
 from fleetshift.relocation.crew.workload import TICKS_PER_MINUTE, Routes, Workload, priced, workload, worth
 from fleetshift.relocation.proposal import Appraisal, Proposal
 from fleetshift.relocation.shift import Shift
+from fleetshift.runtime.arrays import Rows
 from fleetshift.runtime.child import ChildCrashed, ChildOverran, run_in_child
 from fleetshift.runtime.progress import Progress
 
@@ -27,11 +29,19 @@ class Schedule:
     routes: Routes
     appraisal: Appraisal
     """Of the tasks in `routes`, one route after another."""
+    backups: Rows
+    """Likewise. See `choose_backups`."""
+    too_little: bool
+    """Whether tasks that pay were left out, as they did not fill a minimum shift."""
     notes: tuple[str, ...] = ()
 
     @property
     def rows(self) -> list[int]:
         return list(chain(*self.routes))
+
+    @property
+    def short_routes(self) -> int:
+        return len(too_short(self.load, self.routes))
 
 
 def schedule(shift: Shift, proposal: Proposal, progress: Progress) -> Schedule:
@@ -40,7 +50,7 @@ def schedule(shift: Shift, proposal: Proposal, progress: Progress) -> Schedule:
     in_range = tasks["distance_km"].to_numpy() <= shift.cars["range_km"].to_numpy()[tasks["car"]] + 1e-3
     tasks = tasks[in_range & ((worth(tasks) > 0) | (tasks["urgency"] > 0))].reset_index(drop=True)
     load = workload(tasks, shift)
-    settle = _Settling(shift, tasks, load, proposal.appraise)
+    settle = _Settling(shift, tasks, load, proposal)
     starts = [_suggested(proposal, load) or best_rate_next(load), nearest_next(load)]
     start = max(starts, key=load.score)
     if not shift.routed or not any(start):
@@ -75,12 +85,16 @@ class _Settling:
     shift: Shift
     tasks: pd.DataFrame
     load: Workload
-    appraise: Callable[[pd.DataFrame], Appraisal]
+    proposal: Proposal
 
     def __call__(self, routes: Routes) -> Schedule:
+        load, too_little = self.load, False
         while True:
-            rows = list(chain(*routes))
-            appraisal = self.appraise(self._timed(routes))
+            paying, routes = routes, without_short_routes(load, routes)
+            rows, timed = list(chain(*routes)), self._timed(routes)
+            too_little |= len(rows) < sum(map(len, paying))
+            backups = choose_backups(self.shift, timed, self.proposal.staying)
+            appraisal = self.proposal.appraise(timed.assign(backup=backups))
             revalued = self.load.worth.copy()
             revalued[rows] += appraisal.extra_revenue - self.tasks["extra_revenue"].to_numpy()[rows]
             load = replace(self.load, worth=revalued)
@@ -90,7 +104,7 @@ class _Settling:
                 for worker, route in enumerate(routes)
             ]
             if kept == routes:
-                return Schedule(self.tasks, load, routes, appraisal)
+                return Schedule(self.tasks, load, routes, appraisal, backups, too_little)
             routes = kept
 
     def _timed(self, routes: Routes) -> pd.DataFrame:
@@ -123,7 +137,7 @@ def _paying(worker: int, route: list[int], load: Workload) -> list[int]:
     while route:
         earned, urgency = load.earnings(worker, route), load.urgency[route]
         least = np.lexsort((earned, urgency))[0]
-        too_long = (load.reaching(worker, route) + load.work[route]).sum() > load.shifts[worker]
+        too_long = load.ticks(worker, route) > load.shifts[worker]
         if not too_long and (urgency[least] or earned[least] >= SMALLEST_GAIN):
             return route if urgency.any() or earned.sum() > load.day_ticket else []
         route = route[:least] + route[least + 1 :]

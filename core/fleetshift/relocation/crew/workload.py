@@ -35,6 +35,8 @@ class Workload:
     """Extra revenue and service value, less kilometres and the wages for `work`."""
     shifts: NDArray[np.int64]
     """The ticks that each worker has."""
+    least: NDArray[np.int64]
+    """The fewest ticks for which each may be called in; none for those who are at work already."""
     wage_per_tick: float
     day_ticket: float
 
@@ -45,6 +47,9 @@ class Workload:
     def reaching(self, worker: int, route: list[int]) -> NDArray[np.int64]:
         """The ticks to reach each car of a route."""
         return self.reach[[self.start(worker), *route[:-1]][: len(route)], route]
+
+    def ticks(self, worker: int, route: list[int]) -> int:
+        return int((self.reaching(worker, route) + self.work[route]).sum())
 
     def earnings(self, worker: int, route: list[int]) -> Floats:
         """Each task's worth after the wages for reaching it."""
@@ -113,6 +118,7 @@ def workload(tasks: pd.DataFrame, shift: Shift) -> Workload:
         reach=reach_ticks(to_lat, to_lon, from_lat, from_lon, shift),
         worth=worth(tasks),
         shifts=shift_ticks(shift),
+        least=ticks((shift.workers["number"].to_numpy() == 0) * shift.settings.crew.least_minutes),
         wage_per_tick=wage_per_tick(shift),
         day_ticket=day_tickets(shift.settings.costs, 1),
     )

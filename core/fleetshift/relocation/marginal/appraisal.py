@@ -31,13 +31,17 @@ class Appraiser:
         )
 
     def __call__(self, tasks: pd.DataFrame) -> Appraisal:
-        """A candidate's value is what it adds to the others, as the search reckoned. The values are scaled to
-        sum to the gain in fresh futures, with each task at its real time. The quick form does without these.
+        """A candidate's value is what it adds to the others, as the search reckoned, by the chance that its
+        car or its backup is there on arrival. The values are scaled to sum to the gain in fresh futures, with
+        each task at its real time. The quick form does without these.
         """
         required, alone = tasks["urgency"].to_numpy() == Urgency.REQUIRED, self.alone(tasks)
         revenue = (np.where(required, alone, tasks["extra_revenue"].to_numpy()) + alone) / 2
+        valuation = self.valuation
+        reckoned = np.maximum(valuation.weights[tasks["car"]], 1e-9)
+        revenue *= valuation.staying.either(tasks, valuation.appeal) / reckoned
         size = float(np.abs(revenue).sum())
-        if not self.valuation.shift.routed or not size:
+        if not valuation.shift.routed or not size:
             return Appraisal(
                 revenue, revenue.sum() - QUICK_MARGIN * size, revenue.sum() + QUICK_MARGIN * size
             )
@@ -51,6 +55,7 @@ class Appraiser:
         valuation = self.valuation
         x, y = valuation.world.plane.xy(tasks["to_lat"], tasks["to_lon"])
         moves = valuation.moves(tasks["car"].to_numpy(), x, y, tasks["reached"], tasks["finished"])
+        moves["backup"] = tasks["backup"]
         gain = gain_from(
             valuation.world, moves, valuation.hours, valuation.shift.settings.seed, valuation.progress
         )

@@ -35,7 +35,7 @@ def _propose(shift: Shift, valuation: Valuation, progress: Progress) -> Proposal
     service = candidates(task for car in needy if (task := maker.service(car)))
     service["extra_revenue"] = appraiser.alone(service)
     settled = pd.concat([shift.required, service], ignore_index=True)
-    options = Options.of(shift, settled, valuation.margins, valuation.weights)
+    options = Options.of(shift, settled, valuation)
     tours = choose_tours(shift, options, valuation, progress)
 
     relocations = _relocations(shift, valuation, options, tours, len(settled), maker)
@@ -50,7 +50,7 @@ def _propose(shift: Shift, valuation: Valuation, progress: Progress) -> Proposal
         "the shift, from customers who would otherwise find no car. The range is for the average of such "
         "shifts; a single one varies more."
     )
-    return Proposal(table, appraiser, basis, tuple(notes), routes if any(routes) else ())
+    return Proposal(table, appraiser, basis, tuple(notes), routes if any(routes) else (), valuation.staying)
 
 
 def _relocations(

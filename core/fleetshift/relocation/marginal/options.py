@@ -11,12 +11,15 @@ from fleetshift.domain.costs import task_cost
 from fleetshift.domain.tasks import RECHARGE, Urgency
 from fleetshift.relocation.crew.workload import priced, reach_ticks, servicing, ticks
 from fleetshift.relocation.marginal.margins import Margins
+from fleetshift.relocation.marginal.valuation import Valuation
 from fleetshift.relocation.shift import Shift
 from fleetshift.runtime.arrays import Floats, Rows
 
 NEVER = 1e9
 """The ticks of a task that is not allowed."""
 REQUIRED_BONUS = 1e6
+LEAST_CHANCE = 0.7
+"""A car less likely to be there halfway through the shift is not chosen: its backup tends to go too."""
 CARS_PER_WORKER_HOUR = 9
 FEWEST_CARS, MOST_CARS = 200, 2000
 CELLS_PER_ROOT_CAR = 15
@@ -44,11 +47,13 @@ class Options:
     """[car, stop, limit]: the capacity that the task takes, unless it is required and has done so."""
 
     @classmethod
-    def of(cls, shift: Shift, errands: pd.DataFrame, margins: Margins, weights: Floats) -> "Options":
+    def of(cls, shift: Shift, errands: pd.DataFrame, valuation: Valuation) -> "Options":
         """`errands` are the candidates whose destination is settled: required moves and service."""
         settings, cars, errands = shift.settings, shift.cars, priced(errands, shift)
         looks = int(np.clip(CARS_PER_WORKER_HOUR * shift.worker_hours, FEWEST_CARS, MOST_CARS))
+        margins, weights = valuation.margins, valuation.weights
         free = cars["movable"].to_numpy() & (cars["need"].to_numpy() != RECHARGE)
+        free &= valuation.staying.untouched[valuation.step] >= LEAST_CHANCE
         origin = cars["cell"].to_numpy()
         cheapest = _least_missed(np.flatnonzero(free), origin, weights, margins)[:looks]
         car = np.concatenate([cheapest, np.setdiff1d(errands["car"], cheapest)])

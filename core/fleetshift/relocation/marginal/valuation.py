@@ -15,6 +15,7 @@ from fleetshift.forecasting.substitution import substitution
 from fleetshift.forecasting.worth import STEP_MINUTES, Worth, worth
 from fleetshift.relocation.marginal.margins import Margins
 from fleetshift.relocation.shift import Shift
+from fleetshift.relocation.staying import Staying
 from fleetshift.runtime.arrays import Floats, Rows
 from fleetshift.runtime.progress import Progress
 from fleetshift.simulation.kernel.records import Records, make_tasks
@@ -63,14 +64,20 @@ class Valuation:
         return substitution(self.world)
 
     @cached_property
-    def weights(self) -> Floats:
-        """For each car, the chance that it is still there when the crew comes, times its appeal up to 1.
+    def staying(self) -> Staying:
+        return Staying(self.baseline.untouched[:, : len(self.shift.cars)])
 
-        A car that customers pass over is not taken to do better for being moved.
-        """
+    @cached_property
+    def appeal(self) -> Floats:
+        """Each car's, up to 1. A car that customers pass over is not taken to do better for being moved."""
         count, world = len(self.shift.cars), self.world
         appeal = world.cars["appeal"][:count] * world.demand.frailty.factor(world.due[:count])
-        return np.asarray(self.baseline.untouched[self.step, :count] * np.minimum(appeal, 1))
+        return np.asarray(np.minimum(appeal, 1))
+
+    @cached_property
+    def weights(self) -> Floats:
+        """For each car, the chance that it is still there at `step`, times its appeal."""
+        return np.asarray(self.staying.untouched[self.step] * self.appeal)
 
     @cached_property
     def margins(self) -> Margins:

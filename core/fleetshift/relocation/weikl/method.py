@@ -1,5 +1,6 @@
 """The steps in order: targets, moves between zones, moves within them, service trips, merging."""
 
+from datetime import time
 from functools import partial
 
 import numpy as np
@@ -12,6 +13,7 @@ from fleetshift.history.period_statistics import PeriodStatistics
 from fleetshift.history.periods import Period
 from fleetshift.relocation.proposal import Appraisal, Proposal
 from fleetshift.relocation.shift import Shift
+from fleetshift.relocation.staying import NO_CAR, Staying, idle_class, untouched_by_idle_class
 from fleetshift.relocation.weikl.dispatch import Dispatch
 from fleetshift.relocation.weikl.merging import merge
 from fleetshift.relocation.weikl.targets import target_stock
@@ -30,14 +32,18 @@ class Weikl:
 
     def __init__(self) -> None:
         self._statistics: dict[Period, PeriodStatistics] = {}
+        self._untouched: dict[time, Floats] = {}
 
     def __call__(self, shift: Shift, progress: Progress) -> Proposal:
         if shift.target not in self._statistics:
             self._statistics[shift.target] = categories(shift.city, shift.target, shift.settings)
-        return _propose(shift, self._statistics[shift.target], progress)
+        if (clock := shift.at.time()) not in self._untouched:
+            self._untouched[clock] = untouched_by_idle_class(shift.city, shift.at)
+        staying = Staying(self._untouched[clock][:, idle_class(shift.cars["idle_hours"])])
+        return _propose(shift, self._statistics[shift.target], staying, progress)
 
 
-def _propose(shift: Shift, statistics: PeriodStatistics, progress: Progress) -> Proposal:
+def _propose(shift: Shift, statistics: PeriodStatistics, staying: Staying, progress: Progress) -> Proposal:
     problem = transport_problem(shift, statistics.zones)
     moves = solve_transport(problem, progress)
     dispatch, planning = Dispatch(shift, statistics.cells), shift.settings.planning
@@ -55,10 +61,10 @@ def _propose(shift: Shift, statistics: PeriodStatistics, progress: Progress) -> 
         for zone in np.flatnonzero(visits).tolist():
             tasks += step(zone, per_visit * visits[zone])
 
-    table, appraise = candidates(merge(tasks, shift)), partial(_appraise, shift, statistics)
-    table["extra_revenue"] = appraise(table).extra_revenue
+    table, appraise = candidates(merge(tasks, shift)), partial(_appraise, shift, statistics, staying)
+    table["extra_revenue"] = appraise(table.assign(reached=0, backup=NO_CAR)).extra_revenue
     notes = [*_transport_notes(problem, moves, lacking_a_car), *_history_notes(shift, statistics)]
-    return Proposal(table, appraise, BASIS, tuple(notes))
+    return Proposal(table, appraise, BASIS, tuple(notes), staying=staying)
 
 
 def transport_problem(shift: Shift, zones: pd.DataFrame) -> TransportProblem:
@@ -87,9 +93,12 @@ def _usual_hours(hours: Floats, deviation: Moves) -> float:
     return max(float(np.average(nearest, weights=np.maximum(-deviation, 0))), 1 / 60)
 
 
-def _appraise(shift: Shift, statistics: PeriodStatistics, tasks: pd.DataFrame) -> Appraisal:
-    """Eq. 9 and 10 per hexagon. The range covers only the sampling error of the averages."""
-    relocated = tasks["task"].str.contains(RELOCATE).to_numpy(float)
+def _appraise(shift: Shift, statistics: PeriodStatistics, staying: Staying, tasks: pd.DataFrame) -> Appraisal:
+    """Eq. 9 and 10 per hexagon, times the chance of finding a car.
+
+    The range covers only the sampling error of the averages.
+    """
+    relocated = tasks["task"].str.contains(RELOCATE).to_numpy(float) * staying.either(tasks)
     origin, destination = shift.cars["cell"].to_numpy()[tasks["car"]], tasks["to_cell"].to_numpy()
     sales = statistics.cells["sales"].to_numpy()
     gains = (sales[destination] - sales[origin]) * relocated

@@ -31,6 +31,7 @@ class Streets(NamedTuple):
     spaces: NDArray[np.float64]
     """Free spaces at each station."""
     energy: Energy
+    crew_metres_per_minute: float
 
 
 @step
@@ -90,14 +91,33 @@ def park(streets: Streets, number: int, cell: int) -> None:
 
 
 @step
+def _turn_to_backup(streets: Streets, tasks: Records, row: int) -> None:
+    """The worker, who stands at x, y, sets off only for a backup that is still there. The way is paid."""
+    task = tasks[row]
+    task["car"], task["backup"] = task["backup"], NOBODY
+    car = streets.cars[task["car"]]
+    if car["parked"] and car["idle_since"] <= task["assigned_minute"]:
+        way = np.hypot(car["x"] - task["x"], car["y"] - task["y"]) / streets.crew_metres_per_minute
+        task["minute"] += way
+        task["end_minute"] += way
+        task["paid_minutes"] += way
+
+
+@step
 def carry_out(streets: Streets, tasks: Records, row: int) -> int:
-    """Do a crew task, and return the car that it sets in motion, or NOBODY if the car has gone."""
+    """Do a crew task, and return the car that it sets in motion, or NOBODY if the car has gone.
+
+    A task that turns to its backup stays pending, for the later minute at which the worker gets there.
+    """
     task = tasks[row]
     number: int = task["car"]
     if number == NOBODY:
         number = nearest(streets.parked, task["x"], task["y"], task["reach_metres"], row, None)
     elif not streets.cars[number]["parked"] or streets.cars[number]["idle_since"] > task["assigned_minute"]:
         number = NOBODY
+    if number == NOBODY and task["backup"] != NOBODY:
+        _turn_to_backup(streets, tasks, row)
+        return NOBODY
     if number == NOBODY:
         task["outcome"] = GONE
         return NOBODY

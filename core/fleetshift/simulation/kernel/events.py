@@ -73,6 +73,8 @@ def advance(
                 park(streets, subject, 0 if offers is None else cell_at(cells, car["x"], car["y"]))
             elif kind == _TASK:
                 moving = carry_out(streets, tasks, subject)
+                if tasks[subject]["outcome"] == PENDING:
+                    heappush(events, (tasks[subject]["minute"], _TASK, subject))
             elif offers is not None:
                 moving = serve_after_waiting(streets, customers, subject, offers)
         if moving >= 0:

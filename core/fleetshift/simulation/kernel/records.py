@@ -9,7 +9,7 @@ from fleetshift.simulation.kernel.grid import ANYWHERE_METRES, NOBODY
 Records = NDArray[np.void]
 
 PENDING, DONE, GONE = 0, 1, 2
-"""A task's `outcome`. GONE: a customer took the car first."""
+"""A task's `outcome`. GONE: customers took the car, and its backup, first."""
 
 
 def _blank(**layout: tuple[str, float]) -> Records:
@@ -38,6 +38,7 @@ _CAR = _blank(
 _TASK = _blank(
     minute=("f8", 0.0),  # When the worker gets to the car.
     car=("i8", NOBODY),  # NOBODY takes the parked car nearest to x, y within `reach_metres`.
+    backup=("i8", NOBODY),  # The car that the worker goes on to if the first has gone.
     x=("f8", 0.0),
     y=("f8", 0.0),
     reach_metres=("f8", ANYWHERE_METRES),

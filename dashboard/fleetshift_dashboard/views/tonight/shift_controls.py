@@ -93,6 +93,7 @@ def _target_and_method() -> None:
 
 def _crew_and_service() -> None:
     controls.choice("crew.between_cars", "Workers get to the next car by", BETWEEN_CARS, help=None)
+    controls.slider("crew.min_shift_hours", "Minimum shift", 0.0, 8, 0.5, format="%.1f h")
     depot = state.settings().crew.depot
     st.text_input(
         "Depot",

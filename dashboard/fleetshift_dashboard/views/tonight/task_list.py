@@ -63,6 +63,7 @@ def _card(task: Task) -> str:
         f"{task['start_time']:%H:%M}, {formats.duration(task['minutes'])}",
         f"profit {formats.money(task['profit'], signed=True)}",
         wording.reason(task),
+        wording.backup(task),
     ]
     link = f'<a href="{escape(task["navigation_url"])}" target="_blank" rel="noreferrer">Directions</a>'
     return (

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from fleetshift.pages.tonight import backup_text
 from fleetshift_dashboard import colours, formats
 
 Task = dict[Any, Any]
@@ -33,13 +34,17 @@ def way(task: Task) -> str:
 def tip(task: Task) -> str:
     return (
         f"Worker {task['worker']}, stop {task['stop']}, {task['start_time']:%H:%M}\n"
-        f"{action(task)} car {task['vehicle_id']}\n{way(task)}\n{reason(task)}"
+        f"{action(task)} car {task['vehicle_id']}\n{way(task)}\n{reason(task)}\n{backup(task)}"
     )
 
 
 def reason(task: Task) -> str:
     text = str(task["reason"])
     return text[:1].upper() + text[1:]
+
+
+def backup(task: Task) -> str:
+    return f"Backup: {backup_text(task)}"
 
 
 def _place(task: Task, end: str) -> str:
