@@ -155,6 +155,17 @@ def test_a_plan_replaces_only_the_one_for_its_own_shift(tmp_path):
     assert [plan.tasks["vehicle_id"][0] for plan in Workspace(tmp_path).plans(ZONE)] == ["b", "c"]
 
 
+def test_a_plan_that_later_ones_follow_is_not_replaced(tmp_path):
+    def issue(at, car):
+        Workspace(tmp_path).issue(IssuedPlan(at, 1, small_operator.tasks(at, [car])), TOWN)
+
+    for at, car in ((NIGHT, "a"), (NIGHT + pd.Timedelta(days=1), "b"), (NIGHT, "a")):
+        issue(at, car)
+    with pytest.raises(InputError, match="later ones follow"):
+        issue(NIGHT, "c")
+    assert [plan.tasks["vehicle_id"][0] for plan in Workspace(tmp_path).plans(ZONE)] == ["a", "b"]
+
+
 def test_two_cities_keep_their_own_plans_and_ticks_for_the_same_time(tmp_path):
     workspace = Workspace(tmp_path)
     for centre, cars in ((GHENT, ["1", "2"]), (LYON, ["9"]), (LYON, ["1", "3"])):

@@ -100,7 +100,7 @@ class Workspace:
         return [plan for plan in self.plans(city.timezone) if plan.is_in(city.zones)]
 
     def issue(self, plan: IssuedPlan, zones: pd.DataFrame) -> None:
-        """Keep a plan for the city of these zones. It replaces one for the same start that nobody has begun.
+        """Keep a plan for the city of these zones. It replaces an unused one for the same start.
 
         A plan for the rest of a shift starts later, so the first stays beside it.
         """
@@ -120,6 +120,11 @@ class Workspace:
                 if plan.held_back is None
                 else self._store(plan.held_back.to_parquet(index=False)),
             )
+            if same not in ([], [entry]) and pd.Timestamp(manifest.plans[-1].at) > plan.at:
+                raise InputError(
+                    f"Not issued: {self.folder} has another plan for {plan.at:%Y-%m-%d %H:%M}, and later "
+                    "ones follow on from it. Choose the coming shift's start with --at."
+                )
             others = [other for other in manifest.plans if other not in same]
             manifest.plans = sorted([*others, entry], key=lambda each: each.at.timestamp())
 
