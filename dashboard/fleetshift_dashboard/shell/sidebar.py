@@ -56,7 +56,7 @@ def _choose_city() -> None:
         st.selectbox(
             "City",
             cities,
-            None,
+            0 if shown else None,
             format_func=lambda city: city.name,
             key="city",
             on_change=state.telling(lambda: tab.open_saved(st.session_state["city"])),

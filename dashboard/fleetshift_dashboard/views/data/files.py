@@ -23,6 +23,8 @@ PURPOSES = {
     "previous": "A plan that was not issued here. Its moves are not undone.",
 }
 SEVERAL = ("bookings", "streets")
+MOST_LINES = 4
+"""A nightly job adds an export a day, so a longer list scrolls."""
 
 
 def show() -> None:
@@ -31,8 +33,10 @@ def show() -> None:
         with grid.container(gap="xsmall", height="stretch"):
             title = CONTROLS.get(kind, "Bookings")
             st.html(f'<div class="task"><b>{title}</b><div class="quiet">{escape(purpose)}</div></div>')
-            for number, file in enumerate(tab.setup.files.get(kind, ())):
-                _file_line(kind, number, file)
+            files = tab.setup.files.get(kind, ())
+            with st.container(gap="xsmall", height=160 if len(files) > MOST_LINES else "content"):
+                for number, file in enumerate(files):
+                    _file_line(kind, number, file)
             st.space("stretch")
             receive = tab.add_bookings if kind == "bookings" else partial(tab.replace_files, kind)
             loading.file_box(
