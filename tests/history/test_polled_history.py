@@ -85,6 +85,7 @@ def test_cars_that_nobody_books_count_in_the_utilisation():
 
 def test_rotating_ids_give_returns_but_no_revenue_and_no_plan():
     city = city_of(rotated(away(three_trips(), 4, 20, 22, km=0.1)), POLLS[-1])
+    assert (city.locate(city.spells["lat"], city.spells["lon"]) >= 0).mean() > 0.9
     zones = measures.zone_measures(city, Period(), SETTINGS)
     assert zones["returns"].sum() > 0 and zones["revenue"].isna().all()
     with pytest.raises(InputError, match="need trips"):

@@ -26,6 +26,7 @@ from fleetshift.history.idle_spells import anonymous_spells, idle_spells
 from fleetshift.history.periods import clock_time, last_shift_start
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.model import Inputs
+from fleetshift.inputs.positions import is_near
 from fleetshift.runtime.arrays import Floats, Rows
 from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
@@ -153,7 +154,7 @@ def build_city(
     moment, first, last = _observed_span(bookings, inputs.bookings, settings.planning.history_days)
     rentals = bookings.table.iloc[bookings.table["start_time"].searchsorted(first) :].reset_index(drop=True)
     plane = Plane.around(rentals["start_lat"], rentals["start_lon"])
-    area = _area(inputs, moment, rentals, zones, plane)
+    area = _area(inputs, moment, _with_parked(rentals, bookings, plane), zones, plane)
 
     progress.report(0.3, "Laying out hexagons")
     cells = list_cells(area, rentals["end_lat"].to_numpy(), rentals["end_lon"].to_numpy(), plane)
@@ -207,6 +208,15 @@ def _observed_span(
     last = until if until - starts.iloc[-1] <= LONGEST_QUIET_SPELL else starts.iloc[-1]
     earliest = clock_time(last.date() - timedelta(min(history_days, 36500)), 0, known.timezone)
     return until, starts.iloc[starts.searchsorted(earliest)], last
+
+
+def _with_parked(rentals: pd.DataFrame, bookings: Bookings, plane: Plane) -> pd.DataFrame:
+    """A position log also shows where vehicles stand that nobody took."""
+    if bookings.log is None:
+        return rentals
+    parked = bookings.log.stays[bookings.log.stays["until"].isna()]
+    parked = parked[is_near(parked["lat"].to_numpy(), parked["lon"].to_numpy(), (plane.lat, plane.lon))]
+    return pd.concat([rentals, parked[["lat", "lon"]].add_prefix("end_")], ignore_index=True)
 
 
 def _area(

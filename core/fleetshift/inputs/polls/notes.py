@@ -67,13 +67,13 @@ def on_length(log: PositionLog) -> list[str]:
         return []
     if hours < 23:
         return [
-            f"The log covers only {counted(hours, 'hour')}. That shows where vehicles stand and were taken "
-            "then, but not a whole day: figures per day, forecasts and plans are rough guesses, and nothing "
-            "can be backtested. Log a week or more."
+            f"The log covers only {counted(hours, 'hour')}, not a whole day. Figures per day, forecasts and "
+            "plans are rough guesses, rentals and idle times look shorter than they are, and no forecast can "
+            "be tested. Log a week or more."
         ]
     return [
         f"The log covers only {counted(hours / 24, 'day')}. Demand, forecasts and plans lean on these days "
-        "alone, and long rentals are undercounted. Log a week or more."
+        "alone, and long rentals and idle times are undercounted. Log a week or more."
     ]
 
 

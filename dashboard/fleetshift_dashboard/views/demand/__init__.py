@@ -23,7 +23,7 @@ NO_IDS = (
 def show() -> None:
     loaded, settings = state.loaded(), state.settings()
     history = demand.history(loaded, settings)
-    span = f"{formats.day(history.first_day)} to {formats.day(history.last_day)}"
+    span = " to ".join(map(formats.day, sorted({history.first_day, history.last_day})))
     page.heading("Demand", f"Where and when cars were booked, {span}")
     top = st.container()
     if not history.knows_supply:
