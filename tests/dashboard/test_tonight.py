@@ -5,6 +5,7 @@ import json
 import pandas as pd
 import pytest
 
+from fleetshift import api
 from fleetshift.exports.tables import table_bytes
 from fleetshift.inputs.source import Upload
 from fleetshift.settings import Settings
@@ -96,6 +97,13 @@ def test_unfinished_tasks_reach_the_next_night_in_a_later_visit(session, tmp_pat
     later = Session(tmp_path, fleet=Upload("fleet.csv", table_bytes(unmoved, "csv")))
     later.click("Plan the shift after the export, 6 Mar")
     assert f"weighed again for this plan: {len(tasks)}" in later.text
+
+
+def test_the_page_turns_to_the_plan_that_the_nightly_job_issues(session, tmp_path):
+    session.click("Save to workspace")
+    issued = api.plan(workspace=tmp_path, at="2025-03-06T22:00", issue=True)
+    assert plan_of(session.settle()).at == issued.at and issued.moves
+    assert session.app.button(key="issue").label == "Issued"
 
 
 def test_another_citys_plan_for_the_same_night_leaves_the_first_one_whole(session, tmp_path):

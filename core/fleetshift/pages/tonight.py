@@ -112,6 +112,7 @@ class Shift:
 
 
 def shift(session: Session, chosen: Choices) -> Shift:
+    _turn_to_issued_shift(session, chosen)
     loaded, settings, snapshot = session.data, session.settings, chosen.snapshot
     at, until = chosen.start(loaded), loaded.city.until
     plans, uploaded = session.issued_plans(), loaded.inputs.previous is not None and snapshot is None
@@ -150,6 +151,13 @@ def shift(session: Session, chosen: Choices) -> Shift:
         key=(settings, at, ends, pinned, dropped, snapshot, None if previous is None else previous.to_csv()),
         plan=plan,
     )
+
+
+def _turn_to_issued_shift(session: Session, chosen: Choices) -> None:
+    """The nightly job issues a plan for a shift after the last booking. That is the one to show."""
+    ahead = [plan for plan in session.issued_plans() if plan.at >= session.data.city.until]
+    if ahead and chosen.at is None:
+        chosen.start_at(next((plan.at for plan in ahead if plan.ends > ahead[-1].at), ahead[-1].at))
 
 
 def _known_at(
