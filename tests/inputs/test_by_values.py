@@ -82,6 +82,13 @@ def test_a_snapshot_far_smaller_than_the_history_is_pointed_out():
     assert "24 vehicles made trips" in read(history, fleet=one).notes[-1]
 
 
+def test_an_area_that_holds_few_of_the_starts_is_refused():
+    history = trips(count=200)
+    east = float(history["start_lon"].quantile(0.06))
+    ring = [[11.5, 48.1], [east, 48.1], [east, 48.2], [11.5, 48.2], [11.5, 48.1]]
+    assert "only 6%" in str(refusal(history, area=typed(f'{{"type": "Polygon", "coordinates": [{ring}]}}')))
+
+
 def test_other_fuels_are_left_out_and_points_added_up():
     register = """
         lat,lon,Betreiber,Sorte,Anzahl AC,Anzahl DC,AC kW

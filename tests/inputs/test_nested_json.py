@@ -112,6 +112,24 @@ def test_the_name_of_a_list_and_the_header_are_kept():
     assert "'completed', 'cancelled' all hold bookings" in summary["notes"][-1]
 
 
+def test_the_head_sets_the_clock_and_the_currency():
+    rows = [row | {"price": 4.5} for row in ROWS]
+    inputs = read(upload({"export": {"time_zone": "UTC", "currency": "CHF"}, "rides": rows}))
+    assert inputs.summary()["first_start"].startswith("2025-03-11T07:")
+    assert inputs.files[0].currency == "CHF"
+
+
+@pytest.mark.parametrize(("sequel", "is_noted"), [(None, False), ("/page/3", True)])
+def test_a_missing_page_is_noted(tmp_path, sequel, is_noted):
+    for number, link in enumerate(["/page/2", sequel]):
+        page = {"links": {"next": link}, "cars": CARS[2 * number : 2 * number + 2]}
+        (tmp_path / f"{number}.json").write_text(json.dumps(page))
+    inputs = read(fleet=tmp_path)
+    assert (len(inputs.fleet.cars), "a further one" in " ".join(inputs.notes)) == (4, is_noted)
+    notes = read(upload({"next": "2", "hits": ROWS[:4]}, {"next": sequel, "hits": ROWS[4:]})).notes
+    assert ("a further one" in " ".join(notes)) == is_noted
+
+
 def test_two_lists_that_fit_equally_are_for_the_user_to_choose():
     both = upload({"before": CARS, "after": [car | {"fuel": 99} for car in CARS]})
     error = refusal(fleet=both)

@@ -100,6 +100,8 @@ class Importer:
         columns = best if isinstance(best, MappedTable) else self._mapped(best, kind)
         if kind == "fleet" and (cars := only_vehicles(columns)):
             columns = self._mapped(cars, kind)
+        if columns.table.metadata.get("next_page"):
+            notes.append("it is a page that points to a further one. Give all pages in one folder.")
         for note in notes:
             columns.note(note)
         return columns

@@ -166,4 +166,7 @@ def _joined(parts: list[MappedTable]) -> Table | None:
     if repeated.any():
         notes.append(f"{first.name}: {repeated.sum():,} records stand in two parts, and count once.")
     borrowed = frozenset().union(*(each.table.borrowed for each in parts))
-    return replace(first.table, cells=cells.set_axis(cells.index + 1), notes=notes, borrowed=borrowed)
+    is_whole = not all(each.table.metadata.get("next_page") for each in parts)
+    metadata = first.table.metadata | ({"next_page": ""} if is_whole else {})
+    cells = cells.set_axis(cells.index + 1)
+    return replace(first.table, cells=cells, notes=notes, borrowed=borrowed, metadata=metadata)

@@ -12,6 +12,7 @@ import pandas as pd
 from fleetshift.inputs.columns.vocabulary import UNKNOWN, concepts_in
 from fleetshift.inputs.files.nesting import Record, as_object, list_name, records_in
 from fleetshift.inputs.files.table import Table, table_from_grid
+from fleetshift.inputs.values.cells import phrase
 from fleetshift.runtime import limits
 from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
@@ -25,6 +26,7 @@ _HANDED_DOWN = {*_OF_A_VEHICLE, *_OF_A_PLACE, *_OF_A_MOMENT, "id", "name", "addr
 """What a record tells about the records inside it."""
 _MOMENT = re.compile(r"1\d{9}(\d{3})?$|\d{4}-\d\d-\d\d[T ]\d")
 _TO_COME = re.compile(r"(?i)next|expir|valid")
+_SEQUEL = re.compile(r"(.* )?(has more|(has )?next( (page|url|link|cursor|token|href|offset))*)")
 _LONGEST_FACT = 200
 _BETWEEN = re.compile(r"(?:[\s,]|(?:```|//|#).*)*+")
 """Spaces, comment lines and code fences around the values."""
@@ -114,7 +116,10 @@ def record_tables(
 
 
 def _header(document: _Parent | None) -> dict[str, str]:
-    """What a document states beside its lists. Its time, under any name, is also its `last_updated`."""
+    """What a document states beside its lists.
+
+    Under whatever name it gives them, its time is also `last_updated`, and its sequel `next_page`.
+    """
     row = document.row if document else {}
     facts = {key: text for key, text in row.items() if text and len(text) < _LONGEST_FACT}
     for key, text in list(facts.items()):
@@ -122,6 +127,8 @@ def _header(document: _Parent | None) -> dict[str, str]:
         dates_it = concepts <= {*_OF_A_MOMENT, UNKNOWN, "search", "utc"} and not _TO_COME.search(key)
         if dates_it and _MOMENT.match(text) and concepts & _OF_A_MOMENT:
             facts.setdefault("last_updated", text)
+    if sequels := [text for key, text in row.items() if _SEQUEL.fullmatch(phrase(key))]:
+        facts["next_page"] = next((text for text in sequels if text not in (None, "false", "0")), None) or ""
     return facts
 
 

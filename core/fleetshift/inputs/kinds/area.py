@@ -27,6 +27,7 @@ from fleetshift.runtime.arrays import Floats
 from fleetshift.runtime.errors import InputError
 
 LEAST_SHARE_INSIDE = 0.01
+LIKELY_SHARE_INSIDE = 0.1
 NEAR_DEGREES = 0.3
 
 
@@ -54,6 +55,12 @@ class AreaFile:
             raise InputError(
                 f"{self.drawing.name} lets no car be left where the bookings start. Check that it is the "
                 "operating area of these vehicles, and give --stations if they park at stations."
+            )
+        if inside < LIKELY_SHARE_INSIDE and len(self.drawing.lat) >= 100 and not _is_dated(binding):
+            raise InputError(
+                f"{self.drawing.name} holds only {inside:.0%} of the bookings' starts, so it is hardly their "
+                "operating area. If its shapes are bans, name them 'no parking'; if they are slow zones or "
+                "parking bays, leave the file out; if they are one district, give that district's bookings."
             )
         if inside < 0.9:
             self.drawing.note(f"only {inside:.0%} of the bookings start inside the area.")

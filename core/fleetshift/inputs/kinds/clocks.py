@@ -1,5 +1,6 @@
 """Times from a table's columns, as seconds since 1970 in UTC."""
 
+import re
 from dataclasses import dataclass
 from datetime import timedelta
 
@@ -14,6 +15,7 @@ from fleetshift.runtime.arrays import Flags, Floats
 from fleetshift.settings.reading import DateOrder
 
 _QUARTER_HOUR = 900
+_UTC = {"UTC", "GMT", "ETC/UTC", "Z"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,10 +131,11 @@ def _offsets(earliest: float, latest: float, timezone: str) -> tuple[Floats, Flo
 
 
 def is_utc(columns: MappedTable, field: str) -> bool:
-    """Whether the user or the column's name says that times without an offset are UTC."""
-    return (
-        columns.choices.clock == "utc" if columns.choices.clock else "utc" in columns.sample(field).concepts
-    )
+    """Whether the user, the column's name or the file's head says that times without an offset are UTC."""
+    if columns.choices.clock:
+        return columns.choices.clock == "utc"
+    zones = (zone for key, zone in columns.table.metadata.items() if re.search(r"(?i)time.?zone|\btz$", key))
+    return "utc" in columns.sample(field).concepts or not _UTC.isdisjoint(map(str.upper, zones))
 
 
 def zoned(seconds: Floats, timezone: str, index: pd.Index) -> "pd.Series[pd.Timestamp]":

@@ -6,6 +6,7 @@ import pandas as pd
 import pyarrow as pa
 
 from fleetshift.inputs.bookings import Bookings
+from fleetshift.inputs.columns.vocabulary import concepts_in
 from fleetshift.inputs.importer import Importer
 from fleetshift.inputs.kinds.history import read_history
 from fleetshift.inputs.polls.files import look_like_polls
@@ -30,8 +31,9 @@ def read_exports_or_log(
         return read_history(importer, sources, stations)
     except InputError as error:
         report = error.report if isinstance(error, ReadingError) else None
-        ends_somewhere = report is not None and report.chosen.keys() & _OF_A_TRIP
-        if many or not sources or ends_somewhere or isinstance(error, LimitError):
+        chosen = report.chosen if report else {}
+        are_trips = chosen.keys() & _OF_A_TRIP or "end" in concepts_in(chosen.get("end_time", ""))
+        if many or not sources or are_trips or isinstance(error, LimitError):
             raise
         refusal = error.with_traceback(None)  # Its frames hold the whole table.
     del importer.notes[notes:], importer.reports[reports:]
