@@ -240,6 +240,8 @@ def test_an_export_is_no_log_even_without_its_ends(kept):
         time=export["start_time"].dt.floor("h"), lat=export["start_lat"], lon=export["start_lon"]
     )
     with pytest.raises(InputError, match="to be read as bookings"):
+        read_inputs(as_csv(starts[["time", *kept]].assign(station="Town hall")))
+    with pytest.raises(InputError, match="to be read as bookings"):
         read_inputs(as_csv(starts[["time", "lat", "lon", *kept]]))
 
 

@@ -70,6 +70,15 @@ def poll_numbers(time: Floats, key: NDArray[np.signedinteger] | None) -> tuple[N
     return (np.cumsum(begins, dtype=np.int32) - 1)[codes], distinct[begins]
 
 
+def listed_poll_after_poll(time: Floats, key: NDArray[np.signedinteger] | None) -> bool:
+    """Whether several are listed at a time, and most of them again the next time, as no export does."""
+    if key is None or not (known := np.isfinite(time)).any():
+        return False
+    poll, times = poll_numbers(time[known], key[known])
+    listed = key[known] * np.int64(len(times) + 1) + poll
+    return bool(len(poll) >= 2 * len(times) and np.isin(listed + 1, listed).mean() >= 0.5)
+
+
 def cut_off(sizes: Floats) -> Flags:
     """The polls that suddenly list far less than the one before, until as suddenly all is back."""
     steps = np.diff(sizes)

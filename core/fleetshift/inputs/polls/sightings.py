@@ -17,6 +17,7 @@ from fleetshift.inputs.kinds.station_keys import stations_of
 from fleetshift.inputs.kinds.vehicles import own_ids
 from fleetshift.inputs.polls.distinct import distinct
 from fleetshift.inputs.polls.files import Batch
+from fleetshift.inputs.polls.schedule import listed_poll_after_poll
 from fleetshift.inputs.polls.stamps import SAMPLE_ROWS, poll_times
 from fleetshift.inputs.positions import busiest_place
 from fleetshift.inputs.times import timezone_at
@@ -45,8 +46,9 @@ def read_sightings(
     lat, lon = _positions(columns, stations)
     city = busiest_place(lat, lon)
     timezone = columns.choices.timezone or (timezone_at(*city) if city else "UTC")
-    time = poll_times(columns, batch, rows["key"].codes if "key" in rows else None, timezone)
-    if time is None:
+    key = rows["key"].codes if "key" in rows else None
+    time = poll_times(columns, batch, key, timezone)
+    if time is None or (city is None and not listed_poll_after_poll(time, key)):
         return None
     if city is None:
         raise _without_positions(columns, stations)
