@@ -75,10 +75,9 @@ def fit_demand(evidence: Evidence, walk_metres: float, progress: Progress) -> tu
         replay = fit.replay(supply, table, booked, origins=not done)
         if done:
             fit = _hidden_factors(fit, evidence, replay.due)
-            searched, yields = (
-                _better_choice(fit, evidence, table, expected, STARTS[: 2 * (done == 1)]),
-                fit.rates.yields(layout, replay.served),
-            )
+            smooth = fit.rates.smoothed(layout).table(layout)
+            searched = _better_choice(fit, evidence, smooth, expected, STARTS[: 2 * (done == 1)])
+            yields = fit.rates.yields(layout, replay.served)
             replay = searched.replay(supply, table, booked, origins=True)
             fit = replace(
                 searched, rates=fit.rates.times(_ratio(yields, fit.rates.yields(layout, replay.served)))

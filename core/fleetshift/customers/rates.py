@@ -88,13 +88,19 @@ class Rates:
     """[component, point]"""
     levels: Floats
     """For each hour of the history: how it departed from the usual."""
+    broad: Floats
+    """`places` without the detail of single hexagons and points. Hubs keep theirs."""
 
     @classmethod
     def first_guess(cls, layout: Layout) -> "Rates":
         visits = layout.points.visits / layout.observed.sum()
-        return cls(
-            np.tile(_clock_shares(), 7), np.tile(visits, (len(PEAK_HOURS), 1)), np.ones(len(layout.slot))
-        )
+        places = np.tile(visits, (len(PEAK_HOURS), 1))
+        return cls(np.tile(_clock_shares(), 7), places, np.ones(len(layout.slot)), places)
+
+    def smoothed(self, layout: Layout) -> "Rates":
+        """Without the fine detail in place and time, which follows the luck of the very bookings that a
+        choice is judged on. Judged with it, customers seem to walk less far than they do."""
+        return replace(self, places=self.broad, levels=_daily_means(self.levels, layout)[layout.day])
 
     def by_hour(self, layout: Layout) -> Floats:
         """[component, hour], and 0 where nothing was observed."""
@@ -106,7 +112,7 @@ class Rates:
 
     def times(self, factors: Floats | float) -> "Rates":
         """With each point's rates multiplied by its factor."""
-        return replace(self, places=self.places * factors)
+        return replace(self, places=self.places * factors, broad=self.broad * factors)
 
     def yields(self, layout: Layout, served: Singles) -> Floats:
         """The bookings to expect from each point's customers."""
@@ -134,7 +140,7 @@ class Rates:
         counts, seen = places.T, ((by_hour * recency).astype(np.float32) @ served).astype(float)
         if searches is not None:
             counts, seen = _with_searches(searches, counts, seen, by_hour * layout.observed, self.places)
-        fitted = replace(clocks, places=_places(counts, seen, layout))
+        fitted = replace(clocks, **_places(counts, seen, layout))
         return fitted.times(len(origins.hour) / fitted.yields(layout, served).sum())
 
 
@@ -173,9 +179,7 @@ def _clocks(counts: Floats, exposure: Floats, levels: Floats, layout: Layout) ->
     """Profiles and levels, from counts and exposure by [component, hour]."""
     weekday, hour = np.divmod(layout.slot, 24)
     kind, shares = DAY_TYPE[weekday] * 24 + hour, _clock_shares()
-    daily = (np.bincount(layout.day, levels * layout.observed) + 1e-9) / (
-        np.bincount(layout.day, layout.observed) + 1e-9
-    )
+    daily = _daily_means(levels, layout)
     seen, wanted = (
         np.array([np.bincount(kind, row * layout.recency, 48) for row in table]).reshape(-1, 2, 24)
         for table in (counts, exposure * daily[layout.day])
@@ -195,14 +199,19 @@ def _clocks(counts: Floats, exposure: Floats, levels: Floats, layout: Layout) ->
     return {"profiles": profiles * by_weekday * usual_level, "levels": levels / usual_level}
 
 
+def _daily_means(levels: Floats, layout: Layout) -> Floats:
+    total, hours = (np.bincount(layout.day, each * layout.observed) + 1e-9 for each in (levels, 1))
+    return np.asarray(total / hours)
+
+
 def _by_slot(by_hour: Floats, layout: Layout) -> Floats:
     """Sums, to which the hours on either side add half."""
     by_slot = np.bincount(layout.slot, by_hour, 168).astype(float)
     return np.asarray(by_slot + (np.roll(by_slot, 1) + np.roll(by_slot, -1)) / 2)
 
 
-def _places(counts: Floats, exposure: Floats, layout: Layout) -> Floats:
-    """From counts and exposure by [component, point]."""
+def _places(counts: Floats, exposure: Floats, layout: Layout) -> dict[str, Floats]:
+    """Places and their broad form, from counts and exposure by [component, point]."""
 
     def summed(matrix: csr_array, values: Floats) -> Floats:
         return np.asarray(matrix @ values.T).T
@@ -215,11 +224,13 @@ def _places(counts: Floats, exposure: Floats, layout: Layout) -> Floats:
         summed(around, seen.sum(axis=0)), summed(around, (factors * wanted).sum(axis=0)), CITY_WEIGHT
     )
     factors *= _shrunk(summed(around, seen), summed(around, factors * wanted), REGION_WEIGHT)
+    broad = visits * factors[:, layout.points.cell]
     factors *= _shrunk(summed(beside, seen), summed(beside, factors * wanted), NEIGHBOUR_WEIGHT)
     factors *= _shrunk(seen, factors * wanted, CELL_WEIGHT)
     places = visits * factors[:, layout.points.cell]
     places *= _shrunk(counts.sum(axis=0), (places * exposure).sum(axis=0), POINT_WEIGHT)
-    return np.asarray(places * _shrunk(counts, places * exposure, HUB_WEIGHT))
+    places *= _shrunk(counts, places * exposure, HUB_WEIGHT)
+    return {"places": places, "broad": np.where(layout.points.side == 0, places, broad)}
 
 
 def _with_searches(
