@@ -11,7 +11,7 @@ from fleetshift.customers.estimate import fit_customers, with_trips
 from fleetshift.customers.overdue import without_overdue
 from fleetshift.customers.result import DemandEstimate
 from fleetshift.domain.fleet import FleetState
-from fleetshift.forecasting.forecast import Forecast, check_horizon, forecast
+from fleetshift.forecasting.forecast import Forecast, forecast
 from fleetshift.history.city import City
 from fleetshift.history.fleet import fleet_state
 from fleetshift.relocation.marginal.method import Marginal
@@ -57,7 +57,6 @@ class Pipeline:
         progress: Progress | None = None,
     ) -> Forecast:
         """From `city.until` on. Bookings without vehicle ids, and without a snapshot, give the days alone."""
-        check_horizon(hours, days)
         progress, located = (
             progress or Progress(),
             self.city.bookings.has_vehicle_ids

@@ -224,8 +224,8 @@ def _places(counts: Floats, exposure: Floats, layout: Layout) -> dict[str, Float
         summed(around, seen.sum(axis=0)), summed(around, (factors * wanted).sum(axis=0)), CITY_WEIGHT
     )
     factors *= _shrunk(summed(around, seen), summed(around, factors * wanted), REGION_WEIGHT)
-    broad = visits * factors[:, layout.points.cell]
     factors *= _shrunk(summed(beside, seen), summed(beside, factors * wanted), NEIGHBOUR_WEIGHT)
+    broad = visits * factors[:, layout.points.cell]
     factors *= _shrunk(seen, factors * wanted, CELL_WEIGHT)
     places = visits * factors[:, layout.points.cell]
     places *= _shrunk(counts.sum(axis=0), (places * exposure).sum(axis=0), POINT_WEIGHT)

@@ -57,9 +57,10 @@ class Worth:
     def step_at(self, hours: float) -> int:
         return min(round(60 * hours / STEP_MINUTES), len(self.gain) - 1)
 
-    def loss(self, step: int, prior: Floats) -> Floats:
+    def loss(self, steps: slice, prior: Floats) -> Floats:
         """Revenue lost with one car. Where cars seldom stand, it leans on `prior`."""
-        return np.asarray((self.lost[step] + 0.1 * prior) / (self.cars[step] + 0.1))
+        lost, cars = self.lost[steps].mean(axis=0), self.cars[steps].mean(axis=0)
+        return np.asarray((lost + 0.1 * prior) / (cars + 0.1))
 
 
 def worth(

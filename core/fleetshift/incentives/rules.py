@@ -131,15 +131,14 @@ class _Moment:
     def of(
         cls, ahead: Worth, steps: slice, trips: Trips, slot: tuple[int, int], substitutes: csr_array
     ) -> "_Moment":
-        gain, lost, cars, missed, arrivals = (
-            table[steps].mean(axis=0)
-            for table in (ahead.gain, ahead.lost, ahead.cars, ahead.missed, ahead.arrivals)
+        gain, cars, missed, arrivals = (
+            table[steps].mean(axis=0) for table in (ahead.gain, ahead.cars, ahead.missed, ahead.arrivals)
         )
         pool = trips.pool_of[slot]
         at_the_end = (np.bincount(trips.pool, gain[trips.end_cell]) / trips.sizes)[pool]
         return cls(
             gain_from_a_car=gain,
-            gain_from_a_trip=at_the_end - np.maximum((lost + 0.1 * gain) / (cars + 0.1), gain),
+            gain_from_a_trip=at_the_end - np.maximum(ahead.loss(steps, gain), gain),
             fare=trips.mean_fares[pool],
             chance_of_a_car=-np.expm1(-cars),
             arrivals=arrivals,

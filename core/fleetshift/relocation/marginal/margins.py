@@ -39,7 +39,7 @@ class Margins:
     def of(cls, worth: Worth, step: int, substitution: csr_array) -> "Margins":
         gain, cars = np.maximum(worth.gain[step], 1e-6), worth.cars[step]
         loss_rise = EMPTYING * np.maximum(np.quantile(gain, 0.95) - gain, 0) / (substitution @ cars + 1)
-        loss = np.maximum(worth.loss(step, gain + loss_rise), gain)
+        loss = np.maximum(worth.loss(slice(step, step + 1), gain + loss_rise), gain)
         return cls(gain, loss, np.full(len(gain), GAIN_DECAY), loss_rise, substitution, float(cars.sum()) + 1)
 
     def towards(self, after: "Margins", origins: Rows, destinations: Rows, chances: Floats) -> "Margins":
