@@ -61,7 +61,7 @@ def test_gain_and_loss_are_those_of_really_adding_and_removing_a_car(town):
         return make_cars(np.append(town.cars["x"], points.x[cell]), np.append(town.cars["y"], points.y[cell]))
 
     days = [draw_requests(town, HOURS / 24, np.random.default_rng([1, run])) for run in range(RUNS)]
-    usual, losses = revenues(town.cars), found.loss(0, found.gain[0])
+    usual, losses = revenues(town.cars), found.loss(slice(1), found.gain[0])
     cases = [(found.gain[0, cell], revenues(with_one_more(cell)) - usual) for cell in (0, 15)]
     cases += [(losses[town.cars["cell"][car]], usual - revenues(np.delete(town.cars, car))) for car in (0, 9)]
     for said, changes in cases:

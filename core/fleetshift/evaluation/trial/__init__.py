@@ -1,0 +1,1 @@
+"""The randomised trial: moves that were made, beside moves that were drawn to be left undone."""
