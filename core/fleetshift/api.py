@@ -180,7 +180,7 @@ def review(
     from fleetshift.workspace.reviewing import review_issued
 
     pipeline, settings, progress = _pipeline(files, settings, workspace, progress)
-    return review_issued(pipeline.city, settings, Workspace(workspace).plans_in(pipeline.city))
+    return review_issued(pipeline, settings, Workspace(workspace).plans_in(pipeline.city), progress)
 
 
 def demand(

@@ -192,8 +192,8 @@ def test_held_back_tasks_stay_with_their_plan_when_the_rest_of_its_shift_is_plan
     Workspace(tmp_path).issue(IssuedPlan(later, 3.5, small_operator.tasks(later, ["2"])), TOWN)
     Workspace(tmp_path).save(named("bookings"), 0)
     first, rest = Workspace(tmp_path).plans(ZONE)
-    pd.testing.assert_frame_equal(first.held_back, held)
-    assert (first.tasks["vehicle_id"][0], rest.tasks["vehicle_id"][0], rest.held_back) == ("1", "2", None)
+    pd.testing.assert_frame_equal(first.draw, held)
+    assert (first.tasks["vehicle_id"][0], rest.tasks["vehicle_id"][0], rest.draw) == ("1", "2", None)
     assert json.loads((tmp_path / "workspace.json").read_text())["format"] == 2
 
 

@@ -24,11 +24,17 @@ def command(
     fleet: Fleet = None,
     previous: Annotated[Path | None, file_option("An earlier plan, whose moves are not undone.")] = None,
     issue: Issue = False,
+    hold_back: Annotated[
+        float | None,
+        Option(metavar="SHARE", help="For a trial, leave this share of the moves undone, such as 0.3."),
+    ] = None,
 ) -> None:
     """Plan tonight's tasks, with a route for every worker."""
     from fleetshift import api
 
-    given = given.with_files(fleet=fleet, previous=previous).with_settings("planning", method=method)
+    given = given.with_files(fleet=fleet, previous=previous).with_settings(
+        "planning", method=method, hold_back=hold_back
+    )
     plan = given.with_settings("crew", workers=workers, shift_hours=hours).run(api.plan, at=at, issue=issue)
     if out:
         plan.write(out)

@@ -21,4 +21,8 @@ def command(given: Given) -> None:
 
     review = given.needing_workspace().run(api.review)
     none = ["No plan has been issued here. Issue one with `fleetshift plan --issue`."]
-    show(review, given.as_json, table(review.plans, COLUMNS) if review.plans else none)
+    show(
+        review,
+        given.as_json,
+        [*table(review.plans, COLUMNS), review.trial.headline] if review.plans else none,
+    )

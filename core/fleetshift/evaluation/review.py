@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fleetshift.evaluation.trial.result import NO_TRIAL, Trial
 from fleetshift.geography.distance import straight_km
 from fleetshift.history.city import City
 from fleetshift.history.idle_spells import SAME_PLACE_KM, vehicle_numbers
@@ -34,6 +35,7 @@ class Review:
     currency: str
     plans: tuple[dict[str, Any], ...] = ()
     """For each issued plan, the figures that `summary` lists."""
+    trial: Trial = NO_TRIAL
 
     @property
     def comparison(self) -> pd.DataFrame:
@@ -74,6 +76,7 @@ class Review:
         return {
             "verdict": self.headline,
             "plans": list(self.plans),
+            "trial": self.trial.summary(),
             "tasks": {
                 str(status): int(count) for status, count in self.tasks["status"].value_counts().items()
             },

@@ -35,9 +35,9 @@ def backtest(loaded: Loaded, settings: Settings, progress: Progress) -> Backtest
 
 
 def past_plans(session: Session) -> PastPlans | None:
-    city, settings, plans = session.data.city, session.settings, session.issued_plans()
+    history, settings, plans = session.data.history, session.settings, session.issued_plans()
     if not plans:
         return None
     tasks = pd.concat([plan.tasks for plan in plans], ignore_index=True)
-    key = settings.prices, settings.zones, tasks[["vehicle_id", "start_time", "done"]].to_numpy().tolist()
-    return PastPlans(key, lambda progress: review_issued(city, settings, plans))
+    key = settings, tasks[["vehicle_id", "start_time", "done"]].to_numpy().tolist()
+    return PastPlans(key, lambda progress: review_issued(history, settings, plans, progress))

@@ -41,6 +41,8 @@ class Plan:
     """How many cars were parked."""
     zones: int
     cells: int
+    draw: pd.DataFrame | None = None
+    """In a trial, the moves as first planned, with `held_back`. Those that are held back are no `tasks`."""
 
     @property
     def hours(self) -> float:
@@ -51,6 +53,11 @@ class Plan:
     def moves(self) -> int:
         """The number of tasks."""
         return len(self.tasks)
+
+    @property
+    def held_back(self) -> int:
+        """The number of moves that a trial leaves undone."""
+        return 0 if self.draw is None else int(self.draw["held_back"].sum())
 
     @property
     def workers(self) -> int:
@@ -100,6 +107,7 @@ class Plan:
             "at": self.at.isoformat(timespec="seconds"),
             "target_start": self.target_start.isoformat(timespec="seconds"),
             "moves": self.moves,
+            "held_back": self.held_back,
             "workers": self.workers,
             "extra_revenue": self.extra_revenue,
             "cost": self.cost,

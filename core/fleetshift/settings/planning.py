@@ -48,6 +48,8 @@ class Planning(Section):
     """marginal: a move is worth what the fleet gains in this many hours from the start of the shift."""
     cell_capacity: int | None = Field(default=None, ge=1)
     """No method brings a car to a hexagon that holds this many. Without it, only docks and zones limit."""
+    hold_back: float = Field(default=0, ge=0, le=0.9)
+    """The share of each shift's moves that are drawn to be left undone, for a randomised trial."""
     min_shortage_share: float = Field(default=0.25, ge=0, le=1)
     """weikl: the share of the shortage to remove even at a loss."""
     extra_moves: int = Field(default=1, ge=0)

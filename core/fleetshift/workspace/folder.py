@@ -116,9 +116,7 @@ class Workspace:
                 hours=plan.hours,
                 digest=self._store(plan.tasks.drop(columns="done").to_parquet(index=False)),
                 done=plan.tasks.loc[plan.tasks["done"], "vehicle_id"].tolist(),
-                held_back=None
-                if plan.held_back is None
-                else self._store(plan.held_back.to_parquet(index=False)),
+                draw=None if plan.draw is None else self._store(plan.draw.to_parquet(index=False)),
             )
             if same not in ([], [entry]) and pd.Timestamp(manifest.plans[-1].at) > plan.at:
                 raise InputError(
@@ -148,8 +146,8 @@ class Workspace:
 
         tasks = table(entry.digest)
         tasks["done"] = tasks["vehicle_id"].isin(entry.done)
-        held_back = table(entry.held_back) if entry.held_back else None
-        return IssuedPlan(pd.Timestamp(entry.at).tz_convert(timezone), entry.hours, tasks, held_back)
+        draw = table(entry.draw) if entry.draw else None
+        return IssuedPlan(pd.Timestamp(entry.at).tz_convert(timezone), entry.hours, tasks, draw)
 
     @contextmanager
     def _reading(self) -> Iterator[Manifest]:

@@ -24,13 +24,18 @@ class IssuedPlan:
     """The length of its shift."""
     tasks: pd.DataFrame
     """The columns of the plan file, and `done`. Any further columns are kept too."""
-    held_back: pd.DataFrame | None = None
-    """In a trial, the tasks that were drawn to be left undone, with `start_time` and any other columns."""
+    draw: pd.DataFrame | None = None
+    """See `Plan.draw`."""
 
     @classmethod
     def of(cls, plan: "Plan") -> "IssuedPlan":
         """What is kept of a plan, whether a command or a page issues it."""
-        return cls(plan.at, plan.hours, plan.tasks.assign(done=False))
+        return cls(plan.at, plan.hours, plan.tasks.assign(done=False), plan.draw)
+
+    @property
+    def held_back(self) -> list[str]:
+        """The cars that a trial leaves alone."""
+        return [] if self.draw is None else self.draw.loc[self.draw["held_back"], "vehicle_id"].tolist()
 
     def is_in(self, zones: pd.DataFrame) -> bool:
         """Whether its tasks lie in the city of these zones. A plan without tasks is in any."""

@@ -36,7 +36,7 @@ class PlanEntry(Entry):
     digest: Digest
     done: list[str] = []
     """The cars whose tasks are ticked off."""
-    held_back: Digest | None = None
+    draw: Digest | None = None
 
 
 class Manifest(Entry):
@@ -53,7 +53,7 @@ class Manifest(Entry):
 
     @property
     def digests(self) -> set[str | None]:
-        of_plans = (digest for plan in self.plans for digest in (plan.digest, plan.held_back))
+        of_plans = (digest for plan in self.plans for digest in (plan.digest, plan.draw))
         return {self.zones, *(file.digest for file in self.files), *of_plans}
 
     def as_json(self) -> bytes:
@@ -65,7 +65,7 @@ class Manifest(Entry):
             or any(key.startswith("weather.") for key in chosen)
             or "vehicle_type" in reading
             or self.feed
-            or any(plan.held_back for plan in self.plans)
+            or any(plan.draw for plan in self.plans)
         )
         stored = self.model_copy(update={"format": 2 if is_newer else 1})
         return stored.model_dump_json(indent=1, exclude_none=True).encode()

@@ -40,7 +40,9 @@ def analyse_trial(
             for outcome in (seen["fares"] + seen["onward"], seen["bookings"], seen["fares"])
         )
         effect = Effect(gain, bookings, fares)
-    return Trial(moves.assign(judged=covered), effect, settings.planning.value_hours, settings.prices.currency)
+    return Trial(
+        moves.assign(judged=covered), effect, settings.planning.value_hours, settings.prices.currency
+    )
 
 
 def difference(outcome: Floats, assigned: Floats, controls: Floats) -> Interval:
@@ -53,5 +55,8 @@ def difference(outcome: Floats, assigned: Floats, controls: Floats) -> Interval:
     weights = np.linalg.pinv(design)
     residuals, leverage = outcome - design @ (weights @ outcome), np.einsum("ij,ji->i", design, weights)
     error = np.linalg.norm(weights[0] * residuals / np.maximum(1 - leverage, 1e-6))
-    mean, margin = float(weights[0] @ outcome), float(stdtrit(len(outcome) - leverage.sum(), UPPER_QUANTILE) * error)
+    mean, margin = (
+        float(weights[0] @ outcome),
+        float(stdtrit(len(outcome) - leverage.sum(), UPPER_QUANTILE) * error),
+    )
     return Interval(mean, mean - margin, mean + margin)

@@ -86,7 +86,9 @@ class Trial:
     def headline(self) -> str:
         if self.moves.empty:
             return "No trial has begun."
-        groups = f"The trial has {counted(self.moved, 'move')} given to the crew and {self.held_back:,} held back."
+        groups = (
+            f"The trial has {counted(self.moved, 'move')} given to the crew and {self.held_back:,} held back."
+        )
         if self.effect is None:
             return f"{groups} Too few can be judged yet: each needs the bookings of {self.hours} hours from its shift's start."
         gain = self.effect.gain
@@ -106,7 +108,9 @@ class Trial:
 
     def summary(self) -> dict[str, Any]:
         """Money is per planned move, and None while too few can be judged."""
-        figures = dict.fromkeys(["gain", "gain_low", "gain_high", "measured", "modelled", "promised", "cost"], 0.0)
+        figures = dict.fromkeys(
+            ["gain", "gain_low", "gain_high", "measured", "modelled", "promised", "cost"], 0.0
+        )
         if effect := self.effect:
             parts = {"measured": effect.fares.mean, "modelled": effect.gain.mean - effect.fares.mean}
             figures = {**effect.gain.columns("gain"), **parts, "promised": self.promised, "cost": self.cost}
@@ -124,3 +128,8 @@ class Trial:
     @property
     def _judged(self) -> pd.DataFrame:
         return self.moves[self.moves["judged"]]
+
+
+NO_TRIAL = Trial(
+    pd.DataFrame(columns=["held_back", "carried_out", "judged", "shift"], dtype=bool), None, 0, ""
+)

@@ -28,15 +28,21 @@ def surroundings(
     they took elsewhere are worth there. Its `CONTROLS` explain much of their chance, and do not count its own
     car's move: the cars that stood there at first, those that customers brought, and the other `tasks`.
     """
-    hours, radius = world.settings.planning.value_hours, RADIUS_IN_WALKS * world.settings.customers.walk_metres
+    hours, radius = (
+        world.settings.planning.value_hours,
+        RADIUS_IN_WALKS * world.settings.customers.walk_metres,
+    )
     night = world.starting(moves["shift"].max())
-    ahead = worth(night, hours, affordable(night, hours, REQUESTS_WANTED, 16, 60), world.settings.seed, None, progress)
+    ahead = worth(
+        night, hours, affordable(night, hours, REQUESTS_WANTED, 16, 60), world.settings.seed, None, progress
+    )
     rentals = _rentals(city, world, moves["shift"].min())
     rows = []
     for at, drawn in moves.groupby("shift"):
         progress.check()
         begins, ends, works = (
-            hours_since(times, at) for times in (rentals["start_time"], rentals["end_time"], tasks["start_time"])
+            hours_since(times, at)
+            for times in (rentals["start_time"], rentals["end_time"], tasks["start_time"])
         )
         trips = rentals.assign(begins=begins, ends=ends)[(begins < hours) & ~(ends < 0)]
         step = (np.nan_to_num(trips["ends"], nan=hours).clip(0, hours) * 60 / STEP_MINUTES).astype(np.intp)
@@ -46,13 +52,19 @@ def surroundings(
         others = tasks.assign(weight=1 - works / hours, own_shift=tasks["shift"] == at)
         others = others[(works >= 0) & (works < hours)]
         parked = city.spells[(city.spells["since"] <= at) & (city.spells["until"] > at)]
-        starts, stops, stood = _places(city, trips, "start_"), _places(city, trips, "end_"), _places(city, parked)
+        starts, stops, stood = (
+            _places(city, trips, "start_"),
+            _places(city, trips, "end_"),
+            _places(city, parked),
+        )
         taken, left = _places(city, others, "from_"), _places(city, others, "to_")
         both_ends = np.column_stack([_places(city, drawn, "from_"), _places(city, drawn, "to_")])
         for vehicle, centres in zip(drawn["vehicle_id"], both_ends, strict=True):
             from_here, to_here = _near(starts, centres, radius).any(axis=0), _near(stops, centres, radius)
             booked = from_here & (trips["begins"].to_numpy() >= 0)
-            weight = others["weight"].mask(others["own_shift"] & (others["vehicle_id"] == vehicle), 0).to_numpy()
+            weight = (
+                others["weight"].mask(others["own_shift"] & (others["vehicle_id"] == vehicle), 0).to_numpy()
+            )
             net = 1.0 * _near(left, centres, radius).any(axis=0) - _near(taken, centres, radius).any(axis=0)
             outcomes = booked.sum(), fare[booked].sum(), onward[booked & ~to_here.any(axis=0)].sum()
             came = (to_here & ~booked) @ brought
@@ -69,7 +81,9 @@ def _rentals(city: City, world: World, first: pd.Timestamp) -> pd.DataFrame:
         for side in ("start", "end")
     )
     trips, times = world.demand.trips, rentals["start_time"]
-    return rentals.assign(end_cell=end, fare=trips.mean_fares[trips.pool_of[day_types(times), times.dt.hour, start]])
+    return rentals.assign(
+        end_cell=end, fare=trips.mean_fares[trips.pool_of[day_types(times), times.dt.hour, start]]
+    )
 
 
 def _places(city: City, table: pd.DataFrame, prefix: str = "") -> Floats:
