@@ -30,7 +30,7 @@ def _choosy(seed: int, cars: int, days: int, metres: float, leave: float, drift:
     return replace(recipe, logit_share=1, logit_metres=metres, leave_weight=leave)
 
 
-def _small(number: int) -> Recipe:
+def small_city(number: int) -> Recipe:
     seed, cars, days = 3001 + number, 80 + 10 * (number % 9), 7 + number % 7
     kinds = [
         _nearest(seed, cars, days),
@@ -55,7 +55,7 @@ REPORT = {
     "Choosy, 300 m": _choosy(2007, 220, 10, 300, 1, drift=0.15),
     "Choosy, 250 m": _choosy(2008, 150, 7, 250, 0.5, drift=0.15),
 }
-SMALL = [_small(number) for number in range(40)]
+SMALL = [small_city(number) for number in range(40)]
 DEVELOPMENT = {
     "Nearest, 200 to 800 m": _nearest(1001, 300, 14),
     "Nearest, all 400 m": _nearest(1002, 200, 9, "all 400 m"),

@@ -4,7 +4,7 @@ Demand lies on 100 m squares, and customers walk by rules that the estimator doe
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -155,6 +155,20 @@ def square_city(recipe: Recipe) -> SquareCity:
     return SquareCity(recipe, _export(rentals, recipe.grid_minutes), requests, demand, layout, stations, cars)
 
 
+def played_on(city: SquareCity, moves: np.ndarray) -> SquareCity:
+    """The city at the start of the next night's shift, after these moves. `requests` stay as they were."""
+    recipe, cars = city.recipe, city.cars.copy()
+    span = recipe.shift_minute, recipe.shift_minute + 1440
+    customers, _ = draw_customers(
+        recipe, city.layout, span, np.random.default_rng([recipe.seed, recipe.days, 2])
+    )
+    end_at_stations(customers, city.stations)
+    rentals = _rentals(customers, *serve(customers, cars, moves, recipe.along_streets))
+    known = city.bookings[city.bookings["start_time"] < city.shift_start]
+    bookings = pd.concat([known, _export(rentals, recipe.grid_minutes)], ignore_index=True)
+    return replace(city, recipe=replace(recipe, days=recipe.days + 1), bookings=bookings, cars=cars)
+
+
 def draw_customers(
     recipe: Recipe, layout: Layout, span: tuple[int, int], rng: np.random.Generator, copies: int | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -255,9 +269,13 @@ def _history(
             cars["free_from"][: recipe.broken_cars * (night == 3)] = np.inf
         parts.append(serve(customers[first:last], cars, NO_MOVES, recipe.along_streets))
     car, stood = map(np.concatenate, zip(*parts, strict=True))
-    times = {"start_minute": minutes, "end_minute": minutes + customers["minutes"]}
-    rentals = pd.DataFrame({"car": car, **times, "start": stood, "end": ends})
-    return car >= 0, rentals[car >= 0].reset_index(drop=True), at_shift
+    return car >= 0, _rentals(customers, car, stood), at_shift
+
+
+def _rentals(customers: np.ndarray, car: np.ndarray, stood: np.ndarray) -> pd.DataFrame:
+    times = {"start_minute": customers["minute"], "end_minute": customers["minute"] + customers["minutes"]}
+    rentals = pd.DataFrame({"car": car, **times, "start": stood, "end": customers["end"]})
+    return rentals[car >= 0].reset_index(drop=True)
 
 
 def _export(rentals: pd.DataFrame, grid_minutes: int) -> pd.DataFrame:

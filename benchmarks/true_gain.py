@@ -39,7 +39,7 @@ def true_gain(city: SquareCity, plan: pd.DataFrame, runs: int = 400, seed: int =
     """
     if plan.empty:
         return Gain(0.0, 0.0)
-    rng, moves = np.random.default_rng([city.recipe.seed, seed, 1]), _moves(city, plan)
+    rng, moves = np.random.default_rng([city.recipe.seed, seed, 1]), crew_moves(city, plan)
     gains = np.concatenate([_play(city, moves, rng) for _ in range(0, runs, RUNS_AT_ONCE)])
     return Gain(float(gains.mean()), float(gains.std(ddof=1) / np.sqrt(len(gains))))
 
@@ -57,8 +57,10 @@ def _expected_fares(driving: Floats) -> Floats:
     return np.interp(driving, knots, fare(knots[:, None] + errands).mean(axis=1))
 
 
-def _moves(city: SquareCity, plan: pd.DataFrame) -> np.ndarray:
+def crew_moves(city: SquareCity, plan: pd.DataFrame) -> np.ndarray:
     """The worker looks for the car where its last booking ended."""
+    if plan.empty:
+        return NO_MOVES
     moves = np.zeros(len(plan), MOVE)
     moves["car"] = plan["vehicle_id"].astype(int)
     begun = (pd.to_datetime(plan["start_time"], utc=True) - START) / pd.Timedelta(minutes=1)

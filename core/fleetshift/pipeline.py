@@ -95,6 +95,7 @@ class Pipeline:
         method = self.method(settings, progress.part(0, 0.4))
         if isinstance(method, Marginal):
             fleet = without_overdue(fleet, method.demand)
+        choices.setdefault("held_share", settings.planning.hold_back)
         choices.setdefault("previous", self.city.inputs.previous)
         return plan_shift(self.city, fleet, method, settings, progress=progress.part(0.4, 1), **choices)
 

@@ -8,6 +8,7 @@ import pandas as pd
 from fleetshift.evaluation.backtest import Backtest, require_history, run_backtest
 from fleetshift.evaluation.outcomes import testable_nights
 from fleetshift.evaluation.review import Review
+from fleetshift.evaluation.trial.result import Trial as Trial
 from fleetshift.pages.session import Session
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings

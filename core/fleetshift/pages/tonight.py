@@ -137,7 +137,9 @@ def shift(session: Session, chosen: Choices) -> Shift:
             note for note in (made.basis, *made.notes) if note not in (made.headline + "".join(warnings))
         ]
         heat = _hot_and_cold(pipeline.city, settings)
-        return Planned(made, warnings, notes, _timed(made), heat, partial(planner, routed=False))
+        return Planned(
+            made, warnings, notes, _timed(made), heat, partial(planner, routed=False, held_share=0)
+        )
 
     in_the_past = at < until - STALE_AFTER and snapshot is None and not session.made_up
     return Shift(

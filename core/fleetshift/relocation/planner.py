@@ -9,6 +9,7 @@ from fleetshift.domain.tasks import RECHARGE, SERVICES
 from fleetshift.history.city import City
 from fleetshift.inputs.model import Inputs
 from fleetshift.relocation.crew.schedule import Schedule, schedule
+from fleetshift.relocation.hold_back import hold_back
 from fleetshift.relocation.plan import Plan
 from fleetshift.relocation.proposal import Method, Proposal
 from fleetshift.relocation.required_moves import Pin, with_bound_moves, with_pins
@@ -29,6 +30,7 @@ def plan_shift(
     pinned: Sequence[Pin] = (),
     dropped: Collection[str] = (),
     routed: bool = True,
+    held_share: float = 0,
     progress: Progress | None = None,
 ) -> Plan:
     """Plan the shift that starts at `fleet.at`.
@@ -36,13 +38,17 @@ def plan_shift(
     `previous` is an earlier plan. If its shift is still running, this plan is for the rest of it, as it is
     until `ends` if that is given. `dropped` are vehicle ids to leave alone.
     With `routed=False`, greedy routes replace the search: the quick form for sweeps.
+    `held_share` of the moves are drawn to be left undone, unless the shift has begun and so had its draw.
     """
     progress = progress or Progress()
     progress.report(0, "Choosing moves")
     shift = survey(city, fleet, settings, previous=previous, ends=ends, dropped=dropped, routed=routed)
     shift = with_bound_moves(with_pins(shift, pinned))
     proposal = method(shift, progress.part(0, 0.7))
-    scheduled = schedule(shift, proposal, progress.part(0.7, 1))
+    scheduled = schedule(shift, proposal, progress.part(0.7, 0.9))
+    draw = None
+    if held_share and shift.ends - shift.at >= pd.Timedelta(hours=settings.crew.shift_hours):
+        scheduled, draw = hold_back(shift, proposal, scheduled, held_share, progress.part(0.9, 1))
 
     tasks, unfit = task_table(shift, scheduled), unfit_table(shift, scheduled)
     notes = [*proposal.notes, *scheduled.notes, *_minimum_notes(shift, scheduled)]
@@ -63,6 +69,7 @@ def plan_shift(
         cars=len(shift.cars),
         zones=len(city.zones),
         cells=len(city.cells),
+        draw=draw,
     )
 
 

@@ -40,7 +40,7 @@ def _trial(
     tasks: pd.DataFrame,
     progress: Progress,
 ) -> Trial:
-    """A plan for the rest of a shift belongs to that shift, and a car's latest task in it is the one that counts."""
+    """A plan for the rest of a shift belongs to that shift, in which a car's latest task counts."""
     shifts: list[pd.Timestamp] = []
     for before, plan in zip([None, *plans], plans, strict=False):
         shifts.append(shifts[-1] if before and plan.at < before.ends else plan.at)

@@ -6,6 +6,7 @@ from scipy.special import stdtrit
 
 from fleetshift.evaluation.trial.result import Effect, Trial
 from fleetshift.evaluation.trial.surroundings import CONTROLS, surroundings
+from fleetshift.history.city import build_city
 from fleetshift.history.periods import clock_time
 from fleetshift.pipeline import Pipeline
 from fleetshift.runtime.arrays import Floats
@@ -25,6 +26,9 @@ def analyse_trial(
     """
     city, hours = pipeline.city, pd.Timedelta(hours=settings.planning.value_hours)
     begins, ends = moves["shift"], moves["shift"] + hours
+    if begins.min() < city.first:  # A trial may last longer than the days that shape the estimates.
+        longer = settings.changed(planning={"history_days": (city.last - begins.min()).days + 2})
+        city = build_city(city.inputs, longer, zones=city.zones)
     covered = (begins >= city.first) & (ends <= city.last)
     for day in city.bookings.outage_days:
         midnight = clock_time(day, 0, city.timezone)
@@ -34,10 +38,12 @@ def analyse_trial(
     if len(judged) >= FEWEST_MOVES and min(held_back, len(judged) - held_back) >= FEWEST_IN_GROUP:
         world = pipeline.experiment(settings, progress.part(0, 0.6)).world
         seen = surroundings(city, world, judged, tasks, progress.part(0.6, 1))
-        assigned = (judged["share"] - judged["held_back"]).to_numpy(float)
+        assigned = (judged.groupby("shift")["held_back"].transform("mean") - judged["held_back"]).to_numpy(
+            float
+        )
         gain, bookings, fares = (
-            difference(outcome.to_numpy(), assigned, seen[CONTROLS].to_numpy())
-            for outcome in (seen["fares"] + seen["onward"], seen["bookings"], seen["fares"])
+            difference(seen[outcome].to_numpy(), assigned, seen[CONTROLS].to_numpy())
+            for outcome in ("gain", "bookings", "fares")
         )
         effect = Effect(gain, bookings, fares)
     return Trial(
@@ -48,7 +54,7 @@ def analyse_trial(
 def difference(outcome: Floats, assigned: Floats, controls: Floats) -> Interval:
     """What being assigned adds to the outcome, by regression, with a robust (HC3) standard error.
 
-    `assigned` is 1 or 0, less its chance, so that shifts with different shares compare fairly. Neighbouring
+    `assigned` is 1 or 0, less its mean in the shift, so that moves are compared within shifts. Neighbouring
     moves share bookings, but as their lots are drawn apart, that does not narrow the range.
     """
     design = np.column_stack([assigned, np.ones(len(outcome)), controls])

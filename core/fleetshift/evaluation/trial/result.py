@@ -21,9 +21,9 @@ class Effect:
     gain: Interval
     """The fleet's extra revenue: `fares`, and the modelled worth of the cars that those trips take along."""
     bookings: Interval
-    """Measured around both ends."""
+    """Measured around both ends, less the trips that end there."""
     fares: Interval
-    """Those bookings, at the usual fares."""
+    """Those bookings, at the mean fares there."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +90,7 @@ class Trial:
             f"The trial has {counted(self.moved, 'move')} given to the crew and {self.held_back:,} held back."
         )
         if self.effect is None:
-            return f"{groups} Too few can be judged yet: each needs the bookings of {self.hours} hours from its shift's start."
+            return f"{groups} Too few can be judged yet: each needs {self.hours} hours of later bookings."
         gain = self.effect.gain
         return (
             f"{groups} A planned move brought the fleet about {gain.mean:,.0f} {self.currency} (95% range "

@@ -1,4 +1,11 @@
-"""What happened around both ends of each move in a trial, whether or not it was made."""
+"""What happened around both ends of each move in a trial, whether or not it was made.
+
+A move pays if more cars are booked out of its surroundings, or sooner. Bookings there mostly follow the cars
+that customers happen to bring, so those are subtracted: what is left is the net outflow.
+"""
+
+from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 import pandas as pd
@@ -7,16 +14,16 @@ from fleetshift.customers.stays import hours_since
 from fleetshift.forecasting.futures import affordable
 from fleetshift.forecasting.worth import STEP_MINUTES, worth
 from fleetshift.history.city import City
-from fleetshift.history.periods import day_types
 from fleetshift.runtime.arrays import Flags, Floats
 from fleetshift.runtime.progress import Progress
 from fleetshift.simulation.world import World
 
-RADIUS_IN_WALKS = 2
+RADIUS_IN_WALKS, RADII_METRES = 2, (400, 1000)
 """A moved car's customers come from up to a walk away, and would have taken cars up to a walk further."""
-REQUESTS_WANTED = 500_000
-OUTCOMES = ["bookings", "fares", "onward"]
-CONTROLS = ["stood_at_origin", "stood_at_destination", "came_to_origin", "came_to_destination", "other_moves"]
+REQUESTS_WANTED = 300_000
+USUAL_DAYS, FARE_PRIOR, MOST_RETURNING = 7, 30, 0.5
+OUTCOMES = ["bookings", "fares", "gain"]
+CONTROLS = ["stood_at_origin", "stood_at_destination", "usually_idle", "other_moves"]
 
 
 def surroundings(
@@ -24,66 +31,123 @@ def surroundings(
 ) -> pd.DataFrame:
     """A row for each of `moves`, over the hours for which plans are valued, from the start of its `shift`.
 
-    Its `OUTCOMES` are the bookings that began around either end, their usual fares, and what the cars that
-    they took elsewhere are worth there. Its `CONTROLS` explain much of their chance, and do not count its own
-    car's move: the cars that stood there at first, those that customers brought, and the other `tasks`.
+    Its `OUTCOMES` are the net outflow in bookings, in their mean fares, and with what the cars then earn
+    elsewhere. Its `CONTROLS` explain some of their chance, and none depends on its own lot: the cars that
+    stood at each end, how many stood idle on the days before, and the net inflow from the other `tasks`.
     """
-    hours, radius = (
-        world.settings.planning.value_hours,
-        RADIUS_IN_WALKS * world.settings.customers.walk_metres,
-    )
-    night = world.starting(moves["shift"].max())
-    ahead = worth(
-        night, hours, affordable(night, hours, REQUESTS_WANTED, 16, 60), world.settings.seed, None, progress
-    )
-    rentals = _rentals(city, world, moves["shift"].min())
-    rows = []
+    choice, hours = world.demand.choice, world.settings.planning.value_hours
+    radius = float(np.clip(RADIUS_IN_WALKS * (choice.median_metres + choice.scale_metres), *RADII_METRES))
+    onward = _onward(world.starting(moves["shift"].max()), hours, progress)
+    fares, lags = city.fares(world.settings), 24 * np.arange(ceil(hours / 24), USUAL_DAYS + 1)
+    rows = {}
     for at, drawn in moves.groupby("shift"):
         progress.check()
-        begins, ends, works = (
-            hours_since(times, at)
-            for times in (rentals["start_time"], rentals["end_time"], tasks["start_time"])
+        traffic, earlier = (
+            _Traffic.of(city, at, hours, fares),
+            lags[lags <= (at - city.first) / pd.Timedelta(hours=1)],
         )
-        trips = rentals.assign(begins=begins, ends=ends)[(begins < hours) & ~(ends < 0)]
-        step = (np.nan_to_num(trips["ends"], nan=hours).clip(0, hours) * 60 / STEP_MINUTES).astype(np.intp)
-        onward, fare = ahead.gain[step, trips["end_cell"]], trips["fare"].to_numpy()
-        # A car that comes late is less likely to be booked in time, and then has less time to earn.
-        brought = (fare.mean() + ahead.gain.mean(axis=1)[step]) * np.sqrt(1 - step / (len(ahead.gain) - 1))
-        others = tasks.assign(weight=1 - works / hours, own_shift=tasks["shift"] == at)
-        others = others[(works >= 0) & (works < hours)]
-        parked = city.spells[(city.spells["since"] <= at) & (city.spells["until"] > at)]
-        starts, stops, stood = (
-            _places(city, trips, "start_"),
-            _places(city, trips, "end_"),
-            _places(city, parked),
-        )
+        works = hours_since(tasks["start_time"], at)
+        others = tasks.assign(worth=np.interp(works, *onward) + np.nanmean(fares))[
+            (works >= 0) & (works < hours)
+        ]
         taken, left = _places(city, others, "from_"), _places(city, others, "to_")
         both_ends = np.column_stack([_places(city, drawn, "from_"), _places(city, drawn, "to_")])
-        for vehicle, centres in zip(drawn["vehicle_id"], both_ends, strict=True):
-            from_here, to_here = _near(starts, centres, radius).any(axis=0), _near(stops, centres, radius)
-            booked = from_here & (trips["begins"].to_numpy() >= 0)
-            weight = (
-                others["weight"].mask(others["own_shift"] & (others["vehicle_id"] == vehicle), 0).to_numpy()
+        for row, vehicle, centres in zip(drawn.index, drawn["vehicle_id"], both_ends, strict=True):
+            around = traffic.around(centres, radius)
+            idle = [
+                around.stood(-lag) @ (around.fares + onward[1][0]) - around.outflow(-lag, onward)[2]
+                for lag in earlier
+            ]
+            inflow = 1.0 * _near(left, centres, radius).any(axis=0) - _near(taken, centres, radius).any(
+                axis=0
             )
-            net = 1.0 * _near(left, centres, radius).any(axis=0) - _near(taken, centres, radius).any(axis=0)
-            outcomes = booked.sum(), fare[booked].sum(), onward[booked & ~to_here.any(axis=0)].sum()
-            came = (to_here & ~booked) @ brought
-            rows.append([*outcomes, *_near(stood, centres, radius).sum(axis=1), *came, weight @ net])
-    in_order = moves.sort_values("shift", kind="stable").index
-    return pd.DataFrame(rows, in_order, [*OUTCOMES, *CONTROLS], dtype=float).reindex(moves.index)
+            own = (others["shift"] == at) & (others["vehicle_id"] == vehicle)
+            usual = np.mean(idle) if idle else 0
+            rows[row] = [
+                *around.outflow(0, onward),
+                *around.stood(0),
+                usual,
+                others["worth"].mask(own, 0) @ inflow,
+            ]
+    return pd.DataFrame.from_dict(rows, "index", float, [*OUTCOMES, *CONTROLS]).reindex(moves.index)
 
 
-def _rentals(city: City, world: World, first: pd.Timestamp) -> pd.DataFrame:
-    """Each counts at the usual fare of its place and hour. One long rental would drown many moves."""
-    rentals = city.rentals[~(city.rentals["end_time"] < first)]
-    start, end = (
-        world.cell_at(*np.nan_to_num(city.plane.xy(rentals[f"{side}_lat"], rentals[f"{side}_lon"])))
-        for side in ("start", "end")
-    )
-    trips, times = world.demand.trips, rentals["start_time"]
-    return rentals.assign(
-        end_cell=end, fare=trips.mean_fares[trips.pool_of[day_types(times), times.dt.hour, start]]
-    )
+def _onward(world: World, hours: int, progress: Progress) -> tuple[Floats, Floats]:
+    """Hours into the shift, and what one more car that ends a trip then still earns the fleet."""
+    runs = affordable(world, hours, REQUESTS_WANTED, 8, 40)
+    ahead = worth(world, hours, runs, world.settings.seed, progress=progress)
+    ends = ahead.arrivals.sum(axis=0) + 1e-9
+    return np.arange(len(ahead.gain)) * STEP_MINUTES / 60, ahead.gain @ ends / ends.sum()
+
+
+@dataclass(frozen=True, eq=False)
+class _Around:
+    """The traffic at the two ends of one move. Times are hours from the start of its shift."""
+
+    begun: list[Floats]
+    ended: list[Floats]
+    parked: list[Floats]
+    """For each end, the times of trips, and rows of since and until."""
+    fares: Floats
+    returning: float
+    """The share of its trips that end here too. Each is subtracted as an arrival, though it earned a fare."""
+
+    def outflow(self, start: float, onward: tuple[Floats, Floats]) -> Floats:
+        """The `OUTCOMES` in the hours from `start`."""
+        total = np.zeros(3)
+        for begun, ended, fare in zip(self.begun, self.ended, self.fares, strict=True):
+            for sign, times in ((1, begun - start), (-1, ended - start)):
+                within = times[(times >= 0) & (times < onward[0][-1])]
+                trips = len(within) / (1 - self.returning)
+                total += sign * np.array(
+                    [trips, trips * fare, trips * fare + np.interp(within, *onward).sum()]
+                )
+        return total
+
+    def stood(self, hour: float) -> Floats:
+        return np.array(
+            [((since <= hour) & (hour < until)).sum() for since, until in self.parked], dtype=float
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class _Traffic:
+    """The trips and spells from the usual days before a shift until its hours are over."""
+
+    trips: pd.DataFrame
+    spells: pd.DataFrame
+
+    @classmethod
+    def of(cls, city: City, at: pd.Timestamp, hours: int, fares: Floats) -> "_Traffic":
+        rentals, spells = city.rentals, city.spells
+        trips = pd.DataFrame(
+            {
+                "since": hours_since(rentals["start_time"], at),
+                "until": hours_since(rentals["end_time"], at),
+                "start": _places(city, rentals, "start_"),
+                "end": _places(city, rentals, "end_"),
+                "fare": np.nan_to_num(fares, nan=np.nanmean(fares)),
+            }
+        )
+        stays = pd.DataFrame({name: hours_since(spells[name], at) for name in ("since", "until")})
+        tables = trips, stays.assign(place=_places(city, spells))
+        return cls(*(each[(each["since"] < hours) & ~(each["until"] < -24 * USUAL_DAYS)] for each in tables))
+
+    def around(self, centres: Floats, radius: float) -> _Around:
+        trips, spells = self.trips, self.spells
+        begun, ended = (_near(trips[side].to_numpy(), centres, radius) for side in ("start", "end"))
+        fares = (begun @ trips["fare"].to_numpy() + FARE_PRIOR * trips["fare"].mean()) / (
+            begun.sum(axis=1) + FARE_PRIOR
+        )
+        returning = (begun.any(axis=0) & ended.any(axis=0)).sum() / max(begun.sum(), 1)
+        stays = spells[["since", "until"]].to_numpy()
+        return _Around(
+            [trips["since"].to_numpy()[here] for here in begun],
+            [trips["until"].to_numpy()[here] for here in ended],
+            [stays[here].T for here in _near(spells["place"].to_numpy(), centres, radius)],
+            fares,
+            min(returning, MOST_RETURNING),
+        )
 
 
 def _places(city: City, table: pd.DataFrame, prefix: str = "") -> Floats:

@@ -6,6 +6,7 @@ import streamlit as st
 from fleetshift.pages import results
 from fleetshift_dashboard import formats, jobs, navigation, page, state
 from fleetshift_dashboard.page import Figure
+from fleetshift_dashboard.views.results import trial
 
 CAVEAT = (
     "Similar cars stood nearby, had been idle about as long, and got no task. A moved car also takes "
@@ -15,6 +16,7 @@ CAVEAT = (
 
 def show() -> None:
     page.section("What past plans really earned")
+    trial.share_control()
     plans = results.past_plans(state.tab())
     if plans is None:
         st.caption("Issue a plan on Tonight, add the following days' bookings, and its outcome appears here.")
@@ -23,6 +25,7 @@ def show() -> None:
     review = jobs.run("review", plans.review, key=plans.key, doing="Following the cars").value
     if review is None:
         return
+    trial.show(review.trial)
     st.markdown(formats.literal(review.headline))
     if review.extra_revenue:
         _figures(review.comparison)
