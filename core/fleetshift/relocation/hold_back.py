@@ -26,9 +26,9 @@ def hold_back(
 ) -> tuple[Schedule, pd.DataFrame | None]:
     """The other tasks, routed anew, and the draw: each move as first planned, in `DRAW_COLUMNS`.
 
-    Service and required moves are not drawn. Nothing takes the place of a move that is held back, and its car
-    is nobody's backup. A move's cost includes its part of the day tickets. If the other tasks would not fill a
-    minimum shift, all are planned and there is no draw.
+    Service and required moves are not drawn. Nothing takes the place of a move that is held back, and its
+    car is nobody's backup. A move's cost includes its part of the day tickets. If the other tasks would not
+    fill a minimum shift, all are planned and there is no draw.
     """
     table, tasks = task_table(shift, planned), planned.candidates.iloc[planned.rows]
     required = table["required"].to_numpy()

@@ -18,12 +18,15 @@ from fleetshift.runtime.arrays import Flags, Floats
 from fleetshift.runtime.progress import Progress
 from fleetshift.simulation.world import World
 
-RADIUS_IN_WALKS, RADII_METRES = 2, (400, 1000)
-"""A moved car's customers come from up to a walk away, and would have taken cars up to a walk further."""
+RADIUS_IN_WALKS, RADII_METRES = 1.5, (400, 800)
+"""A moved car's customers come from up to a walk away, and would have taken cars a little further off."""
 REQUESTS_WANTED = 300_000
 USUAL_DAYS, FARE_PRIOR, MOST_RETURNING = 7, 30, 0.5
 OUTCOMES = ["bookings", "fares", "gain"]
-CONTROLS = ["stood_at_origin", "stood_at_destination", "usually_idle", "other_moves"]
+CONTROLS = [
+    *("stood_at_origin", "stood_at_destination", "came_to_origin", "came_to_destination"),
+    *("usually_idle", "other_moves"),
+]
 
 
 def surroundings(
@@ -32,8 +35,9 @@ def surroundings(
     """A row for each of `moves`, over the hours for which plans are valued, from the start of its `shift`.
 
     Its `OUTCOMES` are the net outflow in bookings, in their mean fares, and with what the cars then earn
-    elsewhere. Its `CONTROLS` explain some of their chance, and none depends on its own lot: the cars that
-    stood at each end, how many stood idle on the days before, and the net inflow from the other `tasks`.
+    elsewhere. Its `CONTROLS` explain some of their chance, and hardly depend on its own lot: the cars that
+    stood at each end, those that came beyond the usual, how many stood idle on the days before, and the
+    net inflow from the other `tasks`.
     """
     choice, hours = world.demand.choice, world.settings.planning.value_hours
     radius = float(np.clip(RADIUS_IN_WALKS * (choice.median_metres + choice.scale_metres), *RADII_METRES))
@@ -63,9 +67,11 @@ def surroundings(
             )
             own = (others["shift"] == at) & (others["vehicle_id"] == vehicle)
             usual = np.mean(idle) if idle else 0
+            came = around.came(0, hours) - np.mean([around.came(-lag, hours) for lag in earlier] or 0, axis=0)
             rows[row] = [
                 *around.outflow(0, onward),
                 *around.stood(0),
+                *came,
                 usual,
                 others["worth"].mask(own, 0) @ inflow,
             ]
@@ -103,6 +109,11 @@ class _Around:
                     [trips, trips * fare, trips * fare + np.interp(within, *onward).sum()]
                 )
         return total
+
+    def came(self, start: float, hours: float) -> Floats:
+        """Arrivals at each end. A late one counts for more, as it is likelier to be standing at the end."""
+        passed = [(times - start) / hours for times in self.ended]
+        return np.array([share[(share >= 0) & (share < 1)].sum() for share in passed])
 
     def stood(self, hour: float) -> Floats:
         return np.array(
