@@ -90,6 +90,8 @@ def output_facts(folder):
                 yield f"json {name} {key}"
                 if key in RECORDS or (name, key) == ("forecast", "days"):
                     yield from (f"json {name} {key}[].{inner}" for inner in value[0])
+                if key == "trial":
+                    yield from (f"json {name} {key}.{inner}" for inner in value)
             for path, label in (TABLES[word] for word in words if word in TABLES):
                 for place, column in enumerate(pd.read_csv(path).columns):
                     yield f"csv {name}{label} {place + 1:02} {column}"

@@ -5,6 +5,7 @@ from fleetshift.settings import Settings
 from fleetshift.synthetic.generate import START
 from fleetshift.workspace.issued_plans import IssuedPlan
 from tests.dashboard.driving import Session
+from tests.evaluation.test_trial import IN_TRIAL, night
 from tests.planning import plan_for
 from tests.simulation.worlds import small_city
 from tests.workspace.small_operator import export
@@ -41,6 +42,17 @@ def test_a_plan_that_nobody_carried_out_is_reviewed_as_such(city_bookings, tmp_p
     issued = IssuedPlan(at, 5.5, plan.tasks.assign(done=False))
     session.tab.workspace.issue(issued, session.tab.loaded.city.zones)
     assert f" of {plan.moves} tasks are known to be done" in session.settle().text
+
+
+def test_a_trial_is_started_here_and_shows_what_was_promised_beside_what_was_earned(city_bookings, tmp_path):
+    session = opened(city_bookings, tmp_path)
+    session.app.slider[0].set_value(0.4)
+    assert session.settle().tab.settings.planning.hold_back == 0.4
+    for days in (4, 3, 2, 1):
+        plan = plan_for(night(days), IN_TRIAL, routed=False)
+        session.tab.workspace.issue(IssuedPlan.of(plan), session.tab.loaded.city.zones)
+    assert "Measured: around its two ends" in session.settle().text
+    assert {"Promised per move", "Earned per move", "Known to be carried out"} <= set(session.figures)
 
 
 def test_a_history_too_short_says_what_is_needed(tmp_path):

@@ -67,7 +67,9 @@ def surroundings(
             )
             own = (others["shift"] == at) & (others["vehicle_id"] == vehicle)
             usual = np.mean(idle) if idle else 0
-            came = around.came(0, hours) - np.mean([around.came(-lag, hours) for lag in earlier] or 0, axis=0)
+            came = around.came(0, hours) - np.mean(
+                [around.came(-lag, hours) for lag in earlier] or [0], axis=0
+            )
             rows[row] = [
                 *around.outflow(0, onward),
                 *around.stood(0),
