@@ -71,7 +71,7 @@ def _cells(row: Any) -> list[Any] | None:
 
 def _from_object(value: Record, outermost: bool) -> list[Any] | None:
     some = list(islice(value.values(), 20))
-    if not some or not all(isinstance(item, dict | list) for item in some):
+    if not some or isinstance(some[0], str) or not all(isinstance(item, dict | list) for item in some):
         return None
     numbered = all(_NUMBERED.match(key) for key in islice(value, 20))
     if outermost and not numbered and len(some) > 1 and all(_is_a_column(item, some[0]) for item in some):

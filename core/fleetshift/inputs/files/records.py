@@ -170,7 +170,7 @@ class _Flattener:
         is_feature = record.get("type") == "Feature"
         for key, value in record.items():
             column = prefix.rstrip(".") if key.startswith("$") and prefix else prefix + key
-            if not isinstance(value, dict | list):
+            if isinstance(value, str) or not isinstance(value, dict | list):
                 if not (is_feature and key == "type"):
                     own.row[column] = _text(value)
                 continue
