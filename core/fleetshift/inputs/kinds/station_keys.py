@@ -85,10 +85,10 @@ def _matches(columns: MappedTable, fields: list[str], stations: pd.DataFrame) ->
         codes, distinct = pd.factorize(identifiers(columns.raw(field)))
         for key, rows in keys.items():
             known = pd.Series(rows.index, dtype="str")
-            found = matched(pd.Series(distinct, dtype="str"), known).map(rows).fillna(-1).to_numpy(np.int32)
+            found = matched(pd.Series(distinct, dtype="str"), known).map(rows).fillna(-1).to_numpy(np.intp)
             weight = {"station_id": 1, "name": 2}.get(key, 1.5 if known.str.contains(r"\pL").all() else 0.6)
             if (found >= 0).any() or not matches:
-                matches.append(_Match(key, np.append(found, -1).astype(np.int32)[codes], weight))
+                matches.append(_Match(key, np.append(found, -1).astype(np.intp)[codes], weight))
     return sorted(matches, key=lambda match: -match.weight * match.count)
 
 
