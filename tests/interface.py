@@ -15,6 +15,7 @@ import fleetshift
 from fleetshift.cli import main
 from fleetshift.cli.app import build_app
 from fleetshift.exports.tables import write_table
+from fleetshift.history.city import default_shift_start
 from fleetshift.settings.section import Section
 from tests.simulation.worlds import small_city
 from tests.support import ROOT
@@ -27,6 +28,7 @@ RUNS = {
     "inspect": [],
     "add": ["--workspace", "workspace"],
     "plan": ["--out", "out.csv", "--workspace", "workspace", "--issue"],
+    "replan": ["--workspace", "workspace", "--at", "{running}"],
     "review": ["--workspace", "workspace"],
     "demand": ["--out", "out.csv"],
     "forecast": ["--out", "out.csv", "--cells", "cells.csv"],
@@ -83,9 +85,10 @@ def output_facts(folder):
         Path("quick.toml").write_text(QUICK)
         Path("problem.json").write_text(json.dumps(PROBLEM))
         runs = {name: ["bookings.csv", "--settings", "quick.toml", *more] for name, more in RUNS.items()}
+        running = default_shift_start(small_city().inputs) + pd.Timedelta(minutes=10)
         for name, words in {**runs, "solve": ["problem.json"]}.items():
             with contextlib.redirect_stdout(io.StringIO()) as printed, contextlib.suppress(SystemExit):
-                main([name, *words, "--json"])
+                main([name, *(word.format(running=running) for word in words), "--json"])
             for key, value in json.loads(printed.getvalue()).items():
                 yield f"json {name} {key}"
                 if key in RECORDS or (name, key) == ("forecast", "days"):

@@ -5,9 +5,9 @@ Each function imports its own part of the library, so that no command waits for 
 With a `workspace`, a function works on what is saved there. Files and stated settings go on top, unsaved.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
@@ -165,6 +165,45 @@ def plan(
     made = pipeline.plan(settings, previous=previous, progress=progress)
     if workspace is not None and issue:
         Workspace(workspace).issue(IssuedPlan.of(made), city.zones)
+    return made
+
+
+def replan(
+    files: AnyFiles = (),
+    settings: Settings = DEFAULTS,
+    *,
+    workspace: FilePath,
+    at: str | datetime | None = None,
+    done: Collection[str] = (),
+    positions: Mapping[int, tuple[float, float]] | None = None,
+    issue: bool = False,
+    progress: Progress | None = None,
+) -> "Plan":
+    """The rest of the shift that is running `at`, by default the fleet's own time or else the present.
+
+    What is under way is kept, no more is changed than pays, and nobody more is called in. `done` names the
+    cars of finished tasks beyond those ticked off, and `positions` tells where workers are, by their number.
+    """
+    from fleetshift.history.city import build_city
+    from fleetshift.history.fleet import fleet_state
+    from fleetshift.pipeline import Pipeline
+    from fleetshift.workspace import running
+    from fleetshift.workspace.folder import Workspace
+
+    progress, files, folder = progress or Progress(), _with_saved_feed(files, workspace), Workspace(workspace)
+    inputs, settings, zones = _read(files, settings, workspace, progress.part(0, READING_SHARE))
+    if at is None:
+        at = (files.fleet is not None and inputs.fleet is not None and inputs.fleet.at) or datetime.now(UTC)
+    now = build_city(inputs, settings, until=at, zones=zones)
+    _refuse_stale(files, inputs, now.until)
+    shift = running.running_shift(folder.plans_in(now), now.until)
+    shift = running.with_reports(shift, now, done, dict(positions or {}))
+    settings = inputs.priced(settings).changed(crew={"workers": 0})
+    pipeline = Pipeline(build_city(inputs, settings, until=shift.began, zones=now.zones))
+    fleet = fleet_state(now, settings, inputs.fleet)
+    made = pipeline.replan(settings, shift, fleet, progress=progress.part(0.3, 1))
+    if issue:
+        running.issue(folder, now, made)
     return made
 
 
@@ -383,6 +422,14 @@ def _staleness(files: AnyFiles, inputs: Inputs, shift: datetime | None = None) -
     return staleness(inputs.fleet.at, shift)
 
 
+def _refuse_stale(files: AnyFiles, inputs: Inputs, shift: datetime) -> None:
+    if stale := _staleness(files, inputs, shift):
+        raise InputError(
+            f"{stale} Try again later, give --fleet a file, or none to have the cars stand where the "
+            "bookings leave them."
+        )
+
+
 def _noting_staleness(files: AnyFiles, inputs: Inputs) -> Inputs:
     stale = _staleness(files, inputs)
     return replace(inputs, notes=(*inputs.notes, stale)) if stale else inputs
@@ -447,9 +494,5 @@ def _pipeline_at(
     inputs, settings, zones = _read(files, settings, workspace, progress.part(0, READING_SHARE))
     at = default_shift_start(inputs) if at is None else at
     city = build_city(inputs, settings, until=at, zones=zones, progress=progress.part(READING_SHARE, 0.3))
-    if stale := _staleness(files, inputs, city.until):
-        raise InputError(
-            f"{stale} Try again later, give --fleet a file, or none to have the cars stand where the "
-            "bookings leave them."
-        )
+    _refuse_stale(files, inputs, city.until)
     return Pipeline(city), inputs.priced(settings), progress.part(0.3, 1)

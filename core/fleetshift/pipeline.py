@@ -18,6 +18,7 @@ from fleetshift.relocation.marginal.method import Marginal
 from fleetshift.relocation.plan import Plan
 from fleetshift.relocation.planner import plan_shift
 from fleetshift.relocation.proposal import Method
+from fleetshift.relocation.replanning.replan import RunningShift, replan_shift
 from fleetshift.relocation.weikl.method import Weikl
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
@@ -91,19 +92,39 @@ class Pipeline:
         **choices: Any,
     ) -> Plan:
         """The shift that starts at `city.until`. `choices` are the options of `plan_shift`."""
-        progress, fleet = progress or Progress(), self.fleet(settings, snapshot)
-        method = self.method(settings, progress.part(0, 0.4))
-        if isinstance(method, Marginal):
-            fleet = without_overdue(fleet, method.demand)
+        progress = progress or Progress()
+        fleet, method = self._prepared(self.fleet(settings, snapshot), settings, progress)
         choices.setdefault("held_share", settings.planning.hold_back)
         choices.setdefault("previous", self.city.inputs.previous)
         return plan_shift(self.city, fleet, method, settings, progress=progress.part(0.4, 1), **choices)
+
+    def replan(
+        self,
+        settings: Settings,
+        running: RunningShift,
+        fleet: FleetState,
+        *,
+        progress: Progress | None = None,
+        **choices: Any,
+    ) -> Plan:
+        """The rest of the shift that started at `city.until`, from a later `fleet` and the same fit."""
+        progress = progress or Progress()
+        fleet, method = self._prepared(fleet, settings, progress)
+        return replan_shift(
+            self.city, fleet, method, settings, running, progress=progress.part(0.4, 1), **choices
+        )
 
     def experiment(self, settings: Settings, progress: Progress | None = None) -> "Experiment":
         """What sweeps simulate: today's cars and the estimated demand."""
         from fleetshift.sweeps.replications import Experiment
 
         return Experiment.of(self.city, self.fleet(settings), self.demand(settings, progress), settings)
+
+    def _prepared(
+        self, fleet: FleetState, settings: Settings, progress: Progress
+    ) -> tuple[FleetState, Method]:
+        method = self.method(settings, progress.part(0, 0.4))
+        return without_overdue(fleet, method.demand) if isinstance(method, Marginal) else fleet, method
 
     def remember(self, key: Hashable, make: Callable[[], Result]) -> Result:
         """`make()`, or what it gave before. The key names the result and all that it depends on."""

@@ -138,6 +138,23 @@ def test_a_click_on_the_map_opens_that_zone(browser, small_server):
     tab.page.context.close()
 
 
+def test_a_plan_is_issued_marked_replanned_and_reviewed(browser, small_server):
+    """It is the last to use this server, whose workspace it fills."""
+    tab = Tab(browser, small_server.url)
+    tab.page.route(re.compile("DeckGlJsonChart|PlotlyChart"), lambda route: route.abort())  # Costly to draw.
+    first = downloaded_plan(tab.open())
+    tab.click("Issue this plan").page.get_by_text("Done", exact=True).first.click()
+    expect(tab.page.get_by_text(f"1 of {len(first)} tasks done")).to_be_visible()
+    tab.click("Replan the rest")
+    expect(tab.page.get_by_text("Tasks against the issued plan: 1 done")).to_be_visible()
+    assert set(downloaded_plan(tab)["vehicle_id"]) == set(first["vehicle_id"][1:])
+    tab.click("Issue this plan")
+    expect(tab.page.get_by_text(f"0 of {len(first) - 1} tasks done")).to_be_visible()
+    tab.go("Results")
+    expect(tab.page.get_by_text(re.compile(rf"of {len(first)} tasks are known to be done"))).to_be_visible()
+    tab.page.context.close()
+
+
 def test_five_tabs_get_their_own_answers_and_nothing_outlives_the_server(browser, own_server, tmp_path):
     tabs = [Tab(browser, own_server.url, width=1200) for _ in range(5)]
     for tab in tabs:

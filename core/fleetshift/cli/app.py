@@ -18,6 +18,7 @@ COMMANDS = (
     "inspect",
     "add",
     "plan",
+    "replan",
     "review",
     "demand",
     "forecast",

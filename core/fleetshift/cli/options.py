@@ -31,6 +31,9 @@ Fleet = Annotated[
         help="Where the cars stand: a snapshot, a GBFS feed, or none to go by the history.",
     ),
 ]
+Out = Annotated[
+    Path | None, file_option("Where to write the tasks: .csv, .xlsx, .geojson, or .html for sheets.")
+]
 Day = Annotated[str | None, Option(metavar="DATE", help="The day to solve. By default a typical weekday.")]
 Workers = Annotated[int | None, Option(help="Workers on the shift.")]
 Hours = Annotated[float | None, Option(help="Length of the shift.")]

@@ -1,20 +1,21 @@
 """`fleetshift plan`"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from fleetshift.cli.options import Fleet, Given, Hours, Issue, Method, Workers, file_option, on_bookings
+from fleetshift.cli.options import Fleet, Given, Hours, Issue, Method, Out, Workers, file_option, on_bookings
 from fleetshift.cli.output import show
+
+if TYPE_CHECKING:
+    from fleetshift.relocation.plan import Plan
 
 
 @on_bookings
 def command(
     given: Given,
-    out: Annotated[
-        Path | None, file_option("Where to write the tasks: .csv, .xlsx, .geojson, or .html for sheets.")
-    ] = None,
+    out: Out = None,
     at: Annotated[
         str | None, Option(metavar="TIME", help="The shift's start. By default the history's last 22:00.")
     ] = None,
@@ -36,12 +37,21 @@ def command(
         "planning", method=method, hold_back=hold_back
     )
     plan = given.with_settings("crew", workers=workers, shift_hours=hours).run(api.plan, at=at, issue=issue)
+    hand_over(plan, given, out, issue)
+
+
+def hand_over(plan: "Plan", given: Given, out: Path | None, issue: bool) -> None:
     if out:
         plan.write(out)
     listed = [
         f"{label} {car.vehicle_id}: {car.reason}."
         for label, cars in (("No time to move", plan.unfit), ("Check", plan.to_check))
         for car in cars.itertuples()
+    ]
+    listed += [
+        "Worker {worker}, {vehicle_id}: {change} ({detail}).".format_map(task)
+        for task in plan.summary().get("changes", ())
+        if task["detail"]
     ]
     notes = [note for note in plan.notes if note not in plan.headline]
     issued = [f"Issued for {plan.at:%Y-%m-%d %H:%M} in {given.workspace}."] if issue else []

@@ -36,6 +36,8 @@ class Candidate(NamedTuple):
     """The row of `Shift.chargers` whose point it takes, if any."""
     extra_revenue: float = 0.0
     urgency: int = Urgency.OPTIONAL
+    worker: int = 0
+    """The number of the worker who holds it already, in a shift that is running."""
 
 
 def candidates(rows: Iterable[Candidate] = ()) -> pd.DataFrame:

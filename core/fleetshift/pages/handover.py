@@ -14,6 +14,7 @@ from fleetshift.pages.tonight import Choices
 from fleetshift.relocation.plan import Plan
 from fleetshift.runtime.errors import FleetshiftError, InputError
 from fleetshift.runtime.wording import counted
+from fleetshift.workspace import running
 from fleetshift.workspace.issued_plans import IssuedPlan
 
 Standing = Literal["new", "issued", "other issued", "other begun"]
@@ -32,10 +33,9 @@ def standing(session: Session, plan: Plan) -> Standing:
 
 def issue(session: Session, plan: Plan) -> None:
     """Keep a plan, together with the set-up that it was made from."""
-    issued = IssuedPlan.of(plan)
     if session.made_up:
         others = [other for other in session.demo_plans if other.at != plan.at]
-        session.demo_plans = sorted([*others, issued], key=lambda each: each.at)
+        session.demo_plans = sorted([*others, IssuedPlan.of(plan)], key=lambda each: each.at)
         return
     if session.has_changes and not session.removes_bookings:
         session.save()
@@ -47,7 +47,7 @@ def issue(session: Session, plan: Plan) -> None:
         )
     if session.saved_elsewhere:
         raise FleetshiftError("Not issued: someone saved other changes. Settle that in the sidebar first.")
-    session.workspace.issue(issued, session.data.city.zones)
+    running.issue(session.workspace, session.data.city, plan)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,13 @@ class Checklist:
 
     @property
     def likely_time(self) -> pd.Timestamp:
-        """The quarter of an hour after the last task that is ticked off."""
+        """The present while the shift runs, or else the quarter of an hour after the last ticked task."""
+        if (
+            self.plan.at
+            < (now := pd.Timestamp.now(self.plan.at.tz).floor("min", ambiguous=True))
+            < self.plan.ends
+        ):
+            return now
         ends = self._done["start_time"] + pd.to_timedelta(self._done["minutes"], "min")
         latest: pd.Timestamp = max([self.plan.at + pd.Timedelta(minutes=15), *ends])
         return latest.ceil("15min", ambiguous=True)
@@ -74,16 +80,19 @@ class Checklist:
         else:
             session.workspace.tick(self.plan.at, session.data.city.zones, car, done)
 
-    def replan(self, snapshot: Upload, taken: datetime | None) -> None:
-        """Make the rest of this shift the one to plan."""
-        plan, chosen, inputs = self.plan, self._chosen, self._session.data.inputs
+    def replan(self, snapshot: Upload | None = None, taken: datetime | None = None) -> None:
+        """Make the rest of this shift the one to plan, by default from the live fleet if there is one."""
+        plan, chosen, session = self.plan, self._chosen, self._session
+        inputs, fetch = session.data.inputs, None if session.made_up else session.live_fleet
+        snapshot = snapshot or (fetch() if fetch else None)
+        fleet = read_more(inputs, fleet=snapshot, settings=session.setup.settings).fleet if snapshot else None
         moment = local_time(taken or self.likely_time, inputs.bookings.timezone)
         if not plan.at < moment < plan.ends:
             raise InputError(
-                f"The snapshot's time must lie in the shift, {plan.at:%H:%M} to {plan.ends:%H:%M}."
+                f"The shift runs from {plan.at:%H:%M} to {plan.ends:%H:%M}, so nothing of it is left to plan "
+                f"at {moment:%H:%M} on {moment.day} {moment:%B}."
             )
-        chosen.snapshot = read_more(inputs, fleet=snapshot, settings=self._session.setup.settings).fleet
-        chosen.at = moment
+        chosen.at, chosen.replanning, chosen.snapshot = moment, True, fleet
         for car in self._done["vehicle_id"]:
             chosen.pinned.pop(car, None)
 

@@ -19,6 +19,8 @@ from fleetshift.pages.session import Session
 from fleetshift.pipeline import Pipeline
 from fleetshift.relocation.downloads import plan_bytes
 from fleetshift.relocation.plan import Plan
+from fleetshift.relocation.replanning.changes import in_a_sentence
+from fleetshift.relocation.replanning.replan import NOTHING_DONE
 from fleetshift.relocation.required_moves import Pin
 from fleetshift.relocation.worker_sheets import backup_text as backup_text
 from fleetshift.relocation.workers_curve import WorkersCurve, workers_curve
@@ -26,6 +28,7 @@ from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 from fleetshift.workspace.issued_plans import earlier_tasks
 from fleetshift.workspace.loading import Loaded
+from fleetshift.workspace.running import begun_by, running_shift
 
 CARS_PER_WORKER = 60
 LONGEST_WAIT = pd.Timedelta(days=60)
@@ -41,8 +44,10 @@ class Choices:
     """When it starts, if not at the history's last 22:00. Without a time zone it is local time."""
     pinned: dict[str, Pin] = field(default_factory=dict)
     dropped: list[str] = field(default_factory=list)
+    replanning: bool = False
+    """Whether `at` is a moment in an issued shift, whose rest is to be planned."""
     snapshot: FleetState | None = None
-    """Where the cars stood when the rest of a shift was planned anew."""
+    """Where the cars stood then."""
     pipeline: Pipeline | None = None
     """The history as known at the start, kept from one plan to the next."""
 
@@ -66,7 +71,7 @@ class Choices:
 class Planned:
     plan: Plan
     warnings: list[str]
-    """That the cars' positions are stale, or from after the start."""
+    """That the cars' positions are stale, or from after the start, or that nothing is marked done."""
     notes: list[str]
     """The rest of what the plan says, beyond its headline."""
     tasks: pd.DataFrame
@@ -80,6 +85,12 @@ class Planned:
     def whole_cost(self) -> int:
         """Rounded so that the rounded figures add up."""
         return round(self.plan.extra_revenue) - round(self.plan.profit)
+
+    @property
+    def changes(self) -> tuple[str, pd.DataFrame] | None:
+        """Of a replan: all changes in a sentence, and those that the crew must be told."""
+        table = self.plan.changes
+        return None if table is None else (in_a_sentence(table), table[table["detail"] != ""])
 
     def file(self, form: str) -> bytes:
         return plan_bytes(self.plan.tasks, form)
@@ -115,33 +126,36 @@ def shift(session: Session, chosen: Choices) -> Shift:
     _turn_to_issued_shift(session, chosen)
     loaded, settings, snapshot = session.data, session.settings, chosen.snapshot
     at, until = chosen.start(loaded), loaded.city.until
-    plans, uploaded = session.issued_plans(), loaded.inputs.previous is not None and snapshot is None
+    plans, uploaded = session.issued_plans(), loaded.inputs.previous is not None
     previous = loaded.inputs.previous if uploaded else earlier_tasks(plans, at)
-    begun = [
-        each
-        for each in plans
-        if each.at < at < each.ends and (snapshot is not None or each.tasks["done"].any())
-    ]
-    rest_of, ends = (begun[0].at, begun[-1].ends) if begun else (None, None)
+    begun = any(chosen.replanning or each.tasks["done"].any() for each in begun_by(plans, at))
+    running = running_shift(plans, at) if begun else None
+    rest_of, ends = (running.began, running.ends) if running else (None, None)
+    previous = running.issued if running else previous
     hours = settings.crew.shift_hours if ends is None else (ends - at).total_seconds() / 3600
     pinned, dropped = tuple(chosen.pinned.values()), tuple(chosen.dropped)
 
     def plan(progress: Progress) -> Planned:
-        chosen.pipeline = pipeline = _known_at(at, loaded, settings, chosen.pipeline, progress.part(0, 0.1))
-        planner = partial(
-            pipeline.plan, snapshot=snapshot, previous=previous, ends=ends, pinned=pinned, dropped=dropped
-        )
+        pipeline = _known_at(rest_of or at, loaded, settings, chosen.pipeline, progress.part(0, 0.1))
+        chosen.pipeline, now = pipeline, _known_at(at, loaded, settings, pipeline, progress.part(0.1, 0.1))
+        if running:
+            planner = partial(pipeline.replan, running=running, fleet=now.fleet(settings, snapshot))
+        else:
+            planner = partial(pipeline.plan, previous=previous)
+        planner = partial(planner, pinned=pinned, dropped=dropped)
         made = planner(settings, progress=progress.part(0.1, 1))
-        warnings = age_notes(pipeline.city, loaded.inputs.fleet if snapshot is None else snapshot)
-        notes = [
-            note for note in (made.basis, *made.notes) if note not in (made.headline + "".join(warnings))
-        ]
+        warnings = age_notes(now.city, loaded.inputs.fleet if snapshot is None else snapshot)
+        warnings += [NOTHING_DONE] * (NOTHING_DONE in made.notes)
+        shown = (
+            made.headline + "".join(warnings) + ("" if made.changes is None else in_a_sentence(made.changes))
+        )
+        notes = [note for note in (made.basis, *made.notes) if note not in shown]
         heat = _hot_and_cold(pipeline.city, settings)
         return Planned(
             made, warnings, notes, _timed(made), heat, partial(planner, routed=False, held_share=0)
         )
 
-    in_the_past = at < until - STALE_AFTER and snapshot is None and not session.made_up
+    in_the_past = at < until - STALE_AFTER and not running and not session.made_up
     return Shift(
         start=at,
         hours=hours,

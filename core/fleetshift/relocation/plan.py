@@ -43,6 +43,8 @@ class Plan:
     cells: int
     draw: pd.DataFrame | None = None
     """In a trial, the moves as first planned, with `held_back`. Those that are held back are no `tasks`."""
+    changes: pd.DataFrame | None = None
+    """Of a replan: worker, vehicle_id, change and detail, for each task issued before and each new one."""
 
     @property
     def hours(self) -> float:
@@ -122,6 +124,7 @@ class Plan:
             "notes": list(self.notes),
             "unfit": _records(self.unfit),
             "to_check": _records(self.to_check),
+            **({} if self.changes is None else {"changes": _records(self.changes)}),
         }
 
     def write(self, path: str | PathLike[str]) -> None:

@@ -12,7 +12,7 @@ from fleetshift.relocation.crew.schedule import Schedule, schedule
 from fleetshift.relocation.hold_back import hold_back
 from fleetshift.relocation.plan import Plan
 from fleetshift.relocation.proposal import Method, Proposal
-from fleetshift.relocation.required_moves import Pin, with_bound_moves, with_pins
+from fleetshift.relocation.required_moves import Pin, with_bound_moves, with_kept_tasks, with_pins
 from fleetshift.relocation.shift import Shift, survey
 from fleetshift.relocation.task_table import PLAN_COLUMNS, task_table, unfit_table
 from fleetshift.runtime.progress import Progress
@@ -27,6 +27,8 @@ def plan_shift(
     *,
     previous: pd.DataFrame | None = None,
     ends: pd.Timestamp | None = None,
+    kept: pd.DataFrame | None = None,
+    at_work: pd.DataFrame | None = None,
     pinned: Sequence[Pin] = (),
     dropped: Collection[str] = (),
     routed: bool = True,
@@ -36,13 +38,26 @@ def plan_shift(
     """Plan the shift that starts at `fleet.at`.
 
     `previous` is an earlier plan. If its shift is still running, this plan is for the rest of it, as it is
-    until `ends` if that is given. `dropped` are vehicle ids to leave alone.
+    until `ends` if that is given. `dropped` are vehicle ids to leave alone. `kept` and `at_work` are the
+    open tasks and the workers of a `Stock`, for a replan.
     With `routed=False`, greedy routes replace the search: the quick form for sweeps.
     `held_share` of the moves are drawn to be left undone, unless the shift has begun and so had its draw.
     """
     progress = progress or Progress()
     progress.report(0, "Choosing moves")
-    shift = survey(city, fleet, settings, previous=previous, ends=ends, dropped=dropped, routed=routed)
+    kept_cars = None if kept is None else kept["car"].tolist()
+    shift = survey(
+        city,
+        fleet,
+        settings,
+        previous=previous,
+        ends=ends,
+        kept=kept_cars,
+        at_work=at_work,
+        dropped=dropped,
+        routed=routed,
+    )
+    shift = shift if kept is None else with_kept_tasks(shift, kept, pinned)
     shift = with_bound_moves(with_pins(shift, pinned))
     proposal = method(shift, progress.part(0, 0.7))
     scheduled = schedule(shift, proposal, progress.part(0.7, 0.9))

@@ -1,4 +1,4 @@
-"""The moves that no method may skip: those pinned by the manager, and those that the city's bounds demand."""
+"""The moves that no method may skip: those pinned, those that the city's bounds demand, and those issued."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,12 +8,13 @@ import pandas as pd
 
 from fleetshift.domain.capacity import Place
 from fleetshift.domain.costs import task_cost
-from fleetshift.domain.tasks import RECHARGE, Candidate, Urgency, candidates, task_name
+from fleetshift.domain.tasks import RECHARGE, RELOCATE, Candidate, Urgency, candidates, task_name
 from fleetshift.geography.distance import straight_km
 from fleetshift.history.period_statistics import period_statistics
 from fleetshift.relocation.service import TaskMaker
 from fleetshift.relocation.shift import Shift
 from fleetshift.relocation.sites import dock_at
+from fleetshift.runtime.arrays import Flags
 
 AT_CHARGER_KM = 0.01
 SPOTS_PER_ZONE = 8
@@ -30,7 +31,9 @@ class Pin(NamedTuple):
 def with_pins(shift: Shift, pins: Sequence[Pin]) -> Shift:
     """Require the pinned moves. One that the rules forbid is explained in a note."""
     for vehicle_id, lat, lon in pins:
-        move = _pinned_move(shift, vehicle_id, lat, lon)
+        if vehicle_id in shift.cars["vehicle_id"].to_numpy()[shift.required["car"]]:
+            continue
+        move = _pinned_move(shift, vehicle_id, lat, lon, shift.open_cells)
         if isinstance(move, str):
             shift = shift.requiring(candidates(), f"The pinned move of {vehicle_id} is left out: {move}.")
         else:
@@ -38,7 +41,40 @@ def with_pins(shift: Shift, pins: Sequence[Pin]) -> Shift:
     return shift
 
 
-def _pinned_move(shift: Shift, vehicle_id: str, lat: float, lon: float) -> Candidate | str:
+def with_kept_tasks(shift: Shift, kept: pd.DataFrame, pins: Sequence[Pin]) -> Shift:
+    """Add the issued tasks that the rules still allow, each for its worker. See `Stock.tasks`.
+
+    Those under way, pinned or needed for a bound are required. One issued at a loss is wanted, as then.
+    """
+    city, closed = shift.city, shift.settings.zones.closed_to_dropoffs
+    open_cells = ~np.isin(city.cells["zone"], city.zone_rows(closed, "closed_to_dropoffs"))
+    firm = {*shift.workers["bound_for"], *(pin.vehicle_id for pin in pins)}
+    for task in kept.to_dict("records"):
+        move = _pinned_move(shift, task["car"], task["to_lat"], task["to_lon"], open_cells)
+        if isinstance(move, str):
+            continue
+        service = move.task.removeprefix(RELOCATE).lstrip("+")
+        giver, taker = shift.cars["zone"].iat[move.car], city.cells["zone"].iat[move.to_cell]
+        stock, leaves = shift.stock, int(giver != taker)
+        mends = leaves and (stock[giver] > shift.max_cars[giver] or stock[taker] < shift.min_cars[taker])
+        required = mends or task["car"] in firm or task["reason"].endswith(move.reason)
+        at_a_loss = task["profit"] < 0 and not service
+        move = move._replace(
+            task=task_name(RELOCATE in task["task"], service),
+            reason=f"backup for {task['vehicle_id']}, which has gone"
+            if task["by_backup"]
+            else task["reason"],
+            extra_revenue=task["extra_revenue"],
+            urgency=Urgency.REQUIRED if required else Urgency.WANTED if at_a_loss else Urgency.OPTIONAL,
+            worker=task["worker"],
+        )
+        moves = candidates([move])
+        if move.task and (required or shift.capacity.allows(shift.claims(moves))[0]):
+            shift = shift.requiring(moves)
+    return shift
+
+
+def _pinned_move(shift: Shift, vehicle_id: str, lat: float, lon: float, open_cells: Flags) -> Candidate | str:
     rows = np.flatnonzero(shift.cars["vehicle_id"] == vehicle_id)
     if not len(rows):
         return "the car is not parked"
@@ -47,7 +83,7 @@ def _pinned_move(shift: Shift, vehicle_id: str, lat: float, lon: float) -> Candi
     stays = cell == car["cell"]
     if not (car["serviceable"] if stays else car["movable"]):
         return "the car is charging, dropped, in a closed zone or just placed by the earlier plan"
-    if not shift.may_leave(row, lat, lon)[0] or not (stays or shift.open_cells[cell]):
+    if not shift.may_leave(row, lat, lon)[0] or not (stays or open_cells[cell]):
         return "its destination is outside the area, in a closed zone or just cleared by the earlier plan"
     if shift.city.travel.legs(car["lat"], car["lon"], lat, lon)[0] > car["range_km"]:
         return "the car is too empty for the drive"

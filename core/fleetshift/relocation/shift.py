@@ -64,8 +64,11 @@ class Shift:
     earlier: EarlierPlan
     routed: bool
     """False asks for the quick form that sweeps use."""
+    replanned: bool
+    """Whether the crew holds a plan already, of which no more is changed than pays."""
     required: pd.DataFrame = field(default_factory=candidates)
-    """The candidates that pins and the city's bounds demand. The planner adds them to every proposal."""
+    """The candidates that pins and the city's bounds demand, and those that the crew holds already. The
+    planner adds them to every proposal."""
     notes: tuple[str, ...] = ()
 
     @property
@@ -78,6 +81,12 @@ class Shift:
     @property
     def worker_hours(self) -> float:
         return float(self.workers["minutes"].sum() / 60)
+
+    @property
+    def issued_routes(self) -> list[list[int]]:
+        """For each of `workers`, the rows of `required` that they hold already."""
+        holders = self.required["worker"].to_numpy()
+        return [np.flatnonzero((holders == each) & (holders > 0)).tolist() for each in self.workers["number"]]
 
     def may_leave(self, cars: ArrayLike, lat: ArrayLike, lon: ArrayLike) -> NDArray[np.bool_]:
         """[car, place], or [place] for a single car: whether it may be left there tonight."""
@@ -115,10 +124,15 @@ def survey(
     *,
     previous: pd.DataFrame | None = None,
     ends: pd.Timestamp | None = None,
+    kept: Collection[str] | None = None,
+    at_work: pd.DataFrame | None = None,
     dropped: Collection[str] = (),
     routed: bool = True,
 ) -> Shift:
-    """Apply closed zones, an earlier plan and the service rules to the fleet. `dropped` cars get no task."""
+    """Apply closed zones, an earlier plan and the service rules to the fleet. `dropped` cars get no task.
+
+    In a replan, `kept` are the cars of the issued tasks, and `at_work` is as for `roster`.
+    """
     rules, at = settings.zones, fleet.at or city.until
     off_hire = fleet.having(OUT_OF_SERVICE)
     earlier = compare_with_fleet(previous, fleet.parked, city, at, settings.crew.shift_hours)
@@ -137,7 +151,7 @@ def survey(
         idle_hours=((at - cars["idle_since"]).dt.total_seconds() / 3600).clip(lower=0),
         need=need,
         range_km=_range_km(cars, settings.service),
-        movable=free & ~earlier.near_destinations[cars["cell"]],
+        movable=free & (~earlier.near_destinations[cars["cell"]] | cars["vehicle_id"].isin(kept or ())),
         serviceable=free
         & ~no_dropoff[cars["cell"]]
         & shapely.contains_xy(grounds[ground], cars["lon"], cars["lat"]),
@@ -176,11 +190,12 @@ def survey(
             np.arange(len(city.cells)), dock_at(city, city.cells["spot_lat"], city.cells["spot_lon"])
         ),
         capacity=Capacity.of(city.cells["zone"].to_numpy(), limits),
-        workers=roster(settings.crew, at, ends, earlier.so_far),
+        workers=roster(settings.crew, at, ends, earlier.so_far, at_work),
         min_cars=min_cars,
         max_cars=max_cars,
         earlier=earlier,
         routed=routed,
+        replanned=kept is not None,
         notes=(*fleet.notes, *far_out, *earlier.notes),
     )
 

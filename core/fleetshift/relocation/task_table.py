@@ -98,10 +98,8 @@ def _reasons(shift: Shift, tasks: pd.DataFrame) -> list[str]:
     vehicles = shift.cars["vehicle_id"].to_numpy()[tasks["car"]]
     labels = shift.cars.reindex(columns=["type_label"])["type_label"].astype("str").fillna("").to_numpy()
     return [
-        "; ".join(
-            filter(
-                None, [label, reason, "left over from the last plan" * (vehicle in shift.earlier.left_over)]
-            )
-        )
+        (f"{label}; " if label and not reason.startswith(label) else "")
+        + reason
+        + "; left over from the last plan" * (vehicle in shift.earlier.left_over)
         for label, reason, vehicle in zip(labels[tasks["car"]], tasks["reason"], vehicles, strict=True)
     ]

@@ -15,6 +15,7 @@ from fleetshift.relocation.task_table import PLAN_COLUMNS
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 from fleetshift.workspace.issued_plans import IssuedPlan
+from fleetshift.workspace.running import tasks_once
 
 
 def review_issued(
@@ -22,7 +23,7 @@ def review_issued(
 ) -> Review:
     """Each task's column `plan` is the place of its plan in `plans`."""
     city = pipeline.city
-    tables = [plan.tasks.assign(plan=place) for place, plan in enumerate(plans)]
+    tables = [tasks.assign(plan=place) for place, tasks in enumerate(tasks_once(plans))]
     if not tables:
         none = pd.DataFrame(np.zeros((0, len(PLAN_COLUMNS))), columns=PLAN_COLUMNS)
         tables = [none.assign(start_time=city.rentals["start_time"][:0], done=False, plan=0)]

@@ -6,21 +6,25 @@ import pandas as pd
 from fleetshift.settings.operations import Crew
 
 
-def roster(crew: Crew, at: pd.Timestamp, ends: pd.Timestamp, tasks_so_far: pd.DataFrame) -> pd.DataFrame:
-    """A row per worker: number, lat and lon (NaN starts at the first car), free_at and minutes until `ends`.
+def roster(
+    crew: Crew, at: pd.Timestamp, ends: pd.Timestamp, tasks_so_far: pd.DataFrame, at_work: pd.DataFrame | None
+) -> pd.DataFrame:
+    """A row per worker: number, lat and lon (NaN starts at the first car), free_at, the car that they are
+    `bound_for` and must take first (or ""), and minutes until `ends`.
 
     `tasks_so_far` are those done or under way in this same shift. Their workers come first, and go on from
-    where and when their last task ends. The others have no number yet.
+    where and when their last task ends. The others have no number yet. Rows of `at_work` overrule these.
     """
     tasks = tasks_so_far.reindex(columns=["worker", "to_lat", "to_lon", "start_time", "minutes", "done"])
     tasks = tasks.dropna(subset="worker").sort_values("start_time", kind="stable")
     lat, lon = crew.depot or (np.nan, np.nan)
-    workers = [
-        (number, route["to_lat"].iloc[-1], route["to_lon"].iloc[-1], _free_at(route, at))
+    known = {
+        number: (number, route["to_lat"].iloc[-1], route["to_lon"].iloc[-1], _free_at(route, at), "")
         for number, route in tasks.groupby("worker")
-    ]
-    workers += [(0, lat, lon, at)] * (crew.workers - len(workers))
-    table = pd.DataFrame(workers[: crew.workers], columns=["number", "lat", "lon", "free_at"])
+    }
+    known |= {} if at_work is None else {row[0]: row for row in at_work.itertuples(index=False, name=None)}
+    workers = sorted(known.values()) + [(0, lat, lon, at, "")] * (crew.workers - len(known))
+    table = pd.DataFrame(workers[: crew.workers], columns=["number", "lat", "lon", "free_at", "bound_for"])
     minutes = [max((ends - free_at).total_seconds() / 60, 0) for free_at in table["free_at"]]
     return table.assign(minutes=minutes).astype({"number": int, "lat": float, "lon": float, "minutes": float})
 

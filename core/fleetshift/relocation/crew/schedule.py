@@ -1,5 +1,6 @@
 """From a method's candidates to routes in which every task fits, keeps the rules and pays."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from fleetshift.domain.tasks import Urgency
 from fleetshift.relocation.backups import choose_backups
-from fleetshift.relocation.crew.greedy import best_rate_next, nearest_next
+from fleetshift.relocation.crew.greedy import best_rate_next, inserted, nearest_next
 from fleetshift.relocation.crew.minimum_shift import too_short, without_short_routes
 from fleetshift.relocation.crew.workload import TICKS_PER_MINUTE, Routes, Workload, priced, workload, worth
 from fleetshift.relocation.proposal import Appraisal, Proposal
@@ -45,13 +46,20 @@ class Schedule:
 
 
 def schedule(shift: Shift, proposal: Proposal, progress: Progress) -> Schedule:
-    """The best of the greedy routes and, unless the quick form is asked for, of the search from them."""
-    tasks = priced(pd.concat([shift.required, proposal.candidates], ignore_index=True), shift)
+    """The best of the greedy routes and, unless the quick form is asked for, of the search from them.
+
+    A replan has no search, which would shuffle the crew's tasks. It starts afresh only to fit required moves.
+    """
+    offered = proposal.candidates.assign(urgency=Urgency.OPTIONAL) if shift.replanned else proposal.candidates
+    tasks = priced(pd.concat([shift.required, offered], ignore_index=True), shift)
     in_range = tasks["distance_km"].to_numpy() <= shift.cars["range_km"].to_numpy()[tasks["car"]] + 1e-3
     tasks = tasks[in_range & ((worth(tasks) > 0) | (tasks["urgency"] > 0))].reset_index(drop=True)
     load = workload(tasks, shift)
     settle = _Settling(shift, tasks, load, proposal)
-    starts = [_suggested(proposal, load) or best_rate_next(load), nearest_next(load)]
+    if shift.replanned:
+        starts = [_suggested(proposal.routes, load) or _as_issued(shift, load), nearest_next(load)]
+        return settle(max(starts, key=lambda routes: load.score(routes)[0]))
+    starts = [_suggested(proposal.routes, load) or best_rate_next(load), nearest_next(load)]
     start = max(starts, key=load.score)
     if not shift.routed or not any(start):
         return settle(start)
@@ -64,10 +72,17 @@ def schedule(shift: Shift, proposal: Proposal, progress: Progress) -> Schedule:
     return settle(max(found, start, key=load.score))
 
 
-def _suggested(proposal: Proposal, load: Workload) -> Routes:
-    """The method's own routes, if it has any."""
+def _as_issued(shift: Shift, load: Workload) -> Routes:
+    """What still fits and pays of the workers' routes, and other tasks in the time that is left."""
+    issued = _suggested([shift.required["car"].iloc[rows].tolist() for rows in shift.issued_routes], load)
+    routes = [_paying(worker, route, load) for worker, route in enumerate(issued)]
+    return inserted(load, routes, range(len(load.car)))
+
+
+def _suggested(routes: Sequence[Sequence[int]], load: Workload) -> Routes:
+    """From routes of cars."""
     first = {car: row for row, car in reversed(list(enumerate(load.car.tolist())))}
-    return [[first[car] for car in cars if car in first] for cars in proposal.routes]
+    return [[first[car] for car in cars if car in first] for cars in routes]
 
 
 def _search(load: Workload, start: Routes, seed: int, progress: Progress) -> Routes:
@@ -120,7 +135,8 @@ class _Settling:
     def _against_the_rules(self, rows: list[int], load: Workload) -> set[int]:
         """The least valuable of the tasks that together exceed some capacity."""
         capacity, claims, barred = self.shift.capacity.copy(), self.shift.claims(self.tasks), set()
-        optional = (row for row in rows if load.urgency[row] < Urgency.REQUIRED)
+        claimed = (load.urgency == Urgency.REQUIRED) | (self.tasks["worker"].to_numpy() > 0)
+        optional = (row for row in rows if not claimed[row])
         for row in sorted(optional, key=load.prizes.__getitem__)[::-1]:
             if capacity.allows(claims[row]):
                 capacity.take(claims[row])

@@ -11,7 +11,7 @@ from fleetshift.domain.costs import day_tickets, task_cost, wages
 from fleetshift.domain.tasks import RECHARGE, REFUEL, UNPLUG, Urgency
 from fleetshift.geography.distance import straight_km
 from fleetshift.relocation.shift import Shift
-from fleetshift.runtime.arrays import Floats
+from fleetshift.runtime.arrays import Floats, Rows
 from fleetshift.settings.operations import Service
 
 Routes = list[list[int]]
@@ -19,6 +19,8 @@ Routes = list[list[int]]
 
 TICKS_PER_MINUTE = 10
 """Times are whole ticks, rounded up, so that a plan's minutes and start times add up exactly."""
+CHANGE_MINUTES = 20
+"""Taking back a task that a worker holds must gain more than the wages for this long."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +34,7 @@ class Workload:
     reach: NDArray[np.int64]
     """Ticks from the end of one task (rows) to the car of another (columns). The workers' starts follow."""
     worth: Floats
-    """Extra revenue and service value, less kilometres and the wages for `work`."""
+    """Extra revenue, service value and the cost of a change, less kilometres and the wages for `work`."""
     shifts: NDArray[np.int64]
     """The ticks that each worker has."""
     least: NDArray[np.int64]
@@ -70,7 +72,7 @@ class Workload:
 
 
 def priced(tasks: pd.DataFrame, shift: Shift) -> pd.DataFrame:
-    """Add from_lat, from_lon, distance_km, work_ticks, work_cost and service_value to candidates."""
+    """Candidates with from_lat, from_lon, distance_km, work_ticks, work_cost, service_value, change_cost."""
     settings = shift.settings
     lat, lon = (shift.cars[axis].to_numpy()[tasks["car"]] for axis in ("lat", "lon"))
     km, driving = shift.city.travel.legs(lat, lon, tasks["to_lat"], tasks["to_lon"])
@@ -83,6 +85,7 @@ def priced(tasks: pd.DataFrame, shift: Shift) -> pd.DataFrame:
         work_ticks=work,
         work_cost=task_cost(settings.costs, km, work / TICKS_PER_MINUTE),
         service_value=value,
+        change_cost=(tasks["worker"] > 0) * wages(settings.costs, CHANGE_MINUTES),
     )
 
 
@@ -97,10 +100,10 @@ def servicing(names: Sequence[str], service: Service) -> tuple[Floats, Floats]:
 
 def worth(tasks: pd.DataFrame) -> Floats:
     """See `Workload.worth`. The tasks are `priced`."""
-    extra, service, cost = (
-        tasks[name].to_numpy() for name in ("extra_revenue", "service_value", "work_cost")
+    extra, service, change, cost = (
+        tasks[name].to_numpy() for name in ("extra_revenue", "service_value", "change_cost", "work_cost")
     )
-    return np.asarray(extra + service - cost)
+    return np.asarray(extra + service + change - cost)
 
 
 def wage_per_tick(shift: Shift) -> float:
@@ -109,13 +112,12 @@ def wage_per_tick(shift: Shift) -> float:
 
 def workload(tasks: pd.DataFrame, shift: Shift) -> Workload:
     """From `priced` candidates."""
-    ends = (tasks[name].to_numpy() for name in ("to_lat", "to_lon", "from_lat", "from_lon"))
-    to_lat, to_lon, from_lat, from_lon = ends
+    to_lat, to_lon = (tasks[name].to_numpy() for name in ("to_lat", "to_lon"))
     return Workload(
         car=tasks["car"].to_numpy(),
         urgency=tasks["urgency"].to_numpy(),
         work=tasks["work_ticks"].to_numpy(),
-        reach=reach_ticks(to_lat, to_lon, from_lat, from_lon, shift),
+        reach=reach_ticks(to_lat, to_lon, tasks["car"].to_numpy(), shift),
         worth=worth(tasks),
         shifts=shift_ticks(shift),
         least=ticks((shift.workers["number"].to_numpy() == 0) * shift.settings.crew.least_minutes),
@@ -124,13 +126,17 @@ def workload(tasks: pd.DataFrame, shift: Shift) -> Workload:
     )
 
 
-def reach_ticks(
-    end_lat: Floats, end_lon: Floats, car_lat: Floats, car_lon: Floats, shift: Shift
-) -> NDArray[np.int64]:
-    """See `Workload.reach`."""
+def reach_ticks(end_lat: Floats, end_lon: Floats, cars: Rows, shift: Shift) -> NDArray[np.int64]:
+    """See `Workload.reach`. A worker who is bound for a car cannot begin with another."""
+    car_lat, car_lon = (shift.cars[axis].to_numpy()[cars] for axis in ("lat", "lon"))
     lat, lon = np.append(end_lat, shift.workers["lat"]), np.append(end_lon, shift.workers["lon"])
     km = np.nan_to_num(straight_km(lat[:, None], lon[:, None], car_lat, car_lon))
-    return ticks(km / shift.settings.crew.between_cars_kmh * 60)
+    reach = ticks(km / shift.settings.crew.between_cars_kmh * 60)
+    for worker, route in enumerate(shift.issued_routes):
+        first = shift.required["car"].to_numpy()[route[:1]]
+        if shift.workers["bound_for"].iat[worker] in shift.cars["vehicle_id"].to_numpy()[first]:
+            reach[len(end_lat) + worker, cars != first] = shift_ticks(shift)[worker] + 1
+    return reach
 
 
 def shift_ticks(shift: Shift) -> NDArray[np.int64]:

@@ -16,7 +16,7 @@ SPARE_SHARE = 0.3
 
 
 def choose_tours(shift: Shift, options: Options, valuation: Valuation, progress: Progress) -> Tours:
-    """The crew's tours and, in the full form, some spare ones after them."""
+    """The crew's tours and, in the full form of a first plan, some spare ones after them."""
     workers, margins = len(shift.workers), valuation.margins
     empty = Tours(shift, options, margins, valuation.weights)
     if not options.work.size or not workers:
@@ -25,6 +25,7 @@ def choose_tours(shift: Shift, options: Options, valuation: Valuation, progress:
 
     def drafted(margins: Margins, premium: float) -> Tours:
         tours = empty.under(margins.copy())
+        tours.keep(shift.issued_routes)
         tours.fill(workers, premium, progress)
         tours.revise()
         return tours
@@ -33,6 +34,8 @@ def choose_tours(shift: Shift, options: Options, valuation: Valuation, progress:
     if not shift.routed or not tours.revenue:
         return tours
     margins = valuation.margins_towards(*tours.moves())
+    if shift.replanned:
+        return drafted(margins, PREMIUM_SHARES[0] * rate)
     tours = max((drafted(margins, share * rate) for share in PREMIUM_SHARES), key=Tours.profit)
     tours.fill(workers + ceil(SPARE_SHARE * workers), 0, progress)
     return tours

@@ -50,7 +50,14 @@ def _propose(shift: Shift, valuation: Valuation, progress: Progress) -> Proposal
         "the shift, from customers who would otherwise find no car. The range is for the average of such "
         "shifts; a single one varies more."
     )
-    return Proposal(table, appraiser, basis, tuple(notes), routes if any(routes) else (), valuation.staying)
+    return Proposal(
+        table,
+        appraiser,
+        basis,
+        tuple(notes),
+        routes if any(routes) or shift.replanned else (),
+        valuation.staying,
+    )
 
 
 def _relocations(

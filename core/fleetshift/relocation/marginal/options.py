@@ -77,7 +77,7 @@ class Options:
             destination=np.append(errands["to_cell"], cells),
             work=np.hstack([errand_work, work]),
             bonus=np.hstack([errand_bonus, value[:, None] - task_cost(settings.costs, km, 0 * km)]),
-            reach=reach_ticks(*stops, lat, lon, shift).astype(float),
+            reach=reach_ticks(*stops, car, shift).astype(float),
             claims=_claims(shift, car, errands, cells),
         )
 
@@ -86,6 +86,7 @@ def _errand_columns(shift: Shift, errands: pd.DataFrame, car: Rows) -> tuple[Flo
     km = errands["distance_km"].to_numpy()
     own = car[:, None] == errands["car"].to_numpy()
     bonus = errands["service_value"].to_numpy() - task_cost(shift.settings.costs, km, 0 * km)
+    bonus += errands["change_cost"].to_numpy()
     bonus += REQUIRED_BONUS * (errands["urgency"].to_numpy() == Urgency.REQUIRED)
     return np.where(own, errands["work_ticks"].to_numpy(), NEVER), own * bonus
 

@@ -88,6 +88,17 @@ class Tours:
         )
         return max(float(np.quantile(rates, 0.8)) - self._wage, 0.0)
 
+    def keep(self, routes: list[list[int]]) -> None:
+        """Give the workers these errands, as far as they have time for them."""
+        for worker, stops in enumerate(routes):
+            tour = Tour()
+            for stop in stops:
+                move = Move(int(self._options.work[:, stop].argmin()), stop)
+                if self._ticks(worker, [*tour, move]) <= self._shifts[worker]:
+                    tour.append(move)
+                    self._book(move)
+            self.tours |= {worker: tour} if tour else {}
+
     def fill(self, workers: int, premium: float, progress: Progress) -> None:
         """Add tours until there are that many or nothing pays. A tick costs `premium` above the wage."""
         for added, worker in enumerate(sorted(set(range(workers)) - set(self.tours))):

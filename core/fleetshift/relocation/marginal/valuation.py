@@ -118,4 +118,5 @@ class Valuation:
             runs = affordable(self.world, self.hours, QUICK_REQUESTS, FEWEST_QUICK_RUNS, MOST_QUICK_RUNS)
             return worth(self.world, self.hours, runs, self.shift.settings.seed, tasks)
         runs = affordable(self.world, self.hours, REQUESTS_WANTED, FEWEST_RUNS, MOST_RUNS)
+        runs = max(runs // 2, FEWEST_RUNS) if self.shift.replanned else runs  # The crew is waiting.
         return worth(self.world, self.hours, runs, self.shift.settings.seed, tasks, self.progress)

@@ -20,7 +20,8 @@ EVERYONE = 0
 
 def show() -> None:
     shift = tonight.shift(state.tab(), state.remembered(Choices))
-    page.heading(shift.title, f"The crew's tasks for the shift from {formats.moment(shift.start)}")
+    part = "the shift" if shift.rest_of is None else "the rest of the shift"
+    page.heading(shift.title, f"The crew's tasks for {part} from {formats.moment(shift.start)}")
     with st.container():
         if state.tab().made_up and screen.is_narrow():  # The sidebar, which has this box too, is folded away.
             sidebar.bookings_box("data-phone")
@@ -36,7 +37,8 @@ def show() -> None:
         for sentence in planned.warnings:
             page.warning(sentence)
         _figures(planned)
-        _handover(planned, ready=planned.plan.moves > 0 and not outcome.stale)
+        _handover(planned, ready=(planned.plan.moves > 0 or bool(planned.changes)) and not outcome.stale)
+        issued.changes(planned)
     with map_column:
         tasks = _chosen_tasks(planned.tasks)
         route_map.show(planned, tasks, MAP_SHARE)

@@ -1,11 +1,14 @@
 """The plan that went out to the crew: ticking off its tasks, and planning the rest anew."""
 
+from datetime import datetime
+from functools import partial
+
 import streamlit as st
 
 from fleetshift import Plan
 from fleetshift.pages import Upload, handover
 from fleetshift.pages.handover import Checklist
-from fleetshift.pages.tonight import Choices
+from fleetshift.pages.tonight import Choices, Planned
 from fleetshift_dashboard import formats, page, state
 from fleetshift_dashboard.shell import loading
 from fleetshift_dashboard.views.tonight import task_list
@@ -47,7 +50,15 @@ def show() -> None:
     plan = checklist.plan
     page.section(checklist.headline, f"The plan issued for {formats.moment(plan.at)}.")
     with st.container(horizontal=True):
-        with st.popover("Replan the rest", icon=":material/replay:"):
+        st.button(
+            "Replan the rest",
+            on_click=state.telling(partial(_replan, checklist)),
+            icon=":material/replay:",
+            type="primary",
+            help=f"From {checklist.likely_time:%H:%M} on, with the live fleet if the workspace has one. "
+            "What is under way is kept, and no more is changed than pays.",
+        )
+        with st.popover("Replan from a snapshot"):
             _replan_form(checklist)
         page.table_downloads("Issued plan", f"issued-plan-{plan.at:%Y-%m-%d}", plan.tasks)
     task_list.show(plan.tasks, "issued", lambda task: _tick_box(checklist, task))
@@ -63,13 +74,25 @@ def _tick_box(checklist: Checklist, task: Task) -> None:
 def _replan_form(checklist: Checklist) -> None:
     likely = checklist.likely_time
     key = f"snapshot-time-{likely}"
-    st.caption("Ticked tasks stay done. The others give way to a new plan for the hours that are left.")
     st.datetime_input(
         "The snapshot was taken at", likely.to_pydatetime().replace(tzinfo=None), format="YYYY-MM-DD", key=key
     )
+    loading.file_box(
+        "New fleet snapshot", "replan", lambda uploads: _replan(checklist, uploads[0], st.session_state[key])
+    )
 
-    def replan(uploads: list[Upload]) -> None:
-        checklist.replan(uploads[0], st.session_state[key])
-        st.session_state.pop(TABS_KEY, None)
 
-    loading.file_box("New fleet snapshot", "replan", replan)
+def _replan(checklist: Checklist, snapshot: Upload | None = None, taken: datetime | None = None) -> None:
+    checklist.replan(snapshot, taken)
+    st.session_state.pop(TABS_KEY, None)
+    state.tell("Replanning. What changed is shown at the top; issue it to hand it to the crew.")
+
+
+def changes(planned: Planned) -> None:
+    if planned.changes is None:
+        return
+    sentence, table = planned.changes
+    page.section("What changed" if len(table) else "Nothing changed for the crew", sentence)
+    if len(table):
+        columns = {"worker": "Worker", "vehicle_id": "Car", "change": "Change", "detail": "Details"}
+        st.dataframe(table.rename(columns=columns), hide_index=True)
