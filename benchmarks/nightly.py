@@ -20,6 +20,7 @@ import fleetshift
 from benchmarks.harness import print_table, run_python, shared
 
 NIGHTS = pd.date_range("2019-07-03 22:00", periods=4)
+HOLD_BACK = 0.5
 DAY = pd.Timedelta(days=1)
 ENDING = ["DestinationLatitude", "DestinationLongitude", "DestinationTime"]
 
@@ -78,9 +79,11 @@ def nights(folder: Path, rows: pd.DataFrame) -> Iterator[list[object]]:
         for at in NIGHTS:
             files["/vehicles"] = vehicle_status(rows, at)
             added, adding = add(folder, export(rows, at, days=2))
-            plan, planning = command(folder, "plan", "--at", at.isoformat(), "--issue")
+            plan, planning = command(
+                folder, "plan", "--at", at.isoformat(), "--issue", "--hold-back", HOLD_BACK
+            )
             listed = len(files["/vehicles"]["data"]["vehicles"])
-            yield [at.date(), added["bookings"], listed, plan["cars"], plan["moves"], adding, planning]
+            yield [at.date(), added["bookings"], listed, plan["moves"], plan["held_back"], adding, planning]
 
 
 def main() -> None:
@@ -88,7 +91,7 @@ def main() -> None:
     rows = pd.read_csv(whole, parse_dates=["StartTime", "DestinationTime"])
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        header = ["Night", "Bookings saved", "Cars in the feed", "Cars planned", "Tasks", "add, s", "plan, s"]
+        header = ["Night", "Bookings saved", "Cars in the feed", "Tasks", "Held back", "add, s", "plan, s"]
         print_table("Munich by commands", header, nights(folder, rows))
         added, _ = add(folder, export(rows, rows["DestinationTime"].max(), days=3))
         review, _ = command(folder, "review")
@@ -97,11 +100,13 @@ def main() -> None:
     saved, expected = (
         table.sort_values(["start_time", "vehicle_id"], ignore_index=True) for table in (saved, expected)
     )
+    trial = review["trial"]
     checks = {
         f"The {len(saved):,} saved bookings equal the whole file's {len(expected):,}": saved.equals(expected),
         "Every night's plan is reviewed": len(review["plans"]) == len(NIGHTS),
+        "The trial's interval includes zero": trial["gain_low"] <= 0 <= trial["gain_high"],
     }
-    print(f"\nRead {added['rows']:,} rows; set aside {added['set_aside']}.\n{review['verdict']}\n")
+    print(f"\nRead {added['rows']:,} rows; set aside {added['set_aside']}.\nTrial: {trial}")
     print_table("Checks", ["Check", "Holds"], checks.items())
     sys.exit(not all(checks.values()))
 

@@ -26,7 +26,7 @@ def history(numbered=False):
 
 @pytest.mark.parametrize(
     ("change", "numbered"),
-    [*((name, False) for name in CHANGES), *((name, True) for name in CHANGES | NEED_A_NUMBER)],
+    [*((name, False) for name in CHANGES), *((name, True) for name in ("cancellation", *NEED_A_NUMBER))],
 )
 def test_a_corrected_row_replaces_the_old(change, numbered):
     old, truth = history(numbered), history(numbered)

@@ -28,7 +28,7 @@ from fleetshift.runtime.errors import InputError
 def read_history(importer: Importer, sources: Sequence[Source], stations: pd.DataFrame | None) -> Bookings:
     """The rows of all exports."""
     if not sources:
-        raise InputError("No bookings were given. Give at least one booking export.")
+        raise InputError("No bookings were given. Give at least one booking export, or --workspace.")
     if stations is not None:
         importer.know("bookings", (name for rows in station_keys(stations).values() for name in rows.index))
     parts = _parts(importer, sources, stations)
