@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import tarfile
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -263,19 +264,31 @@ def test_limits_hold_for_a_series_as_a_whole(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("path", "polls", "vehicles", "first", "centre", "broken"),
+    ("path", "polls", "vehicles", "first", "centre"),
     [
-        ("portland-car2go-snapshots/snapshots.txt.gz", 192, 286, "2013-12-01T00:00", (45.527, -122.639), 0),
-        ("krakow-traficar-snapshots/snapshots.csv.gz", 62, 490, "2025-11-20T16:12", (50.058, 19.957), 0),
-        ("wolfsburg-tier-gbfs/free-bike-status-polls.zip", 28, 859, "2023-08-01T15:27", (52.422, 10.787), 0),
-        ("deer-gbfs", 168, None, "2024-10-06T23:59", (48.719, 8.961), 4),
+        ("portland-car2go-snapshots/snapshots.txt.gz", 192, 286, "2013-12-01T00:00", (45.527, -122.639)),
+        ("krakow-traficar-snapshots/snapshots.csv.gz", 62, 490, "2025-11-20T16:12", (50.058, 19.957)),
+        ("wolfsburg-tier-gbfs/free-bike-status-polls.zip", 28, 859, "2023-08-01T15:27", (52.422, 10.787)),
     ],
 )
-def test_real_series(path, polls, vehicles, first, centre, broken):
+def test_real_series(path, polls, vehicles, first, centre):
     summary = read_inputs(shared(f"data/{path}")).summary()
     log = summary["log"]
-    assert (log["polls"], summary["vehicles"], len(log["broken_polls"])) == (polls, vehicles, broken)
+    assert (log["polls"], summary["vehicles"], len(log["broken_polls"])) == (polls, vehicles, 0)
     assert log["first_poll"].startswith(first) and summary["centre"] == pytest.approx(centre, abs=0.01)
+
+
+def test_real_station_counts_beside_their_list_and_broken_polls():
+    folder = shared("data/deer-gbfs")
+    with zipfile.ZipFile(folder / "station-status-polls.zip") as week:
+        morning = zipped({name: week.read(name) for name in sorted(week.namelist())[:12]})
+    summary = read_inputs(
+        [morning, folder / "broken-polls.zip", folder / "station_information.json"]
+    ).summary()
+    log = summary["log"]
+    assert (log["kind"], log["polls"], summary["vehicles"]) == ("station counts", 12, None)
+    assert sorted(log["broken_polls"].values()) == ["cut short or damaged"] * 2 + ["empty"] * 2
+    assert summary["centre"] == pytest.approx((48.719, 8.961), abs=0.01)
 
 
 def test_a_feed_gives_engines_and_levels_by_its_vehicle_types():

@@ -97,14 +97,14 @@ def look_like_polls(sources: Sequence[Source], choices: Reading) -> bool:
 
 def log_files(files: list[Upload], choices: Reading, progress: Progress) -> LogFiles:
     """Sorts the files' tables into polls and others. The list is emptied, so that the bytes can be freed."""
-    found, rows, name = LogFiles(), 0, files[0].name
+    found, rows, name, several = LogFiles(), 0, files[0].name, len(files) > 1
     batches: dict[tuple[str | None, ...], Batch] = {}
     layouts: dict[tuple[str, ...], tuple[Batch, list[str]] | None] = {}
 
     def sorted_in(table: Table) -> tuple[Batch, list[str]] | None:
         """Its batch, and the columns that are not worth their memory, such as links."""
         columns = MappedTable(table, "log", choices)
-        if _holds_bookings(table, choices):
+        if several and _holds_bookings(table, choices):
             found.exports.append(table.name)
             return None
         chosen = columns.report().chosen

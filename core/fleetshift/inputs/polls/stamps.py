@@ -61,7 +61,7 @@ def _choose_column(columns: MappedTable, key: Rows | None) -> bool:
     if columns.followed & {"time", "log.time"} or (named and named.is_clock and "date" in columns):
         return named is not None
     ranks: dict[Sample, tuple[int, bool, bool]] = {}
-    for sample in (sample for sample in columns.samples if sample.is_moment):
+    for sample in (sample for sample in _possible_times(columns) if sample.is_moment):
         codes, values = pd.factorize(columns.table.cells[sample.name].iloc[:SAMPLE_ROWS])
         pairs = codes if key is None else key[:SAMPLE_ROWS] * np.int64(SAMPLE_ROWS + 1) + codes
         if len(values) > 1 and (key is None or len(pd.unique(pairs)) > 0.7 * len(codes)):
@@ -72,6 +72,11 @@ def _choose_column(columns: MappedTable, key: Rows | None) -> bool:
     elif named and not named.is_moment:
         del columns.found.chosen["time"]
     return bool(ranks)
+
+
+def _possible_times(columns: MappedTable) -> list[Sample]:
+    taken = [sample for field, sample in columns.found.chosen.items() if field not in ("time", "date")]
+    return [sample for sample in columns.samples if sample not in taken]
 
 
 def _column_times(columns: MappedTable, timezone: str) -> Floats:
@@ -85,7 +90,9 @@ def _column_times(columns: MappedTable, timezone: str) -> Floats:
 
 def _witness(columns: MappedTable, codes: Rows, times: ParsedTimes) -> Floats | None:
     """For each poll time, the latest time of another column that states its offset."""
-    others = [each for each in columns.samples if each.is_absolute and each is not columns.sample("time")]
+    others = [
+        each for each in _possible_times(columns) if each.is_absolute and each is not columns.sample("time")
+    ]
     if times.absolute.all() or not others:
         return None
     reported = moments(columns.table.cells[others[0].name].iloc[:SAMPLE_ROWS]).since_1970("day-first")
