@@ -10,7 +10,7 @@ from fleetshift.customers.choice import Choice, ChoiceSpace
 from fleetshift.customers.model import Demand
 from fleetshift.customers.points import Points
 from fleetshift.customers.trips import Trips
-from fleetshift.customers.uncertainty import CELL_PRIOR, REGION_PRIOR, Uncertainty
+from fleetshift.customers.uncertainty import CELL_PRIOR, LEVEL_ERROR, REGION_PRIOR, Uncertainty
 from tests.towns import PLANE
 
 MONDAY = date(2025, 3, 3)
@@ -64,5 +64,5 @@ def test_plausible_demands_scatter_by_their_errors_and_a_known_one_does_not():
     choice = ChoiceSpace(1000), np.log([400, 90, 3]), np.zeros((3, 3)), np.zeros((3, 3))
     fitted = replace(known, uncertainty=Uncertainty(*choice, np.full(3, 100.0), each, each))
     factors = [fitted.plausible(rng).places[0, 0] / 30 for _ in range(1000)]
-    error = np.sqrt(1 / (100 + CELL_PRIOR) + 1 / (100 + REGION_PRIOR))
+    error = np.sqrt(1 / (100 + CELL_PRIOR) + 1 / (100 + REGION_PRIOR) + 2 * LEVEL_ERROR**2)
     assert (np.mean(factors), np.std(factors)) == pytest.approx((1, error), abs=0.015)

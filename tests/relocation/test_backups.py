@@ -90,9 +90,27 @@ def test_a_short_route_takes_over_from_a_long_one_or_is_given_up(routes, mended)
     each, workers = np.ones(5, int), np.ones(len(routes), int)
     reach = np.zeros((5 + len(routes), 5), int)
     load = Workload(
-        np.arange(5), 0 * each, 600 * each, reach, 9.0 * each, 2400 * workers, 1200 * workers, 0, 1
+        np.arange(5), 0 * each, each < 0, 600 * each, reach, 9.0 * each, 2400 * workers, 1200 * workers, 0, 1
     )
     assert sorted(map(len, without_short_routes(load, routes))) == sorted(mended)
+
+
+@pytest.mark.parametrize(("service", "left"), [(True, [[0, 1], []]), (False, [[], []])])
+def test_service_is_done_on_a_night_with_too_little_work_but_by_one_worker(service, left):
+    each, workers, reach = np.ones(2, int), np.ones(2, int), np.zeros((4, 2), int)
+    load = Workload(
+        np.arange(2),
+        0 * each,
+        each == service,
+        300 * each,
+        reach,
+        9.0 * each,
+        2400 * workers,
+        1200 * workers,
+        0,
+        1,
+    )
+    assert sorted(map(sorted, without_short_routes(load, [[0], [1]])), reverse=True) == left
 
 
 @pytest.mark.parametrize("method", ["weikl", "marginal"])

@@ -11,7 +11,7 @@ MODEL_ERRORS = np.array([0.06, 0.1, 0.05])
 """Standard errors of the choice's parameters that no amount of history removes."""
 CELL_PRIOR, REGION_PRIOR = 15.0, 10.0
 """How many bookings it is worth to know a hexagon's surroundings, and a region's trip ends."""
-MAP_ERROR = 0.1
+LEVEL_ERROR = 0.1
 """The relative error of a hexagon's level, and of a region's, that no amount of history removes."""
 
 
@@ -37,6 +37,6 @@ class Uncertainty:
         """Like `choices`, at random, and with the noise of the counts."""
         choice, factors = self.choices(rng.standard_normal(len(self.parameters)))
         for group, prior in ((self.cell, CELL_PRIOR), (self.region, REGION_PRIOR)):
-            shape = 1 / (1 / (np.bincount(group, self.yields) + prior) + MAP_ERROR**2)
+            shape = 1 / (1 / (np.bincount(group, self.yields) + prior) + LEVEL_ERROR**2)
             factors *= (rng.standard_gamma(shape) / shape)[group]
         return choice, factors

@@ -112,7 +112,9 @@ def _minimum_notes(shift: Shift, scheduled: Schedule) -> list[str]:
             "need only fill all but its last half hour."
         )
     if short := scheduled.short_routes:
-        notes.append(f"Workers called in for less than the minimum shift, to make required moves: {short}.")
+        notes.append(
+            f"Workers called in for less than the minimum shift, for service or required moves: {short}."
+        )
     return notes
 
 

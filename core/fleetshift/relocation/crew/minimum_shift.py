@@ -9,7 +9,8 @@ from fleetshift.relocation.crew.workload import Routes, Workload
 def without_short_routes(load: Workload, routes: Routes) -> Routes:
     """The worker of a short route takes over from a colleague, or else stays at home, whichever is better.
 
-    A short route remains only for required moves that nobody else has time for.
+    A short route remains only for required moves that nobody else has time for, or as the only one if it
+    holds service: an empty battery cannot wait for a night with more to do.
     """
     for worker in sorted(too_short(load, routes), key=lambda each: load.ticks(each, routes[each])):
         if worker not in too_short(load, routes):
@@ -18,7 +19,8 @@ def without_short_routes(load: Workload, routes: Routes) -> Routes:
         best = max(
             [inserted(load, others, routes[worker]), *_taking_over(load, routes, worker)], key=load.score
         )
-        if load.score(best)[0] == load.score(routes)[0]:
+        only_service = not any(best) and load.is_service[routes[worker]].any()
+        if load.score(best)[0] == load.score(routes)[0] and not only_service:
             routes = best
     return routes
 

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fleetshift.domain.costs import day_tickets, task_cost, wages
-from fleetshift.domain.tasks import RECHARGE, REFUEL, UNPLUG, Urgency
+from fleetshift.domain.tasks import RECHARGE, REFUEL, RELOCATE, UNPLUG, Urgency
 from fleetshift.geography.distance import straight_km
 from fleetshift.relocation.shift import Shift
 from fleetshift.runtime.arrays import Floats, Rows
@@ -29,6 +29,7 @@ class Workload:
 
     car: NDArray[np.int64]
     urgency: NDArray[np.int64]
+    is_service: NDArray[np.bool_]
     work: NDArray[np.int64]
     """Ticks for handling, driving and service."""
     reach: NDArray[np.int64]
@@ -116,6 +117,7 @@ def workload(tasks: pd.DataFrame, shift: Shift) -> Workload:
     return Workload(
         car=tasks["car"].to_numpy(),
         urgency=tasks["urgency"].to_numpy(),
+        is_service=tasks["task"].to_numpy() != RELOCATE,
         work=tasks["work_ticks"].to_numpy(),
         reach=reach_ticks(to_lat, to_lon, tasks["car"].to_numpy(), shift),
         worth=worth(tasks),
