@@ -198,7 +198,7 @@ def replan(
     _refuse_stale(files, inputs, now.until)
     shift = running.running_shift(folder.plans_in(now), now.until)
     shift = running.with_reports(shift, now, done, dict(positions or {}))
-    settings = inputs.priced(settings).changed(crew={"workers": 0})
+    settings = inputs.priced(settings)
     pipeline = Pipeline(build_city(inputs, settings, until=shift.began, zones=now.zones))
     fleet = fleet_state(now, settings, inputs.fleet)
     made = pipeline.replan(settings, shift, fleet, progress=progress.part(0.3, 1))

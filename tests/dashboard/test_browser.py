@@ -146,7 +146,7 @@ def test_a_plan_is_issued_marked_replanned_and_reviewed(browser, small_server):
     tab.click("Issue this plan").page.get_by_text("Done", exact=True).first.click()
     expect(tab.page.get_by_text(f"1 of {len(first)} tasks done")).to_be_visible()
     tab.click("Replan the rest")
-    expect(tab.page.get_by_text("Tasks against the issued plan: 1 done")).to_be_visible()
+    expect(tab.page.get_by_text("Compared with the issued plan: 1 done")).to_be_visible()
     assert set(downloaded_plan(tab)["vehicle_id"]) == set(first["vehicle_id"][1:])
     tab.click("Issue this plan")
     expect(tab.page.get_by_text(f"0 of {len(first) - 1} tasks done")).to_be_visible()

@@ -75,7 +75,7 @@ def test_the_rest_of_a_shift_is_replanned_from_a_snapshot(session, tmp_path):
     rest = plan_of(session.upload(Upload("now.csv", table_bytes(snapshot, "csv")), box="replan"))
     assert rest.at - first.at == pd.Timedelta(hours=2) and "3.5 h left" in session.text
     assert rest.details["required"].sum() == 2 and done["vehicle_id"] not in rest.tasks["vehicle_id"].tolist()
-    assert "Tasks against the issued plan: 1 done" in session.text
+    assert "Compared with the issued plan: 1 done" in session.text
     session.click("Issue this plan")
     assert [plan.hours for plan in Workspace(tmp_path).plans("Europe/Brussels")] == [5.5, 3.5]
     assert plan_of(session.click("Back to the whole shift")).at == first.at

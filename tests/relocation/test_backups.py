@@ -42,7 +42,7 @@ def test_the_backup_is_the_nearest_car_that_could_do_the_job(city, method):
     assert tasks[["backup_vehicle_id", "backup_lat", "backup_lon"]].to_numpy().tolist() == [
         ["a5", *place(150, 0)]
     ]
-    assert "Backup: a5, 150 m away" in worker_sheets(tasks)
+    assert "Backup car: a5 (150 m away)" in worker_sheets(tasks)
 
 
 def test_no_car_is_named_twice_and_none_from_afar(city):
@@ -50,7 +50,7 @@ def test_no_car_is_named_twice_and_none_from_afar(city):
     plan = plan_for(city, WEIKL)
     named = [*plan.tasks["vehicle_id"], *filter(None, plan.tasks["backup_vehicle_id"])]
     assert sorted(named) == [f"a{car}" for car in range(10)]
-    assert worker_sheets(plan.tasks).count("Backup: none") == 6
+    assert worker_sheets(plan.tasks).count("Backup car: none") == 6
 
 
 def test_the_chance_of_a_car_or_its_backup():

@@ -12,7 +12,7 @@ import pytest
 import fleetshift
 from fleetshift.cli.app import main
 from fleetshift.domain.fleet import FleetState
-from fleetshift.relocation.replanning.replan import NOTHING_DONE, RunningShift
+from fleetshift.relocation.replanning.replan import BEHIND, RunningShift
 from fleetshift.workspace.folder import Workspace
 from fleetshift.workspace.issued_plans import IssuedPlan
 from fleetshift.workspace.running import running_shift, tasks_once
@@ -35,7 +35,7 @@ def first(city):
     return plan_for(city, ALONE)
 
 
-def replanned(city, first, minutes, ticked=0, moved=0, cars=None, settings=ALONE, **running):
+def replanned(city, first, minutes, ticked=0, moved=0, cars=None, settings=ALONE, more=0, **running):
     """The first `ticked` tasks are marked done, and the cars of the first `moved` have arrived."""
     tasks = first.tasks
     there = {task.vehicle_id: {"lat": task.to_lat, "lon": task.to_lon} for task in tasks[:moved].itertuples()}
@@ -43,7 +43,7 @@ def replanned(city, first, minutes, ticked=0, moved=0, cars=None, settings=ALONE
         first.at + pd.Timedelta(minutes=minutes), snapshot_of(snapshot(**there | (cars or {}))).cars
     )
     shift = RunningShift(first.at, first.ends, tasks.assign(done=tasks.index < ticked), **running)
-    return pipeline(city).replan(settings, shift, fleet)
+    return pipeline(city).replan(settings, shift, fleet, more_workers=more)
 
 
 def changes(plan):
@@ -106,9 +106,9 @@ def test_a_crew_that_is_behind_keeps_what_still_fits_and_nobody_is_called_in_for
     city, first
 ):
     """100 minutes hold the move under way and three more."""
-    rest = replanned(city, first, 230, settings=ALONE.changed(crew={"workers": 6}))
+    rest = replanned(city, first, 230, more=5)
     assert sorted(changes(rest)) == [*["dropped"] * 4, *["kept"] * 3, "under way"]
-    assert rest.workers == 1 and NOTHING_DONE in rest.notes
+    assert rest.workers == 1 and BEHIND in rest.notes
 
 
 def test_a_worker_sets_out_from_the_position_given(city, first):

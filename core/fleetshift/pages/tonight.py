@@ -20,7 +20,7 @@ from fleetshift.pipeline import Pipeline
 from fleetshift.relocation.downloads import plan_bytes
 from fleetshift.relocation.plan import Plan
 from fleetshift.relocation.replanning.changes import in_a_sentence
-from fleetshift.relocation.replanning.replan import NOTHING_DONE
+from fleetshift.relocation.replanning.replan import BEHIND
 from fleetshift.relocation.required_moves import Pin
 from fleetshift.relocation.worker_sheets import backup_text as backup_text
 from fleetshift.relocation.workers_curve import WorkersCurve, workers_curve
@@ -46,6 +46,8 @@ class Choices:
     dropped: list[str] = field(default_factory=list)
     replanning: bool = False
     """Whether `at` is a moment in an issued shift, whose rest is to be planned."""
+    more_workers: int = 0
+    """How many may be called in for that."""
     snapshot: FleetState | None = None
     """Where the cars stood then."""
     pipeline: Pipeline | None = None
@@ -71,7 +73,7 @@ class Choices:
 class Planned:
     plan: Plan
     warnings: list[str]
-    """That the cars' positions are stale, or from after the start, or that nothing is marked done."""
+    """That the cars' positions are stale, or from after the start, or that workers count as behind."""
     notes: list[str]
     """The rest of what the plan says, beyond its headline."""
     tasks: pd.DataFrame
@@ -133,19 +135,20 @@ def shift(session: Session, chosen: Choices) -> Shift:
     rest_of, ends = (running.began, running.ends) if running else (None, None)
     previous = running.issued if running else previous
     hours = settings.crew.shift_hours if ends is None else (ends - at).total_seconds() / 3600
-    pinned, dropped = tuple(chosen.pinned.values()), tuple(chosen.dropped)
+    pinned, dropped, more = tuple(chosen.pinned.values()), tuple(chosen.dropped), chosen.more_workers
 
     def plan(progress: Progress) -> Planned:
         pipeline = _known_at(rest_of or at, loaded, settings, chosen.pipeline, progress.part(0, 0.1))
         chosen.pipeline, now = pipeline, _known_at(at, loaded, settings, pipeline, progress.part(0.1, 0.1))
         if running:
-            planner = partial(pipeline.replan, running=running, fleet=now.fleet(settings, snapshot))
+            fleet = now.fleet(settings, snapshot)
+            planner = partial(pipeline.replan, running=running, fleet=fleet, more_workers=more)
         else:
             planner = partial(pipeline.plan, previous=previous)
         planner = partial(planner, pinned=pinned, dropped=dropped)
         made = planner(settings, progress=progress.part(0.1, 1))
         warnings = age_notes(now.city, loaded.inputs.fleet if snapshot is None else snapshot)
-        warnings += [NOTHING_DONE] * (NOTHING_DONE in made.notes)
+        warnings += [BEHIND] * (BEHIND in made.notes)
         shown = (
             made.headline + "".join(warnings) + ("" if made.changes is None else in_a_sentence(made.changes))
         )
@@ -164,7 +167,16 @@ def shift(session: Session, chosen: Choices) -> Shift:
         latest_start=max(until + LONGEST_WAIT, at),
         after_export=_same_time_after(at, until) if in_the_past else None,
         most_workers=loaded.history.remember(_most_workers, lambda: _most_workers(loaded.city)),
-        key=(settings, at, ends, pinned, dropped, snapshot, None if previous is None else previous.to_csv()),
+        key=(
+            settings,
+            at,
+            ends,
+            pinned,
+            dropped,
+            more,
+            snapshot,
+            None if previous is None else previous.to_csv(),
+        ),
         plan=plan,
     )
 

@@ -43,12 +43,12 @@ def worker_sheets(tasks: pd.DataFrame) -> str:
 
 
 def backup_text(task: Mapping[str, Any]) -> str:
-    """Such as "M-XY 17, 250 m away", from a row of a plan. One issued by release 1.0 has no such columns."""
+    """Such as "M-XY 17 (250 m away)", from a row of a plan. One issued by release 1.0 has no such columns."""
     if pd.isna(task.get("backup_lat")):
         return "none"
     km = straight_km(task["from_lat"], task["from_lon"], task["backup_lat"], task["backup_lon"])
     car = _car(task["backup_vehicle_id"], "", task["backup_lat"], task["backup_lon"])
-    return f"{car}, {max(round(1000 * float(km), -1), 10):,.0f} m away"
+    return f"{car} ({max(round(1000 * float(km), -1), 10):,.0f} m away)"
 
 
 def _sheet(worker: str, route: pd.DataFrame) -> str:
@@ -67,13 +67,14 @@ def _stop(task: Any) -> str:
     what = task.task.replace("+", " and ").capitalize()
     car = _car(task.vehicle_id, task.from_address, task.from_lat, task.from_lon)
     title = f"{task.stop}. {task.start_time:%H:%M} · {what} {car}"
+    where = f' <span class="quiet">{task.backup_lat:.5f}, {task.backup_lon:.5f}</span>'
     to_backup = navigation_url([task.backup_lat, task.backup_lon])
     find_backup = f'<a class="go" href="{escape(to_backup)}">Find the backup</a>'
     return (
         f'\n<li><label><input type="checkbox">{escape(title)}</label>'
         f"<p>From {_place(task.from_address, task.from_zone, task.from_lat, task.from_lon)}</p>"
         f"<p>To {_place(task.to_address, task.to_zone, task.to_lat, task.to_lon)}</p>"
-        f"<p>Backup: {escape(backup_text(task._asdict()))}</p>"
+        f"<p>Backup car: {escape(backup_text(task._asdict()))}{where if task.backup_vehicle_id else ''}</p>"
         f'<p class="quiet">{task.distance_km:.1f} km, {task.minutes:.0f} min · {escape(task.reason)}</p>'
         f'<a class="go" href="{escape(navigation_url([task.from_lat, task.from_lon]))}">Find the car</a>'
         f"{find_backup if task.backup_vehicle_id else ''}"

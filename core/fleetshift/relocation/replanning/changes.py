@@ -26,7 +26,10 @@ def changes(stock: Stock, tasks: pd.DataFrame) -> pd.DataFrame:
             elif change == OPEN:
                 change = KEPT
         elif change in (OPEN, UNDER_WAY):
-            change, detail = DROPPED, "it no longer fits, is allowed or pays best"
+            change, detail = (
+                DROPPED,
+                "leave the car: time is short, a rule forbids it, or other work earns more",
+            )
         elif change == GONE:
             detail = "the car is no longer where it stood"
         rows.append((old["worker"], old["vehicle_id"], change, detail))
@@ -37,4 +40,4 @@ def changes(stock: Stock, tasks: pd.DataFrame) -> pd.DataFrame:
 def in_a_sentence(table: pd.DataFrame) -> str:
     counts = table["change"].value_counts()
     listed = ", ".join(f"{counts[change]} {change}" for change in ORDER if change in counts)
-    return f"Tasks against the issued plan: {listed or 'none'}."
+    return f"Compared with the issued plan: {listed or 'none'}."

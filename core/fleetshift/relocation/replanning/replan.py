@@ -23,9 +23,9 @@ from fleetshift.relocation.replanning.stocktaking import (
 )
 from fleetshift.settings import Settings
 
-NOTHING_DONE = (
-    "No task is marked done and no car is seen at its destination, so the crew counts as behind. "
-    "Mark what is done, or give a fresh fleet."
+BEHIND = (
+    "Some tasks that were due are not marked done and their cars seem unmoved, so those workers count as "
+    "behind. Mark what is done, or give a fresh fleet."
 )
 
 
@@ -50,10 +50,11 @@ def replan_shift(
     settings: Settings,
     running: RunningShift,
     *,
+    more_workers: int = 0,
     dropped: Collection[str] = (),
     **choices: Any,
 ) -> Plan:
-    """Plan from `fleet.at` on. The crew at work stays, however few workers the settings name.
+    """Plan from `fleet.at` on. The crew is the one at work, and up to `more_workers`.
 
     `choices` are further options of `plan_shift`.
     """
@@ -65,7 +66,7 @@ def replan_shift(
         cars = held[["vehicle_id", "from_lat", "from_lon"]]
         left_alone |= {*held["vehicle_id"], *still_standing(fleet, cars, {*running.issued["vehicle_id"]})}
     crew = {
-        "workers": max(settings.crew.workers, len({*running.issued["worker"], *previous["worker"]})),
+        "workers": len({*running.issued["worker"], *previous["worker"]}) + more_workers,
         "shift_hours": (running.ends - running.began) / pd.Timedelta(hours=1),
     }
     plan = plan_shift(
@@ -81,6 +82,6 @@ def replan_shift(
         **choices,
     )
     table = changes(stock, plan.tasks)
-    unreported = stock.having(DONE).empty and (stock.having(OPEN, UNDER_WAY)["ends"] < plan.at).any()
-    notes = *plan.notes, in_a_sentence(table), *([NOTHING_DONE] if unreported else [])
+    unreported = (stock.having(OPEN, UNDER_WAY)["ends"] < plan.at).any()
+    notes = *plan.notes, in_a_sentence(table), *([BEHIND] if unreported else [])
     return replace(plan, changes=table, notes=notes)

@@ -112,6 +112,8 @@ def _details(planned: Planned, tasks: pd.DataFrame) -> None:
         issued.TAB: issued.show,
         "Cars to check": partial(_cars_to_check, plan),
     }
+    if plan.changes is not None:
+        del parts["Crew size"]
     page.tabs(parts, issued.TABS_KEY)
 
 

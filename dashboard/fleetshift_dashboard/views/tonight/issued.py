@@ -95,4 +95,8 @@ def changes(planned: Planned) -> None:
     page.section("What changed" if len(table) else "Nothing changed for the crew", sentence)
     if len(table):
         columns = {"worker": "Worker", "vehicle_id": "Car", "change": "Change", "detail": "Details"}
-        st.dataframe(table.rename(columns=columns), hide_index=True)
+        st.dataframe(
+            table.astype(str).rename(columns=columns),
+            hide_index=True,
+            height="auto" if len(table) < 7 else 250,
+        )

@@ -18,8 +18,7 @@ BETWEEN_CARS = {
 
 def show(shift: Shift) -> None:
     with st.container(border=True):
-        controls.slider("crew.workers", "Workers", 0, shift.most_workers)
-        _shift_length(shift)
+        _crew_and_hours(shift)
         _shift_start(shift)
         with st.container(gap="xsmall"):
             with st.popover("Target period and method", icon=":material/schedule:", width="stretch"):
@@ -30,19 +29,29 @@ def show(shift: Shift) -> None:
                 _crew_and_service()
 
 
-def _shift_length(shift: Shift) -> None:
+def _crew_and_hours(shift: Shift) -> None:
     if shift.rest_of is None:
+        controls.slider("crew.workers", "Workers", 0, shift.most_workers)
         controls.slider("crew.shift_hours", "Shift length", 0.5, 12, 0.5, format="%.1f h")
         return
     st.caption(f"The rest of a running shift: {formats.duration(60 * shift.hours)} left.")
-    st.button("Back to the whole shift", on_click=state.remembered(Choices).start_at, args=(shift.rest_of,))
+    chosen = state.remembered(Choices)
+    st.session_state["more-workers"] = chosen.more_workers
+    st.slider(
+        "More workers to call in",
+        max_value=shift.most_workers,
+        key="more-workers",
+        on_change=lambda: setattr(chosen, "more_workers", st.session_state["more-workers"]),
+        help="Each comes only for at least the minimum shift.",
+    )
+    st.button("Back to the whole shift", on_click=chosen.start_at, args=(shift.rest_of,))
 
 
 def _shift_start(shift: Shift) -> None:
     chosen = state.remembered(Choices)
     st.session_state["shift-start"] = shift.start.to_pydatetime().replace(tzinfo=None)
     st.datetime_input(
-        "Shift starts",
+        "Shift starts" if shift.rest_of is None else "Replan from",
         value=None,
         min_value=state.ground().first_day,
         max_value=shift.latest_start.date(),

@@ -44,7 +44,7 @@ def reason(task: Task) -> str:
 
 
 def backup(task: Task) -> str:
-    return f"Backup: {backup_text(task)}"
+    return f"Backup car: {backup_text(task)}"
 
 
 def _place(task: Task, end: str) -> str:
