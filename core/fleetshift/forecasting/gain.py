@@ -14,9 +14,11 @@ _STREAM = 2**20
 """Keeps these futures apart from those in which the tasks were chosen."""
 
 
-def gain_from(world: World, tasks: Records, hours: float, seed: int, progress: Progress) -> Interval:
+def gain_from(
+    world: World, tasks: Records, hours: float, seed: int, progress: Progress, effort: float = 1
+) -> Interval:
     """The range is for the mean of such shifts, and covers what is not known about the customers."""
-    runs = affordable(world, hours, REQUESTS_WANTED / DRAWS, 2, MOST_RUNS)
+    runs = max(round(effort * affordable(world, hours, REQUESTS_WANTED / DRAWS, 2, MOST_RUNS)), 2)
 
     def gains(draw: int) -> list[float]:
         rng = np.random.default_rng([seed, _STREAM, draw])

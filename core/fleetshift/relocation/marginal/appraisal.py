@@ -57,6 +57,11 @@ class Appraiser:
         moves = valuation.moves(tasks["car"].to_numpy(), x, y, tasks["reached"], tasks["finished"])
         moves["backup"] = tasks["backup"]
         gain = gain_from(
-            valuation.world, moves, valuation.hours, valuation.shift.settings.seed, valuation.progress
+            valuation.world,
+            moves,
+            valuation.hours,
+            valuation.shift.settings.seed,
+            valuation.progress,
+            valuation.effort,
         )
         return np.array([gain.mean, gain.low, gain.high])

@@ -46,6 +46,11 @@ class Valuation:
     def hours(self) -> int:
         return self.shift.settings.planning.value_hours
 
+    @property
+    def effort(self) -> float:
+        """The share of the usual futures to simulate. The crew waits for a replan."""
+        return 0.5 if self.shift.replanned else 1
+
     @cached_property
     def baseline(self) -> Worth:
         """Without any move."""
@@ -118,5 +123,5 @@ class Valuation:
             runs = affordable(self.world, self.hours, QUICK_REQUESTS, FEWEST_QUICK_RUNS, MOST_QUICK_RUNS)
             return worth(self.world, self.hours, runs, self.shift.settings.seed, tasks)
         runs = affordable(self.world, self.hours, REQUESTS_WANTED, FEWEST_RUNS, MOST_RUNS)
-        runs = max(runs // 2, FEWEST_RUNS) if self.shift.replanned else runs  # The crew is waiting.
+        runs = max(int(self.effort * runs), FEWEST_RUNS)
         return worth(self.world, self.hours, runs, self.shift.settings.seed, tasks, self.progress)
