@@ -51,7 +51,7 @@ def _trial(
     if not draws:
         return NO_TRIAL
     key = ["shift", "vehicle_id"]
-    tasks = tasks.assign(shift=pd.DatetimeIndex(shifts)[tasks["plan"].astype(int)]).drop_duplicates(
+    tasks = tasks.assign(shift=pd.DatetimeIndex(shifts)[tasks["plan"].to_numpy(int)]).drop_duplicates(
         key, keep="last"
     )
     moves = (

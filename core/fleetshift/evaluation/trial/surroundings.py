@@ -44,39 +44,21 @@ def surroundings(
     onward = _onward(world.starting(moves["shift"].max()), hours, progress)
     fares, lags = city.fares(world.settings), 24 * np.arange(ceil(hours / 24), USUAL_DAYS + 1)
     rows = {}
-    for at, drawn in moves.groupby("shift"):
+    for at in moves["shift"].unique():
         progress.check()
-        traffic, earlier = (
-            _Traffic.of(city, at, hours, fares),
-            lags[lags <= (at - city.first) / pd.Timedelta(hours=1)],
-        )
+        drawn, traffic = moves[moves["shift"] == at], _Traffic.of(city, at, hours, fares)
+        earlier = lags[lags <= (at - city.first) / pd.Timedelta(hours=1)].tolist()
         works = hours_since(tasks["start_time"], at)
-        others = tasks.assign(worth=np.interp(works, *onward) + np.nanmean(fares))[
-            (works >= 0) & (works < hours)
-        ]
+        within = (works >= 0) & (works < hours)
+        others, worths = tasks[within], np.interp(works[within], *onward) + np.nanmean(fares)
         taken, left = _places(city, others, "from_"), _places(city, others, "to_")
         both_ends = np.column_stack([_places(city, drawn, "from_"), _places(city, drawn, "to_")])
         for row, vehicle, centres in zip(drawn.index, drawn["vehicle_id"], both_ends, strict=True):
             around = traffic.around(centres, radius)
-            idle = [
-                around.stood(-lag) @ (around.fares + onward[1][0]) - around.outflow(-lag, onward)[2]
-                for lag in earlier
-            ]
-            inflow = 1.0 * _near(left, centres, radius).any(axis=0) - _near(taken, centres, radius).any(
-                axis=0
-            )
-            own = (others["shift"] == at) & (others["vehicle_id"] == vehicle)
-            usual = np.mean(idle) if idle else 0
-            came = around.came(0, hours) - np.mean(
-                [around.came(-lag, hours) for lag in earlier] or [0], axis=0
-            )
-            rows[row] = [
-                *around.outflow(0, onward),
-                *around.stood(0),
-                *came,
-                usual,
-                others["worth"].mask(own, 0) @ inflow,
-            ]
+            comes, goes = (_near(each, centres, radius).any(axis=0) for each in (left, taken))
+            other = ((others["shift"] != at) | (others["vehicle_id"] != vehicle)).to_numpy()
+            inflow = worths[other & comes].sum() - worths[other & goes].sum()
+            rows[row] = [*around.outflow(0, onward), *around.controls(earlier, onward), inflow]
     return pd.DataFrame.from_dict(rows, "index", float, [*OUTCOMES, *CONTROLS]).reindex(moves.index)
 
 
@@ -112,6 +94,14 @@ class _Around:
                 )
         return total
 
+    def controls(self, earlier: list[int], onward: tuple[Floats, Floats]) -> list[float]:
+        """All but the last of `CONTROLS`. The usual is the mean of the same hours, so many `earlier`."""
+        hours, worths = onward[0][-1], self.fares + onward[1][0]
+        days = max(len(earlier), 1)
+        idle = sum(self.stood(-lag) @ worths - self.outflow(-lag, onward)[2] for lag in earlier) / days
+        came = self.came(0, hours) - sum(self.came(-lag, hours) for lag in earlier) / days
+        return [*self.stood(0), *came, idle]
+
     def came(self, start: float, hours: float) -> Floats:
         """Arrivals at each end. A late one counts for more, as it is likelier to be standing at the end."""
         passed = [(times - start) / hours for times in self.ended]
@@ -139,7 +129,7 @@ class _Traffic:
                 "until": hours_since(rentals["end_time"], at),
                 "start": _places(city, rentals, "start_"),
                 "end": _places(city, rentals, "end_"),
-                "fare": np.nan_to_num(fares, nan=np.nanmean(fares)),
+                "fare": np.nan_to_num(fares, nan=float(np.nanmean(fares))),
             }
         )
         stays = pd.DataFrame({name: hours_since(spells[name], at) for name in ("since", "until")})
