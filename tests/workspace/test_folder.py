@@ -197,6 +197,16 @@ def test_held_back_tasks_stay_with_their_plan_when_the_rest_of_its_shift_is_plan
     assert json.loads((tmp_path / "workspace.json").read_text())["format"] == 2
 
 
+@pytest.mark.parametrize(
+    ("changes", "stored_format"),
+    [({"prices": {"currency": "EUR"}}, 1), ({"crew": {"min_shift_hours": 1}}, 2)],
+)
+def test_a_stated_currency_is_kept_and_a_newer_setting_raises_the_format(tmp_path, changes, stored_format):
+    Workspace(tmp_path).save(Setup(settings=Settings().changed(**changes)), None)
+    assert Workspace(tmp_path).open()[0].settings.model_dump(exclude_unset=True) == changes
+    assert json.loads((tmp_path / "workspace.json").read_text())["format"] == stored_format
+
+
 def test_an_uploaded_name_never_becomes_a_path(tmp_path):
     workspace = Workspace(tmp_path / "inner" / "workspace")
     workspace.save(Setup({"bookings": (Upload("../../outside.csv", b"rows"),)}), 0)

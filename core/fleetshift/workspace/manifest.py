@@ -11,6 +11,11 @@ from fleetshift.runtime.errors import InputError
 FORMATS = (1, 2)
 """Format 2 only adds to format 1. A workspace that needs none of it stays one that Fleetshift 1.0 opens."""
 KINDS_OF_FORMAT_1 = {"bookings", "area", "chargers", "stations", "fleet", "streets", "searches", "previous"}
+SETTINGS_OF_FORMAT_2 = {
+    "crew": {"min_shift_hours"},
+    "planning": {"cell_capacity", "hold_back"},
+    "reading": {"vehicle_type"},
+}
 Digest = Annotated[str, StringConstraints(pattern="^[0-9a-f]{64}$")]
 """The SHA-256 of a file's bytes, which is its name in the folder `files`."""
 Kind = Literal[
@@ -45,7 +50,7 @@ class Manifest(Entry):
     """Counts the saves of the set-up. Issuing a plan or ticking a task does not change it."""
     files: list[FileEntry] = []
     settings: dict[str, Any] = {}
-    """Those that differ from the defaults, as in a settings file."""
+    """Those that differ from the defaults, and a currency that was stated, as in a settings file."""
     zones: Digest | None = None
     plans: list[PlanEntry] = []
     feed: Annotated[str, StringConstraints(pattern="(?i)^https?://")] | None = None
@@ -63,7 +68,9 @@ class Manifest(Entry):
         is_newer = (
             any(file.kind not in KINDS_OF_FORMAT_1 for file in self.files)
             or any(key.startswith("weather.") for key in chosen)
-            or "vehicle_type" in reading
+            or any(
+                names & {*self.settings.get(section, ())} for section, names in SETTINGS_OF_FORMAT_2.items()
+            )
             or self.feed
             or any(plan.draw for plan in self.plans)
         )
