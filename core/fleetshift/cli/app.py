@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import wraps
 from importlib import import_module
 from itertools import product
+from os.path import isfile
 from pathlib import Path
 from typing import Annotated, Any, NoReturn
 
@@ -67,9 +68,11 @@ def _sparing_inputs(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def run(**options: Any) -> None:
         read = [value for name, value in options.items() if name not in (*OUTPUTS, "previous")]
+        read.append(Path(options.get("fleet") or ""))  # It is text, as it may be an address.
         for name, path in product(OUTPUTS, (*read, *(options.get("bookings") or ()))):
             out = options.get(name)
-            if out and isinstance(path, Path) and path.is_file() and out.exists() and out.samefile(path):
+            is_file = isinstance(path, Path) and isfile(path)  # noqa: PTH113  # A long address is no error.
+            if out and is_file and out.exists() and out.samefile(path):
                 raise InputError(f"--{name} would overwrite the input {path}. Choose another name.")
         command(**options)
 
