@@ -73,3 +73,12 @@ def test_a_plan_of_last_night_is_not_judged_yet():
 def test_an_empty_plan_has_an_empty_review():
     city = town([trip("car", start, 5, COLD, HOT) for start in range(5)])
     assert review_plans(city, Settings(), pd.DataFrame([task("car")])[:0]).summary()["moves_compared"] == 0
+
+
+@pytest.mark.parametrize(("backup_next_at", "status"), [(HOT, CARRIED_OUT), (COLD, NOT_CARRIED_OUT)])
+def test_a_move_made_with_the_backup_car_is_carried_out(backup_next_at, status):
+    backup = dict(
+        zip(("backup_vehicle_id", "backup_lat", "backup_lon"), ("spare", *place(*COLD)), strict=True)
+    )
+    later = [trip("gone", 22.2, 30, COLD, ELSEWHERE), trip("spare", 30, 30, backup_next_at, ELSEWHERE)]
+    assert reviewed([task("gone") | backup], later).tasks["status"].tolist() == [status]

@@ -106,8 +106,19 @@ def review_plans(city: City, settings: Settings, tasks: pd.DataFrame) -> Review:
         raise InputError("A review follows each car, so it needs bookings with vehicle ids. Add that column.")
     tasks = tasks.reset_index(drop=True)
     rentals = city.rentals.assign(fare=city.fares(settings))
-    by_car = dict(list(rentals[rentals["vehicle_id"].isin(tasks["vehicle_id"])].groupby("vehicle_id")))
-    fates = [_fate(task, by_car.get(task["vehicle_id"], rentals[:0])) for task in tasks.to_dict("records")]
+    named = tasks.reindex(columns=["vehicle_id", "backup_vehicle_id"]).to_numpy().ravel()
+    by_car = dict(list(rentals[rentals["vehicle_id"].isin(named)].groupby("vehicle_id")))
+
+    def fate(task: dict[Any, Any]) -> tuple[str, pd.Timestamp | None]:
+        """A move that was made with the backup car is carried out, but has no car to follow."""
+        own = _fate(task, by_car.get(task["vehicle_id"], rentals[:0]))
+        if own[0] == NOT_CARRIED_OUT and (backup := task.get("backup_vehicle_id")) in by_car:
+            instead = task | {"from_lat": task["backup_lat"], "from_lon": task["backup_lon"], "done": False}
+            if _fate(instead, by_car[backup])[0] == CARRIED_OUT:
+                return CARRIED_OUT, None
+        return own
+
+    fates = [fate(task) for task in tasks.to_dict("records")]
     status = pd.Series([status for status, _ in fates], dtype="str")
     ready = pd.Series([moment for _, moment in fates], dtype=rentals["start_time"].dtype)
 
