@@ -64,26 +64,10 @@ def test_lost_share_walk_and_map_come_near_the_truth(changes, metres):
     truth, city, estimate = estimated(**changes)
     low, high = estimate.lost_share_range
     assert estimate.lost_share == pytest.approx(truth.lost_share, abs=0.07)
-    assert low < truth.lost_share < high
+    assert low < truth.lost_share < high < low + 0.2
     assert estimate.demand.choice.median_metres == pytest.approx(metres, rel=0.15)
     errors = [map_error(estimate.cells[f"{of}_per_day"], city, truth) for of in ("requests", "bookings")]
     assert errors[0] < errors[1]
-
-
-@pytest.mark.parametrize(
-    "changes",
-    [
-        {},
-        {"limits": "150 to 500 m", "cars": 180},
-        pytest.param(
-            {"limits": "all 750 m", "cars": 70},
-            marks=pytest.mark.xfail(strict=True, reason="It is 20.3 points"),
-        ),
-    ],
-)
-def test_the_range_of_the_lost_share_is_under_20_points_wide(changes):
-    low, high = estimated(**changes)[2].lost_share_range
-    assert high < low + 0.2
 
 
 def test_the_scale_is_small_for_nearest_car_customers_and_large_for_choosy_ones():

@@ -53,9 +53,9 @@ class ChoiceSpace:
 
     @property
     def bounds(self) -> tuple[Floats, Floats]:
-        """A smaller scale would be much finer than the grid on which customers stand."""
+        """At a smaller scale, the weight of a car at the edge of the reach is lost in the replay's rounding."""
         reach = self.reach_metres
-        return np.log([20, reach / 36, 1]), np.log([reach, reach / 3, 12])
+        return np.log([20, reach / 22, 1]), np.log([reach, reach / 3, 12])
 
     def at(self, parameters: Floats) -> Choice:
         median, scale, shape = np.exp(parameters)
