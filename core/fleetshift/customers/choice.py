@@ -53,7 +53,7 @@ class ChoiceSpace:
 
     @property
     def bounds(self) -> tuple[Floats, Floats]:
-        """At a smaller scale, the weight of a car at the edge of the reach is lost in the replay's rounding."""
+        """At a smaller scale, a car at the edge of the reach is lost in the replay's rounding."""
         reach = self.reach_metres
         return np.log([20, reach / 22, 1]), np.log([reach, reach / 3, 12])
 

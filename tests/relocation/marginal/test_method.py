@@ -57,7 +57,6 @@ def test_it_earns_about_what_it_says(night, plan, earned):
     assert plan.revenue_range[0] < extra_revenue < plan.revenue_range[1]
 
 
-@pytest.mark.xfail(strict=True, reason="It earns 79% of it")
 def test_the_quick_form_earns_most_of_the_full_plans_profit(night, plan, earned):
     quick, full = (
         earned(following(each))[1] for each in (plan_for(night.city, SETTINGS, routed=False), plan)
