@@ -63,7 +63,7 @@ class Review:
         done = f"{(self.tasks['status'] == CARRIED_OUT).sum():,} of {counted(len(self.tasks), 'task')}"
         if self.extra_revenue is None:
             if undone := int((self.tasks["status"] == NOT_CARRIED_OUT).sum()):
-                return f"{done} are known to be done, and {undone:,} not done. That is too few to follow the cars."
+                return f"{done} are known to be done, and {undone:,} not done: too few to compare."
             return f"{done} are known to be done; add later bookings to see what the moved cars earned."
         (moved, left), (_, low, high) = self.comparison["revenue"], self.extra_revenue
         return (
