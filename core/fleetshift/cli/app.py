@@ -1,5 +1,7 @@
 """The `fleetshift` program: its commands and how it ends."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Callable, Sequence
 from functools import wraps
@@ -81,6 +83,9 @@ def _sparing_inputs(command: Callable[..., None]) -> Callable[..., None]:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command. Bad input exits 2 with its message on standard error."""
+    if arguments is None:  # A process of our own. Imports make many objects, and none is garbage.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     words = list(sys.argv[1:] if arguments is None else arguments)
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words.insert(0, "dashboard")

@@ -11,6 +11,7 @@ from fleetshift.customers.frailty import Frailty, fit_frailty, group_factors
 from fleetshift.customers.rates import Origins, Rates
 from fleetshift.runtime.arrays import Flags, Floats, Rows
 from fleetshift.runtime.progress import Progress
+from fleetshift.runtime.threads import in_threads
 
 ROUNDS, LAST_ROUNDS, STEPS_PER_ROUND = 4, 2, 3
 USUAL_SCALE_METRES, USUAL_SHAPE = 90.0, 3.0
@@ -141,6 +142,9 @@ def _better_choice(fit: Fit, evidence: Evidence, table: Singles, expected: Float
     def replayed(parameters: Floats) -> Replay:
         return replace(fit, parameters=parameters).replay(supply, table[first:], stays.booked)
 
+    def replays(choices: Floats) -> list[Replay]:
+        return list(in_threads(replayed, list(choices), Progress(), ""))
+
     def terms(replay: Replay, district: Rows = evidence.district) -> Floats:
         booked, due = replay.rate > 0, appeal * replay.due
         level = (np.bincount(district, booked) / (np.bincount(district, due) + 1e-12))[district]
@@ -150,9 +154,10 @@ def _better_choice(fit: Fit, evidence: Evidence, table: Singles, expected: Float
         """The precision of a heavy-tailed prior there, so that a city may be quite unlike the setting."""
         return np.asarray(1 / (0.75 * PRIOR_ERRORS**2 + 0.25 * (parameters - expected) ** 2))
 
-    tried = [(each, replayed(each)) for each in (fit.parameters, *others)]
+    starts = np.vstack([fit.parameters, others])
+    tried = list(zip(starts, replays(starts), strict=True))
     start, middle = max(tried, key=lambda each: terms(each[1]).sum() + 2 * np.log(prior(each[0])).sum())
-    probes, (lowest, highest) = [replayed(start + move) for move in PROBE * np.eye(3)], fit.space.bounds
+    probes, (lowest, highest) = replays(start + PROBE * np.eye(3)), fit.space.bounds
 
     def newton(district: Rows) -> tuple[Floats, Floats]:
         scores = (np.array([terms(probe, district) for probe in probes]) - terms(middle, district)) / PROBE

@@ -11,13 +11,14 @@ from fleetshift.customers.model import dates_from
 from fleetshift.customers.points import cell_shares
 from fleetshift.customers.result import DemandEstimate
 from fleetshift.domain.fleet import FleetState, no_cars
-from fleetshift.forecasting.futures import affordable, in_threads, played
+from fleetshift.forecasting.futures import affordable, played
 from fleetshift.history.city import City
 from fleetshift.history.fares import MINUTES_PER_DAY
 from fleetshift.history.fleet import age_notes
 from fleetshift.runtime.arrays import Flags, Floats, Rows
 from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
+from fleetshift.runtime.threads import in_threads
 from fleetshift.runtime.wording import counted
 from fleetshift.settings import Settings
 from fleetshift.simulation.simulator import draw_levels, draw_requests

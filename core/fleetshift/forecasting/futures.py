@@ -1,21 +1,12 @@
 """Many simulated futures of one world, each with customers of its own."""
 
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
-
 import numpy as np
 
 from fleetshift.customers.model import days_touched
 from fleetshift.customers.requests import Requests
-from fleetshift.runtime.progress import Progress
 from fleetshift.simulation.kernel.records import Records
 from fleetshift.simulation.simulator import Simulation
 from fleetshift.simulation.world import World
-
-Job = TypeVar("Job")
-Result = TypeVar("Result")
-THREADS = 2
 
 
 def played(
@@ -39,16 +30,3 @@ def affordable(world: World, hours: float, requests: float, fewest: int, most: i
     return int(
         np.clip(requests / max(expected_requests(world, hours) + 3 * len(world.cars), 1), fewest, most)
     )
-
-
-def in_threads(
-    work: Callable[[Job], Result], jobs: Sequence[Job], progress: Progress, text: str
-) -> Iterator[Result]:
-    """The results in order. The simulator lets other threads run, so this uses a second core."""
-    pool = ThreadPoolExecutor(THREADS)
-    try:
-        for done, result in enumerate(pool.map(work, jobs)):
-            progress.report(done / len(jobs), text)
-            yield result
-    finally:
-        pool.shutdown(cancel_futures=True)

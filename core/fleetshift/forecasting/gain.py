@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from fleetshift.forecasting.futures import affordable, in_threads, played
+from fleetshift.forecasting.futures import affordable, played
 from fleetshift.runtime.progress import Progress
+from fleetshift.runtime.threads import in_threads
 from fleetshift.simulation.intervals import Interval, interval
 from fleetshift.simulation.kernel.records import Records
 from fleetshift.simulation.simulator import draw_levels, draw_requests

@@ -13,10 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetshift.customers.requests import Requests
-from fleetshift.forecasting.futures import THREADS, in_threads, played
+from fleetshift.forecasting.futures import played
 from fleetshift.runtime.arrays import Floats
 from fleetshift.runtime.compiling import entry_point, step
 from fleetshift.runtime.progress import Progress
+from fleetshift.runtime.threads import THREADS, in_threads
 from fleetshift.simulation.kernel.choosing import SMALLEST_SCALE
 from fleetshift.simulation.kernel.grid import NOBODY, Grid, buckets_around
 from fleetshift.simulation.kernel.records import Records

@@ -1,19 +1,39 @@
-"""Linear algebra on one thread.
+"""Threads: two for compiled code, and one for linear algebra.
 
 On small matrices more gain nothing, and on a busy machine they stall. They also round their sums in another
 order, which is enough to give the same seed another plan on another machine.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from threading import Lock
-from typing import Any
+from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
+from fleetshift.runtime.progress import Progress
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+THREADS = 2
+
 _lock, _limit = Lock(), ExitStack()
 _holders = 0
+
+
+def in_threads(
+    work: Callable[[Job], Result], jobs: Sequence[Job], progress: Progress, text: str
+) -> Iterator[Result]:
+    """The results in order. Compiled code lets other threads run, so this uses a second core."""
+    pool = ThreadPoolExecutor(THREADS)
+    try:
+        for done, result in enumerate(pool.map(work, jobs)):
+            progress.report(done / len(jobs), text)
+            yield result
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 @contextmanager
