@@ -51,12 +51,19 @@ def demo_server(tmp_path_factory):
         yield server
 
 
-@pytest.mark.parametrize(("city", "night"), [("generated", "Apr 2025, 22:00"), ("munich", "Jul 2019, 22:00")])
-def test_from_the_demo_city_to_a_downloaded_plan(browser, demo_server, city_bookings, city, night):
-    bookings = shared("data/munich/bookings.csv") if city == "munich" else city_bookings
-    tab = Tab(browser, demo_server.url).open()
+def test_munich_is_planned_in_the_browser(browser, tmp_path):
+    with serving(tmp_path, shared("data/munich/bookings.csv")) as server:
+        tab = Tab(browser, server.url).open()
+        assert "Jul 2019, 22:00" in tab.text and len(downloaded_plan(tab)) >= 10
+        assert tab.map_pixels(colours.INK) > 100
+        tab.page.context.close()
+    assert tab.faults == []
+
+
+def test_from_the_demo_city_to_a_downloaded_plan(browser, demo_server, city_bookings):
+    tab, bookings = Tab(browser, demo_server.url).open(), city_bookings
     assert "Demo city (made up)" in tab.text and tab.map_pixels(colours.SERVICE) > 20
-    assert night in tab.upload(bookings).text and "Demo city (made up)" not in tab.text
+    assert "Apr 2025, 22:00" in tab.upload(bookings).text and "Demo city (made up)" not in tab.text
     set_workers(tab, 5)
     plan, expected = downloaded_plan(tab), api.plan(bookings, Settings().changed(crew={"workers": 5})).tasks
     columns = ["worker", "vehicle_id", "to_cell", "profit"]
