@@ -93,7 +93,7 @@ class Trial:
             return f"{groups} Too few can be judged yet: each needs {self.hours} hours of later bookings."
         gain = self.effect.gain
         if 2 * self.carried_out < self.moved:
-            groups += f" Only {self.carried_out:,} are known to be done, and the rest count all the same."
+            groups += " Most are not known to be done, and count all the same."
         return (
             f"{groups} A planned move brought the fleet about {gain.mean:,.0f} {self.currency} (95% range "
             f"{gain.low:,.0f} to {gain.high:,.0f}), where {self.promised:,.0f} was promised and a move costs "
