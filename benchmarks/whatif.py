@@ -12,6 +12,7 @@ from fleetshift.history.fleet import fleet_in_history
 from fleetshift.history.periods import SHIFT_START_HOUR, clock_time
 from fleetshift.inputs.read import read_inputs
 from fleetshift.pipeline import Pipeline
+from fleetshift.relocation.sites import Sites
 from fleetshift.settings import Settings
 from fleetshift.simulation.simulator import Simulation, draw_requests, simulate
 from fleetshift.simulation.world import build_world
@@ -63,7 +64,9 @@ def one_night(experiment: Experiment, seed: int) -> np.ndarray:
     world, settings, rng = experiment.world, experiment.settings, np.random.default_rng(seed)
     fleet = Simulation(world, draw_requests(world, 1, rng)).fleet()
     method = experiment.methods["marginal"]
-    quick, full = (NightlyPlan(experiment.city, method, settings, routed)(fleet) for routed in (False, True))
+    quick, full = (
+        NightlyPlan(Sites(experiment.city), method, settings, routed)(fleet) for routed in (False, True)
+    )
     plans = [quick.head(0), quick, full]
     profits = np.zeros((RUNS_PER_NIGHT, len(plans)))
     for run in range(RUNS_PER_NIGHT):

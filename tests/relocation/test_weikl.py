@@ -9,10 +9,12 @@ from fleetshift.history.categories import categories, categorise_cells, tertile_
 from fleetshift.history.fleet import fleet_state
 from fleetshift.history.periods import WEEKDAY, Period
 from fleetshift.relocation.shift import survey
+from fleetshift.relocation.sites import Sites
 from fleetshift.relocation.weikl.dispatch import Dispatch
 from fleetshift.relocation.weikl.merging import merge
 from fleetshift.relocation.weikl.targets import target_stock
 from fleetshift.relocation.weikl.transport import TransportProblem, solve_transport
+from fleetshift.runtime.columns import Columns
 from tests.planning import plan_for
 from tests.relocation.replay import replay
 from tests.relocation.three_zones import WEIKL, Z2, charger, flows, snapshot, three_zones
@@ -157,14 +159,16 @@ def street():
     trips = [trip("first", n, 20, SPOTS[3 - n], SPOTS[max(2 - n, 0)]) for n in range(3)]
     trips += [trip(f"last{car}", car / 2, 20, SPOTS[0], SPOTS[3]) for car in range(7)]
     city = town(trips, square(1500, 0, 2000), until=5, settings=WEIKL.changed(zones={"count": 1}))
-    night = survey(city, fleet_state(city, WEIKL), WEIKL)
+    night = survey(Sites(city), fleet_state(city, WEIKL), WEIKL)
     return night, city.locate(*np.transpose([place(*spot) for spot in SPOTS])).tolist()
 
 
 def test_hot_hexagons_fill_to_the_limit_and_then_take_one_more_each(street):
     night, cells = street
     ranks = pd.DataFrame({"rank": range(4), "category": ["hot", "hot", "middling", "cold"]}, index=cells)
-    moves = Dispatch(night, ranks.reindex(night.city.cells.index)).within(0, 6)
+    moves = Dispatch(night, Columns.of(ranks.reindex(night.city.cells.index), "rank", "category")).within(
+        0, 6
+    )
     assert [cells.index(move.to_cell) for move in moves] == [0, 1, 1, 0, 1, 0]
     assert [night.cars["vehicle_id"][move.car] for move in moves] == [f"last{car}" for car in range(6)]
 

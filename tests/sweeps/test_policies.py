@@ -8,6 +8,7 @@ from fleetshift.domain.fleet import OUT_OF_SERVICE, PARKED, RENTED, FleetState
 from fleetshift.history.city import build_city
 from fleetshift.relocation.planner import plan_shift
 from fleetshift.relocation.rule_of_thumb import rule_of_thumb
+from fleetshift.relocation.sites import Sites
 from fleetshift.settings import Settings
 from fleetshift.simulation.kernel.records import DONE
 from fleetshift.simulation.simulator import Simulation, draw_requests, simulate
@@ -90,7 +91,7 @@ def test_an_undisturbed_plan_costs_what_it_says_and_leaves_cars_where_it_says(ni
 
 def test_the_nightly_policy_plans_as_the_operator_would_from_a_snapshot(night):
     city, fleet, world = night
-    policy = NightlyPlan(city, pipeline(city).method(SETTINGS), SETTINGS)
+    policy = NightlyPlan(Sites(city), pipeline(city).method(SETTINGS), SETTINGS)
     planned = plan_for(city, SETTINGS, fleet=fleet, routed=False).tasks
     assert policy(without_customers(world).fleet())["vehicle_id"].tolist() == planned["vehicle_id"].tolist()
 
@@ -121,7 +122,7 @@ def test_a_policy_compared_with_itself_gains_exactly_nothing(night):
     city, _, world = night
     requests = draw_requests(world, 2, np.random.default_rng(0))
     for method in rule_of_thumb, pipeline(city).method(SETTINGS):
-        policy = NightlyPlan(city, method, SETTINGS)
+        policy = NightlyPlan(Sites(city), method, SETTINGS)
         first, second = (simulate(world, policy, requests, days=2) for _ in range(2))
         assert first.tasks_done > 0
         assert first == second

@@ -1,6 +1,9 @@
 """What the history says about each car that stands parked: how readily it will be booked."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,6 +19,22 @@ CAUTION = 0.5
 have stood in a crowd."""
 
 
+class Known(NamedTuple):
+    """What the history tells about some cars."""
+
+    vehicle: Floats
+    """Each one's own factor."""
+    prior: Floats
+    """With that of its spot."""
+    due: Floats
+    """The bookings that were due to it while it stood; 0 if its position or its wait is unknown."""
+
+
+def plain(cars: int) -> Known:
+    """Where it tells nothing."""
+    return Known(np.ones(cars), np.ones(cars), np.zeros(cars))
+
+
 @dataclass(frozen=True, eq=False)
 class Spots:
     """The hidden factors of the spots where cars have stood."""
@@ -24,7 +43,8 @@ class Spots:
     """By `square_keys`."""
 
     def at(self, x: ArrayLike, y: ArrayLike) -> Floats:
-        return np.asarray(self.factors.reindex(square_keys(x, y), fill_value=1.0), dtype=float)
+        rows = self.factors.index.get_indexer(pd.Index(square_keys(x, y)))
+        return np.asarray(np.append(self.factors.to_numpy(float), 1)[rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,23 +59,21 @@ class Appeal:
     """Bookings per hour of a parked car around each of the `cells`."""
     cells: KDTree = field(repr=False)
 
-    def of(self, cars: pd.DataFrame, x: Floats, y: Floats, at: pd.Timestamp) -> pd.DataFrame:
-        """For these cars: `vehicle` (its own factor), `prior` (with that of its spot), and the bookings that
-        were `due` to it while it stood. The last is 0 if its position or its wait is unknown."""
-        known = self.vehicles.reindex(cars["vehicle_id"])
-        vehicle, x, y = (
-            known["factor"].fillna(1).to_numpy(),
-            np.nan_to_num(x, nan=1e7),
-            np.nan_to_num(y, nan=1e7),
-        )
-        idle_hours = np.nan_to_num((at - cars["idle_since"]).dt.total_seconds().to_numpy(float) / 3600).clip(
-            0
-        )
+    def of(
+        self, vehicle_ids: Iterable[str], x: Floats, y: Floats, idle_hours: Floats, at: pd.Timestamp
+    ) -> Known:
+        rows, table = self._table
+        vehicle, last_x, last_y, prior, due = table[[rows.get(each, -1) for each in vehicle_ids]].T
+        vehicle, idle_hours = np.nan_to_num(vehicle, nan=1), np.nan_to_num(idle_hours).clip(0)
+        x, y = np.nan_to_num(x, nan=1e7), np.nan_to_num(y, nan=1e7)
         unseen_hours = max((at - self.until).total_seconds() / 3600, 0)
-        same = (np.hypot(known["x"].to_numpy() - x, known["y"].to_numpy() - y) <= SAME_STAY_METRES) & (
-            idle_hours >= unseen_hours
-        )
-        prior = np.where(same, known["prior"], vehicle * self.spots.at(x, y))
+        same = (np.hypot(last_x - x, last_y - y) <= SAME_STAY_METRES) & (idle_hours >= unseen_hours)
+        prior = np.where(same, prior, vehicle * self.spots.at(x, y))
         rate = CAUTION * prior * self.usual_rates[self.cells.query(np.column_stack([x, y]))[1]]
-        due = np.where(same, known["due"], rate * idle_hours)
-        return pd.DataFrame({"vehicle": vehicle, "prior": prior, "due": due}, index=cars.index)
+        return Known(vehicle, prior, np.where(same, due, rate * idle_hours))
+
+    @cached_property
+    def _table(self) -> tuple[dict[str, int], Floats]:
+        """Each vehicle's row, and the rows. The last is for a vehicle that is unknown."""
+        known = self.vehicles[["factor", "x", "y", "prior", "due"]].to_numpy(float)
+        return {each: row for row, each in enumerate(self.vehicles.index)}, np.vstack([known, [np.nan] * 5])

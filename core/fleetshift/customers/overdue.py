@@ -17,7 +17,8 @@ def without_overdue(fleet: FleetState, demand: Demand) -> FleetState:
     cars = fleet.cars
     if demand.appeal is None or fleet.at is None:
         return fleet
-    due = demand.appeal.of(cars, *demand.plane.xy(cars["lat"], cars["lon"]), fleet.at)["due"].to_numpy()
+    x, y = demand.plane.xy(cars["lat"], cars["lon"])
+    due = demand.appeal.of(cars["vehicle_id"], x, y, fleet.idle_hours(fleet.at), fleet.at).due
     overdue = (cars["state"] == PARKED) & (demand.frailty.factor(due) < LEAST_APPEAL)
     if not overdue.any():
         return fleet

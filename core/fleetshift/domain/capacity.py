@@ -1,6 +1,8 @@
 """The one account of room: in zones and hexagons, at docks and at chargers."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +40,7 @@ class Capacity:
 
     zone_of_cell: Rows
     _firsts: Rows
-    _free: Floats
+    left: Floats
     """All limits end to end, and last an endless one, which `NONE` picks."""
 
     @classmethod
@@ -46,12 +48,18 @@ class Capacity:
         firsts = np.cumsum([0, *map(len, free)])
         return cls(zone_of_cell, firsts, np.concatenate([*free, [np.inf]]))
 
-    @property
+    @cached_property
     def free(self) -> Limits:
-        return Limits(*np.split(self._free, self._firsts[1:])[:-1])
+        """Views of `left`."""
+        return Limits(*(self.left[first:end] for first, end in pairwise(self._firsts)))
+
+    @cached_property
+    def limits_moves(self) -> bool:
+        """Whether a task that needs no charger could be refused, or else checking can be spared."""
+        return bool(np.isfinite(self.left[: self._firsts[-2]]).any())
 
     def copy(self) -> "Capacity":
-        return replace(self, _free=self._free.copy())
+        return replace(self, left=self.left.copy())
 
     def claims(self, origin: Place, destination: Place) -> Rows:
         """What taking a car from one place to another claims, along a last axis. The places broadcast."""
@@ -72,11 +80,7 @@ class Capacity:
         return np.where(rows == NONE, NONE, rows + self._firsts[:-1])
 
     def allows(self, claims: Rows) -> Flags:
-        return np.asarray((self._free[claims] >= 1).all(axis=-1))
-
-    def may_bind(self, claims: Rows) -> bool:
-        """Whether any of these claims could be refused, or else checking them can be spared."""
-        return bool(np.isfinite(self._free[claims]).any())
+        return np.asarray((self.left[claims] >= 1).all(axis=-1))
 
     def has_room(self, place: Place) -> Flags:
         """Whether one more car may stand there, whatever the zones' bounds say."""
@@ -88,4 +92,4 @@ class Capacity:
 
     def take(self, claims: Rows, times: int = 1) -> None:
         """With `times` -1, give the room back."""
-        np.subtract.at(self._free, claims.ravel(), times)
+        np.subtract.at(self.left, claims.ravel(), times)

@@ -19,8 +19,12 @@ def wages(costs: Costs, minutes: Amount) -> Amount:
     return minutes * (costs.wage_per_hour / 60)
 
 
+def driving_cost(costs: Costs, km: Amount) -> Amount:
+    return km * costs.per_km
+
+
 def task_cost(costs: Costs, km: Amount, minutes: Amount) -> Amount:
-    return km * costs.per_km + wages(costs, minutes)
+    return driving_cost(costs, km) + wages(costs, minutes)
 
 
 def day_tickets(costs: Costs, shifts: float) -> float:

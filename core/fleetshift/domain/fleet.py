@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fleetshift.runtime.arrays import Flags
+from fleetshift.runtime.arrays import Flags, Floats
 from fleetshift.settings.operations import Service
 
 PARKED, RENTED, OUT_OF_SERVICE = "parked", "rented", "out of service"
@@ -59,6 +59,11 @@ class FleetState:
     def vehicle_types(self) -> list[str]:
         """The ids that a snapshot gives its cars' types."""
         return list(self.cars["vehicle_type"].dropna().unique()) if "vehicle_type" in self.cars else []
+
+    def idle_hours(self, at: pd.Timestamp) -> Floats:
+        """For how long each car has stood by then, or NaN."""
+        since = self.cars["idle_since"].to_numpy("datetime64[us]")
+        return np.asarray((at.to_datetime64() - since) / np.timedelta64(1, "h"))
 
     def having(self, *states: str) -> pd.DataFrame:
         return self.cars[self.cars["state"].isin(states)].reset_index(drop=True)

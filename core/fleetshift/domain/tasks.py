@@ -5,7 +5,8 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
+
+from fleetshift.runtime.columns import Columns
 
 RELOCATE, RECHARGE, UNPLUG, REFUEL = "relocate", "recharge", "unplug", "refuel"
 SERVICES = (UNPLUG, RECHARGE, REFUEL)
@@ -40,12 +41,15 @@ class Candidate(NamedTuple):
     """The number of the worker who holds it already, in a shift that is running."""
 
 
-def candidates(rows: Iterable[Candidate] = ()) -> pd.DataFrame:
+def candidates(rows: Iterable[Candidate] = ()) -> Columns:
     """A table with the fields of `Candidate`."""
     columns = list(zip(*rows, strict=True)) or [()] * len(Candidate._fields)
     kinds = Candidate.__annotations__.items()
-    return pd.DataFrame(
-        {name: np.array(values, kind) for (name, kind), values in zip(kinds, columns, strict=True)}
+    return Columns(
+        **{
+            name: np.array(values, object if kind is str else kind)
+            for (name, kind), values in zip(kinds, columns, strict=True)
+        }
     )
 
 

@@ -1,16 +1,34 @@
 """How far a car in one cell can stand in for a car in another."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
+from fleetshift.runtime.arrays import Floats, Rows
 from fleetshift.simulation.world import World
 
 SQUARE_METRES, FARTHEST_METRES, NEGLIGIBLE = 50, 1000, 0.02
 
 
-def substitution(world: World) -> csr_array:
-    """[cell, cell]: the share of one car's customers who would also book the other, from 1 down to 0."""
+class Substitutes(NamedTuple):
+    """For pairs of cells, the share of one car's customers who would also book the other, from 1 down to 0.
+
+    It is a sparse matrix taken apart, so that compiled code can read it.
+    """
+
+    shares: Floats
+    cells: Rows
+    firsts: Rows
+    """A cell's pairs run from its entry to the next."""
+
+    def around(self, amounts: Floats | Rows) -> Floats:
+        """For each cell, the amounts of all cells by their shares."""
+        return np.asarray(csr_array(tuple(self), shape=(len(amounts),) * 2) @ amounts)
+
+
+def substitution(world: World) -> Substitutes:
     axis = np.arange(-2 * FARTHEST_METRES, 2 * FARTHEST_METRES + 1, SQUARE_METRES)
     rings = np.arange(0, 3 * FARTHEST_METRES, SQUARE_METRES / 2)
     willing = np.interp(np.hypot(axis[:, None], axis), rings, world.demand.choice.willing(rings))
@@ -22,4 +40,5 @@ def substitution(world: World) -> csr_array:
         tree, SQUARE_METRES * np.count_nonzero(shared > NEGLIGIBLE), output_type="ndarray"
     )
     shares = np.interp(pairs["v"] / SQUARE_METRES, shifts, shared)
-    return csr_array((shares, (pairs["i"], pairs["j"])), shape=(tree.n, tree.n))
+    matrix = csr_array((shares, (pairs["i"], pairs["j"])), shape=(tree.n, tree.n))
+    return Substitutes(matrix.data, matrix.indices.astype(np.intp), matrix.indptr.astype(np.intp))

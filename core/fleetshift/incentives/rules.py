@@ -10,12 +10,11 @@ from datetime import timedelta
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
 
 from fleetshift.customers.trips import Trips
 from fleetshift.domain.offers import STEP_MINUTES, Offer, within_walk
 from fleetshift.forecasting.futures import affordable
-from fleetshift.forecasting.substitution import substitution
+from fleetshift.forecasting.substitution import Substitutes, substitution
 from fleetshift.forecasting.worth import Worth, worth
 from fleetshift.history.city import City
 from fleetshift.history.periods import WEEKDAY, WEEKEND, clock_time
@@ -129,7 +128,7 @@ class _Moment:
 
     @classmethod
     def of(
-        cls, ahead: Worth, steps: slice, trips: Trips, slot: tuple[int, int], substitutes: csr_array
+        cls, ahead: Worth, steps: slice, trips: Trips, slot: tuple[int, int], substitutes: Substitutes
     ) -> "_Moment":
         gain, cars, missed, arrivals = (
             table[steps].mean(axis=0) for table in (ahead.gain, ahead.cars, ahead.missed, ahead.arrivals)
@@ -142,7 +141,7 @@ class _Moment:
             fare=trips.mean_fares[pool],
             chance_of_a_car=-np.expm1(-cars),
             arrivals=arrivals,
-            missed_fares=substitutes @ (missed * trips.mean_fares[pool]),
+            missed_fares=substitutes.around(missed * trips.mean_fares[pool]),
         )
 
 

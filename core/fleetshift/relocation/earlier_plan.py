@@ -1,18 +1,20 @@
 """What an earlier plan means for this one: its moves are not undone, and its unfinished tasks count."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from fleetshift.domain.fleet import FleetState
 from fleetshift.domain.tasks import RECHARGE, REFUEL, UNPLUG
 from fleetshift.geography.distance import straight_km
 from fleetshift.history.city import City
 
 UNMOVED_KM = 0.1
 COLUMNS = ["vehicle_id", "task", "from_lat", "from_lon", "to_lat", "to_lon"]
+_NO_TASKS = pd.DataFrame(columns=COLUMNS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,22 +35,24 @@ class EarlierPlan:
     near_destinations: NDArray[np.bool_]
     """The cells at or beside the ends of its moves."""
 
-    def carried_out(self, cars: pd.DataFrame) -> pd.DataFrame:
+    def carried_out(self, fleet: FleetState) -> FleetState:
         """The cars as they will stand once the tasks under way and the unreported ones are done."""
         if self.under_way.empty and self.unreported.empty:
-            return cars
+            return fleet
+        cars = fleet.cars
         tasks = pd.concat([self.unreported, self.under_way]).drop_duplicates("vehicle_id", keep="last")
         tasks = tasks.set_index("vehicle_id").reindex(cars["vehicle_id"]).set_axis(cars.index)
         recharged, unplugged, refuelled = (
             tasks["task"].str.contains(kind, na=False) for kind in (RECHARGE, UNPLUG, REFUEL)
         )
-        return cars.assign(
+        cars = cars.assign(
             lat=tasks["to_lat"].fillna(cars["lat"]),
             lon=tasks["to_lon"].fillna(cars["lon"]),
             address=cars["address"].where(tasks["task"].isna(), ""),
             plugged_in=(cars["plugged_in"] & ~unplugged) | recharged,
             level=cars["level"].mask(refuelled, 100),
         )
+        return replace(fleet, cars=cars)
 
     @property
     def notes(self) -> list[str]:
@@ -60,13 +64,13 @@ class EarlierPlan:
 
 
 def compare_with_fleet(
-    previous: pd.DataFrame | None, cars: pd.DataFrame, city: City, at: pd.Timestamp, shift_hours: float
+    previous: pd.DataFrame | None, fleet: FleetState, city: City, at: pd.Timestamp, shift_hours: float
 ) -> EarlierPlan:
     """`previous` has the columns of a plan, and may have `done`."""
     if previous is None or previous.empty:
-        none, nowhere = pd.DataFrame(columns=COLUMNS), np.zeros(len(city.cells), dtype=bool)
+        none, nowhere = _NO_TASKS, np.zeros(len(city.cells), dtype=bool)
         return EarlierPlan(none, none, frozenset(), None, none, nowhere, nowhere)
-    now = cars.set_index("vehicle_id").reindex(previous["vehicle_id"])
+    now = fleet.parked.set_index("vehicle_id").reindex(previous["vehicle_id"])
     unmoved = straight_km(now["lat"], now["lon"], previous["from_lat"], previous["from_lon"]) <= UNMOVED_KM
     done = np.asarray(previous.get("done", False), dtype=bool)
     began: Any = previous["start_time"].min() if "start_time" in previous else pd.NaT

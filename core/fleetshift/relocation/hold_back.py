@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fleetshift.domain.costs import day_tickets
-from fleetshift.domain.tasks import RELOCATE, Candidate, Urgency
+from fleetshift.domain.tasks import RELOCATE, Urgency
 from fleetshift.relocation.crew.schedule import Schedule, schedule
 from fleetshift.relocation.proposal import Proposal
 from fleetshift.relocation.shift import Shift
@@ -30,7 +30,7 @@ def hold_back(
     car is nobody's backup. A move's cost includes its part of the day tickets. If the other tasks would not
     fill a minimum shift, all are planned and there is no draw.
     """
-    table, tasks = task_table(shift, planned), planned.candidates.iloc[planned.rows]
+    table, tasks = task_table(shift, planned), planned.candidates.rows(planned.rows)
     required = table["required"].to_numpy()
     drawn = (table["task"] == RELOCATE).to_numpy() & ~required
     held = drawn & (np.array([_lot(shift, vehicle) for vehicle in table["vehicle_id"]]) < share)
@@ -40,8 +40,8 @@ def hold_back(
         return planned, None
     rest = planned
     if held.any():
-        kept = tasks.loc[~held & ~required, list(Candidate._fields)].assign(urgency=Urgency.WANTED)
-        left_alone = shift.cars.index.isin(tasks["car"][held])
+        kept = tasks.rows(~held & ~required).assign(urgency=Urgency.WANTED)
+        left_alone = np.isin(np.arange(len(shift.cars)), tasks["car"][held])
         shift = replace(shift, cars=shift.cars.assign(movable=shift.cars["movable"] & ~left_alone))
         rest = schedule(shift, replace(proposal, candidates=kept, routes=()), progress)
     if not rest.rows:

@@ -14,6 +14,7 @@ from fleetshift.relocation.plan import Plan
 from fleetshift.relocation.proposal import Method, Proposal
 from fleetshift.relocation.required_moves import Pin, with_bound_moves, with_kept_tasks, with_pins
 from fleetshift.relocation.shift import Shift, survey
+from fleetshift.relocation.sites import Sites
 from fleetshift.relocation.task_table import PLAN_COLUMNS, task_table, unfit_table
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
@@ -47,7 +48,7 @@ def plan_shift(
     progress.report(0, "Choosing moves")
     kept_cars = None if kept is None else kept["car"].tolist()
     shift = survey(
-        city,
+        Sites(city),
         fleet,
         settings,
         previous=previous,
@@ -123,23 +124,23 @@ def _why_empty(shift: Shift, proposal: Proposal, scheduled: Schedule) -> str:
         return "No worker is on shift."
     if len(shift.earlier.so_far) and shift.workers["minutes"].max() < 60 * shift.settings.crew.approach_hours:
         return "The crew is busy with the earlier plan until the shift ends."
-    if shift.cars.empty:
+    if not len(shift.cars):
         return "No car is parked in or near the area."
-    if not (shift.cars["movable"] | shift.cars["serviceable"]).any() and shift.required.empty:
+    if not (shift.cars["movable"] | shift.cars["serviceable"]).any() and not len(shift.required):
         return "Every parked car is charging, dropped, in a closed zone or in the earlier plan."
     if scheduled.too_little:
         return (
             f"Some tasks pay, but too few to give a worker {shift.settings.crew.least_minutes / 60:g} h of "
             "work. Lower the minimum shift (crew.min_shift_hours) to have them planned."
         )
-    if proposal.candidates.empty and proposal.notes:
+    if not len(proposal.candidates) and proposal.notes:
         return proposal.notes[0]
     return "No task both fits the shift and pays for its kilometres, wages and day ticket."
 
 
 def _left_undone(shift: Shift, tasks: pd.DataFrame, unfit: pd.DataFrame) -> list[str]:
     notes = [f"Required moves that do not fit the shift: {len(unfit)}."] if len(unfit) else []
-    waiting = shift.cars.loc[~shift.cars["vehicle_id"].isin(tasks["vehicle_id"]), "need"].tolist()
+    waiting = shift.cars["need"][~pd.Index(shift.cars["vehicle_id"]).isin(tasks["vehicle_id"])].tolist()
     if counts := [f"{waiting.count(need)} to {need}" for need in SERVICES if need in waiting]:
         notes.append(f"Cars that still need service after this plan: {', '.join(counts)}.")
     if RECHARGE in waiting and shift.city.inputs.chargers is None:

@@ -3,11 +3,10 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-import pandas as pd
-
 from fleetshift.relocation.shift import Shift
 from fleetshift.relocation.staying import Staying
 from fleetshift.runtime.arrays import Floats
+from fleetshift.runtime.columns import Columns
 from fleetshift.runtime.progress import Progress
 
 
@@ -24,10 +23,10 @@ class Appraisal:
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
-    candidates: pd.DataFrame
+    candidates: Columns
     """See `tasks.Candidate`. They leave out `Shift.required`. The planner drops whatever exceeds a car's
     range, a charger's free points or the city's bounds, so a method need only avoid wasting its choices."""
-    appraise: Callable[[pd.DataFrame], Appraisal]
+    appraise: Callable[[Columns], Appraisal]
     """Values the chosen candidates together, required ones included. They have `reached` and `finished`:
     the minutes into the shift at which the worker gets to the car, and leaves it. And they have `backup`."""
     basis: str

@@ -13,7 +13,6 @@ from fleetshift.geography.distance import straight_km
 from fleetshift.history.period_statistics import period_statistics
 from fleetshift.relocation.service import TaskMaker
 from fleetshift.relocation.shift import Shift
-from fleetshift.relocation.sites import dock_at
 from fleetshift.runtime.arrays import Flags
 
 AT_CHARGER_KM = 0.01
@@ -31,7 +30,7 @@ class Pin(NamedTuple):
 def with_pins(shift: Shift, pins: Sequence[Pin]) -> Shift:
     """Require the pinned moves. One that the rules forbid is explained in a note."""
     for vehicle_id, lat, lon in pins:
-        if vehicle_id in shift.cars["vehicle_id"].to_numpy()[shift.required["car"]]:
+        if vehicle_id in shift.cars["vehicle_id"][shift.required["car"]]:
             continue
         move = _pinned_move(shift, vehicle_id, lat, lon, shift.open_cells)
         if isinstance(move, str):
@@ -54,7 +53,7 @@ def with_kept_tasks(shift: Shift, kept: pd.DataFrame, pins: Sequence[Pin]) -> Sh
         if isinstance(move, str):
             continue
         service = move.task.removeprefix(RELOCATE).lstrip("+")
-        giver, taker = shift.cars["zone"].iat[move.car], city.cells["zone"].iat[move.to_cell]
+        giver, taker = shift.cars["zone"][move.car], city.cells["zone"].iat[move.to_cell]
         stock, leaves = shift.stock, int(giver != taker)
         mends = leaves and (stock[giver] > shift.max_cars[giver] or stock[taker] < shift.min_cars[taker])
         required = mends or task["car"] in firm or task["reason"].endswith(move.reason)
@@ -79,7 +78,7 @@ def _pinned_move(shift: Shift, vehicle_id: str, lat: float, lon: float, open_cel
     if not len(rows):
         return "the car is not parked"
     row, cell = int(rows[0]), int(shift.city.nearest_cell([lat], [lon])[0])
-    car = shift.cars.iloc[row]
+    car = shift.cars.rows(rows).frame().iloc[0]
     stays = cell == car["cell"]
     if not (car["serviceable"] if stays else car["movable"]):
         return "the car is charging, dropped, in a closed zone or just placed by the earlier plan"
@@ -87,7 +86,7 @@ def _pinned_move(shift: Shift, vehicle_id: str, lat: float, lon: float, open_cel
         return "its destination is outside the area, in a closed zone or just cleared by the earlier plan"
     if shift.city.travel.legs(car["lat"], car["lon"], lat, lon)[0] > car["range_km"]:
         return "the car is too empty for the drive"
-    dock = dock_at(shift.city, [lat], [lon])[0]
+    dock = shift.sites.dock_at([lat], [lon])[0]
     if not (stays and dock == car["dock"]) and not shift.capacity.has_room(Place(cell, dock)):
         return "its destination is full"
     chargers = shift.chargers
@@ -105,10 +104,11 @@ def with_bound_moves(shift: Shift) -> Shift:
 
     A move that mends two zones at once comes first, then the one with the best average sales after its costs.
     """
-    stock, names = shift.stock, shift.city.zones["zone"].to_numpy()
+    stock = shift.stock
     if ((shift.min_cars <= stock) & (stock <= shift.max_cars)).all():
         return shift
-    cars = shift.cars[shift.cars["movable"] & (shift.cars["need"] != RECHARGE)]
+    names, cars = shift.city.zones["zone"].to_numpy(), shift.cars.frame()
+    cars = cars[cars["movable"] & (cars["need"] != RECHARGE)]
     spots, worth = _spots_and_worth(shift, cars)
     origin, destination = cars["zone"].to_numpy(), spots["zone"].to_numpy()
     crowding = np.ptp(worth[np.isfinite(worth)]) / SPOTS_PER_ZONE if np.isfinite(worth).any() else 0
@@ -147,5 +147,5 @@ def _spots_and_worth(shift: Shift, cars: pd.DataFrame) -> tuple[pd.DataFrame, np
     km, minutes = city.travel.matrix(cars["lat"], cars["lon"], spots["spot_lat"], spots["spot_lon"])
     gain = sales[spots.index] - sales[cars["cell"]][:, None]
     worth = gain - task_cost(costs, km, minutes)
-    allowed = shift.may_leave(cars.index, spots["spot_lat"], spots["spot_lon"])
+    allowed = shift.may_leave_in(cars.index, spots.index)
     return spots, np.where(allowed & (km <= cars[["range_km"]].to_numpy()), worth, -np.inf)

@@ -7,13 +7,13 @@ routed and costed like those of any other method.
 """
 
 import numpy as np
-import pandas as pd
 
 from fleetshift.domain.tasks import Urgency, candidates
 from fleetshift.relocation.proposal import Appraisal, Proposal
 from fleetshift.relocation.service import TaskMaker
 from fleetshift.relocation.shift import Shift
 from fleetshift.runtime.arrays import Rows
+from fleetshift.runtime.columns import Columns
 from fleetshift.runtime.progress import Progress
 
 SHORTEST_IDLE_HOURS = 6
@@ -25,19 +25,20 @@ SPARE_FACTOR = 1.25
 
 def rule_of_thumb(shift: Shift, progress: Progress) -> Proposal:
     """A `Method`. It promises no revenue, and fills the shift with its moves all the same."""
-    crew, cars, cells = shift.settings.crew, shift.cars, shift.city.cells
+    crew, cars, cells = shift.settings.crew, shift.cars, shift.sites.cells
     usual_minutes = 60 * crew.approach_hours + crew.handling_minutes + TYPICAL_DRIVE_MINUTES
     hoped_for = int(np.ceil(SPARE_FACTOR * 60 * shift.worker_hours / usual_minutes))
-    maker, busy = TaskMaker(shift), _busy_cells(cells["bookings"].to_numpy())
+    maker, busy = TaskMaker(shift), _busy_cells(cells["bookings"])
     spots = _open_spots(shift, busy[maker.open_cells()[busy]])[:hoped_for]
-    idle = cars[cars["movable"] & (cars["idle_hours"] >= SHORTEST_IDLE_HOURS) & (cars["need"] == "")]
-    idle = idle[~idle["cell"].isin(busy)].nlargest(len(spots), "idle_hours")
-    places = cells[["spot_lat", "spot_lon"]].to_numpy()[spots]
-    _, minutes = shift.city.travel.matrix(idle["lat"], idle["lon"], *places.T)
-    minutes[~shift.may_leave(idle.index, *places.T)] = np.inf
+    may_go = cars["movable"] & (cars["idle_hours"] >= SHORTEST_IDLE_HOURS) & (cars["need"] == "")
+    idle = np.flatnonzero(may_go & ~np.isin(cars["cell"], busy))
+    idle = idle[np.argsort(-cars["idle_hours"][idle], kind="stable")][: len(spots)]
+    places = cells["spot_lat"][spots], cells["spot_lon"][spots]
+    _, minutes = shift.city.travel.matrix(cars["lat"][idle], cars["lon"][idle], *places)
+    minutes[~shift.may_leave_in(idle, spots)] = np.inf
     moves = []
-    for row, car in enumerate(idle.index):
-        minutes[:, ~maker.open_cells()[spots]] = np.inf
+    for row, car in enumerate(idle.tolist()):
+        minutes[row, ~maker.open_cells()[spots]] = np.inf
         nearest = minutes[row].argmin()
         if np.isinf(minutes[row, nearest]):
             continue
@@ -54,9 +55,9 @@ def _busy_cells(bookings: Rows) -> Rows:
 
 def _open_spots(shift: Shift, busy: Rows) -> Rows:
     """Busy cells, busiest first, each as often as it has room for a car; the emptier come first."""
-    stock = np.bincount(shift.cars["cell"], minlength=len(shift.city.cells))[busy]
+    stock = np.bincount(shift.cars["cell"], minlength=len(shift.sites.cells))[busy]
     return np.concatenate([busy[stock <= cars] for cars in range(shift.settings.planning.max_cars_per_cell)])
 
 
-def _unvalued(tasks: pd.DataFrame) -> Appraisal:
+def _unvalued(tasks: Columns) -> Appraisal:
     return Appraisal(np.zeros(len(tasks)), 0, 0)

@@ -9,15 +9,16 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from fleetshift.domain.capacity import Capacity, Limits, Place
-from fleetshift.domain.fleet import OUT_OF_SERVICE, FleetState
+from fleetshift.domain.fleet import OUT_OF_SERVICE, PARKED, FleetState
 from fleetshift.domain.tasks import RECHARGE, REFUEL, UNPLUG, candidates
 from fleetshift.geography.distance import straight_km
 from fleetshift.history.city import City
 from fleetshift.history.periods import Period, next_target
 from fleetshift.relocation.crew.roster import roster
 from fleetshift.relocation.earlier_plan import EarlierPlan, compare_with_fleet
-from fleetshift.relocation.sites import dock_at, free_docks, on_ground, parking_grounds, usable_chargers
-from fleetshift.runtime.arrays import Floats, Rows
+from fleetshift.relocation.sites import Grounds, Sites, on_ground
+from fleetshift.runtime.arrays import Flags, Floats, Rows
+from fleetshift.runtime.columns import Columns
 from fleetshift.settings import Settings
 from fleetshift.settings.operations import Service
 
@@ -25,20 +26,31 @@ FARTHEST_OUTSIDE_KM = 3
 """A car further than this from the area is not the crew's to fetch."""
 RESERVE_LEVEL = 3
 """Percent of battery or tank that must be left after a drive."""
+CAR_FACTS = (
+    "vehicle_id",
+    "lat",
+    "lon",
+    "electric",
+    "level",
+    "plugged_in",
+    "state",
+    "vehicle_type",
+    "range_left_km",
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Shift:
     """All that a method may know. Row numbers refer to `cars`, `chargers`, `city.cells` and `city.zones`."""
 
-    city: City
+    sites: Sites
     settings: Settings
     at: pd.Timestamp
     ends: pd.Timestamp
     target: Period
     target_start: pd.Timestamp
-    cars: pd.DataFrame
-    """The parked cars: `CAR_COLUMNS`, cell, zone, dock, idle_hours (NaN if unknown), and
+    cars: Columns
+    """The parked cars: `CAR_FACTS`, row (of `fleet.cars`), cell, zone, dock, idle_hours (NaN if unknown), and
     need: "unplug", "recharge", "refuel" or "";
     ground: its entry in `grounds`;
     range_km: how far it may be driven;
@@ -46,17 +58,18 @@ class Shift:
     serviceable: it may be serviced where it stands.
     A car that the crew of an earlier plan is still to move is listed at its destination, and is neither."""
     fleet: FleetState
+    """With the earlier plan carried out."""
     open_cells: NDArray[np.bool_]
     """The cells to whose spot some car may be brought. See `may_leave` for a particular one."""
-    grounds: NDArray[np.object_]
+    grounds: Grounds
     """For each type of car, the shape in which it may stand from `at` until the target period ends."""
-    chargers: pd.DataFrame
-    """The sites to which a car may be brought: lat, lon, cell, zone."""
-    spots: Place
-    """Where a car is left in each cell."""
+    spots_on: Flags
+    """[ground, cell]: whether the cell's spot lies in it."""
+    chargers: Columns
+    """The sites to which a car may be brought: lat, lon, cell, zone, dock."""
     capacity: Capacity
     """What is free once the required moves are made. Take from a copy."""
-    workers: pd.DataFrame
+    workers: Columns
     """See `roster`."""
     min_cars: Floats
     max_cars: Floats
@@ -66,17 +79,21 @@ class Shift:
     """False asks for the quick form that sweeps use."""
     replanned: bool
     """Whether the crew holds a plan already, of which no more is changed than pays."""
-    required: pd.DataFrame = field(default_factory=candidates)
+    required: Columns = field(default_factory=candidates)
     """The candidates that pins and the city's bounds demand, and those that the crew holds already. The
     planner adds them to every proposal."""
     notes: tuple[str, ...] = ()
 
     @property
+    def city(self) -> City:
+        return self.sites.city
+
+    @property
     def stock(self) -> Floats:
         """Cars per zone once the required moves are made."""
-        zone, zones = self.cars["zone"].to_numpy(copy=True), len(self.city.zones)
-        zone[self.required["car"]] = self.city.zone_of(self.required["to_cell"])
-        return np.bincount(zone, minlength=zones).astype(float)
+        zone = self.cars["zone"].copy()
+        zone[self.required["car"]] = self.sites.cells["zone"][self.required["to_cell"]]
+        return np.bincount(zone, minlength=len(self.min_cars)).astype(float)
 
     @property
     def worker_hours(self) -> float:
@@ -85,40 +102,43 @@ class Shift:
     @property
     def issued_routes(self) -> list[list[int]]:
         """For each of `workers`, the rows of `required` that they hold already."""
-        holders = self.required["worker"].to_numpy()
-        return [np.flatnonzero((holders == each) & (holders > 0)).tolist() for each in self.workers["number"]]
+        holders = self.required["worker"]
+        return [np.flatnonzero(holders == each).tolist() if each else [] for each in self.workers["number"]]
 
-    def may_leave(self, cars: ArrayLike, lat: ArrayLike, lon: ArrayLike) -> NDArray[np.bool_]:
+    def may_leave(self, cars: ArrayLike, lat: ArrayLike, lon: ArrayLike) -> Flags:
         """[car, place], or [place] for a single car: whether it may be left there tonight."""
-        return np.asarray(on_ground(self.grounds, lat, lon)[self.cars["ground"].to_numpy()[np.asarray(cars)]])
+        return np.asarray(on_ground(self.grounds, lat, lon)[self.cars["ground"][np.asarray(cars)]])
+
+    def may_leave_in(self, cars: ArrayLike, cells: ArrayLike) -> Flags:
+        """Likewise, for the spots of these cells."""
+        return np.asarray(self.spots_on[:, np.asarray(cells)][self.cars["ground"][np.asarray(cars)]])
 
     def place_of(self, cars: ArrayLike) -> Place:
-        return Place(*(self.cars[name].to_numpy()[np.asarray(cars)] for name in ("cell", "dock")))
+        return Place(*(self.cars[name][np.asarray(cars)] for name in ("cell", "dock")))
 
-    def destinations(self, tasks: pd.DataFrame) -> Place:
-        docks = dock_at(self.city, tasks["to_lat"], tasks["to_lon"])
-        return Place(tasks["to_cell"].to_numpy(), docks, tasks["charger"].to_numpy())
+    def destinations(self, tasks: Columns) -> Place:
+        return Place(tasks["to_cell"], self.sites.dock_at(tasks["to_lat"], tasks["to_lon"]), tasks["charger"])
 
-    def claims(self, tasks: pd.DataFrame) -> Rows:
+    def claims(self, tasks: Columns) -> Rows:
         """The capacity that each of these candidates takes."""
         return self.capacity.claims(self.place_of(tasks["car"]), self.destinations(tasks))
 
-    def requiring(self, moves: pd.DataFrame, *notes: str) -> "Shift":
+    def requiring(self, moves: Columns, *notes: str) -> "Shift":
         """This shift with more moves required. Their cars and the room that they take are no longer free."""
-        if moves.empty:
+        if not len(moves):
             return replace(self, notes=self.notes + notes)
-        free = ~self.cars.index.isin(moves["car"])
+        free = ~np.isin(np.arange(len(self.cars)), moves["car"])
         cars = self.cars.assign(
             movable=self.cars["movable"] & free, serviceable=self.cars["serviceable"] & free
         )
         capacity = self.capacity.copy()
         capacity.take(self.claims(moves))
-        required = pd.concat([self.required, moves], ignore_index=True)
+        required = self.required.then(moves)
         return replace(self, cars=cars, capacity=capacity, required=required, notes=self.notes + notes)
 
 
 def survey(
-    city: City,
+    sites: Sites,
     fleet: FleetState,
     settings: Settings,
     *,
@@ -133,49 +153,55 @@ def survey(
 
     In a replan, `kept` are the cars of the issued tasks, and `at_work` is as for `roster`.
     """
-    rules, at = settings.zones, fleet.at or city.until
-    off_hire = fleet.having(OUT_OF_SERVICE)
-    earlier = compare_with_fleet(previous, fleet.parked, city, at, settings.crew.shift_hours)
+    city, cells, rules = sites.city, sites.cells, settings.zones
+    at = fleet.at or city.until
+    earlier = compare_with_fleet(previous, fleet, city, at, settings.crew.shift_hours)
     ends = ends or min(earlier.began or at, at) + pd.Timedelta(hours=settings.crew.shift_hours)
-    cars, strays = _placed(earlier.carried_out(fleet.parked), city)
+    fleet = earlier.carried_out(fleet)
+    everyone = Columns.of(fleet.cars, *CAR_FACTS)
+    everyone = everyone.assign(
+        row=np.arange(len(everyone)),
+        idle_hours=fleet.idle_hours(at).clip(0),
+        **{name: everyone[name].astype(bool) for name in ("electric", "plugged_in")},
+        **{name: everyone[name].astype(float) for name in ("lat", "lon", "level")},
+    )
+    cars, strays = _placed(everyone.rows(everyone["state"] == PARKED), sites)
     need = _needs(cars, settings.service)
-    no_pickup = np.isin(cars["zone"], city.zone_rows(rules.closed_to_pickups, "closed_to_pickups"))
-    no_dropoff = np.isin(city.cells["zone"], city.zone_rows(rules.closed_to_dropoffs, "closed_to_dropoffs"))
-    charging = cars["plugged_in"].to_numpy() & (need != UNPLUG)
-    free = ~cars["vehicle_id"].isin([*dropped, *earlier.under_way["vehicle_id"]]) & ~no_pickup & ~charging
+    no_pickup = _in_zones(cars["zone"], city, rules.closed_to_pickups, "closed_to_pickups")
+    no_dropoff = _in_zones(cells["zone"], city, rules.closed_to_dropoffs, "closed_to_dropoffs")
+    charging = cars["plugged_in"] & (need != UNPLUG)
+    free = ~_among(cars, [*dropped, *earlier.under_way["vehicle_id"]]) & ~no_pickup & ~charging
     target, target_start = next_target(at, settings.planning)
     target_end = target_start + pd.Timedelta(hours=settings.planning.target_hours)
-    grounds, ground = parking_grounds(city, cars, at, max(ends, target_end))
+    grounds, ground = sites.grounds(cars, at, max(ends, target_end))
     cars = cars.assign(
         ground=ground,
-        idle_hours=((at - cars["idle_since"]).dt.total_seconds() / 3600).clip(lower=0),
         need=need,
         range_km=_range_km(cars, settings.service),
-        movable=free & (~earlier.near_destinations[cars["cell"]] | cars["vehicle_id"].isin(kept or ())),
+        movable=free & (~earlier.near_destinations[cars["cell"]] | _among(cars, kept or ())),
         serviceable=free
         & ~no_dropoff[cars["cell"]]
         & shapely.contains_xy(grounds[ground], cars["lon"], cars["lat"]),
     )
-    allowed_cells = ~no_dropoff & ~earlier.near_origins
-    spots_open = on_ground(grounds, city.cells["spot_lat"], city.cells["spot_lon"]).any(axis=0)
-    standing = pd.concat([table[["lat", "lon", "plugged_in"]] for table in (cars, off_hire)])
-    chargers, free_points = usable_chargers(city, standing[standing["plugged_in"]], allowed_cells, grounds)
+    allowed_cells, spots_on = ~no_dropoff & ~earlier.near_origins, sites.spots_on(grounds)
+    standing = everyone.rows(np.append(cars["row"], np.flatnonzero(everyone["state"] == OUT_OF_SERVICE)))
+    chargers = sites.usable_chargers(standing.rows(standing["plugged_in"]), allowed_cells, grounds)
     min_cars = _per_zone(city, rules.min_cars, "min_cars", 0)
     max_cars = _per_zone(city, rules.max_cars, "max_cars", np.inf)
     in_zone = np.bincount(cars["zone"], minlength=len(city.zones))
     limits = Limits(
         into_zone=max_cars - in_zone,
         out_of_zone=np.where(min_cars > 0, in_zone - min_cars, np.inf),
-        cell=np.full(len(city.cells), float(settings.planning.cell_capacity or np.inf))
-        - np.bincount(cars["cell"], minlength=len(city.cells)),
-        dock=free_docks(city, standing, settings.stations.capacity),
-        charger=free_points,
+        cell=np.full(len(cells), float(settings.planning.cell_capacity or np.inf))
+        - np.bincount(cars["cell"], minlength=len(cells)),
+        dock=sites.free_docks(standing, settings.stations.capacity),
+        charger=chargers["points"],
     )
     far_out = (
         [f"Cars over {FARTHEST_OUTSIDE_KM} km outside the area are left out: {strays}."] if strays else []
     )
     return Shift(
-        city,
+        sites,
         settings,
         at,
         ends,
@@ -183,13 +209,11 @@ def survey(
         target_start,
         cars=cars,
         fleet=fleet,
-        open_cells=allowed_cells & spots_open,
+        open_cells=allowed_cells & spots_on.any(axis=0),
         grounds=grounds,
+        spots_on=spots_on,
         chargers=chargers,
-        spots=Place(
-            np.arange(len(city.cells)), dock_at(city, city.cells["spot_lat"], city.cells["spot_lon"])
-        ),
-        capacity=Capacity.of(city.cells["zone"].to_numpy(), limits),
+        capacity=Capacity.of(cells["zone"], limits),
         workers=roster(settings.crew, at, ends, earlier.so_far, at_work),
         min_cars=min_cars,
         max_cars=max_cars,
@@ -200,18 +224,27 @@ def survey(
     )
 
 
-def _placed(cars: pd.DataFrame, city: City) -> tuple[pd.DataFrame, int]:
-    """The cars in or near the area with their cell and zone, and the number of the others."""
-    cell = city.nearest_cell(cars["lat"], cars["lon"])
-    centres = (city.cells[axis].to_numpy()[cell] for axis in ("lat", "lon"))
-    near = straight_km(cars["lat"], cars["lon"], *centres) <= FARTHEST_OUTSIDE_KM
-    cars = cars.assign(cell=cell, zone=city.zone_of(cell), dock=dock_at(city, cars["lat"], cars["lon"]))
-    return cars[near].reset_index(drop=True), int((~near).sum())
+def _placed(cars: Columns, sites: Sites) -> tuple[Columns, int]:
+    """The cars in or near the area with their cell, zone and dock, and the number of the others."""
+    lat, lon, cells = cars["lat"], cars["lon"], sites.cells
+    cell = sites.city.nearest_cell(lat, lon)
+    near = straight_km(lat, lon, cells["lat"][cell], cells["lon"][cell]) <= FARTHEST_OUTSIDE_KM
+    cars = cars.assign(cell=cell, zone=cells["zone"][cell], dock=sites.dock_at(lat, lon))
+    return cars.rows(near), int((~near).sum())
 
 
-def _needs(cars: pd.DataFrame, service: Service) -> NDArray[np.str_]:
-    electric, plugged_in = cars["electric"].to_numpy(bool), cars["plugged_in"].to_numpy(bool)
-    level = cars["level"].to_numpy(float)
+def _among(cars: Columns, vehicle_ids: Collection[str]) -> Flags:
+    return np.asarray(
+        pd.Index(cars["vehicle_id"]).isin(vehicle_ids) if vehicle_ids else [False] * len(cars), bool
+    )
+
+
+def _in_zones(zones: Rows, city: City, names: tuple[str, ...], setting: str) -> Flags:
+    return np.isin(zones, city.zone_rows(names, setting)) if names else np.zeros(len(zones), bool)
+
+
+def _needs(cars: Columns, service: Service) -> NDArray[np.str_]:
+    electric, plugged_in, level = cars["electric"], cars["plugged_in"], cars["level"]
     low = ~plugged_in & (level < service.low_level)
     cases = [
         service.unplug & plugged_in & (level > service.full_level),
@@ -221,16 +254,17 @@ def _needs(cars: pd.DataFrame, service: Service) -> NDArray[np.str_]:
     return np.select(cases, [UNPLUG, RECHARGE, REFUEL], "")
 
 
-def _range_km(cars: pd.DataFrame, service: Service) -> Floats:
+def _range_km(cars: Columns, service: Service) -> Floats:
     full_km = np.where(cars["electric"], service.battery_range_km, service.tank_range_km)
-    level = np.nan_to_num(cars["level"].to_numpy(float), nan=100)
+    level = np.nan_to_num(cars["level"], nan=100)
     if "range_left_km" in cars:
-        stated_km = cars["range_left_km"].to_numpy(float) * 100 / np.maximum(level, 1)
+        stated_km = cars["range_left_km"].astype(float) * 100 / np.maximum(level, 1)
         full_km = np.where(np.isnan(stated_km), full_km, stated_km)
     return np.asarray(full_km * np.maximum(level - RESERVE_LEVEL, 0) / 100)
 
 
 def _per_zone(city: City, bounds: dict[str, int], setting: str, default: float) -> Floats:
     values = np.full(len(city.zones), float(default))
-    values[city.zone_rows(list(bounds), setting)] = list(bounds.values())
+    if bounds:
+        values[city.zone_rows(list(bounds), setting)] = list(bounds.values())
     return values

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from fleetshift.forecasting.worth import STEP_MINUTES
 from fleetshift.history.city import City
 from fleetshift.runtime.arrays import Floats, Rows
+from fleetshift.runtime.columns import Columns
 
 NO_CAR = -1
 IDLE_HOURS = (1, 3, 8, 24)
@@ -28,12 +29,12 @@ class Staying:
         before, after = (self.untouched[step(steps).astype(int), cars] for step in (np.floor, np.ceil))
         return np.asarray((before + steps % 1 * (after - before)) * (cars != NO_CAR))
 
-    def either(self, tasks: pd.DataFrame, appeal: Floats | None = None) -> Floats:
+    def either(self, tasks: Columns, appeal: Floats | None = None) -> Floats:
         """The chance that a task finds its `car` or else its `backup` when it is `reached`.
 
         With `appeal`, each car counts for that much.
         """
-        car, backup = tasks["car"].to_numpy(), tasks["backup"].to_numpy()
+        car, backup = tasks["car"], tasks["backup"]
         first, second = (self.chance(cars, tasks["reached"]) for cars in (car, backup))
         appeal = np.ones(self.untouched.shape[1]) if appeal is None else appeal
         return np.asarray(first * appeal[car] + (1 - first) * second * appeal[backup])

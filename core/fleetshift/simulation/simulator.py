@@ -13,6 +13,7 @@ from fleetshift.domain.fleet import PARKED, RENTED, FleetState
 from fleetshift.domain.tasks import RECHARGE, REFUEL
 from fleetshift.history.fares import MINUTES_PER_DAY
 from fleetshift.runtime.arrays import Floats
+from fleetshift.runtime.columns import Columns
 from fleetshift.settings import Settings
 from fleetshift.simulation.kernel.cars import FULL_LEVEL, Energy, Streets
 from fleetshift.simulation.kernel.choosing import Choosing
@@ -27,7 +28,7 @@ from fleetshift.simulation.world import Stations, World
 _NOWHERE = np.zeros(0)
 
 
-Policy = Callable[[FleetState], pd.DataFrame]
+Policy = Callable[[FleetState], pd.DataFrame | Columns]
 """From the fleet when a shift starts to the crew's tasks, as `Simulation.follow` takes them."""
 
 
@@ -87,18 +88,18 @@ class Simulation:
             raise ValueError(f"A simulation at minute {self.minute} cannot run until minute {minute}.")
         self._advance(minute)
 
-    def follow(self, tasks: pd.DataFrame) -> None:
-        """Send out the crew now. `tasks` has the columns of a plan, and reach_minutes."""
-        if tasks.empty:
+    def follow(self, tasks: pd.DataFrame | Columns) -> None:
+        """Send out the crew now. `tasks` has the columns of a plan and reach_minutes, or of its `orders`."""
+        if not len(tasks):
             return
-        world = self.world
-        sets_off = self.minute + (tasks["start_time"] - world.time(self.minute)).dt.total_seconds() / 60
+        world, starts = self.world, pd.DatetimeIndex(tasks["start_time"]).to_numpy("datetime64[us]")
+        sets_off = self.minute + (starts - world.time(self.minute).to_datetime64()) / np.timedelta64(1, "m")
         end_x, end_y = world.plane.xy(tasks["to_lat"], tasks["to_lon"])
         self.assign(
             make_tasks(
                 sets_off + tasks["reach_minutes"],
-                car=pd.Series(range(len(self.cars)), world.vehicle_ids).loc[tasks["vehicle_id"]],
-                backup=world.vehicle_ids.get_indexer(pd.Index(tasks["backup_vehicle_id"])),
+                car=[world.numbers[vehicle] for vehicle in tasks["vehicle_id"]],
+                backup=[world.numbers.get(vehicle, NOBODY) for vehicle in tasks["backup_vehicle_id"]],
                 end_minute=sets_off + tasks["minutes"],
                 end_x=end_x,
                 end_y=end_y,

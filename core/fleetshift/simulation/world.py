@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from fleetshift.customers.appeal import plain
 from fleetshift.customers.model import Demand
 from fleetshift.domain.fleet import PARKED, RENTED, FleetState
 from fleetshift.geography.distance import Plane
@@ -19,6 +20,9 @@ from fleetshift.runtime.arrays import Floats, Rows
 from fleetshift.settings import Settings
 from fleetshift.simulation.kernel.grid import ANYWHERE_METRES, Grid, empty_grid, grid_of, nearest_each
 from fleetshift.simulation.kernel.records import Records, make_cars
+
+ADDED_CAR = "\0added"
+"""Begins the ids of the cars that a larger fleet adds. No export has such ids."""
 
 
 class Stations(NamedTuple):
@@ -58,6 +62,11 @@ class World:
         """From the start to the usual beginning of a night shift."""
         return (60 * SHIFT_START_HOUR - self.start_minute) / MINUTES_PER_DAY % 1
 
+    @cached_property
+    def numbers(self) -> dict[str, int]:
+        """Each vehicle's row of `cars`."""
+        return {vehicle: row for row, vehicle in enumerate(self.vehicle_ids)}
+
     def time(self, minute: float) -> pd.Timestamp:
         """What the city's clocks show at a simulated minute."""
         midnight = datetime.combine(self.start.date(), time(), self.start.tz)
@@ -77,7 +86,9 @@ class World:
         rows = np.resize(rng.permutation(len(self.cars)), size)
         cars = self.cars[rows]
         cars["plugged_in"][len(self.cars) :], cars["stay"] = False, -1 - np.arange(size)
-        return replace(self, cars=cars, vehicle_ids=pd.RangeIndex(size).astype("str"), due=self.due[rows])
+        copies = [f"{ADDED_CAR} {row}" for row in range(len(self.cars), size)]
+        vehicle_ids = pd.Index([*self.vehicle_ids[rows[: len(self.cars)]], *copies], dtype="str")
+        return replace(self, cars=cars, vehicle_ids=vehicle_ids, due=self.due[rows])
 
     def starting(self, start: pd.Timestamp) -> "World":
         """The same cars at another time."""
@@ -130,18 +141,17 @@ def build_world(
     )
     table = table[table["state"].isin([PARKED, RENTED]) | (presumed & unseen)]
     x, y = plane.xy(table["lat"], table["lon"])
-    idle_minutes = ((at - table["idle_since"]).dt.total_seconds() / 60).to_numpy(float)
+    idle_hours = replace(fleet, cars=table).idle_hours(at)
+    idle_minutes = 60 * idle_hours
     rented = (table["state"] == RENTED).to_numpy()
     x[rented & ~(idle_minutes < 0)] = np.nan
     so_far = np.nan_to_num(_rented_minutes(city, table, at))
     idle_minutes = np.where(rented, np.where(np.isnan(x), so_far, idle_minutes), np.fmax(idle_minutes, 0))
     known = (
-        demand.appeal.of(table, x, y, at)
-        if demand.appeal
-        else pd.DataFrame({"vehicle": 1, "prior": 1, "due": 0}, table.index)
+        demand.appeal.of(table["vehicle_id"], x, y, idle_hours, at) if demand.appeal else plain(len(table))
     )
     spots = grid_of(*plane.xy(city.cells["spot_lat"], city.cells["spot_lon"]))
-    due, stations = np.where(rented, 0, known["due"].to_numpy(float)), _stations(city.inputs.stations, plane)
+    due, stations = np.where(rented, 0, known.due), _stations(city.inputs.stations, plane)
     world = World(
         demand, settings, at, make_cars([], []), pd.Index(table["vehicle_id"]), due, spots, stations
     )
@@ -152,8 +162,8 @@ def build_world(
         level=table["level"].to_numpy(float),
         electric=table["electric"].to_numpy(bool),
         plugged_in=table["plugged_in"].to_numpy(bool),
-        appeal=known["prior"],
-        own_appeal=known["vehicle"],
+        appeal=known.prior,
+        own_appeal=known.vehicle,
         checked_at=world.start_minute + MINUTES_PER_DAY * settings.service.out_of_service_days,
         cell=world.cell_at(np.nan_to_num(x), np.nan_to_num(y)),
     )

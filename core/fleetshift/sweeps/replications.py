@@ -14,6 +14,7 @@ from fleetshift.history.city import City
 from fleetshift.relocation.marginal.method import Marginal
 from fleetshift.relocation.proposal import Method
 from fleetshift.relocation.rule_of_thumb import rule_of_thumb
+from fleetshift.relocation.sites import Sites
 from fleetshift.relocation.weikl.method import Weikl
 from fleetshift.runtime.arrays import Floats
 from fleetshift.runtime.errors import InputError
@@ -48,6 +49,10 @@ class Experiment:
                 "No car is in service at the end of the history. Give today's cars with --fleet."
             )
         return cls(world, city, estimate, settings)
+
+    @cached_property
+    def sites(self) -> Sites:
+        return Sites(self.city)
 
     @cached_property
     def methods(self) -> dict[PolicyName, Method]:
@@ -105,4 +110,4 @@ def _policy(experiment: Experiment, replication: Replication) -> Policy | None:
     if replication.policy == "nothing" or not replication.workers:
         return None
     settings = experiment.settings.changed(crew={"workers": replication.workers})
-    return NightlyPlan(experiment.city, experiment.methods[replication.policy], settings, experiment.routed)
+    return NightlyPlan(experiment.sites, experiment.methods[replication.policy], settings, experiment.routed)

@@ -8,6 +8,7 @@ import pytest
 
 from fleetshift.relocation.crew import schedule
 from fleetshift.relocation.rule_of_thumb import rule_of_thumb
+from fleetshift.relocation.sites import Sites
 from fleetshift.sweeps.policies import NightlyPlan
 from fleetshift.synthetic.recipe import Recipe
 from tests.planning import plan_for
@@ -45,7 +46,7 @@ def earned(night):
 @pytest.mark.xfail(strict=True, reason="Here weikl earns about as much as a plan that is told the truth")
 def test_it_earns_more_than_the_baselines(night, plan, earned):
     baselines = (
-        NightlyPlan(night.city, rule_of_thumb, SETTINGS, routed=True),
+        NightlyPlan(Sites(night.city), rule_of_thumb, SETTINGS, routed=True),
         following(plan_for(night.city, WEIKL.changed(crew=CREW))),
     )
     assert 0 < 1.15 * max(earned(policy)[1] for policy in baselines) < earned(following(plan))[1]

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
-import pandas as pd
 
 from fleetshift.domain.tasks import Urgency
 from fleetshift.relocation.backups import choose_backups
@@ -16,6 +15,7 @@ from fleetshift.relocation.proposal import Appraisal, Proposal
 from fleetshift.relocation.shift import Shift
 from fleetshift.runtime.arrays import Rows
 from fleetshift.runtime.child import ChildCrashed, ChildOverran, run_in_child
+from fleetshift.runtime.columns import Columns
 from fleetshift.runtime.progress import Progress
 
 SEARCH_SECONDS = 600
@@ -24,7 +24,7 @@ SMALLEST_GAIN = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    candidates: pd.DataFrame
+    candidates: Columns
     """`priced`. The rows of `routes` refer to it."""
     load: Workload
     routes: Routes
@@ -51,9 +51,9 @@ def schedule(shift: Shift, proposal: Proposal, progress: Progress) -> Schedule:
     A replan has no search, which would shuffle the crew's tasks. It starts afresh only to fit required moves.
     """
     offered = proposal.candidates.assign(urgency=Urgency.OPTIONAL) if shift.replanned else proposal.candidates
-    tasks = priced(pd.concat([shift.required, offered], ignore_index=True), shift)
-    in_range = tasks["distance_km"].to_numpy() <= shift.cars["range_km"].to_numpy()[tasks["car"]] + 1e-3
-    tasks = tasks[in_range & ((worth(tasks) > 0) | (tasks["urgency"] > 0))].reset_index(drop=True)
+    tasks = priced(shift.required.then(offered), shift)
+    in_range = tasks["distance_km"] <= shift.cars["range_km"][tasks["car"]] + 1e-3
+    tasks = tasks.rows(in_range & ((worth(tasks) > 0) | (tasks["urgency"] > 0)))
     load = workload(tasks, shift)
     settle = _Settling(shift, tasks, load, proposal)
     if shift.replanned:
@@ -74,7 +74,7 @@ def schedule(shift: Shift, proposal: Proposal, progress: Progress) -> Schedule:
 
 def _as_issued(shift: Shift, load: Workload) -> Routes:
     """What still fits and pays of the workers' routes, and other tasks in the time that is left."""
-    issued = _suggested([shift.required["car"].iloc[rows].tolist() for rows in shift.issued_routes], load)
+    issued = _suggested([shift.required["car"][rows].tolist() for rows in shift.issued_routes], load)
     routes = [_paying(worker, route, load) for worker, route in enumerate(issued)]
     return inserted(load, routes, range(len(load.car)))
 
@@ -98,7 +98,7 @@ class _Settling:
     """Values routes as a whole, and takes tasks out until all that remain are sound."""
 
     shift: Shift
-    tasks: pd.DataFrame
+    tasks: Columns
     load: Workload
     proposal: Proposal
 
@@ -111,7 +111,7 @@ class _Settling:
             backups = choose_backups(self.shift, timed, self.proposal.staying)
             appraisal = self.proposal.appraise(timed.assign(backup=backups))
             revalued = self.load.worth.copy()
-            revalued[rows] += appraisal.extra_revenue - self.tasks["extra_revenue"].to_numpy()[rows]
+            revalued[rows] += appraisal.extra_revenue - self.tasks["extra_revenue"][rows]
             load = replace(self.load, worth=revalued)
             barred = self._against_the_rules(rows, load)
             kept = [
@@ -122,20 +122,22 @@ class _Settling:
                 return Schedule(self.tasks, load, routes, appraisal, backups, too_little)
             routes = kept
 
-    def _timed(self, routes: Routes) -> pd.DataFrame:
+    def _timed(self, routes: Routes) -> Columns:
         load, finished = self.load, [np.zeros(0)]
         for worker, route in enumerate(routes):
-            waited = (self.shift.workers["free_at"].iloc[worker] - self.shift.at).total_seconds() / 60
+            waited = self.shift.workers["busy"][worker]
             finished.append(
                 waited + np.cumsum(load.reaching(worker, route) + load.work[route]) / TICKS_PER_MINUTE
             )
         rows, ends = list(chain(*routes)), np.concatenate(finished)
-        return self.tasks.iloc[rows].assign(reached=ends - load.work[rows] / TICKS_PER_MINUTE, finished=ends)
+        return self.tasks.rows(rows).assign(reached=ends - load.work[rows] / TICKS_PER_MINUTE, finished=ends)
 
     def _against_the_rules(self, rows: list[int], load: Workload) -> set[int]:
         """The least valuable of the tasks that together exceed some capacity."""
+        if not self.shift.capacity.limits_moves and not len(self.shift.chargers):
+            return set()
         capacity, claims, barred = self.shift.capacity.copy(), self.shift.claims(self.tasks), set()
-        claimed = (load.urgency == Urgency.REQUIRED) | (self.tasks["worker"].to_numpy() > 0)
+        claimed = (load.urgency == Urgency.REQUIRED) | (self.tasks["worker"] > 0)
         optional = (row for row in rows if not claimed[row])
         for row in sorted(optional, key=load.prizes.__getitem__)[::-1]:
             if capacity.allows(claims[row]):

@@ -2,16 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from fleetshift.domain.costs import day_tickets, task_cost, wages
 from fleetshift.domain.tasks import RECHARGE, REFUEL, RELOCATE, UNPLUG, Urgency
-from fleetshift.geography.distance import straight_km
+from fleetshift.geography.distance import straight_km_matrix
 from fleetshift.relocation.shift import Shift
 from fleetshift.runtime.arrays import Floats, Rows
+from fleetshift.runtime.columns import Columns
 from fleetshift.settings.operations import Service
 
 Routes = list[list[int]]
@@ -64,7 +65,7 @@ class Workload:
         earned = sum(self.earnings(*each).sum() - self.day_ticket for each in enumerate(routes) if each[1])
         return int((urgency == Urgency.REQUIRED).sum()), int((urgency == Urgency.WANTED).sum()), float(earned)
 
-    @property
+    @cached_property
     def prizes(self) -> Floats:
         """`worth`, with a bonus that puts urgent tasks ahead of any others."""
         detour = self.wage_per_tick * self.reach.max(initial=0) * 2 + self.day_ticket
@@ -72,10 +73,10 @@ class Workload:
         return np.asarray(self.worth + wanted * np.array([0, 1, 10])[self.urgency])
 
 
-def priced(tasks: pd.DataFrame, shift: Shift) -> pd.DataFrame:
+def priced(tasks: Columns, shift: Shift) -> Columns:
     """Candidates with from_lat, from_lon, distance_km, work_ticks, work_cost, service_value, change_cost."""
     settings = shift.settings
-    lat, lon = (shift.cars[axis].to_numpy()[tasks["car"]] for axis in ("lat", "lon"))
+    lat, lon = (shift.cars[axis][tasks["car"]] for axis in ("lat", "lon"))
     km, driving = shift.city.travel.legs(lat, lon, tasks["to_lat"], tasks["to_lon"])
     minutes, value = servicing(tasks["task"].tolist(), settings.service)
     work, km = ticks(driving + settings.crew.handling_minutes + minutes), km.round(3)
@@ -99,10 +100,10 @@ def servicing(names: Sequence[str], service: Service) -> tuple[Floats, Floats]:
     )
 
 
-def worth(tasks: pd.DataFrame) -> Floats:
+def worth(tasks: Columns) -> Floats:
     """See `Workload.worth`. The tasks are `priced`."""
     extra, service, change, cost = (
-        tasks[name].to_numpy() for name in ("extra_revenue", "service_value", "change_cost", "work_cost")
+        tasks[name] for name in ("extra_revenue", "service_value", "change_cost", "work_cost")
     )
     return np.asarray(extra + service + change - cost)
 
@@ -111,18 +112,18 @@ def wage_per_tick(shift: Shift) -> float:
     return wages(shift.settings.costs, 1 / TICKS_PER_MINUTE)
 
 
-def workload(tasks: pd.DataFrame, shift: Shift) -> Workload:
+def workload(tasks: Columns, shift: Shift) -> Workload:
     """From `priced` candidates."""
-    to_lat, to_lon = (tasks[name].to_numpy() for name in ("to_lat", "to_lon"))
+    to_lat, to_lon = (tasks[name] for name in ("to_lat", "to_lon"))
     return Workload(
-        car=tasks["car"].to_numpy(),
-        urgency=tasks["urgency"].to_numpy(),
-        is_service=tasks["task"].to_numpy() != RELOCATE,
-        work=tasks["work_ticks"].to_numpy(),
-        reach=reach_ticks(to_lat, to_lon, tasks["car"].to_numpy(), shift),
+        car=tasks["car"],
+        urgency=tasks["urgency"],
+        is_service=tasks["task"] != RELOCATE,
+        work=tasks["work_ticks"],
+        reach=reach_ticks(to_lat, to_lon, tasks["car"], shift),
         worth=worth(tasks),
         shifts=shift_ticks(shift),
-        least=ticks((shift.workers["number"].to_numpy() == 0) * shift.settings.crew.least_minutes),
+        least=ticks((shift.workers["number"] == 0) * shift.settings.crew.least_minutes),
         wage_per_tick=wage_per_tick(shift),
         day_ticket=day_tickets(shift.settings.costs, 1),
     )
@@ -130,13 +131,14 @@ def workload(tasks: pd.DataFrame, shift: Shift) -> Workload:
 
 def reach_ticks(end_lat: Floats, end_lon: Floats, cars: Rows, shift: Shift) -> NDArray[np.int64]:
     """See `Workload.reach`. A worker who is bound for a car cannot begin with another."""
-    car_lat, car_lon = (shift.cars[axis].to_numpy()[cars] for axis in ("lat", "lon"))
+    car_lat, car_lon = (shift.cars[axis][cars] for axis in ("lat", "lon"))
     lat, lon = np.append(end_lat, shift.workers["lat"]), np.append(end_lon, shift.workers["lon"])
-    km = np.nan_to_num(straight_km(lat[:, None], lon[:, None], car_lat, car_lon))
-    reach = ticks(km / shift.settings.crew.between_cars_kmh * 60)
+    km = straight_km_matrix(lat, lon, car_lat, car_lon)
+    km[np.isnan(lat)] = 0
+    reach = ticks(km * (60 / shift.settings.crew.between_cars_kmh))
     for worker, route in enumerate(shift.issued_routes):
-        first = shift.required["car"].to_numpy()[route[:1]]
-        if shift.workers["bound_for"].iat[worker] in shift.cars["vehicle_id"].to_numpy()[first]:
+        first = shift.required["car"][route[:1]]
+        if route and shift.workers["bound_for"][worker] in shift.cars["vehicle_id"][first]:
             reach[len(end_lat) + worker, cars != first] = shift_ticks(shift)[worker] + 1
     return reach
 

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from fleetshift.domain.tasks import Urgency
 from fleetshift.forecasting.gain import gain_from
 from fleetshift.relocation.marginal.valuation import Valuation
 from fleetshift.relocation.proposal import Appraisal
 from fleetshift.runtime.arrays import Floats
+from fleetshift.runtime.columns import Columns
 
 MOSTLY_THE_SAME = 0.85
 """Tasks that keep this share of the value of some that were simulated need no simulation of their own."""
@@ -22,21 +22,19 @@ class Appraiser:
     _simulated: tuple[float, Floats] | None = None
     """The tasks' own sum in the last simulation, and how far above it the gain and its range lay."""
 
-    def alone(self, tasks: pd.DataFrame) -> Floats:
+    def alone(self, tasks: Columns) -> Floats:
         """The extra revenue of each task if it were the only one."""
-        valuation, cars = self.valuation, tasks["car"].to_numpy()
-        origins = valuation.shift.cars["cell"].to_numpy()[cars]
-        return np.asarray(
-            valuation.weights[cars] * valuation.margins.change(origins, tasks["to_cell"].to_numpy())
-        )
+        valuation, cars = self.valuation, tasks["car"]
+        origins = valuation.shift.cars["cell"][cars]
+        return np.asarray(valuation.weights[cars] * valuation.margins.change(origins, tasks["to_cell"]))
 
-    def __call__(self, tasks: pd.DataFrame) -> Appraisal:
+    def __call__(self, tasks: Columns) -> Appraisal:
         """A candidate's value is what it adds to the others, as the search reckoned, by the chance that its
         car or its backup is there on arrival. The values are scaled to sum to the gain in fresh futures, with
         each task at its real time. The quick form does without these.
         """
-        required, alone = tasks["urgency"].to_numpy() == Urgency.REQUIRED, self.alone(tasks)
-        revenue = (np.where(required, alone, tasks["extra_revenue"].to_numpy()) + alone) / 2
+        required, alone = tasks["urgency"] == Urgency.REQUIRED, self.alone(tasks)
+        revenue = (np.where(required, alone, tasks["extra_revenue"]) + alone) / 2
         valuation = self.valuation
         reckoned = np.maximum(valuation.weights[tasks["car"]], 1e-9)
         revenue *= valuation.staying.either(tasks, valuation.appeal) / reckoned
@@ -51,10 +49,10 @@ class Appraiser:
         total = float(revenue.sum())
         return Appraisal(revenue + correction * np.abs(revenue) / size, total + low, total + high)
 
-    def _gain(self, tasks: pd.DataFrame) -> Floats:
+    def _gain(self, tasks: Columns) -> Floats:
         valuation = self.valuation
         x, y = valuation.world.plane.xy(tasks["to_lat"], tasks["to_lon"])
-        moves = valuation.moves(tasks["car"].to_numpy(), x, y, tasks["reached"], tasks["finished"])
+        moves = valuation.moves(tasks["car"], x, y, tasks["reached"], tasks["finished"])
         moves["backup"] = tasks["backup"]
         gain = gain_from(
             valuation.world,

@@ -18,24 +18,26 @@ SPARE_SHARE = 0.3
 def choose_tours(shift: Shift, options: Options, valuation: Valuation, progress: Progress) -> Tours:
     """The crew's tours and, in the full form of a first plan, some spare ones after them."""
     workers, margins = len(shift.workers), valuation.margins
-    empty = Tours(shift, options, margins, valuation.weights)
+    tours = Tours(shift, options, margins)
     if not options.work.size or not workers:
-        return empty
-    rate = empty.best_rate()
+        return tours
+    rate = tours.best_rate()
 
-    def drafted(margins: Margins, premium: float) -> Tours:
-        tours = empty.under(margins.copy())
+    def drafted(margins: Margins, share: float) -> Tours:
+        progress.check()
+        tours = Tours(shift, options, margins)
         tours.keep(shift.issued_routes)
-        tours.fill(workers, premium, progress)
+        tours.fill(workers, share * rate)
         tours.revise()
         return tours
 
-    tours = drafted(margins, PREMIUM_SHARES[0] * rate)
-    if not shift.routed or not tours.revenue:
+    tours = drafted(margins, PREMIUM_SHARES[0])
+    cars, stops, _ = tours.moves()
+    if not shift.routed or not len(cars):
         return tours
-    margins = valuation.margins_towards(*tours.moves())
+    margins = valuation.margins_towards(options.car[cars], options.destination[stops])
     if shift.replanned:
-        return drafted(margins, PREMIUM_SHARES[0] * rate)
-    tours = max((drafted(margins, share * rate) for share in PREMIUM_SHARES), key=Tours.profit)
-    tours.fill(workers + ceil(SPARE_SHARE * workers), 0, progress)
+        return drafted(margins, PREMIUM_SHARES[0])
+    tours = max((drafted(margins, share) for share in PREMIUM_SHARES), key=lambda each: each.profit(margins))
+    tours.fill(workers + ceil(SPARE_SHARE * workers), 0)
     return tours

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from fleetshift.customers.model import Demand
-from fleetshift.domain.tasks import Candidate, candidates
+from fleetshift.domain.tasks import candidates
 from fleetshift.relocation.marginal.appraisal import Appraiser
 from fleetshift.relocation.marginal.choice import choose_tours
 from fleetshift.relocation.marginal.options import Options
@@ -14,6 +14,7 @@ from fleetshift.relocation.marginal.valuation import Valuation
 from fleetshift.relocation.proposal import Proposal
 from fleetshift.relocation.service import TaskMaker, by_priority
 from fleetshift.relocation.shift import Shift
+from fleetshift.runtime.columns import Columns
 from fleetshift.runtime.progress import Progress
 
 
@@ -31,19 +32,15 @@ class Marginal:
 def _propose(shift: Shift, valuation: Valuation, progress: Progress) -> Proposal:
     appraiser = Appraiser(valuation)
     maker = TaskMaker(shift)
-    needy = by_priority(shift.cars[shift.cars["need"] != ""]).index
+    needy = [car for car in by_priority(shift.cars).tolist() if shift.cars["need"][car]]
     service = candidates(task for car in needy if (task := maker.service(car)))
-    service["extra_revenue"] = appraiser.alone(service)
-    settled = pd.concat([shift.required, service], ignore_index=True)
+    service = service.assign(extra_revenue=appraiser.alone(service))
+    settled = shift.required.then(service)
     options = Options.of(shift, settled, valuation)
     tours = choose_tours(shift, options, valuation, progress)
 
-    relocations = _relocations(shift, valuation, options, tours, len(settled), maker)
-    table = pd.concat([relocations, service], ignore_index=True)
-    routes = [
-        [int(options.car[move.car]) for move in tours.tours.get(worker, [])] for worker in shift.workers.index
-    ]
-    notes = [_why_no_move(shift, valuation)] if relocations.empty and shift.worker_hours else []
+    relocations, routes = _relocations(shift, valuation, options, tours, len(settled), maker), tours.routes()
+    notes = [_why_no_move(shift, valuation)] if not len(relocations) and shift.worker_hours else []
     hours = shift.settings.planning.value_hours
     basis = (
         f"Extra revenue is an estimate of what the whole fleet gains in the {hours} hours from the start of "
@@ -51,7 +48,7 @@ def _propose(shift: Shift, valuation: Valuation, progress: Progress) -> Proposal
         "shifts; a single one varies more."
     )
     return Proposal(
-        table,
+        relocations.then(service),
         appraiser,
         basis,
         tuple(notes),
@@ -62,17 +59,16 @@ def _propose(shift: Shift, valuation: Valuation, progress: Progress) -> Proposal
 
 def _relocations(
     shift: Shift, valuation: Valuation, options: Options, tours: Tours, first_cell_stop: int, maker: TaskMaker
-) -> pd.DataFrame:
+) -> Columns:
     target_end = shift.target_start + pd.Timedelta(hours=shift.target.hours)
-    hours = shift.settings.planning.value_hours
+    hours, by_target = shift.settings.planning.value_hours, f"by {target_end:%H:%M}"
     soon, overall = valuation.missed((target_end - shift.at) / pd.Timedelta(hours=1)), valuation.missed(hours)
-    tasks: list[Candidate] = []
-    for move, revenue in tours.revenue.items():
-        if move.stop >= first_cell_stop:
-            cell = int(options.destination[move.stop])
-            why = _why_here({f"by {target_end:%H:%M}": soon[cell], f"within {hours} h": overall[cell]})
-            if task := maker.relocation(int(options.car[move.car]), cell, why):
-                tasks.append(task._replace(extra_revenue=revenue))
+    tasks = []
+    for row, stop, revenue in zip(*tours.moves(), strict=True):
+        if stop >= first_cell_stop:
+            cell = int(options.destination[stop])
+            why = _why_here({by_target: soon[cell], f"within {hours} h": overall[cell]})
+            tasks.append(maker.to_spot(int(options.car[row]), cell, why)._replace(extra_revenue=revenue))
     return candidates(tasks)
 
 
@@ -87,10 +83,10 @@ def _why_here(missed_by_time: dict[str, float]) -> str:
 
 def _why_no_move(shift: Shift, valuation: Valuation) -> str:
     margins, currency = valuation.margins, shift.settings.prices.currency
-    origins = shift.cars["cell"].to_numpy()[shift.cars["movable"].to_numpy()]
+    origins = shift.cars["cell"][shift.cars["movable"]]
     if not len(origins) or not shift.open_cells.any():
         return "No car may be moved, or every zone is closed to drop-offs."
-    best = margins.level * max(margins.gain[shift.open_cells].max() - margins.loss[origins].min(), 0)
+    best = max(margins.gain[shift.open_cells].max() - margins.loss[origins].min(), 0)
     if best < 1:
         return "No move pays: the cars already stand where customers will want them."
     return (

@@ -4,14 +4,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array
 
 from fleetshift.customers.model import Demand
-from fleetshift.domain.fleet import CAR_COLUMNS, PARKED
+from fleetshift.domain.fleet import PARKED
 from fleetshift.forecasting.futures import affordable
-from fleetshift.forecasting.substitution import substitution
+from fleetshift.forecasting.substitution import Substitutes, substitution
 from fleetshift.forecasting.worth import STEP_MINUTES, Worth, worth
 from fleetshift.relocation.marginal.margins import Margins
 from fleetshift.relocation.shift import Shift
@@ -37,9 +35,9 @@ class Valuation:
     @classmethod
     def of(cls, shift: Shift, demand: Demand, progress: Progress) -> "Valuation":
         """Service is valued apart from revenue, so no tank runs empty in these futures."""
-        others = shift.fleet.cars[shift.fleet.cars["state"] != PARKED]
-        cars = pd.concat([shift.cars[CAR_COLUMNS], others], ignore_index=True).assign(level=np.nan)
-        fleet = replace(shift.fleet, cars=cars)
+        cars = shift.fleet.cars
+        rows = np.append(shift.cars["row"], np.flatnonzero(cars["state"] != PARKED))
+        fleet = replace(shift.fleet, cars=cars.iloc[rows].reset_index(drop=True).assign(level=np.nan))
         return cls(shift, build_world(shift.city, fleet, demand, shift.settings, unseen=True), progress)
 
     @property
@@ -59,13 +57,13 @@ class Valuation:
     @cached_property
     def step(self) -> int:
         workers = self.shift.workers
-        if workers.empty:
+        if not len(workers):
             return 0
-        middles = (workers["free_at"] - self.shift.at) / pd.Timedelta(hours=1) + workers["minutes"] / 120
+        middles = workers["busy"] / 60 + workers["minutes"] / 120
         return self.baseline.step_at(min(float(middles.mean()), self.hours / 2))
 
     @cached_property
-    def substitution(self) -> csr_array:
+    def substitution(self) -> Substitutes:
         return substitution(self.world)
 
     @cached_property
@@ -95,7 +93,7 @@ class Valuation:
         moved = self._worth(self.moves(cars, spots["x"], spots["y"], minute, minute))
         after, origins = (
             Margins.of(moved, self.step, self.substitution),
-            self.shift.cars["cell"].to_numpy()[cars],
+            self.shift.cars["cell"][cars],
         )
         return self.margins.towards(after, origins, cells, self.weights[cars])
 
@@ -114,9 +112,7 @@ class Valuation:
     def missed(self, until_hours: float) -> Floats:
         """Without moves, the customers around each cell who find no car, from `step` on."""
         missed = self.baseline.missed[self.step : self.baseline.step_at(until_hours)].sum(axis=0)
-        reach = self.substitution.copy()
-        reach.data **= 2
-        return np.asarray(reach @ missed)
+        return self.substitution._replace(shares=self.substitution.shares**2).around(missed)
 
     def _worth(self, tasks: Records | None) -> Worth:
         if not self.shift.routed:

@@ -4,31 +4,33 @@ from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
-import pandas as pd
 
 from fleetshift.domain.tasks import RECHARGE, Candidate
 from fleetshift.history.categories import COLD, HOT
 from fleetshift.relocation.service import TaskMaker, by_priority
 from fleetshift.relocation.shift import Shift
+from fleetshift.runtime.arrays import Rows
+from fleetshift.runtime.columns import Columns
 
 
 class Dispatch:
     """Chooses each car once. `cells` has the rank and category of each of the city's cells."""
 
-    def __init__(self, shift: Shift, cells: pd.DataFrame) -> None:
+    def __init__(self, shift: Shift, cells: Columns) -> None:
         self._shift = shift
         self._maker = TaskMaker(shift)
-        self._names = shift.city.zones["zone"].to_numpy()
-        self._need = shift.cars["need"].to_numpy()
-        self._category = cells["category"].to_numpy()[shift.cars["cell"]]
-        self._movable = shift.cars["movable"].to_numpy()
-        self._by_priority = by_priority(shift.cars).index.to_numpy()
-        self._zone = shift.cars["zone"].to_numpy()
+        self._names = shift.city.zones["zone"].tolist()
+        self._need = shift.cars["need"]
+        self._category = cells["category"][shift.cars["cell"]]
+        self._movable = shift.cars["movable"]
+        self._by_priority = by_priority(shift.cars)
+        self._zone = shift.cars["zone"]
         self._chosen = np.zeros(len(shift.cars), dtype=bool)
 
-        self._best_first = np.argsort(cells["rank"].fillna(np.inf).to_numpy(), kind="stable")
-        self._parked, self._zone_of_cell = (shift.city.cells[name].to_numpy() for name in ("parked", "zone"))
-        self._hot = cells["category"].to_numpy() == HOT
+        self._best_first = np.argsort(cells["rank"], kind="stable")
+        self._parked, self._zone_of_cell = (shift.sites.cells[name] for name in ("parked", "zone"))
+        self._in_zone: dict[int, Rows] = {}
+        self._hot = cells["category"] == HOT
         self._cars_in_cell = np.bincount(shift.cars["cell"], minlength=len(cells))
         np.add.at(self._cars_in_cell, shift.required["to_cell"], 1)
         self._extra_cars = np.zeros(len(cells), dtype=int)
@@ -52,11 +54,11 @@ class Dispatch:
         trips = (self._maker.service(int(car), zone) for car in cars[self._need[cars] != ""])
         return _first(count, (self._choose(trip) for trip in trips if trip))
 
-    def _waiting(self, zone: int) -> np.typing.NDArray[np.int64]:
+    def _waiting(self, zone: int) -> Rows:
         cars = self._by_priority
         return np.asarray(cars[(self._zone[cars] == zone) & ~self._chosen[cars]])
 
-    def _relocate(self, cars: np.typing.NDArray[np.int64], zone: int, why: str) -> Iterator[Candidate]:
+    def _relocate(self, cars: Rows, zone: int, why: str) -> Iterator[Candidate]:
         for car in cars[self._movable[cars]].tolist():
             if self._need[car] == RECHARGE:
                 move = self._maker.recharge(car, zone, why if zone != self._zone[car] else "")
@@ -68,9 +70,10 @@ class Dispatch:
 
     def _next_hot_cell(self, zone: int) -> int | None:
         """Fill the hot hexagons to the limit, best first; then give each one more, again from the best."""
-        cells = self._best_first
-        cells = cells[self._maker.open_cells()[cells] & (self._zone_of_cell[cells] == zone)]
-        cells = cells[self._parked[cells]] if self._parked[self._zone_of_cell == zone].any() else cells
+        if zone not in self._in_zone:
+            cells = self._best_first[self._zone_of_cell[self._best_first] == zone]
+            self._in_zone[zone] = cells[self._parked[cells]] if self._parked[cells].any() else cells
+        cells = self._in_zone[zone][self._maker.open_cells()[self._in_zone[zone]]]
         cells = cells[self._hot[cells]] if self._hot[cells].any() else cells[:1]
         if not len(cells):
             return None
@@ -79,7 +82,7 @@ class Dispatch:
 
     def _choose(self, task: Candidate) -> Candidate:
         self._chosen[task.car] = True
-        self._cars_in_cell[self._shift.cars["cell"].iat[task.car]] -= 1
+        self._cars_in_cell[self._shift.cars["cell"][task.car]] -= 1
         limit = self._shift.settings.planning.max_cars_per_cell
         self._extra_cars[task.to_cell] += self._cars_in_cell[task.to_cell] >= limit
         self._cars_in_cell[task.to_cell] += 1

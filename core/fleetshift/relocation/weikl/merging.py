@@ -11,13 +11,13 @@ def merge(tasks: list[Candidate], shift: Shift) -> list[Candidate]:
 
     A car bound for a charger cannot drive on, and a car that needs service cannot stay.
     """
-    maker, origin, near = TaskMaker(shift), shift.cars["cell"].to_numpy(), shift.city.neighbourhoods
+    maker, origin, near = TaskMaker(shift), shift.cars["cell"].tolist(), shift.city.neighbourhoods
     remaining = dict(enumerate(tasks))
     for position in range(len(tasks)):
         first = remaining.get(position)
-        if first is None or RECHARGE in first.task or not shift.cars["movable"].iat[first.car]:
+        if first is None or RECHARGE in first.task or not shift.cars["movable"][first.car]:
             continue
-        beside = set(near.indices[near.indptr[first.to_cell] : near.indptr[first.to_cell + 1]])
+        beside = set(near.indices[near.indptr[first.to_cell] : near.indptr[first.to_cell + 1]].tolist())
         for other, second in remaining.items():
             if other == position or second.task != RELOCATE or origin[second.car] not in beside:
                 continue

@@ -19,6 +19,7 @@ from fleetshift.relocation.weikl.merging import merge
 from fleetshift.relocation.weikl.targets import target_stock
 from fleetshift.relocation.weikl.transport import Moves, TransportProblem, solve_transport
 from fleetshift.runtime.arrays import Floats
+from fleetshift.runtime.columns import Columns
 from fleetshift.runtime.progress import Progress
 
 BASIS = (
@@ -46,7 +47,10 @@ class Weikl:
 def _propose(shift: Shift, statistics: PeriodStatistics, staying: Staying, progress: Progress) -> Proposal:
     problem = transport_problem(shift, statistics.zones)
     moves = solve_transport(problem, progress)
-    dispatch, planning = Dispatch(shift, statistics.cells), shift.settings.planning
+    dispatch, planning = (
+        Dispatch(shift, Columns.of(statistics.cells, "rank", "category")),
+        shift.settings.planning,
+    )
 
     tasks: list[Candidate] = []
     for origin, destination in sorted(np.argwhere(moves).tolist(), key=lambda arc: -problem.profit[*arc]):
@@ -62,7 +66,7 @@ def _propose(shift: Shift, statistics: PeriodStatistics, staying: Staying, progr
             tasks += step(zone, per_visit * visits[zone])
 
     table, appraise = candidates(merge(tasks, shift)), partial(_appraise, shift, statistics, staying)
-    table["extra_revenue"] = appraise(table.assign(reached=0, backup=NO_CAR)).extra_revenue
+    table = table.assign(extra_revenue=appraise(table.assign(reached=0, backup=NO_CAR)).extra_revenue)
     notes = [*_transport_notes(problem, moves, lacking_a_car), *_history_notes(shift, statistics)]
     return Proposal(table, appraise, BASIS, tuple(notes), staying=staying)
 
@@ -78,8 +82,8 @@ def transport_problem(shift: Shift, zones: pd.DataFrame) -> TransportProblem:
     return TransportProblem(
         profit=sales - sales[:, None] - task_cost(costs, km, 60 * hours),
         deviation=deviation,
-        can_give=np.bincount(shift.cars.loc[shift.cars["movable"], "zone"], minlength=len(zones)),
-        may_take=np.isin(zones.index, shift.city.cells.loc[shift.open_cells, "zone"]),
+        can_give=np.bincount(shift.cars["zone"][shift.cars["movable"]], minlength=len(zones)),
+        may_take=np.bincount(shift.sites.cells["zone"][shift.open_cells], minlength=len(zones)) > 0,
         most_moves=int(shift.worker_hours / _usual_hours(hours, deviation)),
         min_share=shift.settings.planning.min_shortage_share,
     )
@@ -93,13 +97,13 @@ def _usual_hours(hours: Floats, deviation: Moves) -> float:
     return max(float(np.average(nearest, weights=np.maximum(-deviation, 0))), 1 / 60)
 
 
-def _appraise(shift: Shift, statistics: PeriodStatistics, staying: Staying, tasks: pd.DataFrame) -> Appraisal:
+def _appraise(shift: Shift, statistics: PeriodStatistics, staying: Staying, tasks: Columns) -> Appraisal:
     """Eq. 9 and 10 per hexagon, times the chance of finding a car.
 
     The range covers only the sampling error of the averages.
     """
-    relocated = tasks["task"].str.contains(RELOCATE).to_numpy(float) * staying.either(tasks)
-    origin, destination = shift.cars["cell"].to_numpy()[tasks["car"]], tasks["to_cell"].to_numpy()
+    relocated = np.array([RELOCATE in task for task in tasks["task"]]) * staying.either(tasks)
+    origin, destination = shift.cars["cell"][tasks["car"]], tasks["to_cell"]
     sales = statistics.cells["sales"].to_numpy()
     gains = (sales[destination] - sales[origin]) * relocated
     change = np.bincount(destination, relocated, len(sales)) - np.bincount(origin, relocated, len(sales))
