@@ -60,6 +60,8 @@ class Files:
     searches: FilePath | None = None
     weather: FilePath | None = None
     previous: FilePath | None = None
+    districts: FilePath | None = None
+    osm: FilePath | None = None
 
 
 AnyFiles = Files | FilePath | Sequence[FilePath]

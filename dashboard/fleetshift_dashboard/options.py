@@ -11,6 +11,8 @@ CONTROLS = {
     "searches": "App opens or searches",
     "weather": "Weather",
     "previous": "Earlier plan",
+    "districts": "Districts",
+    "osm": "OpenStreetMap extract",
     "column": "Columns",
     "unit": "Units",
     "timezone": "Time zone",

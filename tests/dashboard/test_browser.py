@@ -96,7 +96,7 @@ def test_a_workspace_that_1_0_saved_opens_whole(browser, tmp_path):
         stored = json.loads((saved / "workspace.json").read_text())
         assert read_settings(tmp_path / "shown.toml") == Settings().changed(**stored["settings"])
 
-        assert tab.go("Demand").point_at(SURPLUS_ON_WHITE).startswith("Z3:")
+        assert tab.go("Demand").point_at(SURPLUS_ON_WHITE).startswith("Z3 (")
         expect(tab.page.get_by_test_id("stSidebar")).to_contain_text("Saved in the workspace")  # Zones too.
         tab.page.context.close()
     assert tab.faults == []
@@ -140,7 +140,7 @@ def test_users_text_stays_text_in_pages_tooltips_and_messages(browser, small_ser
 def test_a_click_on_the_map_opens_that_zone(browser, small_server):
     tab = Tab(browser, small_server.url).open("demand")
     zone = tab.point_at(SURPLUS_ON_WHITE).partition(":")[0]
-    assert zone == "Z3"
+    assert zone == "Z3 (3 km east)"
     expect(tab.click_on_map().page.get_by_text("bookings an hour in Z3").first).to_be_visible()
     tab.page.context.close()
 

@@ -17,7 +17,10 @@ from fleetshift.workspace.folder import SavedElsewhere, Workspace
 from fleetshift.workspace.issued_plans import IssuedPlan
 from fleetshift.workspace.loading import load
 from fleetshift.workspace.setup import Setup
+from tests.inputs.maps import districts_of_three_zones, extract, street
+from tests.inputs.samples import as_csv, trips
 from tests.planning import plan_for
+from tests.towns import place
 from tests.workspace import small_operator
 from tests.workspace.small_operator import GHENT, LYON, zones_at
 
@@ -101,6 +104,17 @@ def test_a_workspace_has_format_2_only_while_it_holds_weather(tmp_path):
         before.with_settings(before.settings.changed(reading={"units": {"weather.rain": "mm"}})), None
     )
     assert json.loads(manifest.read_text())["format"] == 2
+
+
+@pytest.mark.parametrize(
+    ("kind", "file"),
+    [("districts", districts_of_three_zones()), ("osm", extract([street("Elm Street", (0, 0), (50, 50))]))],
+)
+def test_a_file_of_names_is_saved_in_format_2(tmp_path, kind, file):
+    bookings = as_csv(trips(place(0, 0)).assign(start_lat=place(9, 9)[0], start_lon=place(9, 9)[1]))
+    Workspace(tmp_path).save(Setup({"bookings": (bookings,), kind: (file,)}), 0)
+    assert json.loads((tmp_path / "workspace.json").read_text())["format"] == 2
+    assert Workspace(tmp_path).open()[0].read().summary()[kind] == {"districts": 3, "osm": 1}[kind]
 
 
 def test_a_kill_at_any_step_of_a_save_leaves_the_old_or_the_new_workspace(tmp_path):

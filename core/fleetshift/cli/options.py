@@ -92,6 +92,10 @@ def _given(
     streets: Annotated[Path | None, file_option("A street network: GraphML, or nodes and edges.")] = None,
     searches: Annotated[Path | None, file_option("App opens or searches, with time and position.")] = None,
     weather: Annotated[Path | None, file_option("Rain and temperature, past and forecast.")] = None,
+    districts: Annotated[Path | None, file_option("Named polygons, to call places by.")] = None,
+    osm: Annotated[
+        Path | None, file_option("An OpenStreetMap extract (.osm.pbf), for names and driving times.")
+    ] = None,
     timezone: Annotated[
         str | None, Option(help="Such as Europe/Berlin. Otherwise from the positions.")
     ] = None,
@@ -143,6 +147,8 @@ def _given(
         streets=streets,
         searches=searches,
         weather=weather,
+        districts=districts,
+        osm=osm,
     )
     return Given(files, stored.changed(reading=reading, **_stated(seed=seed)), workspace, as_json)
 

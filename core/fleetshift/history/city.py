@@ -18,6 +18,7 @@ from fleetshift.geography.cells import cell_index, list_cells, locate
 from fleetshift.geography.distance import Plane
 from fleetshift.geography.hexagons import neighbourhoods
 from fleetshift.geography.parking import Parking, ParkingRules, is_boundless
+from fleetshift.geography.places import Places
 from fleetshift.geography.streets import StreetNetwork
 from fleetshift.geography.travel import Travel
 from fleetshift.geography.zones import draw_zones, nearest_shapes
@@ -52,7 +53,7 @@ class City:
     plane: Plane
     area: shapely.MultiPolygon
     zones: gpd.GeoDataFrame
-    """zone (its name), lat and lon (its centre), geometry"""
+    """zone (its id, such as Z3), lat and lon (its centre), geometry"""
     cells: pd.DataFrame
     """The columns of `list_cells`, with zone (a row of `zones`), bookings (starts) and address."""
     rentals: pd.DataFrame
@@ -85,6 +86,20 @@ class City:
     def neighbourhoods(self) -> Any:
         """A sparse matrix over `cells` with 1 where two are the same or touch."""
         return neighbourhoods(self.cells["cell"].tolist())
+
+    @cached_property
+    def places(self) -> Places:
+        districts, osm, stations = self.inputs.districts, self.inputs.osm, self.inputs.stations
+        sources = tuple(filter(None, (districts, osm.districts if osm else None)))
+        return Places(
+            self.plane, sources, self.addresses, frozenset(() if stations is None else stations["name"])
+        )
+
+    @cached_property
+    def zone_labels(self) -> list[str]:
+        """Such as "Z3 (Laim)", for each row of `zones`."""
+        names = self.places.zone_names(self.zones)
+        return [f"{zone} ({name})" for zone, name in zip(self.zones["zone"], names, strict=True)]
 
     def locate(self, lat: ArrayLike, lon: ArrayLike) -> Rows:
         """The row in `cells` of each position, or -1 outside them."""
@@ -175,7 +190,9 @@ def build_city(
     if zones is None:
         zones = draw_zones(area, cells, settings.zones.count, travel, plane)
     spots = cells["spot_lat"].to_numpy(), cells["spot_lon"].to_numpy()
-    addresses = AddressBook(_known_addresses(inputs, rentals), plane)
+    addresses = AddressBook(
+        _known_addresses(inputs, rentals), plane, inputs.osm.streets if inputs.osm else None
+    )
     cells = cells.assign(
         zone=nearest_shapes(zones.geometry.to_numpy(), *spots), address=addresses.nearest(*spots)
     )

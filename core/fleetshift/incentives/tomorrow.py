@@ -33,6 +33,7 @@ COLUMNS = [
     "discount",
     "largest_discount",
     "for_trips_to",
+    "place",
 ]
 
 
@@ -50,7 +51,11 @@ def tomorrows_offers(
     Any car that is left in a discount area later qualifies too.
     """
     day, cars = next_day(city), fleet.parked
-    cars = cars.assign(row=city.nearest_cell(cars["lat"], cars["lon"]))
+    nearest = pd.array(city.addresses.nearest(cars["lat"], cars["lon"]), "str")
+    cars = cars.assign(
+        row=city.nearest_cell(cars["lat"], cars["lon"]),
+        address=cars["address"].where(cars["address"] != "", nearest),
+    )
     tables = []
     for rule in (rule for rule in rules if rule.day_type == day_type(day)):
         areas = _areas(city, rule.discounted)
@@ -69,6 +74,7 @@ def tomorrows_offers(
         ]
     table = pd.concat(tables, ignore_index=True).assign(discount=settings.offers.discount)
     table = table[table["offer"].map(LISTED).isin(kinds)].reset_index(drop=True)
+    table["place"] = pd.array(city.places.names(table["lat"], table["lon"]), "str")
     return table[COLUMNS].fillna({"vehicle_id": "", "for_trips_to": ""}).round({"lat": 6, "lon": 6})
 
 

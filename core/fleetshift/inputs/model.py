@@ -8,7 +8,9 @@ from shapely import MultiPolygon
 
 from fleetshift.domain.fleet import FleetState
 from fleetshift.geography.distance import area_km2
+from fleetshift.geography.districts import Districts
 from fleetshift.geography.parking import ParkingRules
+from fleetshift.geography.street_names import StreetMap
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.report import FileReport
 from fleetshift.settings import Settings
@@ -22,6 +24,14 @@ class Streets:
     """lat, lon"""
     edges: pd.DataFrame
     """source and target (row numbers of nodes), metres, seconds (NaN where unknown)"""
+
+
+@dataclass(frozen=True, eq=False)
+class CityMap:
+    """The names in an OpenStreetMap extract."""
+
+    streets: StreetMap
+    districts: Districts
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +61,10 @@ class Inputs:
     """Each table that was read, with the column taken for each field."""
     parking: ParkingRules | None = None
     """What the area's file says for any type of vehicle and any time. Internal."""
+    districts: Districts | None = None
+    """Internal."""
+    osm: CityMap | None = None
+    """Internal."""
 
     @property
     def headline(self) -> str:
@@ -79,4 +93,6 @@ class Inputs:
             **{kind: None if table is None else len(table) for kind, table in tables.items()},
             "files": [file.summary() for file in self.files],
             "notes": list(self.notes),
+            "districts": self.districts and len(self.districts.names),
+            "osm": self.osm and self.osm.streets.stretches["street"].nunique(),
         }

@@ -10,8 +10,10 @@ from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.importer import Importer
 from fleetshift.inputs.kinds.area import AreaFile, read_area
 from fleetshift.inputs.kinds.chargers import read_chargers
+from fleetshift.inputs.kinds.districts import read_districts
 from fleetshift.inputs.kinds.earlier_plan import PLAN_NEEDS, read_earlier_plan
 from fleetshift.inputs.kinds.history import check_fleet, check_history
+from fleetshift.inputs.kinds.osm import read_osm
 from fleetshift.inputs.kinds.places import in_the_city
 from fleetshift.inputs.kinds.searches import SEARCH_NEEDS, read_searches
 from fleetshift.inputs.kinds.sites import SITE_NEEDS, read_stations
@@ -24,6 +26,7 @@ from fleetshift.inputs.positions import CITY_RADIUS_KM, Position, busiest_place,
 from fleetshift.inputs.report import ReadingError
 from fleetshift.inputs.source import Source, Sources, listed
 from fleetshift.inputs.times import timezone_at
+from fleetshift.runtime.arrays import Floats
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 
@@ -40,6 +43,8 @@ def read_inputs(
     streets: Sources | None = None,
     searches: Source | None = None,
     weather: Source | None = None,
+    districts: Source | None = None,
+    osm: Source | None = None,
     previous: Source | None = None,
     settings: Settings = _DEFAULTS,
     progress: Progress | None = None,
@@ -70,6 +75,7 @@ def read_inputs(
         ),
         weather=None if weather is None else read_weather(importer, weather, history.timezone),
     )
+    inputs = _with_names(importer, inputs, city, districts, osm, settings.driving.speed_kmh)
     inputs = _with_tonight(importer, inputs, city, fleet, previous)
     if drawn is not None:
         inputs = _with_area(importer, inputs, drawn)
@@ -90,6 +96,31 @@ def read_more(
     importer.digest.update(inputs.digest.encode())
     city = inputs.bookings.centre or busiest_start(inputs.bookings.rows)
     return _with_findings(importer, _with_tonight(importer, inputs, city, fleet, previous))
+
+
+def _with_names(
+    importer: Importer,
+    inputs: Inputs,
+    city: Position,
+    districts: Source | None,
+    osm: Source | None,
+    speed_kmh: float,
+) -> Inputs:
+    """Adds the files that name places. An extract also brings a street network, unless there is one."""
+    if districts is not None:
+        inputs = replace(
+            inputs, districts=read_districts(importer, districts, _starts(inputs.bookings), city)
+        )
+    if osm is not None:
+        names, network = read_osm(
+            importer, osm, _starts(inputs.bookings), city, None if inputs.streets else speed_kmh
+        )
+        inputs = replace(inputs, osm=names, streets=inputs.streets or network)
+    return inputs
+
+
+def _starts(history: Bookings) -> tuple[Floats, Floats]:
+    return some_usable(history.rows["start_lat"].to_numpy(), history.rows["start_lon"].to_numpy())
 
 
 def _with_tonight(
@@ -138,8 +169,7 @@ def _in_its_area(
     city = busiest_start(history.rows)
     if source is None:
         return history, None, city
-    starts = some_usable(history.rows["start_lat"].to_numpy(), history.rows["start_lon"].to_numpy())
-    area = read_area(importer, source, starts, city, history.timezone)
+    area = read_area(importer, source, _starts(history), city, history.timezone)
     meant = busiest_place(area.drawing.lat, area.drawing.lon) or city
     if straight_km(*meant, *city) <= CITY_RADIUS_KM:
         return history, area, city

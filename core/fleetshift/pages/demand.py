@@ -18,6 +18,7 @@ from fleetshift.workspace.loading import Loaded
 DAY_TYPES = {"Weekdays": WEEKDAY, "Weekends": WEEKEND, "All days": None}
 BUSIEST_DESTINATIONS = 3
 MOST_FLOWS = 24
+ZONES_IN_A_HEADLINE = 3
 COMING_DAYS, EFFORT = 7, 0.2
 
 
@@ -63,10 +64,10 @@ class Places:
 
     headline: str
     zones: pd.DataFrame
-    """zone, the columns of `zone_measures`, and destinations. If the balance is known, category and stock."""
+    """zone, label, the columns of `zone_measures`, and destinations. With a balance, category and stock."""
     hexagons: pd.DataFrame
     flows: pd.DataFrame
-    """The busiest between different zones: trips, with zone, lat and lon as from_ and to_."""
+    """The busiest between different zones: trips, with zone, label, lat and lon as from_ and to_."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +128,7 @@ def _caveats(city: City) -> list[str]:
 
 
 def _places(city: City, settings: Settings, when: When) -> Places:
-    period, centres = when.period, city.zones[["zone", "lat", "lon"]]
+    period, centres = when.period, city.zones[["zone", "lat", "lon"]].assign(label=city.zone_labels)
     flows = measures.zone_flows(city, period).set_axis(["origin", "destination", "trips"], axis=1)
     flows = flows[flows["origin"] != flows["destination"]].sort_values(
         "trips", ascending=False, kind="stable"
@@ -135,8 +136,10 @@ def _places(city: City, settings: Settings, when: When) -> Places:
     flows = flows.join(centres.add_prefix("from_"), on="origin").join(
         centres.add_prefix("to_"), on="destination"
     )
-    onward = flows.groupby("origin").head(BUSIEST_DESTINATIONS).groupby("origin")["to_zone"].agg(", ".join)
-    zones = measures.zone_measures(city, period, settings).assign(zone=centres["zone"], destinations=onward)
+    onward = flows.groupby("origin").head(BUSIEST_DESTINATIONS).groupby("origin")["to_label"].agg(", ".join)
+    zones = measures.zone_measures(city, period, settings).assign(
+        zone=centres["zone"], label=centres["label"], destinations=onward
+    )
     observed = measures.observed_days(city, period) > 0
     if observed and city.bookings.knows_supply:
         zones = zones.join(categories(city, period, settings).zones[["category", "stock"]])
@@ -150,7 +153,14 @@ def _places(city: City, settings: Settings, when: When) -> Places:
 
 def _finding(zones: pd.DataFrame) -> str:
     if "category" not in zones:
-        return f"most bookings start in {zones['zone'].iloc[zones['bookings'].argmax()]}"
-    short, surplus = (", ".join(zones["zone"][zones["category"] == kind]) for kind in (SHORT, SURPLUS))
+        return f"most bookings start in {zones['label'].iloc[zones['bookings'].argmax()]}"
+    short = _foremost(zones[zones["category"] == SHORT], "bookings")
+    surplus = _foremost(zones[zones["category"] == SURPLUS], "stock")
     findings = [f"cars run short in {short}"] * bool(short) + [f"too many stand in {surplus}"] * bool(surplus)
     return ", while ".join(findings) or "no zone stands out as short of cars or in surplus"
+
+
+def _foremost(zones: pd.DataFrame, measure: str) -> str:
+    labels = zones.sort_values(measure, ascending=False, kind="stable")["label"].tolist()
+    more = len(labels) - ZONES_IN_A_HEADLINE
+    return ", ".join(labels[:ZONES_IN_A_HEADLINE]) + (f" and {more} more" if more > 0 else "")

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from fleetshift.geography.places import in_words
 from fleetshift.history.booking_day import bookings_by_day, typical_day
 from fleetshift.history.city import City
 from fleetshift.runtime.arrays import Floats
@@ -39,10 +40,21 @@ def ground(loaded: Loaded) -> Ground:
     return loaded.history.remember(Ground, make)
 
 
+def zone_labels(loaded: Loaded) -> dict[str, str]:
+    """Such as "Z3 (Laim)", by each zone's id and in their order."""
+    return dict(zip(loaded.city.zones["zone"], loaded.city.zone_labels, strict=True))
+
+
 def hexagons(city: City) -> pd.DataFrame:
-    """For each row of `city.cells`: cell, lat, lon, address and the name of its zone."""
-    names = city.zones["zone"].to_numpy()[city.cells["zone"]]
-    return city.cells[["cell", "lat", "lon", "address"]].assign(zone=names)
+    """For each row of `city.cells`: cell, lat, lon, the id of its zone, and `where` it lies, in words."""
+    cells = city.cells
+    zones, places = (
+        city.zones["zone"].to_numpy()[cells["zone"]],
+        city.places.names(cells["spot_lat"], cells["spot_lon"]),
+    )
+    return cells[["cell", "lat", "lon"]].assign(
+        zone=zones, where=list(map(in_words, cells["address"], places, zones))
+    )
 
 
 def _extent(city: City) -> Floats:

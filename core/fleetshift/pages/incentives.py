@@ -7,6 +7,7 @@ from datetime import date
 import pandas as pd
 
 from fleetshift.domain.offers import DISCOUNT_AREA, DISCOUNT_CAR, DROPOFF_BONUS
+from fleetshift.geography.places import in_words as in_words
 from fleetshift.incentives.advice import Advice, advise
 from fleetshift.incentives.best_case import best_cases
 from fleetshift.incentives.strategies import NO_OFFERS, STRATEGIES, Strategy

@@ -22,6 +22,7 @@ from fleetshift.relocation.plan import Plan
 from fleetshift.relocation.replanning.changes import in_a_sentence
 from fleetshift.relocation.replanning.replan import BEHIND
 from fleetshift.relocation.required_moves import Pin
+from fleetshift.relocation.task_table import end_text as end_text
 from fleetshift.relocation.worker_sheets import backup_text as backup_text
 from fleetshift.relocation.workers_curve import WorkersCurve, workers_curve
 from fleetshift.runtime.progress import Progress

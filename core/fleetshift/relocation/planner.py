@@ -102,7 +102,9 @@ def _to_check(fleet: FleetState) -> pd.DataFrame:
 def _reading_notes(inputs: Inputs) -> list[str]:
     """What the reader said of the snapshot and the earlier plan, such as which cars it left out."""
     names = tuple(f"{file.name}: " for file in inputs.files if file.kind in ("fleet", "previous"))
-    return [note for note in inputs.notes if note.startswith(names)] + inputs.caveats("bookings", "edges")
+    return [note for note in inputs.notes if note.startswith(names)] + inputs.caveats(
+        "bookings", "edges", "districts", "osm"
+    )
 
 
 def _minimum_notes(shift: Shift, scheduled: Schedule) -> list[str]:

@@ -122,8 +122,9 @@ def with_bound_moves(shift: Shift) -> Shift:
             break
         car, spot = np.unravel_index(np.where(mends == mends.max(), worth, -np.inf).argmax(), worth.shape)
         giver, taker = origin[car], destination[spot]
-        why = f"{names[giver]} may hold at most {shift.max_cars[giver]:.0f} cars"
-        why = f"{names[taker]} must hold at least {shift.min_cars[taker]:.0f} cars" if under[taker] else why
+        why = f"{maker.zone(giver)} may hold at most {shift.max_cars[giver]:.0f} cars"
+        if under[taker]:
+            why = f"{maker.zone(taker)} must hold at least {shift.min_cars[taker]:.0f} cars"
         worth[car] = -np.inf
         if move := maker.relocation(cars.index[int(car)], spots.index[int(spot)], why):
             moves.append(move._replace(urgency=Urgency.REQUIRED))

@@ -1,5 +1,7 @@
 """Candidates for single cars: relocating with whatever service is due, and service on its own."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,7 +9,7 @@ from fleetshift.domain.capacity import NONE, Place
 from fleetshift.domain.tasks import RECHARGE, REFUEL, SERVICES, UNPLUG, Candidate, task_name
 from fleetshift.geography.distance import straight_km
 from fleetshift.relocation.shift import Shift
-from fleetshift.runtime.arrays import Flags, Rows
+from fleetshift.runtime.arrays import Flags, Floats, Rows
 from fleetshift.runtime.columns import Columns
 
 CLEAR_OF_CHARGER_KM = 0.04
@@ -91,10 +93,36 @@ class TaskMaker:
         return self._if_room(Candidate(car, need, lat, lon, cell, self.reason(car, "")), dock)
 
     def reason(self, car: int, why: str) -> str:
-        """Such as "tank at 12%; idle 31 h; " followed by `why`."""
+        """Such as "tank at 12%; idle 31 h in Laim; " followed by `why`."""
         need, level, hours = (self._cars[name][car] for name in ("need", "level", "idle_hours"))
-        idle = f"idle {hours:.0f} h" if why and hours >= 1 else ""
+        idle = f"idle {hours:.0f} h{_in(self._car_districts[car])}" if why and hours >= 1 else ""
         return "; ".join(part for part in (need and STATES[need].format(level), idle, why) if part)
+
+    def where(self, cell: int) -> str:
+        """A destination in a reason: "at this spot in Haidhausen", or without a district "here"."""
+        district = self._spot_districts[cell]
+        return f"at this spot{_in(district)}" if district else "here"
+
+    def zone(self, row: int) -> str:
+        """A zone in a reason, such as "Z3 (Laim)"."""
+        return self._zone_labels[row]
+
+    @cached_property
+    def _zone_labels(self) -> list[str]:
+        city = self._shift.city
+        return city.zone_labels if self._shift.routed else city.zones["zone"].tolist()
+
+    @cached_property
+    def _car_districts(self) -> list[str]:
+        return self._districts(self._cars["lat"], self._cars["lon"])
+
+    @cached_property
+    def _spot_districts(self) -> list[str]:
+        return self._districts(self._cells["spot_lat"], self._cells["spot_lon"])
+
+    def _districts(self, lat: Floats, lon: Floats) -> list[str]:
+        """Nobody reads the reasons in the quick plans of a sweep."""
+        return self._shift.city.places.districts(lat, lon) if self._shift.routed else [""] * len(lat)
 
     def _if_room(self, task: Candidate, dock: int) -> Candidate | None:
         if not self._shift.capacity.limits_moves and task.charger == NONE:
@@ -109,6 +137,10 @@ class TaskMaker:
 
     def _km(self, car: int, lat: ArrayLike, lon: ArrayLike) -> np.typing.NDArray[np.float64]:
         return self._travel.legs(self._cars["lat"][car], self._cars["lon"][car], lat, lon)[0]
+
+
+def _in(district: str) -> str:
+    return f" in {district}" if district else ""
 
 
 def by_priority(cars: Columns) -> Rows:

@@ -1,11 +1,15 @@
 """A schedule written out as the rows of a plan."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from fleetshift.domain.costs import task_cost
 from fleetshift.domain.tasks import Urgency
 from fleetshift.geography.hexagons import cell_names
+from fleetshift.geography.places import in_words
 from fleetshift.relocation.crew.roster import numbered
 from fleetshift.relocation.crew.schedule import Schedule
 from fleetshift.relocation.crew.workload import TICKS_PER_MINUTE
@@ -71,8 +75,7 @@ def task_table(shift: Shift, schedule: Schedule) -> pd.DataFrame:
                 navigation_url(ends[2:], ends[:2])
                 for ends in tasks[["from_lat", "from_lon", "to_lat", "to_lon"]].to_numpy().tolist()
             ],
-            "from_place": "",
-            "to_place": "",
+            **_places(shift, tasks),
             "backup_vehicle_id": tasks["backup_vehicle_id"],
             "backup_lat": backups["lat"].to_numpy(),
             "backup_lon": backups["lon"].to_numpy(),
@@ -87,7 +90,13 @@ def unfit_table(shift: Shift, schedule: Schedule) -> pd.DataFrame:
     """The required moves that are in no route."""
     tasks = schedule.candidates.frame().drop(schedule.rows)
     tasks = tasks[tasks["urgency"] == Urgency.REQUIRED]
-    return pd.DataFrame({**_what_and_where(shift, tasks), "reason": tasks["reason"].to_numpy()})
+    reason = tasks["reason"].to_numpy()
+    return pd.DataFrame({**_what_and_where(shift, tasks), "reason": reason, **_places(shift, tasks)})
+
+
+def end_text(task: Mapping[Any, Any], end: str) -> str:
+    """The `end` "from" or "to" of a plan's row, in words. One issued by release 1.0 names no places."""
+    return in_words(task[f"{end}_address"], task.get(f"{end}_place"), task[f"{end}_zone"])
 
 
 def navigation_url(destination: list[float], origin: list[float] | None = None) -> str:
@@ -110,6 +119,14 @@ def _what_and_where(shift: Shift, tasks: pd.DataFrame) -> dict[str, object]:
         }
     own_address = shift.fleet.cars["address"].to_numpy()[shift.cars["row"][car]]
     return {**columns, "from_address": np.where(own_address != "", own_address, columns["from_address"])}
+
+
+def _places(shift: Shift, tasks: pd.DataFrame) -> dict[str, object]:
+    names = shift.city.places.names
+    return {
+        f"{end}_place": np.array(names(tasks[f"{end}_lat"], tasks[f"{end}_lon"]), dtype=object)
+        for end in ("from", "to")
+    }
 
 
 def _reasons(shift: Shift, tasks: pd.DataFrame) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from fleetshift.geography.distance import straight_km
-from fleetshift.relocation.task_table import navigation_url
+from fleetshift.relocation.task_table import end_text, navigation_url
 
 _RANDOM_ID = re.compile(r"(?i)\b[\da-f]{16}|[\da-f]{8}-[\da-f]{4}-|[\da-z_]{20}")
 """A UUID, a hash, or a token that is longer than a chassis number."""
@@ -72,8 +72,8 @@ def _stop(task: Any) -> str:
     find_backup = f'<a class="go" href="{escape(to_backup)}">Find the backup</a>'
     return (
         f'\n<li><label><input type="checkbox">{escape(title)}</label>'
-        f"<p>From {_place(task.from_address, task.from_zone, task.from_lat, task.from_lon)}</p>"
-        f"<p>To {_place(task.to_address, task.to_zone, task.to_lat, task.to_lon)}</p>"
+        f"<p>From {_end(task._asdict(), 'from')}</p>"
+        f"<p>To {_end(task._asdict(), 'to')}</p>"
         f"<p>Backup car: {escape(backup_text(task._asdict()))}{where if task.backup_vehicle_id else ''}</p>"
         f'<p class="quiet">{task.distance_km:.1f} km, {task.minutes:.0f} min · {escape(task.reason)}</p>'
         f'<a class="go" href="{escape(navigation_url([task.from_lat, task.from_lon]))}">Find the car</a>'
@@ -89,6 +89,6 @@ def _car(vehicle_id: str, address: str, lat: float, lon: float) -> str:
     return f"the car at {address or f'{lat:.5f}, {lon:.5f}'}"
 
 
-def _place(address: str, zone: str, lat: float, lon: float) -> str:
-    named = f"<b>{escape(address)}</b>, " if address else ""
-    return f'{named}{escape(zone)} <span class="quiet">({lat:.5f}, {lon:.5f})</span>'
+def _end(task: Mapping[str, Any], end: str) -> str:
+    lat, lon = task[f"{end}_lat"], task[f"{end}_lon"]
+    return f'<b>{escape(end_text(task, end))}</b> <span class="quiet">{lat:.5f}, {lon:.5f}</span>'

@@ -14,6 +14,8 @@ MAX_ARCHIVE_FILES = 50_000
 """Half a year of polls, five minutes apart."""
 MAX_ARCHIVE_DEPTH = 3
 MAX_JSON_DEPTH = 32
+MAX_EXTRACT_MIB = 512
+"""Of OpenStreetMap data. A large city has about 100."""
 MAX_HEXAGONS = 200_000
 HEXAGON_KM2 = 0.105
 

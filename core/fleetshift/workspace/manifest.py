@@ -19,7 +19,17 @@ SETTINGS_OF_FORMAT_2 = {
 Digest = Annotated[str, StringConstraints(pattern="^[0-9a-f]{64}$")]
 """The SHA-256 of a file's bytes, which is its name in the folder `files`."""
 Kind = Literal[
-    "bookings", "area", "chargers", "stations", "fleet", "streets", "searches", "weather", "previous"
+    "bookings",
+    "area",
+    "chargers",
+    "stations",
+    "fleet",
+    "streets",
+    "searches",
+    "weather",
+    "previous",
+    "districts",
+    "osm",
 ]
 
 
@@ -67,7 +77,7 @@ class Manifest(Entry):
         chosen = (*reading.get("columns", ()), *reading.get("units", ()))
         is_newer = (
             any(file.kind not in KINDS_OF_FORMAT_1 for file in self.files)
-            or any(key.startswith("weather.") for key in chosen)
+            or any(key.startswith(("weather.", "districts.")) for key in chosen)
             or any(
                 names & {*self.settings.get(section, ())} for section, names in SETTINGS_OF_FORMAT_2.items()
             )

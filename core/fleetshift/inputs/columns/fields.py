@@ -281,6 +281,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         *_place("end")[:2],
         Field("done", "Done (yes or no)", "any", "done; status"),
     ),
+    "districts": (Field("name", "District name", "any", "name", required=True),),
     "nodes": (Field("node_id", "Node", "any", "node id; node, id", required=True), *_place(also="node")),
     "edges": (
         Field("source", "From node", "any", "start node; start; start id", "id", required=True),

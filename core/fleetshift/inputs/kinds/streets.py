@@ -44,7 +44,9 @@ def read_streets(importer: Importer, sources: list[Source], city: Position, driv
     nodes = _nodes(node_columns, city)
     edges = _edges(edge_columns, nodes)
     if graph or "speed_kph" in edge_columns.table.cells:
-        edges = _at_set_speed(edge_columns, edges, driving.speed_kmh)
+        edges, caveat = at_set_speed(edges, driving.speed_kmh)
+        if caveat:
+            edge_columns.caveat(caveat)
     importer.record(node_columns)
     importer.record(edge_columns)
     return Streets(nodes.reset_index(drop=True), edges)
@@ -82,19 +84,19 @@ def _edges(columns: MappedTable, nodes: pd.DataFrame) -> pd.DataFrame:
     return edges.drop_duplicates(["source", "target"], ignore_index=True)
 
 
-def _at_set_speed(columns: MappedTable, edges: pd.DataFrame, speed_kmh: float) -> pd.DataFrame:
-    """OSMnx times its streets by their speed limits. That picks the route, but nobody drives so fast."""
+def at_set_speed(edges: pd.DataFrame, speed_kmh: float) -> tuple[pd.DataFrame, str | None]:
+    """Speed limits pick the route, but nobody drives so fast. Also returns the caveat on any change."""
     timed = edges[edges["seconds"] > 0]
     if not timed["metres"].any():
-        return edges
+        return edges, None
     free_kmh = 3.6 * timed["metres"].sum() / timed["seconds"].sum()
     if free_kmh <= speed_kmh:
-        return edges
-    columns.caveat(
+        return edges, None
+    caveat = (
         f"its times are for empty streets, at {free_kmh:.0f} km/h on average. They choose the route, and "
         f"were scaled to the {speed_kmh:g} km/h of driving.speed_kmh."
     )
-    return edges.assign(seconds=edges["seconds"] * free_kmh / speed_kmh)
+    return edges.assign(seconds=edges["seconds"] * free_kmh / speed_kmh), caveat
 
 
 def _both_ways(columns: MappedTable, edges: pd.DataFrame) -> np.ndarray:

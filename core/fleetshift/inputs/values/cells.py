@@ -14,6 +14,7 @@ Text: TypeAlias = "pd.Series[str]"
 Column: TypeAlias = "pd.Series[Any]"
 
 BLANKS = " \t\r\n\x00\x1a\xa0\u2007\u202f\u200b\u3000\ufeff"
+LONGEST_NAME = 80
 NOTHING = ["", "-", "--", "–", "\\N", "NA", "N/A", "n/a", "#N/A", "#NV", "NaT", "<NA>", "undefined"]
 NOTHING += [form for word in ("NaN", "None", "Null") for form in (word, word.lower(), word.upper())]
 NOTHING += ["#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#WERT!"]
@@ -62,6 +63,12 @@ def per_value(cells: Column, convert: Callable[[Any], Any], dtype: Any) -> Colum
 def words(cells: Column) -> Text:
     """Text as it was meant, without what spreadsheets and operating systems add."""
     return by_distinct(cells, _as_meant)
+
+
+def place_name(text: str) -> str:
+    """A name from a map as one line of visible text, short enough for a label."""
+    visible = "".join(letter if letter.isprintable() or letter == "\u200c" else " " for letter in text)
+    return " ".join(visible.split())[:LONGEST_NAME]
 
 
 def identifiers(cells: Column) -> Text:

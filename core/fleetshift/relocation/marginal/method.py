@@ -67,18 +67,18 @@ def _relocations(
     for row, stop, revenue in zip(*tours.moves(), strict=True):
         if stop >= first_cell_stop:
             cell = int(options.destination[stop])
-            why = _why_here({by_target: soon[cell], f"within {hours} h": overall[cell]})
+            why = _why_here(maker.where(cell), {by_target: soon[cell], f"within {hours} h": overall[cell]})
             tasks.append(maker.to_spot(int(options.car[row]), cell, why)._replace(extra_revenue=revenue))
     return candidates(tasks)
 
 
-def _why_here(missed_by_time: dict[str, float]) -> str:
+def _why_here(here: str, missed_by_time: dict[str, float]) -> str:
     """Names the first span of time in which a customer would be missed."""
     for when, missed in missed_by_time.items():
         if customers := round(missed):
             who = "1 customer finds" if customers == 1 else f"{customers} customers find"
-            return f"about {who} no car here {when}"
-    return "a car here is booked sooner, for trips to where cars are short"
+            return f"about {who} no car {here} {when}"
+    return f"a car {here} is booked sooner, for trips to where cars are short"
 
 
 def _why_no_move(shift: Shift, valuation: Valuation) -> str:

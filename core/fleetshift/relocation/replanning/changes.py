@@ -3,6 +3,7 @@
 import pandas as pd
 
 from fleetshift.relocation.replanning.stocktaking import BEING_DRIVEN, DONE, GONE, OPEN, UNDER_WAY, Stock
+from fleetshift.relocation.task_table import end_text
 
 KEPT, BY_BACKUP, HANDED_OVER, DROPPED, NEW = "kept", "backup instead", "handed over", "dropped", "new"
 ORDER = DONE, BEING_DRIVEN, UNDER_WAY, KEPT, GONE, BY_BACKUP, HANDED_OVER, DROPPED, NEW
@@ -33,7 +34,9 @@ def changes(stock: Stock, tasks: pd.DataFrame) -> pd.DataFrame:
         elif change == GONE:
             detail = "the car is no longer where it stood"
         rows.append((old["worker"], old["vehicle_id"], change, detail))
-    rows += [(new["worker"], car, NEW, f"to {new['to_zone']}; {new['reason']}") for car, new in now.items()]
+    rows += [
+        (new["worker"], car, NEW, f"to {end_text(new, 'to')}; {new['reason']}") for car, new in now.items()
+    ]
     return pd.DataFrame(rows, columns=COLUMNS).sort_values("worker", kind="stable", ignore_index=True)
 
 

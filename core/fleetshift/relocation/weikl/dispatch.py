@@ -19,7 +19,6 @@ class Dispatch:
     def __init__(self, shift: Shift, cells: Columns) -> None:
         self._shift = shift
         self._maker = TaskMaker(shift)
-        self._names = shift.city.zones["zone"].tolist()
         self._need = shift.cars["need"]
         self._category = cells["category"][shift.cars["cell"]]
         self._movable = shift.cars["movable"]
@@ -39,13 +38,13 @@ class Dispatch:
         """Step 3. When the cold hexagons run out of cars, middling and then hot ones give theirs."""
         cars = self._waiting(origin)
         warmth = (self._category[cars] != COLD).astype(int) + (self._category[cars] == HOT)
-        why = f"{self._names[origin]} has cars to spare and {self._names[destination]} is short"
+        why = f"{self._maker.zone(origin)} has cars to spare and {self._maker.zone(destination)} is short"
         return _first(count, self._relocate(cars[np.argsort(warmth, kind="stable")], destination, why))
 
     def within(self, zone: int, count: int) -> list[Candidate]:
         """Step 4."""
         cars = self._waiting(zone)
-        why = f"from a cold to a hot hexagon of {self._names[zone]}"
+        why = f"from a cold to a hot hexagon of {self._maker.zone(zone)}"
         return _first(count, self._relocate(cars[self._category[cars] == COLD], zone, why))
 
     def service(self, zone: int, count: int) -> list[Candidate]:

@@ -17,6 +17,8 @@ PURPOSES = {
     "area": "Where cars may park: GeoJSON, KML, GeoPackage or a zipped shapefile. Otherwise inferred.",
     "chargers": "Charging sites. Without them, no recharging is planned.",
     "stations": "Needed if bookings name stations in the place of positions.",
+    "districts": "Named polygons, in the same formats as the area. Zones and tasks are called after them.",
+    "osm": "The city as .osm.pbf, for street names, addresses, districts and driving times.",
     "streets": "GraphML, or nodes and edges, for true driving times. Otherwise taken from distance.",
     "searches": "Where and when customers looked for a car. They sharpen missed demand.",
     "weather": "Rain and temperature, past and forecast. They sharpen the coming days' demand.",

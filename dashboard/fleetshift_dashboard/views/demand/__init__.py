@@ -39,7 +39,7 @@ def show() -> None:
         clicked = _map(places, when, history)
     with zone_column, st.container(border=True):
         zone = zone_panel.show(places.zones, clicked)
-    _charts(history, zone)
+    _charts(history, places, zone)
     coming_days.show()
 
 
@@ -152,10 +152,10 @@ def _missed(when: When) -> int | None:
     return clicked
 
 
-def _charts(history: History, zone: int | None) -> None:
+def _charts(history: History, places: Places, zone: int | None) -> None:
     week, days = st.columns(2, gap="medium")
     with week:
-        where = "all zones" if zone is None else state.ground().zones["zone"].iloc[zone]
+        where = "all zones" if zone is None else places.zones["label"].iloc[zone]
         page.section("Through the week", f"Measured bookings an hour in {where}")
         history_charts.week_by_hour(demand.week_by_hour(state.loaded(), zone))
     with days:

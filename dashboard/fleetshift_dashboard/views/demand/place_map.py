@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from fleetshift.pages.ground import zone_labels
 from fleetshift_dashboard import colours, formats, state
 from fleetshift_dashboard.maps import canvas, layers
 from fleetshift_dashboard.maps.layers import Key, Layer
@@ -24,7 +25,7 @@ def balance(zones: pd.DataFrame) -> int | None:
     tips = [
         f"{name}: {BALANCE[category].text.lower()}\n"
         f"{formats.counted(stock, 'car')} at the start, {formats.counted(bookings, 'booking')}"
-        for name, category, stock, bookings in zones[["zone", "category", "stock", "bookings"]].to_numpy()
+        for name, category, stock, bookings in zones[["label", "category", "stock", "bookings"]].to_numpy()
     ]
     fills = [str(BALANCE[category].colour) for category in zones["category"]]
     ground = layers.zones(fills, tips, list(BALANCE.values())).fitted_to(state.ground().area)
@@ -36,10 +37,7 @@ def hexagons(
 ) -> int | None:
     """Hexagons without a value above zero stay clear. Those with a `weak` estimate get a grey dot."""
     cells = cells[cells[measure] > 0]
-    tips = [
-        f"{title}: {wording(value)}\nZone {zone}{address and ', near '}{address}"
-        for value, zone, address in cells[[measure, "zone", "address"]].to_numpy()
-    ]
+    tips = [f"{title}: {wording(value)}\n{where}" for value, where in cells[[measure, "where"]].to_numpy()]
     fills, keys = shade(cells[measure], colour, title, wording)
     shaded = layers.hexagons(cells, fills, tips, keys)
     drawn = [shaded, layers.zones()]
@@ -54,10 +52,10 @@ def hexagons(
 
 def flows(trips: pd.DataFrame) -> int | None:
     """Opposite flows run side by side, each on its right, and stop short of the zones' names."""
-    legs, names = layers.shortened(trips, 0.16, 0.82, aside=0.035), state.ground().zones["zone"]
+    legs, names = layers.shortened(trips, 0.16, 0.82, aside=0.035), zone_labels(state.loaded()).values()
     tips = [
-        f"{origin} to {destination}: {formats.counted(count, 'trip')} a day"
-        for origin, destination, count in trips[["from_zone", "to_zone", "trips"]].to_numpy()
+        f"From {origin} to {destination}: {formats.counted(count, 'trip')} a day"
+        for origin, destination, count in trips[["from_label", "to_label", "trips"]].to_numpy()
     ]
     widest = trips["trips"].max()
     text = (
@@ -72,7 +70,7 @@ def flows(trips: pd.DataFrame) -> int | None:
         [Key(text, colours.TRIPS, "line")],
         np.maximum(7 * trips["trips"] / widest, 1),
     )
-    ground = layers.zones(colours.faded(colours.NEUTRAL, 0.1), [f"Zone {name}" for name in names])
+    ground = layers.zones(colours.faded(colours.NEUTRAL, 0.1), names)
     return _show([ground, arrows], ground, "Trips between zones")
 
 

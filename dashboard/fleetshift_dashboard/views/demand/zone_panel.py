@@ -18,14 +18,14 @@ class _Chosen:
 
 def show(zones: pd.DataFrame, clicked: int | None) -> int | None:
     """Returns the row of the zone that was last clicked on the map or picked from the list."""
-    names = zones["zone"].tolist()
+    names = zones["label"].tolist()
     zone = _choose(names, clicked)
     if zone is None:
         _overview(zones)
     else:
         _detail(zones.iloc[zone].to_dict())
     st.caption("Measured, per day in these hours.")
-    _redraw(names)
+    _redraw(dict(zip(zones["zone"], names, strict=True)))
     return zone
 
 
@@ -52,7 +52,7 @@ def _choose(names: list[str], clicked: int | None) -> int | None:
 
 
 def _overview(zones: pd.DataFrame) -> None:
-    titles = {"zone": "Zone", "category": "Cars", "bookings": "Bookings", "returns": "Returns"}
+    titles = {"label": "Zone", "category": "Cars", "bookings": "Bookings", "returns": "Returns"}
     table = zones.filter(list(titles)).round(1).rename(columns=titles)
     st.dataframe(
         table,
@@ -80,7 +80,7 @@ def _detail(zone: dict[Any, Any]) -> None:
     st.table(pd.Series(facts).map(formats.literal), border="horizontal", hide_header=True)
 
 
-def _redraw(names: list[str]) -> None:
+def _redraw(names: dict[str, str]) -> None:
     with st.popover("Number of zones, airport", icon=":material/grid_view:", width="stretch"):
         count = st.number_input("Number of zones", 1, 200, len(names), key=f"zone-count-{len(names)}")
         st.caption(
@@ -89,4 +89,4 @@ def _redraw(names: list[str]) -> None:
         with st.container(horizontal=True):
             for label, wanted in (("Draw zones", count), ("Suggest a number", None)):
                 st.button(label, on_click=state.tab().draw_zones, args=(wanted,))
-        controls.several("zones.airport", "Airport zones", dict(zip(names, names, strict=True)))
+        controls.several("zones.airport", "Airport zones", names)

@@ -5,7 +5,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from fleetshift.pages.incentives import Gains
+from fleetshift.pages.incentives import Gains, in_words
 from fleetshift_dashboard import colours, formats, page
 from fleetshift_dashboard.maps import canvas, layers
 from fleetshift_dashboard.maps.layers import Key
@@ -98,5 +98,5 @@ def _off(offer: "pd.Series[str]") -> str:
 
 
 def _place(offer: "pd.Series[str]") -> str:
-    position = f"{offer['lat']:.4f}, {offer['lon']:.4f}"
-    return f"{offer['zone']}, {offer['address'] or position}"
+    position = "" if offer["address"] else f", at {offer['lat']:.4f}, {offer['lon']:.4f}"
+    return in_words(offer["address"], offer["place"], offer["zone"]) + position

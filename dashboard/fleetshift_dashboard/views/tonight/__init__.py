@@ -12,7 +12,14 @@ from fleetshift.pages.tonight import Choices, Planned
 from fleetshift_dashboard import formats, jobs, page, screen, state
 from fleetshift_dashboard.page import Figure
 from fleetshift_dashboard.shell import sidebar
-from fleetshift_dashboard.views.tonight import crew_charts, issued, route_map, shift_controls, task_list
+from fleetshift_dashboard.views.tonight import (
+    crew_charts,
+    issued,
+    route_map,
+    shift_controls,
+    task_list,
+    wording,
+)
 
 MAP_SHARE = 0.73
 EVERYONE = 0
@@ -128,8 +135,11 @@ def _unfit(plan: Plan) -> None:
     if len(plan.unfit):
         count = formats.counted(len(plan.unfit), "required move")
         page.warning(f"No room in the shift for {count}. Add workers or hours.")
-        columns = {"vehicle_id": "Car", "from_zone": "From", "to_zone": "To", "reason": "Required because"}
-        st.dataframe(plan.unfit[list(columns)].rename(columns=columns), hide_index=True)
+        moves = [
+            [move["vehicle_id"], tonight.end_text(move, "from"), tonight.end_text(move, "to"), move["reason"]]
+            for move in wording.rows(plan.unfit)
+        ]
+        st.dataframe(pd.DataFrame(moves, columns=["Car", "From", "To", "Required because"]), hide_index=True)
 
 
 def _cars_to_check(plan: Plan) -> None:

@@ -48,8 +48,9 @@ def show(planned: Planned, tasks: pd.DataFrame, share: float) -> None:
 
 def _hexagons(cells: pd.DataFrame) -> Layer:
     tips = [
-        f"{category.capitalize()} for zone {zone}\nA car waits about {formats.duration(idle)} for a customer"
-        for category, zone, idle in cells[["category", "zone", "idle_minutes"]].to_numpy()
+        f"{where}\n{category.capitalize()} for its zone\n"
+        f"A car waits about {formats.duration(idle)} for a customer"
+        for category, where, idle in cells[["category", "where", "idle_minutes"]].to_numpy()
     ]
     fills = [str(HEAT[category].colour) for category in cells["category"]]
     return layers.hexagons(cells, fills, tips, list(HEAT.values()))

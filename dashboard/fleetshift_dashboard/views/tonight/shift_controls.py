@@ -3,6 +3,7 @@
 import streamlit as st
 
 from fleetshift import InputError
+from fleetshift.pages.ground import zone_labels
 from fleetshift.pages.tonight import Choices, Shift
 from fleetshift_dashboard import controls, formats, state
 
@@ -132,20 +133,23 @@ def _zone_rules_label() -> str:
 
 def _zone_rules() -> None:
     rules = state.settings().zones
-    zones = {zone: zone for zone in state.ground().zones["zone"]}
+    zones = zone_labels(state.loaded())
     controls.several("zones.closed_to_pickups", "Take no car from", zones)
     controls.several("zones.closed_to_dropoffs", "Bring no car to", zones)
     st.caption("The city's bounds: how many cars a zone must or may hold.")
     zone = st.selectbox(
-        "Zone", list(dict.fromkeys([*zones, *rules.min_cars, *rules.max_cars])), key="bounded-zone"
+        "Zone",
+        list(dict.fromkeys([*zones, *rules.min_cars, *rules.max_cars])),
+        format_func=lambda zone: zones.get(zone, zone),
+        key="bounded-zone",
     )
     for column, name, label in zip(
         st.columns(2), ("min_cars", "max_cars"), ("At least", "At most"), strict=True
     ):
         with column:
             _bound(f"zones.{name}", label, zone)
-    bounds = [f"{zone} at least {cars}" for zone, cars in rules.min_cars.items()]
-    bounds += [f"{zone} at most {cars}" for zone, cars in rules.max_cars.items()]
+    bounds = [f"{zones.get(zone, zone)} at least {cars}" for zone, cars in rules.min_cars.items()]
+    bounds += [f"{zones.get(zone, zone)} at most {cars}" for zone, cars in rules.max_cars.items()]
     if bounds:
         st.caption(formats.literal("Now: " + ", ".join(sorted(bounds))))
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from fleetshift.pages.tonight import backup_text
+from fleetshift.pages.tonight import backup_text, end_text
 from fleetshift_dashboard import colours, formats
 
 Task = dict[Any, Any]
@@ -25,10 +25,10 @@ def colour(task: Task) -> str:
 
 
 def way(task: Task) -> str:
-    origin, destination = (_place(task, end) for end in ("from", "to"))
+    origin, destination = (end_text(task, end) for end in ("from", "to"))
     if (task["from_lat"], task["from_lon"]) == (task["to_lat"], task["to_lon"]):
         return f"at {origin}"
-    return f"{origin} → {destination}, {formats.number(task['distance_km'])} km"
+    return f"from {origin} to {destination}, {formats.number(task['distance_km'])} km"
 
 
 def tip(task: Task) -> str:
@@ -45,8 +45,3 @@ def reason(task: Task) -> str:
 
 def backup(task: Task) -> str:
     return f"Backup car: {backup_text(task)}"
-
-
-def _place(task: Task, end: str) -> str:
-    address, zone = task[f"{end}_address"], task[f"{end}_zone"]
-    return f"{address} ({zone})" if isinstance(address, str) and address else str(zone)
