@@ -5,17 +5,23 @@ from itertools import product
 
 import pandas as pd
 
+from benchmarks.crew_cases import by_day_solver, random_day
 from benchmarks.harness import print_table, shared
 from benchmarks.ozyavas_cases import HALF_OFF, generate_case
 from fleetshift.domain.offers import Offer
+from fleetshift.geography.travel import Travel
 from fleetshift.history.city import build_city
+from fleetshift.incentives.best_case import solve_strategies
+from fleetshift.incentives.car_flow import best_flow
 from fleetshift.incentives.comparison import compare_offers
+from fleetshift.incentives.crew_shift import Crew
 from fleetshift.incentives.outcome import Outcome, best_outcome
 from fleetshift.incentives.scenario import Scenario, offer_day, resized, scenario_of
 from fleetshift.incentives.schiffer import schiffer_options
-from fleetshift.incentives.strategies import ANY_OFFER, NO_OFFERS, SINGLE_KINDS
+from fleetshift.incentives.strategies import ANY_OFFER, HYBRID, NO_OFFERS, SINGLE_KINDS, STAFF_ONLY
 from fleetshift.inputs.read import read_inputs
 from fleetshift.pipeline import Pipeline
+from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 from fleetshift.solver.solve import solve
 
@@ -25,16 +31,17 @@ SCHIFFER = {"start": ("+0.3%", "+1.2%"), "arrival": ("+0.3%", "+1.2%"), "origin"
 SCHIFFER |= {"destination": ("+11.1%", "+35%")}
 """Revenue after discounts, which the paper calls profit, and trips on working days."""
 CARS_AND_STAFF = ((20, 5), (40, 10))
+CREW_DAYS = 5
 close_solve = partial(solve, time_limit=20, gap=0.005)
 
 
 def solved(scenario: Scenario, kinds: tuple[Offer, ...], settings: Settings) -> Outcome:
-    return best_outcome(scenario, schiffer_options(scenario, kinds, settings.offers), solver=close_solve)
+    return best_flow(scenario, schiffer_options(scenario, kinds, settings.offers)).outcome()
 
 
 def gap(result: Outcome) -> float:
-    """How far the bound lies above the best schedule found. Beyond 0.5%, the search ran out of time."""
-    return result.solution.bound / result.objective - 1
+    """How far the bound lies above the best schedule found."""
+    return result.bound / result.objective - 1
 
 
 def sampled_days(munich: Pipeline, settings: Settings) -> None:
@@ -109,6 +116,23 @@ def smaller_fleets(munich: Pipeline, settings: Settings) -> None:
     print_table(title, ["Cars", "No offers", "Walk to another car"], rows)
 
 
+def crew_beside_the_day_solver(settings: Settings) -> None:
+    settings, gains = settings.changed(crew={"workers": 2, "shift_hours": 3}), []
+    for seed in range(CREW_DAYS):
+        day = random_day(seed, cells=40, requests=200, cars=25, steps=36)
+        crew = Crew(day, Travel(settings.driving), settings)
+        shift, found = solve_strategies(day, crew, settings.offers, Progress())
+        for staffed, unstaffed in ((STAFF_ONLY, NO_OFFERS), (HYBRID, ANY_OFFER)):
+            best = by_day_solver(
+                day, schiffer_options(day, unstaffed.kinds, settings.offers), settings, shift
+            )
+            totals = found[staffed].objective, best.objective, best.bound
+            gains.append([staffed.label, *(total - found[unstaffed].objective for total in totals)])
+    columns = ["Strategy", "Move by move", "Day solver", "Its bound"]
+    means = pd.DataFrame(gains, columns=columns).groupby("Strategy", sort=False, as_index=False).mean()
+    print_table(f"What the crew adds, mean of {CREW_DAYS} made-up days", columns, means.to_numpy().tolist())
+
+
 def generated_cases() -> None:
     variants = {
         "staff only": (None, {}),
@@ -139,6 +163,7 @@ def main() -> None:
     booked_day(munich, settings)
     sampled_days(munich, settings)
     smaller_fleets(munich, settings)
+    crew_beside_the_day_solver(settings)
     generated_cases()
 
 

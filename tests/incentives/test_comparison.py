@@ -13,14 +13,12 @@ from fleetshift.evaluation.whatif import sweep as whatif
 from fleetshift.geography.distance import straight_km
 from fleetshift.history.city import build_city
 from fleetshift.history.fleet import fleet_state
-from fleetshift.incentives import realistic, rush, sweep
+from fleetshift.incentives import realistic, sweep
 from fleetshift.incentives.advice import advise
 from fleetshift.incentives.comparison import compare_offers
-from fleetshift.incentives.ozyavas import WALKS, ozyavas_options
 from fleetshift.incentives.realistic import realistic_gains
 from fleetshift.incentives.rules import offer_rules, offer_tables
-from fleetshift.incentives.scenario import booked_scenario, days_like, offer_day, scenario_of
-from fleetshift.incentives.schiffer import schiffer_options
+from fleetshift.incentives.scenario import days_like, offer_day, scenario_of
 from fleetshift.incentives.strategies import ANY_OFFER, NO_OFFERS, SINGLE_KINDS, TODAY
 from fleetshift.incentives.tomorrow import next_day, offers_bytes, tomorrows_offers
 from fleetshift.runtime.errors import InputError
@@ -56,9 +54,7 @@ def rules(city, stage):
 
 @pytest.fixture(scope="module")
 def comparison(city):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(rush, "MOST_SHORTAGES", 6)  # Small enough to be proven long before the time limit.
-        return compare_offers(*today(city, Settings().changed(crew={"workers": 1})))
+    return compare_offers(*today(city, Settings().changed(crew={"workers": 1})))
 
 
 def test_with_acceptance_at_zero_offers_change_nothing(stage, rules):
@@ -94,10 +90,14 @@ def test_offers_chosen_from_the_estimate_gain_about_as_much_under_the_true_deman
 def test_more_freedom_never_lowers_a_best_case(comparison):
     table = comparison.strategies.set_index("strategy")
     gain = table["best_case_gain"]
-    assert table["best_case_proven"].all() and gain["none"] == 0
+    assert table["best_case_proven"].drop(["staff_only", "hybrid"]).all() and gain["none"] == 0
+    assert table["best_case_requests"].nunique() == 1
+    assert gain.to_numpy() == pytest.approx(
+        table["best_case_profit"] - table["best_case_profit"]["none"], abs=0.011
+    )
     assert gain["any"] > gain[["origin", "destination"]].max()
     assert gain[["origin", "destination"]].min() > gain[["start", "arrival"]].max()
-    assert gain["hybrid"] > gain["staff_only"] >= 0
+    assert gain["hybrid"] >= gain["any"] and gain["hybrid"] > gain["staff_only"] > 0
 
 
 def test_only_strategies_with_staff_move_cars_and_only_those_with_offers_give_discounts(comparison):
@@ -126,31 +126,6 @@ def test_sampling_pools_whole_days_of_one_type(city):
         sum(len(day.requests) for day in pooled)
         == ((starts.dt.day_of_week >= 5) & (starts.dt.hour >= 5)).sum()
     )
-
-
-def test_a_city_too_large_for_the_rush_case_keeps_its_middle(city, monkeypatch):
-    scenario = booked_scenario(city, NO_CREW, offer_day(city, NO_CREW, None, 17))
-    whole = rush.rush_of(scenario)
-    monkeypatch.setattr(rush, "MOST_PLACES", 30)
-    middle = rush.rush_of(scenario)
-    assert len(whole.requests) == (scenario.requests["depart"] < 12).sum() > len(middle.requests) > 0
-    assert (
-        len(middle.cells) == 31 and max(middle.requests["start_cell"].max(), middle.cars["cell"].max()) < 30
-    )
-
-
-def test_the_best_cases_with_and_without_staff_offer_the_same_walks_at_the_same_price(city):
-    settings = NO_CREW.changed(zones={"closed_to_dropoffs": [city.zones["zone"][0]]})
-    peak = rush.rush_of(booked_scenario(city, settings, offer_day(city, settings, None, 17)))
-    roads, _ = rush.roads_and_staff(peak, city.travel, settings)
-    ending = np.flatnonzero(peak.requests["arrive"] < peak.steps - 3)
-
-    def walks(options):
-        found = ((row, each) for row in ending for each in options[row] if each.start_cell != each.end_cell)
-        return {(row, each.start_cell, each.end_cell, each.revenue) for row, each in found if each.changes}
-
-    alone = walks(schiffer_options(peak, WALKS, settings.offers))
-    assert len(alone) > 50 and walks(ozyavas_options(peak, roads, WALKS, settings.offers)) == alone
 
 
 def test_profit_without_offers_is_that_of_what_if_for_the_same_fleet_and_no_staff(stage, rules, monkeypatch):

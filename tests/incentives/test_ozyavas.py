@@ -47,12 +47,12 @@ def car_nearby():
 
 def test_a_penaltys_the_fare(car_nearby):
     result = solved(car_nearby, None)
-    assert (result.objective, result.trips, *measures(result, "car_utilisation")) == (-20, {}, 0)
+    assert (result.objective, len(result.trips), *measures(result, "car_utilisation")) == (-20, 0, 0)
 
 
 def test_a_worker_brings_the_car_while_the_customer_waits(car_nearby):
     result = solved(replace(car_nearby, workers=np.array([0])), None)
-    assert (result.objective, result.crew_cost) == pytest.approx((20 - 2 - 2, 2 + 2))
+    assert (result.objective, result.crew.cost) == pytest.approx((20 - 2 - 2, 2 + 2))
     assert result.profit(Costs(car_per_day=24)) == pytest.approx(20 - 4 - 1)
     assert (len(result.trips), result.offers) == (1, 0)
     assert measures(result, "staff_moves", "car_utilisation", "staff_utilisation") == pytest.approx(
@@ -75,8 +75,8 @@ def test_a_cheap_trip_is_redirected_to_where_a_dear_one_starts():
 def fares(offers, **choices):
     """Of a trip for 30, with another pick-up 1 away and another drop-off 2 away."""
     case = on_a_line([0, 1, 28, 30], [Customer(0, 3, 0, 30, 30, 30)], cars=[0])
-    _, (options,), _ = case.parts(offers, **choices)
-    return {(option.start_cell, option.end_cell): option.revenue for option in options}
+    _, options, _ = case.parts(offers, **choices)
+    return {(option.start_cell, option.end_cell): option.revenue for option in options.itertuples()}
 
 
 def test_both_schemes_price_the_same_trips():
@@ -103,7 +103,7 @@ def test_a_car_that_comes_back_serves_a_rental_that_outlasts_the_case():
         HALF_OFF
     )
     result = best_outcome(replace(scenario, cars=pd.DataFrame({"cell": [0], "free": 4})), options, staff)
-    assert (result.objective, result.offers, result.trips[0].depart >= 4) == (50, 0, True)
+    assert (result.objective, result.offers, result.trips["depart"].item() >= 4) == (50, 0, True)
 
 
 @pytest.mark.parametrize("name", ["staff-only-20-5", "hybrid-20-5", "hybrid-5-minutes"])

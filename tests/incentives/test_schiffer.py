@@ -10,7 +10,7 @@ import pytest
 
 from fleetshift.domain.offers import Offer
 from fleetshift.geography.distance import Plane
-from fleetshift.incentives.outcome import best_outcome
+from fleetshift.incentives.car_flow import best_flow
 from fleetshift.incentives.problem import pose
 from fleetshift.incentives.scenario import Scenario, resized, sample_scenario
 from fleetshift.incentives.schiffer import schiffer_options
@@ -34,7 +34,7 @@ def pose_offers(scenario, kinds, offers):
 
 
 def solve_scenario(scenario, kinds, offers):
-    return best_outcome(scenario, schiffer_options(scenario, kinds, offers))
+    return best_flow(scenario, schiffer_options(scenario, kinds, offers)).outcome()
 
 
 def revenues(scenario):
@@ -58,7 +58,7 @@ def test_a_trip_of_one_step_is_never_shortened():
 
 def test_a_trip_is_changed_in_one_way_only():
     late_and_next_door = street([(0, 0, 4, 4, 10)], cars=[1], free=1)
-    assert solve_scenario(late_and_next_door, list(Offer), HALF_OFF).trips == {}
+    assert solve_scenario(late_and_next_door, list(Offer), HALF_OFF).trips.empty
 
 
 def test_the_walking_limit_decides_how_far_a_customer_is_sent():

@@ -1,30 +1,37 @@
 """What the strategies gain at best: on one day whose requests are all known, with every offer accepted."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
-from functools import partial
 
 import pandas as pd
 
 from fleetshift.customers.result import DemandEstimate
 from fleetshift.history.city import City
-from fleetshift.incentives.outcome import Outcome, best_outcome
-from fleetshift.incentives.ozyavas import ozyavas_options
-from fleetshift.incentives.rush import RUSH_HOURS, busiest_hour, roads_and_staff, rush_of
-from fleetshift.incentives.scenario import FIRST_HOUR, offer_day, scenario_of
+from fleetshift.incentives.car_flow import CarFlow, best_flow
+from fleetshift.incentives.crew_shift import Crew, Shift, in_best_shift, with_crew
+from fleetshift.incentives.outcome import Outcome
+from fleetshift.incentives.scenario import FIRST_HOUR, Scenario, offer_day, scenario_of
 from fleetshift.incentives.schiffer import schiffer_options
-from fleetshift.incentives.strategies import HYBRID, NO_OFFERS, STAFF_ONLY, STRATEGIES, Strategy
+from fleetshift.incentives.strategies import (
+    ANY_OFFER,
+    HYBRID,
+    NO_OFFERS,
+    SINGLE_KINDS,
+    STAFF_ONLY,
+    STRATEGIES,
+    Strategy,
+)
 from fleetshift.runtime.progress import Progress
+from fleetshift.runtime.threads import THREADS
+from fleetshift.runtime.wording import counted
 from fleetshift.settings import Settings
 from fleetshift.settings.money import Costs
-from fleetshift.solver.problem import DayProblem
-from fleetshift.solver.solution import DaySolution, within_gap
-from fleetshift.solver.solve import solve
+from fleetshift.settings.offers import Offers
+from fleetshift.solver.solution import within_gap
 
-GAP, STAFF_GAP = 0.001, 0.005
-
-quick_solve = partial(solve, time_limit=20, gap=GAP)
+PROVEN_GAP = 0.005
 
 
 @dataclass(frozen=True)
@@ -43,7 +50,7 @@ class BestCase:
     gain_share: float
     """Of the revenue without offers or staff."""
     proven: bool
-    """Whether no schedule earns 0.5% more. If not, the search ran out of time."""
+    """Whether no schedule earns 0.5% more. If not, the best case is at least this."""
     measures: dict[str, float]
     """Those that the strategy's paper reports besides."""
 
@@ -69,50 +76,62 @@ def best_cases(
     sampled: bool = False,
     progress: Progress | None = None,
 ) -> BestCases:
-    """Offers alone are solved from 05:00 to midnight, and strategies with staff for the busiest hours."""
-    progress = progress or Progress()
-    booked, offers = offer_day(city, settings, day), settings.offers
-    whole = scenario_of(city, estimate, settings, booked, sampled=sampled)
-    alone = {
-        each: best_outcome(whole, schiffer_options(whole, each.kinds, offers), solver=_solver(each, progress))
-        for each in STRATEGIES
-        if not each.staff
+    """Every strategy meets the same requests with the same cars, from 05:00 to midnight."""
+    booked = offer_day(city, settings, day)
+    scenario = scenario_of(city, estimate, settings, booked, sampled=sampled)
+    crew = Crew(scenario, city.travel, settings)
+    shift, found = solve_strategies(scenario, crew, settings.offers, progress or Progress())
+    results = {each: _best_within(each, found) for each in STRATEGIES}
+    cases = {
+        each: _best_case(each, result, results[NO_OFFERS], found[each].bound, settings.costs)
+        for each, result in results.items()
     }
-    busiest = offer_day(city, settings, booked.date, busiest_hour(booked))
-    rush = rush_of(scenario_of(city, estimate, settings, busiest, sampled=sampled))
-    roads, staff = roads_and_staff(rush, city.travel, settings)
-    in_rush = {
-        each: best_outcome(
-            rush,
-            ozyavas_options(rush, roads, each.kinds, offers),
-            staff if each.staff else None,
-            solver=_solver(HYBRID if each.kinds else STAFF_ONLY, progress),
-        )
-        for each in (NO_OFFERS, STAFF_ONLY, HYBRID)
-    }
-    cases = {each: _best_case(each, in_rush if each.staff else alone, settings.costs) for each in STRATEGIES}
-    curves = pd.concat([result.curves.assign(strategy=each.name) for each, result in alone.items()])
-    notes = _notes(booked.date, sampled, cases)
+    curves = pd.concat([result.curves.assign(strategy=each.name) for each, result in results.items()])
+    notes = (_basis(booked.date, sampled), *_crew_note(scenario, crew, shift), *_unproven(cases))
     return BestCases(booked.date, sampled, cases, curves.reset_index(drop=True), (*notes, *booked.notes))
 
 
-def _solver(strategy: Strategy, progress: Progress) -> Callable[[DayProblem], DaySolution]:
-    done = STRATEGIES.index(strategy)
-    stage = progress.part(done / len(STRATEGIES), (done + 1) / len(STRATEGIES))
-    return partial(quick_solve, gap=STAFF_GAP if strategy.staff else GAP, progress=stage)
+def solve_strategies(
+    scenario: Scenario, crew: Crew, offers: Offers, progress: Progress
+) -> tuple[Shift, dict[Strategy, Outcome]]:
+    """The crew works the shift that suits staff alone best. With offers, it may use any of the four."""
+
+    def flow(strategy: Strategy) -> CarFlow:
+        return best_flow(scenario, schiffer_options(scenario, strategy.kinds, offers), progress)
+
+    def hybrid() -> Outcome:
+        return with_crew(any_offer.result(), crew, staff_only.result()[0], progress)
+
+    pool = ThreadPoolExecutor(THREADS)
+    try:  # The longest comes first, and each job waits only for those before it.
+        any_offer, no_offers = pool.submit(flow, ANY_OFFER), pool.submit(flow, NO_OFFERS)
+        staff_only = pool.submit(lambda: in_best_shift(no_offers.result(), crew, progress))
+        jobs = {each: pool.submit(lambda kind: flow(kind).outcome(), each) for each in SINGLE_KINDS}
+        jobs[HYBRID] = pool.submit(hybrid)
+        found: dict[Strategy, Outcome] = {}
+        for strategy, job in jobs.items():
+            progress.report(len(found) / len(jobs), "Solving the best cases")
+            found[strategy] = job.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+    shift, found[STAFF_ONLY] = staff_only.result()
+    return shift, found | {NO_OFFERS: no_offers.result().outcome(), ANY_OFFER: any_offer.result().outcome()}
 
 
-def _best_case(strategy: Strategy, solved: Mapping[Strategy, Outcome], costs: Costs) -> BestCase:
+def _best_within(strategy: Strategy, found: Mapping[Strategy, Outcome]) -> Outcome:
     """A search may stop short of what a strategy with fewer means achieves. Then that result stands."""
-    own, baseline = solved[strategy], solved[NO_OFFERS]
-    within = [other for each, other in solved.items() if strategy.includes(each)]
-    result = max([own, *within], key=lambda each: round(each.objective, 2))
+    within = [other for each, other in found.items() if strategy == HYBRID or strategy.includes(each)]
+    return max([found[strategy], *within], key=lambda each: round(each.objective, 2))
+
+
+def _best_case(
+    strategy: Strategy, result: Outcome, baseline: Outcome, bound: float, costs: Costs
+) -> BestCase:
     gain = round(result.profit(costs) - baseline.profit(costs), 2)
-    scenario, bound = own.scenario, own.solution.bound
     return BestCase(
-        first_hour=scenario.first_hour,
-        last_hour=min(scenario.first_hour + RUSH_HOURS, 24) if strategy.staff else 24,
-        requests=len(scenario.requests),
+        first_hour=result.scenario.first_hour,
+        last_hour=24,
+        requests=len(result.scenario.requests),
         trips=len(result.trips),
         extra_trips=len(result.trips) - len(baseline.trips),
         offers=result.offers,
@@ -120,24 +139,40 @@ def _best_case(strategy: Strategy, solved: Mapping[Strategy, Outcome], costs: Co
         profit=round(result.profit(costs), 2),
         gain=gain,
         gain_share=gain / baseline.revenue if baseline.revenue else 0.0,
-        proven=bound is not None and within_gap(result.objective, bound, STAFF_GAP),
+        proven=within_gap(result.objective, bound, PROVEN_GAP),
         measures=result.staff_measures if strategy.staff else result.car_measures,
     )
 
 
-def _notes(day: date, sampled: bool, cases: dict[Strategy, BestCase]) -> list[str]:
+def _basis(day: date, sampled: bool) -> str:
     basis = (
         f"a day drawn at random from those like {day}, which breaks the chains of real trips and so flatters "
         "the gains"
         if sampled
         else f"the bookings of {day} and an estimate of the customers who found no car"
     )
-    rush = cases[HYBRID]
-    notes = [
-        f"Best cases know every request beforehand, and every offer is accepted. They rest on {basis}. They "
-        f"cover {FIRST_HOUR:02}:00 to midnight, but with staff only {rush.first_hour:02}:00 to "
-        f"{rush.last_hour:02}:00, the busiest hours."
+    return (
+        f"Best cases know every request beforehand, and every offer is accepted. They rest on {basis}. All "
+        f"meet the same customers, from {FIRST_HOUR:02}:00 to midnight."
+    )
+
+
+def _crew_note(scenario: Scenario, crew: Crew, shift: Shift) -> list[str]:
+    if not crew.workers:
+        return []
+    minutes = (60 * scenario.first_hour + step * scenario.step_minutes for step in shift)
+    first, last = (f"{minute // 60:02}:{minute % 60:02}" for minute in minutes)
+    return [
+        f"In the best cases with staff, {counted(crew.workers, 'worker')} may move cars from {first} to "
+        f"{last}, the best of the shifts tried. There “{HYBRID.label}” may use any of the four offers."
     ]
-    if unproven := [f"“{strategy.label}”" for strategy, case in cases.items() if not case.proven]:
-        notes.append(f"The search ran out of time for {', '.join(unproven)}; the best case may be higher.")
-    return notes
+
+
+def _unproven(cases: Mapping[Strategy, BestCase]) -> list[str]:
+    labels = [f"“{strategy.label}”" for strategy, case in cases.items() if not case.proven]
+    if not labels:
+        return []
+    return [
+        f"For {' and '.join(labels)} the best case is a lower limit: the schedule works, but a better one "
+        "may exist."
+    ]

@@ -51,7 +51,7 @@ class OfferComparison:
 
     @property
     def curves(self) -> pd.DataFrame:
-        """The best cases without staff, step by step through the day."""
+        """The best cases, step by step through the day."""
         return self._best.curves
 
     @property

@@ -1,63 +1,85 @@
-"""The best schedule for a scenario, and both papers' measures of it."""
+"""A schedule for a scenario, and both papers' measures of it."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from fleetshift.domain.costs import profit
-from fleetshift.domain.offers import Offer
-from fleetshift.incentives.problem import Option, Options, Staff, pose
+from fleetshift.domain.offers import NO_OFFER, Offer
+from fleetshift.incentives.problem import Options, Staff, pose
 from fleetshift.incentives.scenario import Scenario
-from fleetshift.runtime.arrays import Integers
+from fleetshift.runtime.arrays import Flags, Integers
 from fleetshift.runtime.errors import FleetshiftError
 from fleetshift.settings.money import Costs
 from fleetshift.solver.problem import DayProblem
 from fleetshift.solver.problem_checks import checked_problem
-from fleetshift.solver.replay import replay
-from fleetshift.solver.solution import DaySolution, Itinerary
+from fleetshift.solver.replay import ImpossibleSchedule, replay
+from fleetshift.solver.solution import DaySolution
 from fleetshift.solver.solve import solve
+
+
+class Drive(NamedTuple):
+    """A worker moves a car."""
+
+    worker: int
+    start_cell: int
+    depart: int
+    end_cell: int
+    arrive: int
+
+
+class CrewWork(NamedTuple):
+    """By default, none."""
+
+    drives: tuple[Drive, ...] = ()
+    cost: float = 0.0
+    steps_on_duty: int = 0
+    """Of all who work, added up."""
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """Made by `best_outcome`."""
+    """`trips` are the options that are served. No schedule's `objective` exceeds the `bound`."""
 
     scenario: Scenario
-    solution: DaySolution
-    trips: dict[int, Option]
-    """How each request that is served, by its row, is served."""
-    crew_cost: float
-    objective: float
-    """What the solver maximises and bounds: revenue less the crew's cost and any penalties."""
+    trips: Options
+    bound: float
+    crew: CrewWork
 
     @property
     def revenue(self) -> float:
         """After discounts."""
-        return float(sum(trip.revenue for trip in self.trips.values()))
+        return float(self.trips["revenue"].sum())
+
+    @property
+    def objective(self) -> float:
+        """Revenue less the crew's cost and any penalties."""
+        refused = np.delete(self.scenario.penalties, self.trips["request"])
+        return self.revenue - self.crew.cost - float(refused.sum())
 
     @property
     def discounts(self) -> float:
-        fares = self.scenario.requests["fare"].to_numpy()
-        return float(sum(fares[row] - trip.revenue for row, trip in self.trips.items()))
+        fares = self.scenario.requests["fare"].to_numpy()[self.trips["request"]]
+        return float((fares - self.trips["revenue"]).sum())
 
     @property
     def offers(self) -> int:
-        return sum(bool(trip.changes) for trip in self.trips.values())
+        return int(self._changed.sum())
 
     def profit(self, costs: Costs) -> float:
         """Each of the scenario's cars costs its share of a day."""
         car_days = len(self.scenario.cars) * self.scenario.hours(self.scenario.steps) / 24
-        return profit(costs, revenue=self.revenue, crew=self.crew_cost, car_days=car_days)
+        return profit(costs, revenue=self.revenue, crew=self.crew.cost, car_days=car_days)
 
     @property
     def car_measures(self) -> dict[str, float]:
-        """Schiffer's. The unused cars are the fewest possible, as the car that stood longest leaves first."""
+        """Schiffer's. The car that has stood longest leaves first, which leaves the fewest unused."""
         cars, unused = len(self.scenario.cars), int(self.curves["cars_unused"].iloc[-1])
-        hours = self.scenario.hours(int(self.curves["cars_in_use"].iloc[:-1].sum()))
+        hours = self.scenario.hours(self._steps_rented)
         return {
             "unused_cars": unused,
             "hours_per_car": hours / max(cars, 1),
@@ -67,14 +89,18 @@ class Outcome:
     @property
     def staff_measures(self) -> dict[str, float]:
         """Özyavaş's: the shares of time with customers and moving cars (eq. 4.1, 4.2), and who walked."""
-        itineraries, changes = self.solution.itineraries, Counter(t.changes for t in self.trips.values())
+        cars, drives = self.scenario.cars, self.crew.drives
+        rented = self._steps_rented + int(cars["free"].sum())
+        driven = sum(drive.arrive - drive.depart for drive in drives)
+        pickup = self.trips["start_offer"] == Offer.ORIGIN
+        dropoff = self.trips["end_offer"] == Offer.DESTINATION
         return {
-            "car_utilisation": self._busy_share(itineraries.cars, "trip"),
-            "staff_utilisation": self._busy_share(itineraries.workers, "drive"),
-            "staff_moves": sum(move.cars for move in self.solution.moves),
-            "other_pickup": changes[Offer.ORIGIN,],
-            "other_dropoff": changes[Offer.DESTINATION,],
-            "other_both": changes[Offer.ORIGIN, Offer.DESTINATION],
+            "car_utilisation": rented / max(len(cars) * self.scenario.steps, 1),
+            "staff_utilisation": driven / max(self.crew.steps_on_duty, 1),
+            "staff_moves": len(drives),
+            "other_pickup": int((pickup & ~dropoff).sum()),
+            "other_dropoff": int((dropoff & ~pickup).sum()),
+            "other_both": int((pickup & dropoff).sum()),
         }
 
     @cached_property
@@ -83,36 +109,52 @@ class Outcome:
 
         Requests count at the step for which they ask.
         """
-        scenario, trips = self.scenario, self.trips.values()
-        asked, steps = scenario.requests["depart"].tolist(), range(scenario.steps + 1)
+        scenario, trips = self.scenario, self.trips
+        asked, steps = scenario.requests["depart"].to_numpy(), range(scenario.steps + 1)
 
-        def per_step(events: Iterable[int]) -> Integers:
-            return np.bincount(np.fromiter(events, np.int64), minlength=len(steps))[: len(steps)]
+        def per_step(events: "Integers | pd.Series[int]") -> Integers:
+            return np.bincount(events, minlength=len(steps))[: len(steps)]
 
-        first_trips = [
-            min(departures)
-            for car in self.solution.itineraries.cars
-            if (departures := [leg.depart for leg in car.legs if leg.depart is not None])
-        ]
-        leaving = per_step(trip.depart for trip in trips) - per_step(trip.arrive for trip in trips)
-        served = per_step(asked[row] for row in self.trips)
+        served = per_step(asked[trips["request"]])
         return pd.DataFrame(
             {
                 "hour": [scenario.first_hour + scenario.hours(step) for step in steps],
-                "cars_in_use": leaving.cumsum(),
-                "cars_unused": len(scenario.cars) - per_step(first_trips).cumsum(),
+                "cars_in_use": (per_step(trips["depart"]) - per_step(trips["arrive"])).cumsum(),
+                "cars_unused": len(scenario.cars) - per_step(self._first_departures()).cumsum(),
                 "served": served,
-                "offers": per_step(asked[row] for row, trip in self.trips.items() if trip.changes),
+                "offers": per_step(asked[trips["request"][self._changed]]),
                 "lost": per_step(asked) - served,
             }
         )
 
-    def _busy_share(self, itineraries: tuple[Itinerary, ...], kind: str) -> float:
-        """A trip without a start began before the first step, and one without an end outlasts the last."""
-        steps = self.scenario.steps
-        legs = [leg for itinerary in itineraries for leg in itinerary.legs if leg.kind == kind]
-        busy = sum((steps if leg.arrive is None else leg.arrive) - (leg.depart or 0) for leg in legs)
-        return busy / (steps * len(itineraries)) if itineraries else 0.0
+    @property
+    def _changed(self) -> Flags:
+        return np.asarray((self.trips[["start_offer", "end_offer"]] != NO_OFFER).any(axis=1))
+
+    @property
+    def _steps_rented(self) -> int:
+        return int(self.curves["cars_in_use"].iloc[:-1].sum())
+
+    def _first_departures(self) -> Integers:
+        """The step at which each car that is used first leaves. Raises if a trip or drive finds no car.
+
+        The nth departure from a cell takes the nth car to have come there.
+        """
+        ends = ["start_cell", "depart", "end_cell", "arrive"]
+        drives = pd.DataFrame(self.crew.drives, columns=Drive._fields, dtype=np.int64)
+        legs = pd.concat([self.trips[ends], drives[ends]])
+
+        def in_turn(events: pd.DataFrame, step: str) -> pd.DataFrame:
+            ordered = events.sort_values(step, kind="stable", ignore_index=True)
+            return ordered.assign(turn=ordered.groupby("cell").cumcount())
+
+        returned = pd.DataFrame({"cell": legs["end_cell"], "free": legs["arrive"], "unused": False})
+        standing = in_turn(pd.concat([self.scenario.cars.assign(unused=True), returned]), "free")
+        leaving = in_turn(legs.rename(columns={"start_cell": "cell"}), "depart")
+        taken = leaving.merge(standing, on=["cell", "turn"]).query("free <= depart")
+        if len(taken) < len(legs):
+            raise ImpossibleSchedule(f"{len(legs) - len(taken)} trips or drives find no car.")
+        return np.asarray(taken.loc[taken["unused"], "depart"])
 
 
 def best_outcome(
@@ -122,11 +164,19 @@ def best_outcome(
     *,
     solver: Callable[[DayProblem], DaySolution] = solve,
 ) -> Outcome:
-    """Every request is known beforehand, and every offer is accepted."""
+    """By the day solver, which takes any options and bounds its result. With staff it needs a small case."""
     problem = checked_problem(pose(scenario, options, staff))
     solution = solver(problem)
     if solution.profit is None:
         raise FleetshiftError(solution.headline)
-    chosen = solution.served
-    trips = {row: own[chosen[str(row)]] for row, own in enumerate(options) if str(row) in chosen}
-    return Outcome(scenario, solution, trips, replay(problem, solution).staff_cost, solution.profit)
+    position = options.groupby("request").cumcount()
+    trips = options[position == options["request"].astype(str).map(solution.served)]
+    workers, cell = solution.itineraries.workers, problem.locations.index
+    drives = tuple(
+        Drive(worker.number, cell(leg.origin), leg.depart or 0, cell(leg.destination), leg.arrive or 0)
+        for worker in workers
+        for leg in worker.legs
+        if leg.kind == "drive"
+    )
+    crew = CrewWork(drives, replay(problem, solution).staff_cost, len(workers) * scenario.steps)
+    return Outcome(scenario, trips, np.inf if solution.bound is None else solution.bound, crew)

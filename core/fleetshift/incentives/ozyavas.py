@@ -9,12 +9,13 @@ VR-O allows only i = o and j = d. Whatever a rental lasts beyond the drive, it l
 """
 
 from collections.abc import Collection, Iterator
-from itertools import compress, product
+from itertools import product
 from typing import Any
 
+import pandas as pd
 from scipy.spatial.distance import cdist
 
-from fleetshift.domain.offers import Offer, discount_on, within_walk
+from fleetshift.domain.offers import NO_OFFER, Offer, discount_on, within_walk
 from fleetshift.incentives.problem import Option, Options
 from fleetshift.incentives.scenario import Scenario
 from fleetshift.runtime.arrays import Floats
@@ -45,7 +46,7 @@ def ozyavas_options(
     def choices(cell: int, offer: Offer) -> list[int]:
         return [cell, *nearby[offer][cell]] if offer in kinds else [cell]
 
-    def trips(asked: Any) -> Iterator[tuple[Option, float]]:
+    def trips(request: int, asked: Any) -> Iterator[tuple[Option, float]]:
         """Each at the full fare, with its walks as minutes that they would take to drive."""
         origin, destination = asked.start_cell, asked.end_cell
         patience = min(LONGEST_WAIT_MINUTES // scenario.step_minutes, asked.arrive - asked.depart)
@@ -57,16 +58,20 @@ def ozyavas_options(
             detour = road_minutes[start, end] - road_minutes[origin, destination]
             driven = int(scenario.steps_of(asked.minutes + detour, least=1))
             latest = min(asked.arrive + patience - driven - from_car, scenario.steps)
-            changes = tuple(compress(WALKS, (start != origin, end != destination)))
+            at_start = NO_OFFER if start == origin else Offer.ORIGIN
+            at_end = NO_OFFER if end == destination else Offer.DESTINATION
             walked = road_minutes[origin, start] + road_minutes[end, destination]
             for depart in range(asked.depart + to_car, latest + 1):
                 if depart + driven <= scenario.steps or end == destination:  # Else where to is no matter.
-                    yield Option(start, depart, end, depart + driven, asked.fare, changes), walked
+                    trip = Option(request, start, depart, end, depart + driven, asked.fare, at_start, at_end)
+                    yield trip, walked
 
     def discounted(found: list[tuple[Option, float]]) -> Iterator[Option]:
         longest = max(walked for _, walked in found) or 1.0
         for trip, walked in found:
-            share, changes = (walked / longest, 1) if by_distance else (offers.discount, len(trip.changes))
+            ends = (trip.start_offer != NO_OFFER) + (trip.end_offer != NO_OFFER)
+            share, changes = (walked / longest, 1) if by_distance else (offers.discount, ends)
             yield trip._replace(revenue=float(trip.revenue - discount_on(trip.revenue, share, changes)))
 
-    return [list(discounted(list(trips(asked)))) for asked in scenario.requests.itertuples()]
+    found = (list(trips(*numbered)) for numbered in enumerate(scenario.requests.itertuples()))
+    return pd.DataFrame([trip for own in found for trip in discounted(own)], columns=Option._fields)

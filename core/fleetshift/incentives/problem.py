@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from fleetshift.domain.offers import Offer
+from fleetshift.domain.offers import NO_OFFER
 from fleetshift.incentives.scenario import Scenario
 from fleetshift.runtime.arrays import Floats, Integers
 
@@ -15,16 +16,20 @@ from fleetshift.runtime.arrays import Floats, Integers
 class Option(NamedTuple):
     """One way to serve a request. A car that would `arrive` after the last step is gone for good."""
 
+    request: int
+    """Its row in the scenario."""
     start_cell: int
     depart: int
     end_cell: int
     arrive: int
     revenue: float
-    changes: tuple[Offer, ...] = ()
+    start_offer: int = NO_OFFER
+    """The `Offer` that changes where or when the trip starts."""
+    end_offer: int = NO_OFFER
 
 
-Options = list[list[Option]]
-"""Those of each request of a scenario, in its order."""
+Options = pd.DataFrame
+"""A row for each `Option`, in the order of the requests."""
 
 
 class Journeys(NamedTuple):
@@ -52,15 +57,17 @@ def pose(scenario: Scenario, options: Options, staff: Staff | None = None) -> di
     def counted(cells: Iterable[int]) -> dict[str, int]:
         return dict(Counter(names[cell] for cell in cells))
 
-    def stated(option: Option) -> dict[str, Any]:
+    def stated(option: Any) -> dict[str, Any]:
         start = {"from": names[option.start_cell], "depart": option.depart, "revenue": option.revenue}
         end = {"to": names[option.end_cell], "arrive": option.arrive}
         return start | end if option.arrive <= scenario.steps else start
 
-    penalties = scenario.requests.get("penalty", [0] * len(options))
+    ways: list[list[dict[str, Any]]] = [[] for _ in range(len(scenario.requests))]
+    for request, option in zip(options["request"], options.itertuples(), strict=True):
+        ways[request].append(stated(option))
     requests = [
-        {"id": str(number), "penalty": penalty, "options": list(map(stated, own))}
-        for number, (own, penalty) in enumerate(zip(options, penalties, strict=True))
+        {"id": str(number), "penalty": penalty, "options": own}
+        for number, (own, penalty) in enumerate(zip(ways, scenario.penalties.tolist(), strict=True))
     ]
     returns = [
         {"id": f"return {number}", "required": True, "options": [{"to": names[cell], "arrive": free}]}

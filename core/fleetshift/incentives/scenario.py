@@ -27,13 +27,18 @@ class Scenario:
     first_hour: int
     steps: int
     cells: pd.DataFrame
-    """cell (its name), and the columns that `within_walk` reads"""
+    """cell (its name), and the columns of `offer_cells`"""
     requests: pd.DataFrame
     """start_cell, end_cell, depart, arrive (which may lie beyond the last step), fare, and perhaps a
     penalty for refusal"""
     cars: pd.DataFrame
     """cell, and free: the step from which the car stands there"""
     step_minutes: int = STEP_MINUTES
+
+    @property
+    def penalties(self) -> Floats:
+        """By request."""
+        return np.full(len(self.requests), self.requests.get("penalty", 0), dtype=float)
 
     def hours(self, steps: int) -> float:
         return steps * self.step_minutes / 60
@@ -43,11 +48,9 @@ class Scenario:
         return np.asarray(np.maximum(np.ceil(minutes / self.step_minutes - 1e-9), least), dtype=np.int64)
 
 
-def offer_day(
-    city: City, settings: Settings, day: date | str | None, first_hour: int = FIRST_HOUR
-) -> BookingDay:
+def offer_day(city: City, settings: Settings, day: date | str | None) -> BookingDay:
     """The `day` in the steps of the best cases, by default a typical weekday."""
-    return booking_day(city, settings, day, step_minutes=STEP_MINUTES, first_hour=first_hour)
+    return booking_day(city, settings, day, step_minutes=STEP_MINUTES, first_hour=FIRST_HOUR)
 
 
 def scenario_of(
@@ -61,9 +64,11 @@ def scenario_of(
 
 
 def offer_cells(city: City, settings: Settings) -> pd.DataFrame:
-    """The hexagons, as `within_walk` reads them."""
-    closed = city.zone_rows(settings.zones.closed_to_dropoffs, "closed_to_dropoffs")
-    return city.cells.assign(closed=city.cells["zone"].isin(closed))
+    """The hexagons, as `within_walk` reads them, and whether staff may not take cars from each."""
+    no_dropoffs = city.zone_rows(settings.zones.closed_to_dropoffs, "closed_to_dropoffs")
+    no_pickups = city.zone_rows(settings.zones.closed_to_pickups, "closed_to_pickups")
+    zone = city.cells["zone"]
+    return city.cells.assign(closed=zone.isin(no_dropoffs), closed_to_pickups=zone.isin(no_pickups))
 
 
 def booked_scenario(city: City, settings: Settings, day: BookingDay) -> Scenario:
@@ -87,16 +92,16 @@ def booked_scenario(city: City, settings: Settings, day: BookingDay) -> Scenario
 
 
 def days_like(city: City, settings: Settings, day: BookingDay) -> list[Scenario]:
-    """The `day` itself, and the latest other whole days of its type, each from the same hour on."""
-    first_hour, hours, starts = day.clock.start.hour, observed_hours(city), city.rentals["start_time"]
+    """The `day` itself, and the latest other whole days of its type."""
+    hours, starts = observed_hours(city), city.rentals["start_time"]
     observed = hours["share"].groupby(hours["start"].dt.date).sum()
-    with_requests = set(starts[starts.dt.hour >= first_hour].dt.date)
+    with_requests = set(starts[starts.dt.hour >= FIRST_HOUR].dt.date)
     dates = [
         other
         for other in observed.index[observed >= WHOLE_DAY_HOURS]
         if other != day.date and other in with_requests and day_type(other) == day_type(day.date)
     ]
-    others = [offer_day(city, settings, other, first_hour) for other in dates[1 - MOST_POOLED_DAYS :]]
+    others = [offer_day(city, settings, other) for other in dates[1 - MOST_POOLED_DAYS :]]
     return [
         booked_scenario(city, settings, each)
         for each in (day, *others)

@@ -1,8 +1,12 @@
 """Discounts that change a trip in one way, instead of staff (Schiffer, Rüdel and Walther 2020)."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
+from itertools import chain
 
-from fleetshift.domain.offers import Offer, discount_on, within_walk
+import numpy as np
+import pandas as pd
+
+from fleetshift.domain.offers import NO_OFFER, Offer, discount_on, within_walk
 from fleetshift.incentives.problem import Option, Options
 from fleetshift.incentives.scenario import Scenario
 from fleetshift.settings.offers import Offers
@@ -13,22 +17,34 @@ def schiffer_options(scenario: Scenario, kinds: Collection[Offer], offers: Offer
 
     A trip of one step cannot be shortened, and where a car is left after the last step is no matter.
     """
-    origins = within_walk(scenario.cells, Offer.ORIGIN, offers)
-    destinations = within_walk(scenario.cells, Offer.DESTINATION, offers)
+    requests, last = scenario.requests.reset_index(drop=True), scenario.steps
+    asked = requests.assign(
+        request=requests.index,
+        revenue=requests["fare"].astype(float),
+        start_offer=NO_OFFER,
+        end_offer=NO_OFFER,
+    )[list(Option._fields)]
+    discounted = asked.assign(revenue=asked["revenue"] * (1 - discount_on(1, offers.discount)))
+    depart, arrive = asked["depart"], asked["arrive"]
 
-    def options(start: int, depart: int, end: int, arrive: int, fare: float) -> Iterator[Option]:
-        yield Option(start, depart, end, arrive, fare)
-        rest = fare - discount_on(fare, offers.discount)
-        if Offer.START in kinds and depart + 1 < min(arrive, scenario.steps + 1):
-            yield Option(start, depart + 1, end, arrive, rest, (Offer.START,))
-        if Offer.ARRIVAL in kinds and depart < arrive - 1 <= scenario.steps:
-            yield Option(start, depart, end, arrive - 1, rest, (Offer.ARRIVAL,))
-        if Offer.ORIGIN in kinds:
-            for other in origins[start]:
-                yield Option(other, depart, end, arrive, rest, (Offer.ORIGIN,))
-        if Offer.DESTINATION in kinds and arrive <= scenario.steps:
-            for other in destinations[end]:
-                yield Option(start, depart, other, arrive, rest, (Offer.DESTINATION,))
+    def nearby(trips: Options, end: str, offer: Offer) -> Options:
+        walks = within_walk(scenario.cells, offer, offers)
+        others = [walks[cell] for cell in trips[end]]
+        repeated = trips.loc[trips.index.repeat([len(cells) for cells in others])]
+        return repeated.assign(**{end: np.fromiter(chain.from_iterable(others), np.int64)})
 
-    asked = scenario.requests[["start_cell", "depart", "end_cell", "arrive", "fare"]]
-    return [list(options(*request)) for request in asked.itertuples(index=False)]
+    def changed(offer: Offer) -> Options:
+        match offer:
+            case Offer.START:
+                later = discounted.assign(depart=depart + 1, start_offer=int(offer))
+                return later[(depart + 1 < arrive) & (depart < last)]
+            case Offer.ARRIVAL:
+                earlier = discounted.assign(arrive=arrive - 1, end_offer=int(offer))
+                return earlier[(depart + 1 < arrive) & (arrive - 1 <= last)]
+            case Offer.ORIGIN:
+                return nearby(discounted.assign(start_offer=int(offer)), "start_cell", offer)
+            case Offer.DESTINATION:
+                return nearby(discounted.assign(end_offer=int(offer))[arrive <= last], "end_cell", offer)
+
+    options = pd.concat([asked, *map(changed, sorted(kinds))])
+    return options.sort_values("request", kind="stable", ignore_index=True)

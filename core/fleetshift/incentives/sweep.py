@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import partial
 from itertools import product
 from typing import Any
 
@@ -10,8 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fleetshift.incentives.advice import require_history
-from fleetshift.incentives.best_case import quick_solve
-from fleetshift.incentives.outcome import best_outcome
+from fleetshift.incentives.car_flow import best_flow
 from fleetshift.incentives.realistic import fleet_size, realistic_gains
 from fleetshift.incentives.rules import Rules, offer_rules
 from fleetshift.incentives.scenario import Scenario, days_like, offer_day, resized, scenario_of
@@ -108,7 +106,7 @@ def _solve(shared: tuple[Scenario, list[Scenario], Settings], job: tuple[Size, S
     (scenario, days, settings), (size, strategy) = shared, job
     scenario = resized(scenario, days, seed=settings.seed, fleet=size.fleet, demand=size.demand)
     options = schiffer_options(scenario, strategy.kinds, settings.offers)
-    result = best_outcome(scenario, options, solver=partial(quick_solve, threads=1))
+    result = best_flow(scenario, options).outcome()
     money = {"revenue": result.revenue, "profit": result.profit(settings.costs)}
     return {"trips": len(result.trips), "offers": result.offers, **money, **result.car_measures}
 

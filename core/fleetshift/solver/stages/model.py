@@ -111,7 +111,7 @@ def _conserve(builder: Builder, problem: DayProblem, arcs: Arcs, *, of_cars: boo
     arriving = np.flatnonzero((carried > 0) & (arcs.destination != NOWHERE))
     departures = arcs.origin[leaving] * width + arcs.depart[leaving]
     arrivals = arcs.destination[arriving] * width + arcs.arrive[arriving]
-    opens = _node_openings(departures, arrivals, room < most, width)
+    opens = node_openings(departures, arrivals, room < most, width)
     node_of = np.cumsum(opens) - 1
     place, step = np.divmod(np.flatnonzero(opens), width)
 
@@ -139,7 +139,7 @@ def _place_freely(
     return starts, unused
 
 
-def _node_openings(departures: Integers, arrivals: Integers, limited: Flags, width: int) -> Flags:
+def node_openings(departures: Integers, arrivals: Integers, limited: Flags, width: int) -> Flags:
     """Which cells of the grid of locations by steps open a node; the others join the node before them.
 
     Stock runs out only through departures and overflows only through arrivals. So it need only be counted

@@ -32,7 +32,7 @@ def show(realistic: Gains, best: BestDay | None) -> None:
     if best is not None:
         with right:
             st.markdown("**Best case**: all is known, and everybody accepts")
-            figure, axis = _bars(best.strategies, opacity=0.55), "Extra profit (staff: peak hours)"
+            figure, axis = _bars(best.strategies, opacity=0.55), "Extra profit on that day"
             charts.show(figure, "Best-case gain of each strategy", x=axis, height=300)
     cases = best.strategies.to_dict("index") if best else {}
     rows = [_row(result, cases.get(name)) for name, result in strategies.to_dict("index").items()]
@@ -76,9 +76,9 @@ def _row(realistic: dict[Any, Any], best: dict[Any, Any] | None) -> dict[str, st
     }
     if best is None:
         return row
+    gain = ("" if best["proven"] else "at least ") + formats.money(best["gain"], signed=True)
     return row | {
-        "Best-case hours": f"{best['first_hour']:02}–{best['last_hour']:02}",
         "Best-case trips": f"{best['trips']:,} of {best['requests']:,}",
         "Best-case profit": formats.money(best["profit"]),
-        "Best-case gain": "" if baseline else formats.money(best["gain"], signed=True),
+        "Best-case gain": "" if baseline else gain,
     }

@@ -1,4 +1,4 @@
-"""A line for each kind of offer: through the best-case day, and over other fleets and demands."""
+"""A line for each strategy: through the best-case day, and over other fleets and demands."""
 
 from datetime import date
 from functools import partial
@@ -25,8 +25,10 @@ STYLES = {
     "origin": (colours.OFFERS, "solid", 2),
     "destination": (colours.OFFERS, "dash", 2),
     "any": (colours.OFFERS, "dot", 3),
+    "staff_only": (None, "solid", 1.5),
+    "hybrid": (colours.BRAND, "solid", 2),
 }
-"""Colour, dashes and width."""
+"""Colour, dashes and width. The crew's colour follows the page's theme."""
 
 
 def through_the_day(hourly: pd.DataFrame) -> None:
@@ -87,6 +89,7 @@ def _lines(table: pd.DataFrame, x: str, y: str, mode: str) -> go.Figure:
     figure = go.Figure(layout={"hovermode": "x unified", "yaxis_tickformat": ",.0f"})
     for name, label in LABELS.items():
         if len(rows := table[table["strategy"] == name]):
-            line = dict(zip(("color", "dash", "width"), STYLES[name], strict=True))
+            colour, dash, width = STYLES[name]
+            line = {"color": colour or colours.staff(), "dash": dash, "width": width}
             figure.add_scatter(x=rows[x], y=rows[y], name=label, mode=mode, line=line)
     return figure
