@@ -11,6 +11,7 @@ import shapely
 from fleetshift.domain.offers import Offer
 from fleetshift.evaluation.whatif import sweep as whatif
 from fleetshift.geography.distance import straight_km
+from fleetshift.geography.districts import Districts
 from fleetshift.history.city import build_city
 from fleetshift.history.fleet import fleet_state
 from fleetshift.incentives import realistic, sweep
@@ -167,6 +168,14 @@ def test_tomorrows_list_is_the_policy_that_was_simulated(city, stage, rules):
             names[source]: (names[tables.destination_cell[slot][source]], limits[source])
             for source in np.flatnonzero(limits)
         }
+
+
+def test_each_offer_names_its_district(city, rules):
+    lat, lon = city.plane.lat, city.plane.lon
+    halves = [shapely.box(west, lat - 1, west + 1, lat + 1) for west in (lon - 1, lon)]
+    named = replace(city, inputs=replace(city.inputs, districts=Districts.named(["West", "East"], halves)))
+    listed = tomorrows_offers(named, fleet_state(city, NO_CREW), rules, list(Offer), NO_CREW)
+    assert len(listed) and listed["place"].tolist() == np.where(listed["lon"] < lon, "West", "East").tolist()
 
 
 def test_only_the_kinds_that_pay_are_listed(city, rules):

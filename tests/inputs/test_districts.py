@@ -55,6 +55,7 @@ def test_without_words_the_user_is_asked_and_numbers_get_their_header():
     assert "--column districts.name=NAME, one of 'ward', 'acres'" in str(refusal(BOOKINGS, districts=file))
     inputs = read(BOOKINGS, {"columns": {"districts.name": "ward"}}, districts=file)
     assert west_and_east(inputs) == ["ward 7", "ward 12"]
+    assert west_and_east(read(BOOKINGS, districts=halves(name=["7", "=1+1"]))) == ["District 7", "=1+1"]
     wrong = refusal(BOOKINGS, {"columns": {"districts.name": "nom"}}, districts=halves(name=["Laim", "Auen"]))
     assert "has no column 'nom'" in str(wrong)
 

@@ -141,6 +141,7 @@ def test_the_extract_of_another_city_gets_a_note():
     [
         (Upload("cut.osm.pbf", FILE.data[:-40]), "cut.osm.pbf is cut short"),
         (Upload("bad.osm.pbf", FILE.data[:200] + b"\xff" * 9 + FILE.data[209:]), "bad.osm.pbf is cut short"),
+        (Upload("bad.osm", b'<osm version="0.6"><node id="1" lat="970041973" lon="9"/></osm>'), "damaged"),
         (Upload("empty.osm.pbf", b""), "is empty"),
         (as_csv(BOOKINGS), "file.csv is no OpenStreetMap extract"),
         (extract(nodes=TOWN["nodes"]), "holds no streets"),

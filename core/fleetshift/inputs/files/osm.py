@@ -45,13 +45,15 @@ def is_osm(file: Upload) -> bool:
 
 def parse_extract(file: Upload, progress: Progress) -> Extract:
     """From PBF or XML."""
+    from osmium import InvalidLocationError
+
     gathered = _Gathered()
     try:
         for count, thing in enumerate(_things(file)):
             if not count % 5000:
                 progress.report(0, f"Reading {file.name}, which is needed only once")
             gathered.add(thing)
-    except (RuntimeError, ValueError, IndexError):
+    except (RuntimeError, ValueError, IndexError, InvalidLocationError):
         raise InputError(
             f"{file.name} is cut short, damaged or not sorted as an extract is. Download it again."
         ) from None

@@ -76,11 +76,11 @@ def _facts(name: str, zones: list[Zone]) -> Table:
 
 
 def _naming_score(header: str, values: Text) -> float:
-    """Names are words, and differ from shape to shape."""
+    """Names are words, and differ from shape to shape. Failing that, a column called name holds them."""
     weight = next((weight for words, weight in _HEADERS.items() if re.search(words, phrase(header))), 1)
     distinct = [" ".join(text.split()) for text in trimmed(values).dropna().unique()]
     worded = sum(len(text) <= 80 and bool(_WORDS.fullmatch(text)) for text in distinct)
-    return weight * worded if worded > 1 else worded * bool(re.search(_PLAIN_HEADER, phrase(header)))
+    return weight * worded if worded > 1 else bool(distinct and re.search(_PLAIN_HEADER, phrase(header)))
 
 
 def _names(columns: MappedTable) -> Text:
@@ -88,7 +88,9 @@ def _names(columns: MappedTable) -> Text:
     if "name" in columns:
         names = identifiers(columns.raw("name")).fillna("").map(place_name)
         if (names != "").any():
-            return names.mask(names.str.isdigit(), f"{columns.sample('name').name} " + names)
+            header = columns.sample("name").name
+            title = "District" if re.search(_PLAIN_HEADER, phrase(header)) else header
+            return names.mask(names.str.isdigit(), f"{title} " + names)
     headers = [sample.name for sample in columns.samples if sample.name != "layer"]
     remedy = (
         f"Give {columns.option('name')}, one of {quoted(headers, 12)}." if headers else "Export their names."

@@ -49,7 +49,8 @@ def read_osm(
         _record(importer, file, extract, caveat=of_another_city(np.asarray(shapely.points(sample)), city))
         return None, None
     box = _box(lat, lon)
-    stretches = stretches[_within(box, stretches["from_lat"], stretches["from_lon"])]
+    for end in ("from", "to"):
+        stretches = stretches[_within(box, stretches[f"{end}_lat"], stretches[f"{end}_lon"])]
     names = CityMap(_street_map(extract, stretches, box), _districts(extract, box))
     note = f"{file.name}: {_contents(names)}."
     if covered < USUAL_SHARE_COVERED:
