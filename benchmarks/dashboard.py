@@ -1,27 +1,78 @@
-"""How soon the dashboard shows a new plan for Munich, and whether its memory stays flat.
+"""How soon the dashboard shows Munich's pages and a new plan, and whether its memory stays flat.
 
-python -m benchmarks.dashboard [REPLANS]
+python -m benchmarks.dashboard [REPLANS | pages]
 """
 
 import gc
+import os
 import statistics
 import sys
 import tempfile
 import time
 from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import psutil
 from playwright.sync_api import Browser
 
-from benchmarks.harness import print_table, seconds, shared
+from benchmarks.harness import print_table, run_python, seconds, shared
 from fleetshift import api
 from fleetshift.settings import Settings
-from tests.dashboard.driving import Session, Tab, chromium, serving
+from tests.dashboard.driving import AT_REST, PATIENCE_SECONDS, Session, Tab, chromium, serving
 
 TARGET_SECONDS = {"weikl": 2.0, "marginal": 3.0}
 WARM_UP = 10
 FLAT_SHARE = 0.05
+SAVED_PAGE_SECONDS = 2.0
+PAGES = "Tonight", "Demand", "Incentives", "What if", "Stations", "Results"
+NIGHTLY_JOB = "plan --issue", "backtest", "whatif", "offers", "stations", "review"
+
+
+def page_seconds(browser: Browser, bookings: Path, commands: tuple[str, ...]) -> dict[str, float]:
+    """From a click in the menu until all of the page is there, on a new server after those commands.
+
+    The tab opens on Data, which has no result to wait for. That is timed too, from the address on.
+    """
+    with tempfile.TemporaryDirectory() as folder, patch.dict(os.environ, XDG_CONFIG_HOME=folder):
+        workspace = Path(folder, "workspace")
+        for words in (["add", bookings], *map(str.split, commands)):
+            run_python("-m", "fleetshift", *words, "--workspace", workspace, runs=1)
+        with serving(workspace) as server:
+            tab = Tab(browser, server.url)
+            times = {"The first tab, on Data": seconds(partial(show, tab, "Data", first=True), runs=1)}
+            for title in PAGES:
+                tab.settle()
+                times[title] = seconds(partial(show, tab, title), runs=1)
+            tab.page.context.close()
+    return times
+
+
+def show(tab: Tab, title: str, first: bool = False) -> None:
+    def wait_for(condition: str) -> None:
+        tab.page.wait_for_function(
+            f"({AT_REST})() && {condition}", polling=25, timeout=5000 * PATIENCE_SECONDS
+        )
+
+    if first:
+        tab.page.goto(f"{tab.url}/{title.lower()}")
+    else:
+        tab.page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).dispatch_event("click")
+    wait_for(f"document.querySelector('h1')?.textContent == '{title}'")
+    if title == "Results" and (button := tab.page.get_by_role("button", name="Run a backtest")).count():
+        button.click()
+        wait_for("document.body.textContent.includes('Cars ranked rightly')")
+
+
+def print_pages() -> None:
+    bookings = shared("data/munich/bookings.csv")
+    with chromium() as browser:
+        saved, unsaved = (page_seconds(browser, bookings, commands) for commands in (NIGHTLY_JOB, ()))
+    print_table(
+        "Munich's pages in Chromium",
+        ["Page", "After the nightly job, s", "Target, s", "Baseline: after `add` alone, s"],
+        [[page, saved[page], SAVED_PAGE_SECONDS if page in PAGES else "", unsaved[page]] for page in saved],
+    )
 
 
 def replan_seconds(browser: Browser, bookings: Path, method: str, folder: Path) -> float:
@@ -78,4 +129,7 @@ def main(replans: int = 100) -> None:
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    if sys.argv[1:] != ["pages"]:
+        main(*map(int, sys.argv[1:]))
+    if sys.argv[1:] in ([], ["pages"]):
+        print_pages()

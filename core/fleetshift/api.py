@@ -3,15 +3,18 @@
 Each function imports its own part of the library, so that no command waits for another's solvers to load.
 
 With a `workspace`, a function works on what is saved there. Files and stated settings go on top, unsaved.
+Its results are kept there, for later calls and for the dashboard.
 """
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, replace
 from datetime import UTC, date, datetime
+from functools import partial
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fleetshift.inputs.model import Inputs
 from fleetshift.inputs.read import read_inputs
@@ -21,19 +24,19 @@ from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 
 if TYPE_CHECKING:
-    from geopandas import GeoDataFrame
-
     from fleetshift.customers.result import DemandEstimate
     from fleetshift.evaluation.backtest import Backtest
     from fleetshift.evaluation.review import Review
     from fleetshift.evaluation.whatif.result import WhatIf
     from fleetshift.forecasting.forecast import Forecast
+    from fleetshift.history.city import City
     from fleetshift.incentives.comparison import OfferComparison
     from fleetshift.pipeline import Pipeline
     from fleetshift.relocation.plan import Plan
     from fleetshift.solver.solution import DaySolution
     from fleetshift.station_based.plan import StationPlan
     from fleetshift.sweeps.runner import Runner
+    from fleetshift.sweeps.running.store import Store
     from fleetshift.workspace.setup import Setup
 
 FilePath = str | PathLike[str]
@@ -108,7 +111,9 @@ def inspect(
     progress: Progress | None = None,
 ) -> Inputs:
     """The files as checked tables, with what was set aside and what the reader decided."""
-    return _noting_staleness(files, _read(files, settings, workspace, progress or Progress())[0])
+    if workspace is None:  # Nothing is laid out, so nobody waits for that code to load.
+        return _noting_staleness(files, read_inputs(**_sources(files), settings=settings, progress=progress))
+    return _noting_staleness(files, _read(files, settings, workspace, progress or Progress()).inputs)
 
 
 def add(
@@ -186,22 +191,20 @@ def replan(
     What is under way is kept, no more is changed than pays, and nobody more is called in. `done` names the
     cars of finished tasks beyond those ticked off, and `positions` tells where workers are, by their number.
     """
-    from fleetshift.history.city import build_city
     from fleetshift.history.fleet import fleet_state
     from fleetshift.pipeline import Pipeline
     from fleetshift.workspace import running
     from fleetshift.workspace.folder import Workspace
 
     progress, files, folder = progress or Progress(), _with_saved_feed(files, workspace), Workspace(workspace)
-    inputs, settings, zones = _read(files, settings, workspace, progress.part(0, READING_SHARE))
+    inputs, settings, store, lay_out = _read(files, settings, workspace, progress.part(0, READING_SHARE))
     if at is None:
         at = (files.fleet is not None and inputs.fleet is not None and inputs.fleet.at) or datetime.now(UTC)
-    now = build_city(inputs, settings, until=at, zones=zones)
+    now = lay_out(until=at)
     _refuse_stale(files, inputs, now.until)
     shift = running.running_shift(folder.plans_in(now), now.until)
     shift = running.with_reports(shift, now, done, dict(positions or {}))
-    settings = inputs.priced(settings)
-    pipeline = Pipeline(build_city(inputs, settings, until=shift.began, zones=now.zones))
+    pipeline = Pipeline(lay_out(until=shift.began, zones=now.zones), store)
     fleet = fleet_state(now, settings, inputs.fleet)
     made = pipeline.replan(settings, shift, fleet, progress=progress.part(0.3, 1))
     if issue:
@@ -233,7 +236,9 @@ def demand(
 ) -> "DemandEstimate":
     """True demand by hexagon, hour and day type: the bookings, and the customers who found no car."""
     pipeline, settings, progress = _pipeline(files, settings, workspace, progress)
-    return pipeline.demand(settings, progress)
+    estimate = pipeline.demand(settings, progress)
+    _keep_coming_days(pipeline, settings, progress)
+    return estimate
 
 
 def forecast(
@@ -270,10 +275,10 @@ def stations(
 
     `studies` adds comparisons: any of frontier, policies, shifts and noise.
     """
-    from fleetshift.station_based.planner import plan_stations
+    from fleetshift.workspace import answers
 
     pipeline, settings, progress = _pipeline(files, settings, workspace, progress)
-    return plan_stations(pipeline.city, settings, day=day, studies=studies, progress=progress)
+    return answers.stations(pipeline, settings, day, progress, studies)
 
 
 def backtest(
@@ -291,11 +296,11 @@ def backtest(
     The methods are rule_of_thumb, weikl and marginal. `scheduler` is the address of a Dask cluster to
     compute on. With a folder to `keep_in`, an interrupted run resumes.
     """
-    from fleetshift.evaluation.backtest import run_backtest
+    from fleetshift.workspace import answers
 
     runner = _runner(scheduler, keep_in)
     pipeline, settings, progress = _pipeline(files, settings, workspace, progress)
-    return run_backtest(pipeline.city, settings, methods=methods, runner=runner, progress=progress)
+    return answers.backtest(pipeline, settings, runner, progress, methods)
 
 
 def whatif(
@@ -318,22 +323,20 @@ def whatif(
     The factors multiply today's values. `scheduler` and `keep_in` are as for `backtest`.
     """
     from fleetshift.evaluation.whatif.scenario import Factors
-    from fleetshift.evaluation.whatif.sweep import checked_grid, sweep
+    from fleetshift.evaluation.whatif.sweep import DEFAULT_DAYS, checked_grid
     from fleetshift.sweeps.replications import replicate
+    from fleetshift.workspace import answers
 
     checked_grid(fleet_sizes, staff, days)
     factors, runner = Factors(demand_factor, price_factor, wage_factor), _runner(scheduler, keep_in)
     runner.expect(replicate)
     pipeline, settings, progress = _pipeline(files, settings, workspace, progress)
-    return sweep(
-        pipeline.experiment(settings),
-        fleet_sizes=fleet_sizes,
-        staff=staff,
-        days=days,
-        factors=factors,
-        runner=runner,
-        progress=progress,
-    )
+    grid: dict[str, Any] = {"fleet_sizes": fleet_sizes, "staff": staff, "days": days, "factors": factors}
+    if workspace and fleet_sizes is None and staff is None and (days, factors) == (DEFAULT_DAYS, Factors()):
+        grid = {}  # The page's sweep holds this one, and the other demands of its slider besides.
+    swept = answers.what_if(pipeline, settings, runner, progress, **grid)
+    _keep_coming_days(pipeline, settings, progress)
+    return swept
 
 
 def offers(
@@ -354,22 +357,16 @@ def offers(
     `sweep` adds other sizes of fleet and demand. `scheduler` and `keep_in` are as for `backtest`.
     """
     from fleetshift.incentives.advice import require_history
-    from fleetshift.incentives.comparison import compare_offers
     from fleetshift.incentives.scenario import offer_day
+    from fleetshift.workspace import answers
 
     runner = _runner(scheduler, keep_in)
     pipeline, settings, progress = _pipeline(files, settings, workspace, progress)
     require_history(pipeline.city)
     day = offer_day(pipeline.city, settings, day).date
-    return compare_offers(
-        pipeline.experiment(settings),
-        pipeline.fleet(settings),
-        day=day,
-        sampled=sampled,
-        sweep=sweep,
-        runner=runner,
-        progress=progress,
-    )
+    compared = answers.offers(pipeline, settings, day, runner, progress, sampled=sampled, sweep=sweep)
+    _keep_coming_days(pipeline, settings, progress)
+    return compared
 
 
 def solve(
@@ -443,20 +440,42 @@ def _as_setup(files: AnyFiles, settings: Settings) -> "Setup":
     return Setup.from_sources(_sources(files), settings)
 
 
-def _read(
-    files: AnyFiles, settings: Settings, workspace: FilePath | None, progress: Progress
-) -> tuple[Inputs, Settings, "GeoDataFrame | None"]:
-    """The inputs, the settings that apply, and the zones if the workspace has fixed them."""
+class _Read(NamedTuple):
+    inputs: Inputs
+    settings: Settings
+    """Those that apply."""
+    store: "Store"
+    lay_out: Callable[..., "City"]
+    """`build_city`, in the workspace's zones if it has fixed them."""
+
+
+def _read(files: AnyFiles, settings: Settings, workspace: FilePath | None, progress: Progress) -> _Read:
+    from fleetshift.history.city import build_city
+    from fleetshift.sweeps.running.store import NOWHERE
+
     if workspace is None:
-        return read_inputs(**_sources(files), settings=settings, progress=progress), settings, None
+        inputs = read_inputs(**_sources(files), settings=settings, progress=progress)
+        return _Read(inputs, inputs.priced(settings), NOWHERE, partial(build_city, inputs, settings))
+    from fleetshift.workspace import loading
     from fleetshift.workspace.adding import with_given
     from fleetshift.workspace.folder import Workspace
 
     folder = Workspace(workspace)
     saved, _ = folder.open()
-    saved = saved if _as_files(files).fleet is None else saved.with_files("fleet", ())
-    setup = with_given(folder, saved, _as_setup(files, settings), progress)
-    return setup.read(progress), setup.settings, setup.zones
+    under = saved if _as_files(files).fleet is None else saved.with_files("fleet", ())
+    setup = with_given(folder, under, _as_setup(files, settings), progress)
+    store = folder.store if loading.same_bookings(setup, saved) else NOWHERE
+    inputs = loading.read(setup, store, progress)
+    return _Read(inputs, inputs.priced(setup.settings), store, partial(loading.lay_out, setup, inputs, store))
+
+
+def _keep_coming_days(pipeline: "Pipeline", settings: Settings, progress: Progress) -> None:
+    """Whoever has fitted a workspace's whole history adds the one thing that the Demand page still lacks."""
+    from fleetshift.workspace import answers
+
+    if pipeline.store.folder:
+        with suppress(InputError):  # The page will tell.
+            answers.coming_days(pipeline, settings, progress.part(1, 1))
 
 
 def _runner(scheduler: str | None, keep_in: FilePath | None) -> "Runner":
@@ -472,13 +491,12 @@ def _pipeline(
     files: AnyFiles, settings: Settings, workspace: FilePath | None, progress: Progress | None
 ) -> tuple["Pipeline", Settings, Progress]:
     """The city of the whole history, the settings that apply, and the progress that is left for the work."""
-    from fleetshift.history.city import build_city
     from fleetshift.pipeline import Pipeline
 
     progress = progress or Progress()
-    inputs, settings, zones = _read(files, settings, workspace, progress.part(0, READING_SHARE / 2))
-    city = build_city(inputs, settings, zones=zones, progress=progress.part(READING_SHARE / 2, READING_SHARE))
-    return Pipeline(city), inputs.priced(settings), progress.part(READING_SHARE, 1)
+    _, settings, store, lay_out = _read(files, settings, workspace, progress.part(0, READING_SHARE / 2))
+    city = lay_out(progress=progress.part(READING_SHARE / 2, READING_SHARE))
+    return Pipeline(city, store), settings, progress.part(READING_SHARE, 1)
 
 
 def _pipeline_at(
@@ -489,12 +507,12 @@ def _pipeline_at(
     progress: Progress | None,
 ) -> tuple["Pipeline", Settings, Progress]:
     """Like `_pipeline`, with the city as known `at` a shift's start."""
-    from fleetshift.history.city import build_city, default_shift_start
+    from fleetshift.history.city import default_shift_start
     from fleetshift.pipeline import Pipeline
 
     progress, files = progress or Progress(), _with_saved_feed(files, workspace)
-    inputs, settings, zones = _read(files, settings, workspace, progress.part(0, READING_SHARE))
+    inputs, settings, store, lay_out = _read(files, settings, workspace, progress.part(0, READING_SHARE))
     at = default_shift_start(inputs) if at is None else at
-    city = build_city(inputs, settings, until=at, zones=zones, progress=progress.part(READING_SHARE, 0.3))
+    city = lay_out(until=at, progress=progress.part(READING_SHARE, 0.3))
     _refuse_stale(files, inputs, city.until)
-    return Pipeline(city), inputs.priced(settings), progress.part(0.3, 1)
+    return Pipeline(city, store), settings, progress.part(0.3, 1)

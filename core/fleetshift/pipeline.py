@@ -1,10 +1,12 @@
 """The steps from a city to an answer, in their one order: fleet, fitted demand, forecast, plan.
 
 Each step is handed the results of those before it and fetches nothing. This is the only place that
-remembers them, which is why a second plan is quick.
+remembers them, which is why a second plan is quick. With a workspace's store, they outlast the process.
 """
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from fleetshift.customers.estimate import fit_customers, with_trips
@@ -22,6 +24,8 @@ from fleetshift.relocation.replanning.replan import RunningShift, replan_shift
 from fleetshift.relocation.weikl.method import Weikl
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
+from fleetshift.sweeps.running.fingerprint import fingerprint
+from fleetshift.sweeps.running.store import NOWHERE, Store
 
 if TYPE_CHECKING:
     from fleetshift.sweeps.replications import Experiment
@@ -33,8 +37,8 @@ MOST_REMEMBERED = 32
 class Pipeline:
     """Answers about one city, under any settings that lay it out in the same way."""
 
-    def __init__(self, city: City) -> None:
-        self.city = city
+    def __init__(self, city: City, store: Store = NOWHERE) -> None:
+        self.city, self.store = city, store
         self._results: dict[Hashable, Any] = {}
 
     def fleet(self, settings: Settings, snapshot: FleetState | None = None) -> FleetState:
@@ -42,9 +46,12 @@ class Pipeline:
         return fleet_state(self.city, settings, self.city.inputs.fleet if snapshot is None else snapshot)
 
     def demand(self, settings: Settings, progress: Progress | None = None) -> DemandEstimate:
+        key = "fit", settings.customers
         fit = self.remember(
-            ("fit", settings.customers),
-            lambda: fit_customers(self.city, settings, progress),
+            key,
+            lambda: self.store.keep(
+                (key, _what_a_fit_reads(self.city)), lambda: fit_customers(self.city, settings, progress)
+            ),
         )
         return self.remember((fit, _tariff(settings)), lambda: with_trips(self.city, fit, settings))
 
@@ -58,25 +65,22 @@ class Pipeline:
         progress: Progress | None = None,
     ) -> Forecast:
         """From `city.until` on. Bookings without vehicle ids, and without a snapshot, give the days alone."""
-        progress, located = (
-            progress or Progress(),
-            self.city.bookings.has_vehicle_ids
-            or (self.city.inputs.fleet is not None and self.city.bookings.has_trips),
-        )
-        fleet, estimate = (
-            self.fleet(settings) if located else None,
-            self.demand(settings, progress.part(0, 0.5)),
-        )
-        return forecast(
-            self.city,
-            fleet,
-            estimate,
-            settings,
-            hours=hours,
-            days=days,
-            effort=effort,
-            progress=progress.part(0.5, 1),
-        )
+        stages, bookings = progress or Progress(), self.city.bookings
+        located = bookings.has_vehicle_ids or (self.city.inputs.fleet is not None and bookings.has_trips)
+
+        def make() -> Forecast:
+            return forecast(
+                self.city,
+                self.fleet(settings) if located else None,
+                self.demand(settings, stages.part(0, 0.5)),
+                settings,
+                hours=hours,
+                days=days,
+                effort=effort,
+                progress=stages.part(0.5, 1),
+            )
+
+        return self.keep(("forecast", settings, hours, days, effort), make)
 
     def method(self, settings: Settings, progress: Progress | None = None) -> Method:
         if settings.planning.method == "weikl":
@@ -93,10 +97,15 @@ class Pipeline:
     ) -> Plan:
         """The shift that starts at `city.until`. `choices` are the options of `plan_shift`."""
         progress = progress or Progress()
-        fleet, method = self._prepared(self.fleet(settings, snapshot), settings, progress)
+        choices = {"pinned": (), "dropped": (), **choices}
         choices.setdefault("held_share", settings.planning.hold_back)
         choices.setdefault("previous", self.city.inputs.previous)
-        return plan_shift(self.city, fleet, method, settings, progress=progress.part(0.4, 1), **choices)
+
+        def make() -> Plan:
+            fleet, method = self._prepared(self.fleet(settings, snapshot), settings, progress)
+            return plan_shift(self.city, fleet, method, settings, progress=progress.part(0.4, 1), **choices)
+
+        return self.keep(("plan", settings, snapshot, sorted(choices.items())), make)
 
     def replan(
         self,
@@ -133,6 +142,24 @@ class Pipeline:
         for oldest in list(self._results)[:-MOST_REMEMBERED]:
             self._results.pop(oldest, None)
         return result
+
+    def keep(self, key: object, make: Callable[[], Result]) -> Result:
+        """Like `remember`, but in the store, for results that are worth another process's while."""
+        return make() if self.store == NOWHERE else self.store.keep((self._fingerprint, key), make)
+
+    def holds(self, key: object) -> bool:
+        """Whether `keep` would answer at once."""
+        return self.store != NOWHERE and self.store.holds((self._fingerprint, key))
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        return fingerprint(self.city)
+
+
+def _what_a_fit_reads(city: City) -> object:
+    """Neither tonight's fleet nor the zones, so a live feed or a new drawing costs no fit."""
+    inputs = replace(city.inputs, fleet=None, previous=None, parking=None, notes=(), digest="", files=())
+    return inputs, city.until, city.first, city.last, city.cells.drop(columns=["zone", "address"])
 
 
 def _tariff(settings: Settings) -> Hashable:

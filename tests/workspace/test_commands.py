@@ -157,7 +157,7 @@ def test_a_kill_during_add_leaves_the_old_or_the_new_history_and_add_can_run_aga
     swap = left.index(new)
     assert swap > 3 and left == [old] * swap + [new] * (len(left) - swap)
     assert names_in("town") == new and run("add", "08.csv")["rows"] == 192 + 2 * 48
-    assert len([*Path("town").rglob("*")]) == 3 + 3, "the manifest, the lock, and a folder of three exports"
+    assert len([*Path("town").rglob("*")]) == 3 + 3 + 2, "manifest, lock, three exports, and them as read"
 
 
 def test_writers_at_once_all_get_their_export_in(run):

@@ -13,13 +13,13 @@ from fleetshift.history.periods import WEEKDAY, WEEKEND, Period
 from fleetshift.pages.ground import hexagons
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
+from fleetshift.workspace import answers
 from fleetshift.workspace.loading import Loaded
 
 DAY_TYPES = {"Weekdays": WEEKDAY, "Weekends": WEEKEND, "All days": None}
 BUSIEST_DESTINATIONS = 3
 MOST_FLOWS = 24
 ZONES_IN_A_HEADLINE = 3
-COMING_DAYS, EFFORT = 7, 0.2
 
 
 @dataclass(frozen=True)
@@ -92,17 +92,15 @@ def week_by_hour(loaded: Loaded, zone: int | None) -> pd.DataFrame:
 def missed(loaded: Loaded, settings: Settings, when: When, progress: Progress) -> Missed:
     estimate, cells = loaded.history.demand(settings, progress), None
     if estimate.lost_share is not None:
-        cells = hexagons(loaded.city).assign(
-            missed=estimate.lost_in(when.period), weak=estimate.cells["weak"]
-        )
+        lost = estimate.cells[["cell", "weak"]].assign(missed=estimate.lost_in(when.period))
+        cells = hexagons(loaded.city).merge(lost, on="cell")
     return Missed([estimate.headline, *estimate.notes], cells)
 
 
 def coming_days(loaded: Loaded, settings: Settings, progress: Progress) -> Forecast:
     """From the end of the history."""
     return loaded.history.remember(
-        (Forecast, settings),
-        lambda: loaded.history.forecast(settings, days=COMING_DAYS, effort=EFFORT, progress=progress),
+        (Forecast, settings), lambda: answers.coming_days(loaded.history, settings, progress)
     )
 
 

@@ -37,7 +37,7 @@ def issue(session: Session, plan: Plan) -> None:
         others = [other for other in session.demo_plans if other.at != plan.at]
         session.demo_plans = sorted([*others, IssuedPlan.of(plan)], key=lambda each: each.at)
         return
-    if session.has_changes and not session.removes_bookings:
+    if (session.has_changes or _would_redraw_zones(session, plan)) and not session.removes_bookings:
         session.save()
     if session.of_another_city:
         raise FleetshiftError("Not issued: save these bookings as a new city in the sidebar first.")
@@ -48,6 +48,13 @@ def issue(session: Session, plan: Plan) -> None:
     if session.saved_elsewhere:
         raise FleetshiftError("Not issued: someone saved other changes. Settle that in the sidebar first.")
     running.issue(session.workspace, session.data.city, plan)
+
+
+def _would_redraw_zones(session: Session, plan: Plan) -> bool:
+    """Later tabs draw zones for the coming shift. Unless these are saved, they would show another plan."""
+    loaded = session.data
+    is_new = plan.changes is None and loaded.city.until <= plan.at != loaded.last_shift.city.until
+    return is_new and session.setup.zones is None
 
 
 @dataclass(frozen=True, eq=False)

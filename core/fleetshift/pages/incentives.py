@@ -1,22 +1,21 @@
 """Incentives: what each kind of offer gains, and tomorrow's offers by time of day."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import pandas as pd
 
 from fleetshift.domain.offers import DISCOUNT_AREA, DISCOUNT_CAR, DROPOFF_BONUS
 from fleetshift.geography.places import in_words as in_words
-from fleetshift.incentives.advice import Advice, advise
-from fleetshift.incentives.best_case import best_cases
+from fleetshift.incentives.advice import Advice
 from fleetshift.incentives.strategies import NO_OFFERS, STRATEGIES, Strategy
-from fleetshift.incentives.sweep import sweep_offers
 from fleetshift.incentives.tomorrow import offers_bytes
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 from fleetshift.sweeps.runner import Runner
 from fleetshift.sweeps.running.kept import folder_to_keep_in
+from fleetshift.workspace import answers
 from fleetshift.workspace.loading import Loaded
 
 LABELS = {strategy.name: strategy.label for strategy in STRATEGIES}
@@ -69,14 +68,19 @@ class Sizes:
 def gains(
     loaded: Loaded, settings: Settings, on_update: Callable[[Gains], None], progress: Progress
 ) -> Gains:
-    experiment, fleet = loaded.history.experiment(settings), loaded.history.fleet(settings)
-    return Gains(
-        advise(experiment, fleet, on_update=lambda interim: on_update(Gains(interim)), progress=progress)
+    def shown(advice: Advice) -> Gains:
+        """With the offers in the zones of the maps."""
+        city, offers = loaded.city, advice.tomorrow
+        zones = city.zones["zone"].iloc[city.zone_of(city.nearest_cell(offers["lat"], offers["lon"]))]
+        return Gains(replace(advice, tomorrow=offers.assign(zone=zones.array)))
+
+    return shown(
+        answers.advice(loaded.history, settings, lambda interim: on_update(shown(interim)), progress)
     )
 
 
 def best_day(loaded: Loaded, settings: Settings, day: date, progress: Progress) -> BestDay:
-    best = best_cases(loaded.city, loaded.history.demand(settings), settings, day=day, progress=progress)
+    best = answers.best_day(loaded.history, settings, day, progress)
     steps = best.curves.assign(hour=best.curves["hour"].round(6) // 1).query("hour < 24")
     return BestDay(
         _table(best.by_strategy), steps.groupby(["strategy", "hour"], as_index=False).agg(BY_HOUR), best.notes
@@ -84,8 +88,7 @@ def best_day(loaded: Loaded, settings: Settings, day: date, progress: Progress) 
 
 
 def other_sizes(loaded: Loaded, settings: Settings, day: date, progress: Progress) -> Sizes:
-    runner = Runner(keep_in=folder_to_keep_in())
-    swept = sweep_offers(loaded.history.experiment(settings), day=day, runner=runner, progress=progress)
+    swept = answers.other_sizes(loaded.history, settings, day, Runner(keep_in=folder_to_keep_in()), progress)
     table = swept.table
     return Sizes(swept.headline, table, table[table["demand_factor"] == 1], table[table["fleet_factor"] == 1])
 

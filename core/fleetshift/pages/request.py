@@ -11,7 +11,7 @@ from fleetshift.runtime.progress import Progress
 from fleetshift.synthetic.demo import demo_files
 from fleetshift.workspace.adding import take_in
 from fleetshift.workspace.folder import Workspace
-from fleetshift.workspace.loading import Loaded, load
+from fleetshift.workspace.loading import Loaded, load, names_zones, same_bookings
 from fleetshift.workspace.setup import Setup
 
 SHARED_CITIES = 3
@@ -50,18 +50,24 @@ class Request:
             return cls(saved.setup.elsewhere().overlaid(given), extends=saved.setup, based_on=saved)
         return cls(saved.setup.overlaid(given), made_up="bookings" not in saved.setup.files, based_on=saved)
 
-    def fulfil(self, progress: Progress) -> tuple[Setup, Loaded] | FleetshiftError:
-        """The set-up with its data, or the reason for its refusal."""
-        setup = self.setup
+    def fulfil(
+        self, progress: Progress, saved: Saved | None = None
+    ) -> tuple[Setup, Loaded] | FleetshiftError:
+        """The set-up with its data, or the reason for its refusal.
+
+        `saved` is what the tab's changes count from. Its workspace keeps results of its own bookings only.
+        """
+        setup, saved = self.setup, self.based_on or saved
         try:
             if "bookings" not in setup.files:
                 setup = _demo().overlaid(setup)
             if self.extends:
                 setup = take_in(setup, self.extends, progress.part(0, 0.3)) or setup
                 progress = progress.part(0.3, 1)
-            shared = _shared(setup.fingerprint)
+            workspace = saved.workspace if saved and same_bookings(setup, saved.setup) else None
+            shared = _shared(setup.fingerprint, names_zones(setup), workspace and _issued(workspace))
             with shared.lock:
-                shared.loaded = shared.loaded or load(setup, progress)
+                shared.loaded = shared.loaded or load(setup, progress, workspace)
             return setup, shared.loaded
         except FleetshiftError as error:
             progress.check()
@@ -78,8 +84,12 @@ class _Shared:
 
 
 @lru_cache(SHARED_CITIES)
-def _shared(fingerprint: str) -> _Shared:
+def _shared(*what_loading_depends_on: object) -> _Shared:
     return _Shared()
+
+
+def _issued(workspace: Workspace) -> object:
+    return workspace.folder, *(plan.at for plan in workspace.contents().plans)
 
 
 def _demo() -> Setup:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from fleetshift.evaluation.backtest import Backtest, require_history, run_backtest
+from fleetshift.evaluation.backtest import Backtest, require_history
 from fleetshift.evaluation.outcomes import testable_nights
 from fleetshift.evaluation.review import Review
 from fleetshift.evaluation.trial.result import Trial as Trial
@@ -14,6 +14,7 @@ from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 from fleetshift.sweeps.runner import Runner
 from fleetshift.sweeps.running.kept import folder_to_keep_in
+from fleetshift.workspace import answers
 from fleetshift.workspace.loading import Loaded
 from fleetshift.workspace.reviewing import review_issued
 
@@ -32,7 +33,11 @@ def nights_to_test(loaded: Loaded) -> int:
 
 
 def backtest(loaded: Loaded, settings: Settings, progress: Progress) -> Backtest:
-    return run_backtest(loaded.city, settings, runner=Runner(keep_in=folder_to_keep_in()), progress=progress)
+    return answers.backtest(loaded.history, settings, Runner(keep_in=folder_to_keep_in()), progress)
+
+
+def has_backtest(loaded: Loaded, settings: Settings) -> bool:
+    return answers.has_backtest(loaded.history, settings)
 
 
 def past_plans(session: Session) -> PastPlans | None:

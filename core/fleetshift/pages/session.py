@@ -146,12 +146,16 @@ class Session:
         if setup.layout != self.setup.layout or settings.zones.count != self.setup.settings.zones.count:
             self.request = Request(setup, self.made_up)
         elif settings.zones != self.setup.settings.zones:  # A rule names a zone, which must now stay put.
-            self.setup = replace(setup, zones=self.data.city.zones)
+            self.setup, self.loaded = replace(setup, zones=self.data.city.zones), self.data.with_zones_fixed()
         else:
             self.setup = setup
 
+    def fulfil(self, request: Request, progress: Progress) -> tuple[Setup, Loaded] | FleetshiftError:
+        """It changes nothing, and so may run on another thread."""
+        return request.fulfil(progress, self._saved)
+
     def receive(self, request: Request, outcome: tuple[Setup, Loaded] | FleetshiftError) -> None:
-        """Take what `request.fulfil` gave."""
+        """Take what `fulfil` gave."""
         if isinstance(outcome, FleetshiftError):
             if self.loaded is None:  # Saved files no longer read. The Data page mends them, but needs a city.
                 demo = Request(made_up=True, based_on=request.based_on)

@@ -14,10 +14,11 @@ from fleetshift.settings import Settings
 from fleetshift.settings.stations import parse_shifts, shifts_text
 from fleetshift.station_based.jockeys.policies import POLICIES
 from fleetshift.station_based.plan import RESERVED, StationPlan
-from fleetshift.station_based.planner import STUDIES, plan_stations
+from fleetshift.station_based.planner import STUDIES
 from fleetshift.station_based.sites import station_sites
 from fleetshift.station_based.station_day import station_day
 from fleetshift.station_based.study import Study
+from fleetshift.workspace import answers
 from fleetshift.workspace.loading import Loaded
 
 __all__ = ["POLICIES", "RESERVED", "Day", "compare", "labels", "parse_shifts", "plan_day", "shifts_text"]
@@ -95,16 +96,16 @@ class Day:
 
 
 def plan_day(loaded: Loaded, settings: Settings, day: date, progress: Progress) -> Day:
-    return Day(plan_stations(loaded.city, settings, day=day, progress=progress))
+    return Day(answers.stations(loaded.history, settings, day, progress))
 
 
 def compare(loaded: Loaded, settings: Settings, day: date, study: str, progress: Progress) -> Study:
-    return STUDIES[study](station_day(loaded.city, settings, day), settings, progress)
+    return STUDIES[study](station_day(loaded.history.city, settings, day), settings, progress)
 
 
 def labels(loaded: Loaded, settings: Settings) -> dict[str, str]:
     """The stations to choose from, by id."""
-    return _labels(station_sites(loaded.city, settings))
+    return _labels(station_sites(loaded.history.city, settings))
 
 
 def _labels(stations: pd.DataFrame) -> dict[str, str]:

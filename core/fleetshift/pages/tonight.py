@@ -27,7 +27,7 @@ from fleetshift.relocation.worker_sheets import backup_text as backup_text
 from fleetshift.relocation.workers_curve import WorkersCurve, workers_curve
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
-from fleetshift.workspace.issued_plans import earlier_tasks
+from fleetshift.workspace.issued_plans import coming_shift, earlier_tasks
 from fleetshift.workspace.loading import Loaded
 from fleetshift.workspace.running import begun_by, running_shift
 
@@ -184,9 +184,8 @@ def shift(session: Session, chosen: Choices) -> Shift:
 
 def _turn_to_issued_shift(session: Session, chosen: Choices) -> None:
     """The nightly job issues a plan for a shift after the last booking. That is the one to show."""
-    ahead = [plan for plan in session.issued_plans() if plan.at >= session.data.city.until]
-    if ahead and chosen.at is None:
-        chosen.start_at(next((plan.at for plan in ahead if plan.ends > ahead[-1].at), ahead[-1].at))
+    if chosen.at is None and (start := coming_shift(session.issued_plans(), session.data.city.until)):
+        chosen.start_at(start)
 
 
 def _known_at(
@@ -195,7 +194,8 @@ def _known_at(
     for pipeline in (loaded.last_shift, kept):
         if pipeline and pipeline.city.until == at:
             return pipeline
-    return Pipeline(build_city(loaded.inputs, settings, until=at, zones=loaded.city.zones, progress=progress))
+    city = build_city(loaded.inputs, settings, until=at, zones=loaded.city.zones, progress=progress)
+    return Pipeline(city, loaded.history.store)
 
 
 def _same_time_after(start: pd.Timestamp, moment: pd.Timestamp) -> pd.Timestamp:

@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 
 from fleetshift.evaluation.whatif.result import WhatIf
-from fleetshift.evaluation.whatif.sweep import SLIDER_DEMANDS, sweep
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 from fleetshift.sweeps.runner import Runner
 from fleetshift.sweeps.running.kept import folder_to_keep_in
+from fleetshift.workspace import answers
 from fleetshift.workspace.loading import Loaded
 
 BASIS = (
@@ -24,13 +24,7 @@ BASIS = (
 def simulate(
     loaded: Loaded, settings: Settings, on_update: Callable[[WhatIf], None], progress: Progress
 ) -> WhatIf:
-    return sweep(
-        loaded.history.experiment(settings, progress.part(0, 0.05)),
-        other_demands=SLIDER_DEMANDS,
-        runner=Runner(keep_in=folder_to_keep_in()),
-        on_update=on_update,
-        progress=progress.part(0.05, 1),
-    )
+    return answers.what_if(loaded.history, settings, Runner(keep_in=folder_to_keep_in()), progress, on_update)
 
 
 def notes(result: WhatIf) -> list[str]:

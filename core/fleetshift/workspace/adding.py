@@ -7,10 +7,9 @@ from fleetshift.inputs.model import Inputs
 from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
 from fleetshift.runtime.wording import counted
-from fleetshift.settings.planning import Zones
 from fleetshift.workspace.cities import cities_in
 from fleetshift.workspace.folder import SavedElsewhere, Workspace
-from fleetshift.workspace.loading import load
+from fleetshift.workspace.loading import load, names_zones, read
 from fleetshift.workspace.same_city import of_same_city
 from fleetshift.workspace.setup import Setup
 
@@ -74,6 +73,7 @@ def add(workspace: Workspace, given: Setup, feed: str | None, progress: Progress
         with suppress(SavedElsewhere):
             workspace.save(_with_named_zones_fixed(setup), revision, feed)
             break
+    read(setup, workspace.store)  # This keeps them for the next command.
     if "bookings" not in given.files:
         return inputs
     more = len(inputs.bookings.table) - before
@@ -83,7 +83,4 @@ def add(workspace: Workspace, given: Setup, feed: str | None, progress: Progress
 
 def _with_named_zones_fixed(setup: Setup) -> Setup:
     """Zones follow the growing history until a rule names one, which must then stay put."""
-    rules = setup.settings.zones
-    if setup.zones is None and rules != Zones(count=rules.count):
-        return replace(setup, zones=load(setup).city.zones)
-    return setup
+    return replace(setup, zones=load(setup).city.zones) if names_zones(setup) else setup

@@ -7,8 +7,9 @@ Until that swap the earlier workspace is whole. A lock lets one tab or process i
 import hashlib
 import io
 import json
+import os
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -21,6 +22,7 @@ from fleetshift.exports.atomic import write_atomically
 from fleetshift.inputs.source import Upload
 from fleetshift.runtime.errors import FleetshiftError, InputError
 from fleetshift.settings import Settings
+from fleetshift.sweeps.running.store import Store
 from fleetshift.workspace.issued_plans import IssuedPlan
 from fleetshift.workspace.manifest import FileEntry, Manifest, PlanEntry, damaged, read_manifest
 from fleetshift.workspace.setup import Setup
@@ -30,7 +32,7 @@ if TYPE_CHECKING:
 
 LOCK_WAIT_SECONDS = 60
 DRAFTS = f".{'[0-9a-f]' * 32}.tmp"
-OWN_NAMES = MANIFEST, LOCK, FILES = "workspace.json", "workspace.lock", "files"
+OWN_NAMES = MANIFEST, LOCK, FILES, CACHE = "workspace.json", "workspace.lock", "files", "cache"
 
 
 class SavedElsewhere(FleetshiftError):
@@ -42,6 +44,7 @@ class Workspace:
 
     def __init__(self, folder: str | PathLike[str]) -> None:
         self.folder = Path(folder).expanduser()
+        self.store = Store(self.folder / CACHE)
         self._manifest = self.folder / MANIFEST
         self._files = self.folder / FILES
         self._plans: dict[tuple[str, str], IssuedPlan] = {}
@@ -71,11 +74,13 @@ class Workspace:
 
         Raises `SavedElsewhere` unless `revision` is the current one. With None it saves regardless.
         The live fleet's address stays too, unless `feed` is another, or empty.
+        With other bookings, no kept result can be of use again, and none is left.
         """
         with self._changing() as manifest:
             if revision not in (None, manifest.revision):
                 raise SavedElsewhere("Someone saved this workspace after you opened it.")
             manifest.revision += 1
+            before = _bookings(manifest)
             manifest.feed = manifest.feed if feed is None else feed or None
             manifest.files = [
                 FileEntry.model_validate({"kind": kind, "name": file.name, "digest": self._store(file.data)})
@@ -86,6 +91,8 @@ class Workspace:
             if "currency" in (prices := setup.settings.prices).model_fields_set:  # It overrules the exports'.
                 manifest.settings.setdefault("prices", {})["currency"] = prices.currency
             manifest.zones = None if setup.zones is None else self._store(setup.zones.to_json().encode())
+        if _bookings(manifest) != before:
+            self.store.clear()
         return manifest.revision
 
     def plans(self, timezone: str) -> list[IssuedPlan]:
@@ -158,7 +165,7 @@ class Workspace:
         if not self._manifest.exists():
             yield Manifest()
             return
-        with self._locked():
+        with self._locked() if os.access(self.folder, os.W_OK) else nullcontext():
             yield read_manifest(self._manifest)
 
     @contextmanager
@@ -207,6 +214,10 @@ class Workspace:
         if data is None or hashlib.sha256(data).hexdigest() != digest:
             raise damaged(path)
         return data
+
+
+def _bookings(manifest: Manifest) -> list[str]:
+    return [entry.digest for entry in manifest.files if entry.kind == "bookings"]
 
 
 def _zones_from(geojson: bytes) -> gpd.GeoDataFrame:

@@ -50,6 +50,12 @@ class IssuedPlan:
         return self.at + pd.Timedelta(hours=self.hours)
 
 
+def coming_shift(plans: Sequence[IssuedPlan], last_booking: pd.Timestamp) -> pd.Timestamp | None:
+    """The start of the latest shift that is issued for a time after the history, as by the nightly job."""
+    ahead = [plan for plan in plans if plan.at >= last_booking]
+    return next((plan.at for plan in ahead if plan.ends > ahead[-1].at), ahead[-1].at) if ahead else None
+
+
 def earlier_tasks(plans: Sequence[IssuedPlan], at: pd.Timestamp) -> pd.DataFrame | None:
     """What a plan for a shift starting `at` takes as `previous`.
 

@@ -22,6 +22,14 @@ def review_issued(
     pipeline: Pipeline, settings: Settings, plans: Sequence[IssuedPlan], progress: Progress
 ) -> Review:
     """Each task's column `plan` is the place of its plan in `plans`."""
+    return pipeline.keep(
+        ("review", settings, list(plans)), lambda: _review(pipeline, settings, plans, progress)
+    )
+
+
+def _review(
+    pipeline: Pipeline, settings: Settings, plans: Sequence[IssuedPlan], progress: Progress
+) -> Review:
     city = pipeline.city
     tables = [tasks.assign(plan=place) for place, tasks in enumerate(tasks_once(plans))]
     if not tables:

@@ -1,6 +1,7 @@
 """Loads the set-up that a tab asks for. Until that succeeds, what was loaded before stays in place."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -38,7 +39,7 @@ def advance() -> bool:
     if request is None or request.error:
         return True
     doing = "Building the demo city" if request.made_up else "Reading your files"
-    done = jobs.run("load", request.fulfil, key=request, doing=doing).current
+    done = jobs.run("load", partial(tab.fulfil, request), key=request, doing=doing).current
     if done is None:
         if tab.loaded and jobs.has_stopped("load"):
             st.button("Back to the data that was loaded", on_click=discard)

@@ -13,7 +13,10 @@ import pandas as pd
 from pydantic import BaseModel
 from scipy.spatial import KDTree
 
-LIBRARIES = ("numpy", "scipy", "pandas", "numba", "mip", "highspy", "pyvrp", "h3")
+LIBRARIES = (
+    *("numpy", "scipy", "pandas", "numba", "mip", "highspy", "pyvrp", "h3"),
+    *("shapely", "geopandas", "scikit-learn", "holidays"),
+)
 
 
 def fingerprint(*things: object) -> str:
@@ -48,12 +51,14 @@ def _parts(thing: object) -> Iterator[bytes]:
     elif isinstance(thing, pd.DataFrame):
         yield repr(thing.dtypes.astype(str).to_dict()).encode()
         yield pd.util.hash_pandas_object(thing).to_numpy().tobytes()
-    elif isinstance(thing, pd.Index):
+    elif isinstance(thing, pd.Index | pd.Series):
         yield from _parts(thing.to_frame())
     elif isinstance(thing, np.ndarray) and thing.dtype.names:
         yield from _parts([thing[name] for name in thing.dtype.names])  # Not the padding between fields.
     elif isinstance(thing, np.ndarray) and not thing.dtype.hasobject:
         yield f"{thing.dtype}{thing.shape}".encode() + thing.tobytes()
+    elif isinstance(thing, np.ndarray):  # Its pickle would tell which equal texts are one object.
+        yield from _parts((thing.shape, pd.Series(thing.ravel(), dtype=object)))
     elif isinstance(thing, BaseModel):
         yield thing.model_dump_json().encode()
     elif isinstance(thing, KDTree):

@@ -12,8 +12,12 @@ FORMAT = 1
 MOST_SWEEPS = 50
 
 
+def users_folder() -> Path:
+    return Path(get_app_dir("fleetshift"))
+
+
 def folder_to_keep_in(given: Path | None = None) -> Path:
-    return given or Path(get_app_dir("fleetshift")) / "sweeps"
+    return given or users_folder() / "sweeps"
 
 
 class Kept:

@@ -24,9 +24,8 @@ def _backtest() -> None:
     nights = results.nights_to_test(loaded)
     top = st.container()
     work = partial(results.backtest, loaded, settings)
-    backtest = jobs.run(
-        "backtest", work, key=settings, doing="Forecasting past nights", button="Run a backtest"
-    ).value
+    button = None if results.has_backtest(loaded, settings) else "Run a backtest"
+    backtest = jobs.run("backtest", work, key=settings, doing="Forecasting past nights", button=button).value
     with top:
         if backtest is None:
             page.answer("A backtest tells how good the forecasts are here, and whether moving cars pays.")
