@@ -75,8 +75,9 @@ def test_a_nightly_job_leaves_the_pages_ready_with_the_answers_of_the_plain_file
     for view, answer in {"tonight": fresh["plan"], "incentives": fresh["offers"], **headlines}.items():
         assert answer.headline in unescape(session.go(view).text), view
     session.go("stations").go("demand")
-    assert all(slot.job and slot.job.results and not slot.job.error for slot in session.tab.jobs.values())
-    assert {"incentives-best-case", "coming-days", "stations", "review"} <= session.tab.jobs.keys()
+    errors = {name: slot.job.error for name, slot in session.tab.jobs.items() if slot.job}
+    below_the_headlines = "incentives-best-case", "review", "stations", "coming-days"
+    assert errors == dict.fromkeys(("plan", "incentives", "backtest", "what-if", *below_the_headlines))
     assert (town / "workspace.json").read_bytes() == manifest
 
 

@@ -43,8 +43,8 @@ class Store:
                 kept: Result = pickle.loads(pickled)
                 return kept
         result = make()
-        if len(pickled := pickle.dumps(result, pickle.HIGHEST_PROTOCOL)) <= LARGEST_SHARE * MOST_BYTES:
-            entry.write(pickled)
+        if len(data := pickle.dumps(result, pickle.HIGHEST_PROTOCOL)) <= LARGEST_SHARE * MOST_BYTES:
+            entry.write(data)
             self._trim(MOST_RESULTS)
         return result
 
