@@ -41,7 +41,7 @@ def west_and_east(inputs):
 def test_the_names_are_found_under_any_header(others):
     inputs = read(BOOKINGS, districts=halves(**others, SBZ=["Laim", "Au"]))
     assert west_and_east(inputs) == ["Laim", "Au"]
-    assert inputs.files[-1].chosen == {"name": "SBZ"} and inputs.summary()["districts"] == 2
+    assert "those of 'SBZ', such as 'Laim', 'Au'" in inputs.notes[0] and inputs.summary()["districts"] == 2
 
 
 @pytest.mark.parametrize("header", ["NAME", "nimi", "Stadtteil", "ntaname"])

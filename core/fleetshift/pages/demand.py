@@ -160,5 +160,6 @@ def _finding(zones: pd.DataFrame) -> str:
 
 def _foremost(zones: pd.DataFrame, measure: str) -> str:
     labels = zones.sort_values(measure, ascending=False, kind="stable")["label"].tolist()
-    more = len(labels) - ZONES_IN_A_HEADLINE
-    return ", ".join(labels[:ZONES_IN_A_HEADLINE]) + (f" and {more} more" if more > 0 else "")
+    if len(labels) > ZONES_IN_A_HEADLINE:
+        labels[ZONES_IN_A_HEADLINE:] = [f"{len(labels) - ZONES_IN_A_HEADLINE} more"]
+    return " and ".join(filter(None, [", ".join(labels[:-1]), *labels[-1:]]))

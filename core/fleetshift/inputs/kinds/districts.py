@@ -50,6 +50,11 @@ def read_districts(
     columns = MappedTable(_facts(name, zones), "districts", choices)
     names = _names(columns)
     shapes = np.array([zone.shape for zone in zones], dtype=object)
+    if not re.search(_PLAIN_HEADER, phrase(header := columns.sample("name").name)):
+        columns.note(
+            f"the names are those of '{header}', such as {quoted(names[names != ''], 2)}. For others, give "
+            f"{columns.option('name')}."
+        )
     if unnamed := (names == "").sum():
         columns.note(f"{unnamed:,} of {len(names):,} shapes have no name, and were left out.")
     placed = _over_the_bookings(columns, shapes[names != ""], starts, city)

@@ -19,7 +19,7 @@ PURPOSES = {
     "stations": "Needed if bookings name stations in the place of positions.",
     "districts": "Named polygons, in the same formats as the area. Zones and tasks are called after them.",
     "osm": "The city as .osm.pbf, for street names, addresses, districts and driving times.",
-    "streets": "GraphML, or nodes and edges, for true driving times. Otherwise taken from distance.",
+    "streets": "GraphML, or nodes and edges, for driving times. Otherwise from the extract or distance.",
     "searches": "Where and when customers looked for a car. They sharpen missed demand.",
     "weather": "Rain and temperature, past and forecast. They sharpen the coming days' demand.",
     "previous": "A plan that was not issued here. Its moves are not undone.",

@@ -52,7 +52,7 @@ def _choose(names: list[str], clicked: int | None) -> int | None:
 
 
 def _overview(zones: pd.DataFrame) -> None:
-    titles = {"label": "Zone", "category": "Cars", "bookings": "Bookings", "returns": "Returns"}
+    titles = {"label": "Zone", "category": "Cars", "bookings": "Bookings"}
     table = zones.filter(list(titles)).round(1).rename(columns=titles)
     st.dataframe(
         table,
@@ -60,6 +60,7 @@ def _overview(zones: pd.DataFrame) -> None:
         height=min(35 * len(table) + 37, 352),
         placeholder=formats.UNKNOWN,
         row_height=35,
+        column_config={"Zone": st.column_config.TextColumn(width=165)},
     )
 
 

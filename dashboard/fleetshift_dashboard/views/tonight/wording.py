@@ -28,7 +28,8 @@ def way(task: Task) -> str:
     origin, destination = (end_text(task, end) for end in ("from", "to"))
     if (task["from_lat"], task["from_lon"]) == (task["to_lat"], task["to_lon"]):
         return f"at {origin}"
-    return f"from {origin} to {destination}, {formats.number(task['distance_km'])} km"
+    between = f"within {origin}" if origin == destination else f"from {origin} to {destination}"
+    return f"{between}, {formats.number(task['distance_km'])} km"
 
 
 def tip(task: Task) -> str:
