@@ -24,7 +24,7 @@ from fleetshift.synthetic.recipe import Recipe
 from tests.inputs.maps import HOSTILE, box, districts_of_three_zones
 from tests.inputs.samples import read, trips
 from tests.planning import pipeline, plan_for
-from tests.relocation.three_zones import WEIKL, Z1, Z2, three_zones
+from tests.relocation.three_zones import WEIKL, Z1, Z2, charger, three_zones
 from tests.support import shared
 from tests.towns import PLANE, place
 
@@ -92,6 +92,12 @@ def test_a_place_takes_the_smallest_district_and_a_zone_the_one_most_like_it():
         city = three_zones(districts=Districts.named(list(kept), list(kept.values())))
         assert city.places.zone_names(city.zones) == labels
     assert city.places.names(*PLANE.lat_lon([0, 100, 600], [0, 0, 0])) == ["Square", "West", "Town"]
+
+
+def test_zones_of_one_district_are_told_apart_by_a_street():
+    town = Districts.named(["Town"], [box(-9000, -9000, 9000, 9000)])
+    labels = three_zones(districts=town, chargers=charger(*Z2, 1)).zone_labels
+    assert labels == ["Z1 (Town)", "Z2 (Town, Plug Street)", "Z3 (Town)"]
 
 
 def test_a_place_beyond_the_districts_is_told_from_the_nearest():

@@ -40,34 +40,42 @@ class Places:
     def names(self, lat: ArrayLike, lon: ArrayLike) -> list[str]:
         """Each position's district; else a station or street nearby; else how far out it lies."""
         lat, lon = np.asarray(lat, float), np.asarray(lon, float)
-        landmarks = [
-            address if address in self.stations else _street(address)
-            for address in self.addresses.nearest(lat, lon, LANDMARK_METRES)
-        ]
         bearings = [_bearing(east, north) for east, north in self.plane.points(lat, lon).tolist()]
-        names = np.array(_filled(self.districts(lat, lon), landmarks), dtype=object)
+        names = np.array(_filled(self.districts(lat, lon), self._landmarks(lat, lon)), dtype=object)
         for source in self.sources:
             if (unnamed := names == "").any():
                 names[unnamed] = source.outskirts(lat[unnamed], lon[unnamed], self.plane)
         return _filled(list(names), bearings)
 
     def zone_names(self, zones: gpd.GeoDataFrame) -> list[str]:
-        """The district that matches each zone best. Zones that share one are named like their centres."""
+        """The district that matches each zone best. Zones that share one are told apart by their centres."""
         names = [""] * len(zones)
         for source in self.sources[:1]:
             names = list(map(source.most_like, zones.geometry, zones["lat"], zones["lon"]))
-        uses = Counter(names)
-        names = [name if uses[name] == 1 else "" for name in names]
         centres = [name.removesuffix(OF_THE_CENTRE) for name in self.names(zones["lat"], zones["lon"])]
-        return _filled(names, centres)
+        streets = self._landmarks(zones["lat"], zones["lon"])
+        return _filled(_unique(names), _filled(_unique(centres), list(map(_joined, centres, streets))))
+
+    def _landmarks(self, lat: ArrayLike, lon: ArrayLike) -> list[str]:
+        addresses = self.addresses.nearest(lat, lon, LANDMARK_METRES)
+        return [address if address in self.stations else _street(address) for address in addresses]
 
 
 def in_words(address: object, place: object, zone: str) -> str:
     """Such as "Fabianinkatu 12, Kluuvi (Z3)", with nothing said twice. Address and place may be missing."""
     address, place = (text if isinstance(text, str) else "" for text in (address, place))
     is_said = place in (address, _street(address), *address.split(", "))
-    words = address if is_said else ", ".join(filter(None, (address, place)))
+    words = address if is_said else _joined(address, place)
     return f"{words} ({zone})" if words else zone
+
+
+def _joined(*names: str) -> str:
+    return ", ".join(dict.fromkeys(filter(None, names)))
+
+
+def _unique(names: list[str]) -> list[str]:
+    uses = Counter(names)
+    return [name if uses[name] == 1 else "" for name in names]
 
 
 def _filled(names: list[str], others: list[str]) -> list[str]:
