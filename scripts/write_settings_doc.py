@@ -8,6 +8,7 @@ from pydantic.fields import FieldInfo
 
 from fleetshift.settings import Settings
 from fleetshift.settings.section import Section
+from fleetshift.settings.vehicles import DEFAULTS_BY_VEHICLE
 
 PAGE = Path(__file__).parents[1] / "docs" / "settings.md"
 MARK = "<!-- Below: written by scripts/write_settings_doc.py -->\n"
@@ -24,8 +25,17 @@ def row(name: str, field: FieldInfo) -> str:
     return f"| `{name}` | {shown} | {meaning} |\n"
 
 
+def by_vehicle() -> str:
+    text = "\n| Setting | `car` | `bike` | `scooter` |\n|---|---|---|---|\n"
+    fleets = [Settings(vehicle=vehicle).model_dump() for vehicle in DEFAULTS_BY_VEHICLE]
+    for group, names in DEFAULTS_BY_VEHICLE["bike"].items():
+        for name in names:
+            text += f"| `{group}.{name}` | {' | '.join(f'{fleet[group][name]:g}' for fleet in fleets)} |\n"
+    return text
+
+
 def page() -> str:
-    text = PAGE.read_text(encoding="utf-8").partition(MARK)[0] + MARK
+    text = PAGE.read_text(encoding="utf-8").partition(MARK)[0] + MARK + by_vehicle()
     for name, section in Settings():
         if isinstance(section, Section):
             text += f"\n## [{name}]\n\n{section.__doc__}\n\n| Setting | Default | Meaning |\n|---|---|---|\n"

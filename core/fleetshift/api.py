@@ -79,20 +79,20 @@ def dashboard(
     port: int | None = None,
     browser: bool = True,
     basemap: bool = True,
+    basemap_style: str | None = None,
     on_ready: Callable[[str], None] = print,
 ) -> None:
     """Serve the dashboard until interrupted: on `files`, else on what the workspace holds, else on the demo.
 
     `on_ready` gets its address. A `host` beyond this machine needs FLEETSHIFT_PASSWORD in the environment.
+    The maps' streets are OpenFreeMap's, unless `basemap_style` is the address of another style.
     """
     from fleetshift.inputs.gbfs.live import fetch_feed
     from fleetshift.pages.session import Launch
     from fleetshift.workspace.folder import Workspace
 
-    given = _as_setup(files, settings)
-    launch = Launch(
-        Workspace(Path(workspace).expanduser().absolute()), given, basemap=basemap, fetch=fetch_feed
-    )
+    home, given = Workspace(Path(workspace).expanduser().absolute()), _as_setup(files, settings)
+    launch = Launch(home, given, basemap=basemap, basemap_style=basemap_style, fetch=fetch_feed)
     import_module(SERVER_MODULE).serve(launch, host=host, port=port, browser=browser, announce=on_ready)
 
 
@@ -112,8 +112,11 @@ def inspect(
 ) -> Inputs:
     """The files as checked tables, with what was set aside and what the reader decided."""
     if workspace is None:  # Nothing is laid out, so nobody waits for that code to load.
-        return _noting_staleness(files, read_inputs(**_sources(files), settings=settings, progress=progress))
-    return _noting_staleness(files, _read(files, settings, workspace, progress or Progress()).inputs)
+        inputs = read_inputs(**_sources(files), settings=settings, progress=progress)
+    else:
+        read = _read(files, settings, workspace, progress or Progress())
+        inputs, settings = read.inputs, read.settings
+    return _noting_staleness(files, replace(inputs, notes=(*inputs.notes, *inputs.vehicle_notes(settings))))
 
 
 def add(

@@ -23,6 +23,7 @@ CONTROLS = {
     "encoding": "Encoding",
     "crs": "Coordinate system",
     "vehicle-type": "Vehicle type",
+    "vehicle": "Vehicles",
     "at": "Shift starts",
 }
 _OPTION = rf"--({'|'.join(CONTROLS)})(?![\w-])"

@@ -44,9 +44,13 @@ expect.set_options(timeout=PATIENCE_SECONDS * 1000)
 
 
 @contextmanager
-def serving(workspace, *arguments, password="", python=sys.executable, module=("fleetshift",)):
-    """`fleetshift dashboard` on a free port with the basemap off. Yields the process, with its `url`."""
-    options = ["--port", "0", "--no-browser", "--no-basemap", "--json", "--workspace", workspace]
+def serving(workspace, *arguments, password="", python=sys.executable, module=("fleetshift",), style=None):
+    """`fleetshift dashboard` on a free port. Yields the process, with its `url`.
+
+    The basemap is off, unless `style` is the address of one on loopback.
+    """
+    basemap = ["--basemap-style", style] if style else ["--no-basemap"]
+    options = ["--port", "0", "--no-browser", *basemap, "--json", "--workspace", workspace]
     command = [*map(str, [python, "-m", *module, "dashboard", *arguments, *options])]
     environment = {**os.environ, "FLEETSHIFT_PASSWORD": password}
     with subprocess.Popen(command, stdout=subprocess.PIPE, env=environment) as server:

@@ -15,7 +15,8 @@ from fleetshift.inputs.settings_file import read_settings
 from fleetshift.relocation.downloads import plan_bytes
 from fleetshift.settings import Settings
 from fleetshift_dashboard import colours
-from tests.dashboard.driving import Tab, serving
+from tests.dashboard.driving import Tab, serving, wait_until
+from tests.dashboard.own_style import CREDIT, STREET, own_style
 from tests.support import ROOT, shared
 from tests.workspace.small_operator import LYON, export
 
@@ -103,15 +104,19 @@ def test_a_workspace_that_1_0_saved_opens_whole(browser, tmp_path):
     assert json.loads((tmp_path / "workspace/workspace.json").read_text()) == stored
 
 
-def serving_the_small_operator(folder):
+def serving_the_small_operator(folder, **options):
     (folder / "own.toml").write_text(EMPTY_THE_EAST)
     bookings = written(folder, export(ids=AWKWARD))
-    return serving(folder / "workspace", bookings, "--settings", folder / "own.toml")
+    return serving(folder / "workspace", bookings, "--settings", folder / "own.toml", **options)
 
 
 @pytest.fixture(scope="module")
 def small_server(tmp_path_factory):
-    with serving_the_small_operator(tmp_path_factory.mktemp("small")) as server:
+    with (
+        own_style() as style,
+        serving_the_small_operator(tmp_path_factory.mktemp("small"), style=style) as server,
+    ):
+        server.style = style
         yield server
 
 
@@ -134,11 +139,13 @@ def test_users_text_stays_text_in_pages_tooltips_and_messages(browser, small_ser
     message = tab.page.get_by_test_id("stToast")
     assert awkward in message.text_content().replace("\u2060", "") and not message.locator("a, b, em").count()
     tab.page.context.close()
-    assert tab.faults == []
+    assert set(tab.faults) == {f"asked for {small_server.style}"}
 
 
-def test_a_click_on_the_map_opens_that_zone(browser, small_server):
-    tab = Tab(browser, small_server.url).open("demand")
+def test_a_map_shows_the_operators_streets_with_their_credit_and_opens_a_clicked_zone(browser, small_server):
+    tab = Tab(browser, small_server.url, width=700).open("demand")  # So narrow a map would fold its credit.
+    expect(tab.page.get_by_text(CREDIT)).to_be_visible()
+    wait_until(lambda: tab.map_pixels(STREET) > 300)
     zone = tab.point_at(SURPLUS_ON_WHITE).partition(":")[0]
     assert zone == "Z3 (3 km east)"
     expect(tab.click_on_map().page.get_by_text("bookings an hour in Z3").first).to_be_visible()

@@ -61,3 +61,18 @@ def test_a_settings_file_is_taken_or_refused_whole(session):
         session.open_tab("data-tab", "Prices and costs").upload(Upload("own.toml", text), box="settings")
         assert session.tab.setup.settings.costs.wage_per_hour == wage
     assert "There is no setting costs.wages" in session.text
+
+
+def test_a_first_upload_is_asked_for_its_vehicle_and_currency(session):
+    assert "What do you rent out?" in session.text
+    session.app.segmented_control(key="asked-vehicle").set_value("scooter")
+    assert "0.28 a minute" in session.settle().text
+    session.app.text_input(key="asked-currency").set_value("CHF")
+    assert "What do you rent out?" not in session.click("Confirm").click("Save to workspace").text
+    saved = session.tab.workspace.open()[0].settings
+    assert (saved.vehicle, saved.prices.currency, saved.prices.per_driving_minute) == ("scooter", "CHF", 0.28)
+    session.open_tab("data-tab", "Prices and costs").app.selectbox(key="vehicle").set_value("bike")
+    assert (
+        session.open_tab("data-tab", "Prices and costs").app.number_input(key="costs-car_per_day").value == 2
+    )
+    assert "What do you rent out?" in session.upload(export("lyon.csv", centre=LYON)).text

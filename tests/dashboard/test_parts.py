@@ -1,10 +1,9 @@
-"""The small shared parts: formats, the wording of options, legends and the fit of a map."""
+"""The small shared parts: formats, the wording of options, and legends."""
 
 import numpy as np
 import pytest
 
 from fleetshift_dashboard import colours, formats
-from fleetshift_dashboard.maps.canvas import MARGIN_PIXELS, fit
 from fleetshift_dashboard.maps.shading import shade
 from fleetshift_dashboard.options import in_page_words
 
@@ -42,18 +41,6 @@ def test_numbers_read_as_a_manager_writes_them():
 )
 def test_messages_name_the_control_and_not_the_option(command, page):
     assert in_page_words(command) == page
-
-
-@pytest.mark.parametrize(("lat", "width", "height"), [(0, 800, 500), (60, 800, 500), (-34, 350, 400)])
-def test_a_map_is_as_close_as_its_data_allows(lat, width, height):
-    corners = np.array([[10, lat], [10.3, lat + 0.2]])
-    view = fit(corners, width, height)
-    radians = np.radians([*corners, [view.lon, view.lat]])
-    mercator = (
-        np.column_stack([radians[:, 0], np.arcsinh(np.tan(radians[:, 1]))]) * 512 * 2**view.zoom / (2 * np.pi)
-    )
-    spare = np.array([width, height]) / 2 - np.abs(mercator[:2] - mercator[2])
-    assert spare.min() == pytest.approx(MARGIN_PIXELS, abs=2)
 
 
 def test_each_shade_is_the_one_that_its_legend_entry_promises():

@@ -30,6 +30,11 @@ def test_a_busy_port_is_explained(tmp_path, capsys):
         assert f"Port {port} is already in use" in refusal(capsys, "--port", port, "--workspace", tmp_path)
 
 
+@pytest.mark.parametrize("style", ["style.json", "file:///style.json", "https://", ""])
+def test_a_style_must_be_a_web_address(tmp_path, capsys, style):
+    assert "is not a web address" in refusal(capsys, "--basemap-style", style, "--workspace", tmp_path)
+
+
 def test_bad_files_and_workspaces_are_refused_before_anything_is_served(tmp_path, capsys):
     (tmp_path / "menu.csv").write_text("dish,price\nsoup,4\n")
     for name in ("absent.csv", "menu.csv"):

@@ -1,15 +1,17 @@
 import io
 
+import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from fleetshift.settings import Settings
+from fleetshift.inputs.source import Upload
 from fleetshift_dashboard import colours
 from tests.dashboard.driving import Session, Tab, serving
 from tests.dashboard.stalling import stalling_server
 from tests.history.three_places import bookings_table, stations_table
 from tests.support import shared
+from tests.workspace.small_operator import GHENT, export, rentals
 
 TRIPS = [("1", "08:00", "08:30", "A", "B", 20), ("2", "10:00", "10:30", "A", "B", 30)]
 
@@ -27,7 +29,8 @@ def quick_settings(tmp_path, lines):
 
 @pytest.mark.browser
 def test_a_day_is_planned_and_long_searches_are_cancelled(browser, city_bookings, tmp_path):
-    with stalling_server(tmp_path, city_bookings, *quick_settings(tmp_path, "staff = 0")) as server:
+    settings = quick_settings(tmp_path, 'staff = 0\nstrategy = "profit"')
+    with stalling_server(tmp_path, city_bookings, *settings) as server:
         tab = Tab(browser, server.url).open("stations")
         assert "Best case for Friday 11 April 2025" in tab.text and "and 0 workers serve" in tab.text
         assert tab.map_pixels(colours.SHORTAGE) > 300 and tab.map_pixels(colours.SURPLUS) > 300
@@ -45,8 +48,7 @@ def test_a_day_is_planned_and_long_searches_are_cancelled(browser, city_bookings
 
 @pytest.mark.browser
 def test_listed_stations_get_itineraries_within_the_shifts(browser, files, tmp_path):
-    options = "--stations", files["stations"], *quick_settings(tmp_path, 'strategy = "look-ahead"')
-    with serving(tmp_path / "workspace", files["bookings"], *options) as server:
+    with serving(tmp_path / "workspace", files["bookings"], "--stations", files["stations"]) as server:
         tab = Tab(browser, server.url).open("stations")
         assert "better than without staff" in tab.text
         assert tab.map_pixels(colours.SHORTAGE) > 100 and tab.map_pixels(colours.INK) > 50
@@ -64,8 +66,7 @@ def test_listed_stations_get_itineraries_within_the_shifts(browser, files, tmp_p
 
 def test_the_bay_area_is_planned_on_its_own_stations(tmp_path):
     bookings, stations = shared("data/bay-area/bookings.csv.gz"), shared("data/bay-area/stations.csv")
-    settings = Settings().changed(stations={"strategy": "look-ahead"})
-    session = Session(tmp_path, "stations", bookings=bookings, stations=stations, settings=settings)
+    session = Session(tmp_path, "stations", bookings=bookings, stations=stations)
     assert "of 70 stations" in session.text and "better than without staff" in session.text
 
 
@@ -98,6 +99,35 @@ def test_every_strategy_and_comparison_is_drawn(session):
         session.app.session_state["stations-comparison"] = title
         session.settle().app.session_state["stations-comparison"] = title
         assert lesson in session.click(button).text
+
+
+def test_the_page_opens_on_moves_and_keeps_a_choice_of_the_commands_default(session):
+    assert session.figures["Cars moved"] == "1" and "free-floating" not in session.text
+    assert not any(toggle.label.startswith("Show all") for toggle in session.app.toggle)  # B only gets cars.
+    session.app.selectbox(key="stations-strategy").set_value("profit")
+    assert "Trips served" in session.settle().click("Save to workspace").figures
+    assert "Trips served" in Session(session.tab.workspace.folder, "stations").figures
+
+
+@pytest.mark.parametrize(("scatter", "words"), [(0.0005, "is free-floating"), (0, "seems to have stations")])
+def test_as_many_stations_are_sited_as_bring_most_customers_within_a_walk(tmp_path, scatter, words):
+    """25 equally busy squares lie 2 km apart, so 10 stations can reach 40% of the bookings at most."""
+    rng, squares = np.random.default_rng(0), np.mgrid[:5, :5].reshape(2, -1).T * [0.018, 0.029] + GHENT
+    starts = np.tile(squares, (12, 1)) + rng.normal(0, scatter, (300, 2))
+    times = pd.date_range("2025-03-04 01:00", periods=300, freq="4min")
+    table = pd.DataFrame({"start_time": times, "end_time": times + pd.Timedelta(minutes=20)})
+    table[["start_lat", "start_lon", "end_lat", "end_lon"]] = np.hstack([starts, rng.permutation(starts)])
+    session = Session(tmp_path, "stations", bookings=export(table=table))
+    assert words in session.text and "With 25 sites, 100% of bookings start within 500 m" in session.text
+    assert len(next(box for box in session.app.selectbox if box.label == "Station").options) == 25
+
+
+def test_a_day_without_refusals_points_to_the_busiest(tmp_path):
+    table = rentals(days=5)
+    table = table[(table["start_time"].dt.day == 6) | (table["vehicle_id"] == "001")]
+    docks = Upload("docks.csv", b"station_id,lat,lon\nA,51.05,3.70\nB,51.05,3.74\n")
+    session = Session(tmp_path, "stations", bookings=export(table=table), stations=docks)
+    assert "Try 2025-03-06, the busiest recent day, with 48 bookings." in session.text
 
 
 def test_impossible_choices_are_explained(session):

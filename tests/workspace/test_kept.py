@@ -17,7 +17,7 @@ from fleetshift.workspace.folder import Workspace
 from tests.dashboard.driving import Session
 from tests.workspace.small_operator import rentals
 
-SETTINGS = Settings().changed(crew={"workers": 0}, stations={"count": 3})
+SETTINGS = Settings().changed(crew={"workers": 0}, stations={"count": 3, "strategy": "look-ahead"})
 TONIGHT = "2025-03-06T22:00"
 FIT = "pipeline.fit_customers"
 LAYING_OUT = "workspace.setup.read_inputs", "workspace.loading.build_city"
@@ -76,7 +76,7 @@ def test_a_nightly_job_leaves_the_pages_ready_with_the_answers_of_the_plain_file
         assert answer.headline in unescape(session.go(view).text), view
     session.go("stations").go("demand")
     errors = {name: slot.job.error for name, slot in session.tab.jobs.items() if slot.job}
-    below_the_headlines = "incentives-best-case", "review", "stations", "coming-days"
+    below_the_headlines = "incentives-best-case", "review", "stations-opening", "stations", "coming-days"
     assert errors == dict.fromkeys(("plan", "incentives", "backtest", "what-if", *below_the_headlines))
     assert (town / "workspace.json").read_bytes() == manifest
 

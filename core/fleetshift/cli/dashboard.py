@@ -18,6 +18,9 @@ def command(
     ] = "127.0.0.1",
     browser: Annotated[bool, Option(help="Open a browser.")] = True,
     basemap: Annotated[bool, Option(help="Fetch streets for the maps from the internet.")] = True,
+    basemap_style: Annotated[
+        str | None, Option(metavar="URL", help="Your own map style, in the place of OpenFreeMap's.")
+    ] = None,
     fleet: Fleet = None,
 ) -> None:
     """Open the dashboard: on BOOKINGS, else on what the workspace holds, else on the demo city.
@@ -40,5 +43,6 @@ def command(
         workspace=folder,
         browser=browser,
         basemap=basemap,
+        basemap_style=basemap_style,
         on_ready=announce,
     )

@@ -118,6 +118,9 @@ def _given(
     vehicle_type: Annotated[
         str | None, Option(metavar="ID", help="The fleet's type, where geofences differ by type.")
     ] = None,
+    vehicle: Annotated[
+        Literal["car", "bike", "scooter"] | None, Option(help="Chooses the default prices and costs.")
+    ] = None,
     settings: Annotated[Path | None, file_option("Prices, costs and other settings, as TOML.")] = None,
     seed: Annotated[int | None, Option(help="The same input and seed give the same result.")] = None,
     as_json: Json = False,
@@ -150,7 +153,8 @@ def _given(
         districts=districts,
         osm=osm,
     )
-    return Given(files, stored.changed(reading=reading, **_stated(seed=seed)), workspace, as_json)
+    chosen = stored.changed(reading=reading, **_stated(seed=seed, vehicle=vehicle))
+    return Given(files, chosen, workspace, as_json)
 
 
 def _stated(**options: Any) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Everything that was read, as checked tables. Positions are WGS84; times carry the city's zone."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -12,6 +13,7 @@ from fleetshift.geography.districts import Districts
 from fleetshift.geography.parking import ParkingRules
 from fleetshift.geography.street_names import StreetMap
 from fleetshift.inputs.bookings import Bookings
+from fleetshift.inputs.pace import is_light
 from fleetshift.inputs.report import FileReport
 from fleetshift.settings import Settings
 
@@ -80,6 +82,19 @@ class Inputs:
         if currency is None or "currency" in settings.prices.model_fields_set:
             return settings
         return settings.changed(prices={"currency": currency})
+
+    @cached_property
+    def looks_light(self) -> bool:
+        """Whether the trips look like those of bikes or scooters."""
+        return self.bookings.has_trips and is_light(self.bookings.table)
+
+    def vehicle_notes(self, settings: Settings) -> list[str]:
+        """A warning, if such trips are about to be valued as a car's for want of an answer."""
+        note = (
+            "These trips are as short and slow as those of bikes or scooters, but prices and costs are a "
+            "car's. Give --vehicle bike, scooter or car."
+        )
+        return [note] if settings.presumes_cars and self.looks_light else []
 
     def summary(self) -> dict[str, Any]:
         """The bookings' summary, the size of each other input (or None), the files and the notes."""

@@ -94,6 +94,11 @@ def remedy(refused: Request) -> Corrections | None:
     )
 
 
+def for_vehicle(settings: Settings, vehicle: str) -> Settings:
+    """Every value that is still a default follows, even if a downloaded settings file has stated it."""
+    return Settings().changed(**settings.stored()).changed(vehicle=vehicle)
+
+
 def settings_file(settings: Settings) -> bytes:
     return tomli_w.dumps(settings.model_dump(mode="json", exclude_none=True)).encode()
 

@@ -32,6 +32,8 @@ class Launch:
     """Files and settings from the command line. A tab takes them as if they had been uploaded."""
     password: str = ""
     basemap: bool = True
+    basemap_style: str | None = None
+    """The address of the operator's own style. Browsers fetch it, so no page or upload can set it."""
     fetch: Callable[[str], Upload] | None = None
     """Fetches a live fleet. It is only ever handed the address that a command has saved."""
 
@@ -77,6 +79,15 @@ class Session:
     def settings(self) -> Settings:
         """The set-up's, in the currency of the bookings unless they name one."""
         return self.loaded.inputs.priced(self.setup.settings) if self.loaded else self.setup.settings
+
+    @property
+    def asks_vehicle(self) -> bool:
+        """Until it is answered: while a city is new, and for as long as its trips look unlike a car's."""
+        if self.made_up or not self.settings.presumes_cars:
+            return False
+        return (
+            self.of_another_city or "bookings" not in self.saved.setup.files or self.data.inputs.looks_light
+        )
 
     @property
     def name(self) -> str:

@@ -7,7 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from fleetshift.geography.distance import straight_km
+from fleetshift.history.booking_day import bookings_by_day
+from fleetshift.pages.ground import ground
+from fleetshift.runtime.arrays import Floats
 from fleetshift.runtime.progress import Progress
 from fleetshift.runtime.wording import counted
 from fleetshift.settings import Settings
@@ -15,35 +17,66 @@ from fleetshift.settings.stations import parse_shifts, shifts_text
 from fleetshift.station_based.jockeys.policies import POLICIES
 from fleetshift.station_based.plan import RESERVED, StationPlan
 from fleetshift.station_based.planner import STUDIES
+from fleetshift.station_based.reach import Reach, reach
 from fleetshift.station_based.sites import station_sites
 from fleetshift.station_based.station_day import station_day
 from fleetshift.station_based.study import Study
 from fleetshift.workspace import answers
 from fleetshift.workspace.loading import Loaded
 
-__all__ = ["POLICIES", "RESERVED", "Day", "compare", "labels", "parse_shifts", "plan_day", "shifts_text"]
+__all__ = [
+    "POLICIES",
+    "RESERVED",
+    "Day",
+    "compare",
+    "labels",
+    "opening",
+    "parse_shifts",
+    "plan_day",
+    "shifts_text",
+]
 
-TOWN_KM, REGION_KM = 10, 25
+QUIET_SHARE = 0.01
+FIRST_STRATEGY = "look-ahead"
+"""It starts the cars where they stood. The command's default places them with hindsight, which leaves
+staff little to do."""
+
+
+@dataclass(frozen=True)
+class Opening:
+    """What the page starts from."""
+
+    count: int | None = None
+    """The number of stations that suits the bookings, if none are listed."""
+    sentence: str = ""
+    """What stations would mean for such a fleet."""
+
+    def settings(self, stated: Settings) -> Settings:
+        """With the page's own choices wherever none was made."""
+        own = {"strategy": FIRST_STRATEGY} | ({"count": self.count} if self.count else {})
+        return stated.changed(stations=own | stated.stations.model_dump(exclude_unset=True))
 
 
 @dataclass(frozen=True, eq=False)
 class Day:
     plan: StationPlan
+    extent: Floats
+    """That of the city's maps."""
+    advice: str
 
     @cached_property
     def stations(self) -> pd.DataFrame:
         """The day's stations, busiest first, with label, traffic, gain (returns less pick-ups) and central.
 
-        Where stations lie a region apart, only those in the town around the busiest are central.
+        Central are those within `extent`, or all if none is.
         """
         stations = self.plan.day.stations
-        busiest = stations.iloc[int(stations["pickups"].argmax())]
-        km = straight_km(busiest["lat"], busiest["lon"], stations["lat"], stations["lon"])
+        inside = stations["lon"].between(*self.extent[:, 0]) & stations["lat"].between(*self.extent[:, 1])
         return stations.assign(
             label=list(_labels(stations).values()),
             traffic=stations["returns"] + stations["pickups"],
             gain=stations["returns"] - stations["pickups"],
-            central=(km <= TOWN_KM) | (km.max() <= REGION_KM),
+            central=inside | (not inside.any()),
         ).sort_values("traffic", ascending=False, kind="stable")
 
     def legs(self, among: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -95,8 +128,27 @@ class Day:
         return clock.time(np.arange(clock.steps + 1)).tz_localize(None)
 
 
+def opening(loaded: Loaded, settings: Settings) -> Opening:
+    if loaded.inputs.stations is not None:
+        return Opening()
+    loaded.city.bookings.require_trips()
+    walk, city = settings.customers.walk_metres, loaded.history.city
+    found = loaded.history.remember((Reach, walk, settings.seed), lambda: reach(city, settings))
+    count, fewest = found.count, min(found.shares)
+    figures = f"With {count} sites, {found.shares[count]:.0%} of bookings start within {walk:,.0f} m of one"
+    if fewest < count:
+        figures += f"; with {fewest}, only {found.shares[fewest]:.0%}"
+    start = (
+        "This fleet is free-floating, so the page tries out how it would fare with stations."
+        if found.free_floating
+        else "This fleet seems to have stations. Add their list on the Data page; until then sites are tried."
+    )
+    return Opening(count, f"{start} {figures}.")
+
+
 def plan_day(loaded: Loaded, settings: Settings, day: date, progress: Progress) -> Day:
-    return Day(answers.stations(loaded.history, settings, day, progress))
+    plan = answers.stations(loaded.history, settings, day, progress)
+    return Day(plan, ground(loaded).extent, _on_a_quiet_day(loaded, plan))
 
 
 def compare(loaded: Loaded, settings: Settings, day: date, study: str, progress: Progress) -> Study:
@@ -106,6 +158,18 @@ def compare(loaded: Loaded, settings: Settings, day: date, study: str, progress:
 def labels(loaded: Loaded, settings: Settings) -> dict[str, str]:
     """The stations to choose from, by id."""
     return _labels(station_sites(loaded.history.city, settings))
+
+
+def _on_a_quiet_day(loaded: Loaded, plan: StationPlan) -> str:
+    """Points to the busiest recent day, if this one gives staff nothing to do."""
+    counts, unaided = bookings_by_day(loaded.city), plan.without_staff
+    busiest = max(loaded.city.days, key=lambda day: counts.get(day, 0))
+    if unaided is None or unaided.refused > QUIET_SHARE * unaided.served or busiest == plan.day.date:
+        return ""
+    return (
+        f"Hardly anyone is refused on this day, even without staff. Try {busiest}, the busiest recent day, "
+        f"with {counted(counts[busiest], 'booking')}."
+    )
 
 
 def _labels(stations: pd.DataFrame) -> dict[str, str]:

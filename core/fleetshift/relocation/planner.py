@@ -69,6 +69,7 @@ def plan_shift(
     tasks, unfit = task_table(shift, scheduled), unfit_table(shift, scheduled)
     notes = [*proposal.notes, *scheduled.notes, *_minimum_notes(shift, scheduled)]
     notes += [*_left_undone(shift, tasks, unfit), *shift.notes, *_reading_notes(city.inputs)]
+    notes += city.inputs.vehicle_notes(settings)
     notes = [_why_empty(shift, proposal, scheduled), *notes] if tasks.empty else notes
     return Plan(
         tasks=tasks[PLAN_COLUMNS],

@@ -49,7 +49,8 @@ def plan_stations(
         name: STUDIES[name](chosen_day, settings, progress.part(number * share, (number + 1) * share))
         for number, name in enumerate(studies, start=1)
     }
-    return replace(plan, studies=compared, notes=(*plan.notes, *city.inputs.caveats("bookings")))
+    notes = (*plan.notes, *city.inputs.caveats("bookings"), *city.inputs.vehicle_notes(settings))
+    return replace(plan, studies=compared, notes=notes)
 
 
 def _plan(day: StationDay, settings: Settings, progress: Progress) -> StationPlan:

@@ -46,10 +46,13 @@ def _sited(city: City, count: int, method: Clustering, walk_metres: float, seed:
     sites = pd.DataFrame(np.column_stack(city.plane.lat_lon(*xy.T)).round(6), columns=["lat", "lon"])
     traffic = np.bincount(nearest_station(city, sites, lat, lon)[0], minlength=len(sites))
     sites = sites.iloc[np.argsort(-traffic, kind="stable")].reset_index(drop=True)
+    addresses, places = (
+        find(sites["lat"], sites["lon"]) for find in (city.addresses.nearest, city.places.names)
+    )
     return pd.DataFrame(
         {
             "station_id": [f"S{number}" for number in range(1, len(sites) + 1)],
-            "name": city.addresses.nearest(sites["lat"], sites["lon"]),
+            "name": [address or place for address, place in zip(addresses, places, strict=True)],
             "lat": sites["lat"],
             "lon": sites["lon"],
             "capacity": np.nan,

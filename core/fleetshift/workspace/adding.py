@@ -74,6 +74,7 @@ def add(workspace: Workspace, given: Setup, feed: str | None, progress: Progress
             workspace.save(_with_named_zones_fixed(setup), revision, feed)
             break
     read(setup, workspace.store)  # This keeps them for the next command.
+    inputs = replace(inputs, notes=(*inputs.notes, *inputs.vehicle_notes(setup.settings)))
     if "bookings" not in given.files:
         return inputs
     more = len(inputs.bookings.table) - before

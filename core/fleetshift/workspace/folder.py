@@ -87,9 +87,7 @@ class Workspace:
                 for kind, files in setup.files.items()
                 for file in files
             ]
-            manifest.settings = setup.settings.model_dump(mode="json", exclude_defaults=True)
-            if "currency" in (prices := setup.settings.prices).model_fields_set:  # It overrules the exports'.
-                manifest.settings.setdefault("prices", {})["currency"] = prices.currency
+            manifest.settings = setup.settings.stored()
             manifest.zones = None if setup.zones is None else self._store(setup.zones.to_json().encode())
         if _bookings(manifest) != before:
             self.store.clear()

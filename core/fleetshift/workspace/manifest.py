@@ -60,7 +60,7 @@ class Manifest(Entry):
     """Counts the saves of the set-up. Issuing a plan or ticking a task does not change it."""
     files: list[FileEntry] = []
     settings: dict[str, Any] = {}
-    """Those that differ from the defaults, and a currency that was stated, as in a settings file."""
+    """What `Settings.stored` gives, as in a settings file."""
     zones: Digest | None = None
     plans: list[PlanEntry] = []
     feed: Annotated[str, StringConstraints(pattern="(?i)^https?://")] | None = None
@@ -81,6 +81,7 @@ class Manifest(Entry):
             or any(
                 names & {*self.settings.get(section, ())} for section, names in SETTINGS_OF_FORMAT_2.items()
             )
+            or "vehicle" in self.settings
             or self.feed
             or any(plan.draw for plan in self.plans)
         )

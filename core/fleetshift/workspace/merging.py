@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from fleetshift.settings import Settings
+from fleetshift.settings import OTHERWISE_FROM_THE_DATA, Settings
 from fleetshift.workspace.setup import Setup
 
 
@@ -23,6 +23,16 @@ def merged(base: Setup, mine: Setup, theirs: Setup) -> tuple[Setup, bool]:
     had, has, others = (side.files.get("bookings", ()) for side in sides)
     exports = [file for file in others if file in has or file not in had]
     exports += [file for file in has if file not in had]
-    settings = Settings().changed(**pick(*(side.settings.model_dump() for side in sides)))
+    every = Settings().changed(**pick(*(_values(side.settings) for side in sides)))
+    settings = Settings().changed(**every.stored())
     zones = mine.zones if pick(*(side.zone_shapes for side in sides)) == mine.zone_shapes else theirs.zones
     return Setup(files, settings, zones).with_files("bookings", exports), any(clashes)
+
+
+def _values(settings: Settings) -> dict[str, Any]:
+    """All but those that are left to the data."""
+    unstated = {
+        name: names - getattr(settings, name).model_fields_set
+        for name, names in OTHERWISE_FROM_THE_DATA.items()
+    }
+    return settings.model_dump(exclude=unstated)

@@ -95,6 +95,7 @@ class Setup:
     def elsewhere(self) -> "Setup":
         """What carries over to another city: prices, costs and habits, but no file, place or column."""
         local: Any = {"reading": True, "zones": True, "crew": {"depot"}, "stations": {"priority_stations"}}
+        local["vehicle"] = True
         return Setup(
             settings=Settings().changed(**self.settings.model_dump(exclude_unset=True, exclude=local))
         )

@@ -1,1 +1,1 @@
-"""Maps: `layers` makes what they show, and `canvas` draws it with a legend."""
+"""Maps: `layers` makes what they show, and `canvas` draws it in a `view` that fits, with a legend."""

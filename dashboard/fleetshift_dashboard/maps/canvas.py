@@ -2,37 +2,21 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from html import escape
 
 import numpy as np
 import pydeck
 import streamlit as st
 
-from fleetshift_dashboard import colours, screen, state
-from fleetshift_dashboard.maps.layers import Key, Layer, Spec, labels
+from fleetshift_dashboard import colours, formats, screen, state
+from fleetshift_dashboard.maps import basemap, lettering
+from fleetshift_dashboard.maps.layers import Key, Layer, Spec, labels, text_spec
+from fleetshift_dashboard.maps.view import View, fit
 
-WORLD_PIXELS = 512
-"""The width of the whole world at zoom 0."""
 WORLD_METRES = 40_075_017
-MARGIN_PIXELS = 26
-CLOSEST_ZOOM = 14.5
 SCALE_METRES = (100, 200, 500, 1000, 2000, 5000, 10_000, 20_000, 50_000, 100_000)
-NO_BASEMAP = "__MAP_STYLE__"
-"""pydeck's mark for a map without a provider. With no style at all, the browser would fetch a default one."""
-
-
-@dataclass(frozen=True)
-class View:
-    lat: float
-    lon: float
-    zoom: float
-
-    @property
-    def degrees_per_pixel(self) -> tuple[float, float]:
-        """East and north."""
-        east = 360 / WORLD_PIXELS / 2**self.zoom
-        return east, east * float(np.cos(np.radians(self.lat)))
+CLICKABLE = "clickable"
 
 
 class _Deck(pydeck.Deck):  # type: ignore[misc]
@@ -42,8 +26,7 @@ class _Deck(pydeck.Deck):  # type: ignore[misc]
         view = {"latitude": self.view.lat, "longitude": self.view.lon, "zoom": self.view.zoom}
         controller = {"dragRotate": False}
         deck = {"initialViewState": view, "views": [{"@@type": "MapView", "controller": controller}]}
-        basemap = {} if self.basemap else {"mapStyle": NO_BASEMAP}
-        return json.dumps({**deck, **basemap, "layers": self.specs}, separators=(",", ":"))
+        return json.dumps({**deck, "mapStyle": self.style, "layers": self.specs}, separators=(",", ":"))
 
 
 def show(
@@ -65,41 +48,49 @@ def show(
     extents = [layer.extent for layer in layers] + [state.ground().extent] * whole_city
     view = fit(np.concatenate(extents), width, height)
     deck = _Deck(tooltip={"text": "{tip}"}, map_provider=None)
-    deck.view, deck.basemap = view, state.tab().basemap and not state.tab().made_up
-    deck.specs = [
-        {**spec, "id": "clickable" if layer is clickable else f"{spec['@@type']}-{number}"}
-        for number, layer in enumerate([*layers, _scale(view, width, height)])
-        for spec in layer.specs
-    ]
+    deck.view, deck.style = view, basemap.style()
+    deck.specs = _specs([*layers, _scale(view)], view, clickable)
     key, row = f"map-{alt}", None
     with st.container(gap="xsmall"):
         if clickable is None:
             st.pydeck_chart(deck, height=height, key=key, alt=alt)
         else:
             clicked = st.pydeck_chart(deck, height=height, key=key, alt=alt, on_select="rerun")
-            row = next((each["row"] for each in clicked["selection"]["objects"].get("clickable", [])), None)
-        st.html(_legend([key for layer in reversed(layers) for key in layer.keys]))
+            chosen = clicked["selection"]["objects"]
+            row = next((each["row"] for name in chosen if CLICKABLE in name for each in chosen[name]), None)
+        keys = [key for layer in reversed(layers) for key in layer.keys]
+        st.html(_legend(keys) + (_beyond(view) if whole_city else "") + basemap.credit())
     return row
 
 
-def fit(extent: np.typing.NDArray[np.float64], width: float, height: float) -> View:
-    """The closest view of that many pixels that holds all rows of longitude and latitude."""
-    extent = extent[np.isfinite(extent).all(axis=1)]
-    if not len(extent):
-        return View(0, 0, 0)
-    low, high = extent.min(axis=0), extent.max(axis=0)
-    lon, lat = (low + high) / 2
-    pixels = np.maximum((high - low) / View(lat, lon, 0).degrees_per_pixel, 1e-9)
-    zoom = np.log2((np.array([width, height]) - 2 * MARGIN_PIXELS) / pixels).min()
-    return View(round(float(lat), 5), round(float(lon), 5), round(min(float(zoom), CLOSEST_ZOOM), 2))
+def _specs(layers: Sequence[Layer], view: View, clickable: Layer | None) -> list[Spec]:
+    """The labels of upper layers have the first choice of room."""
+    wanted = [label for layer in reversed(layers) for label in layer.labels]
+    placed = dict(zip(map(id, wanted), lettering.place(wanted, view), strict=True))
+    specs = []
+    for number, layer in enumerate(layers):
+        texts = [text_spec(layer, [placed[id(label)] for label in layer.labels])] if layer.labels else []
+        specs += [
+            {**spec, "id": f"{spec['@@type']}-{CLICKABLE if layer is clickable else number}"}
+            for spec in (*layer.specs, *texts)
+        ]
+    return specs
 
 
-def _scale(view: View, width: float, height: float) -> Layer:
+def _beyond(view: View) -> str:
+    """Says which share of the bookings a view of the city leaves out."""
+    starts = state.ground().starts
+    share = np.average(~view.holds(starts[["lon", "lat"]]), weights=starts["bookings"])
+    words = f"{formats.percent(share)} of the bookings start beyond this view. Zoom out to see them."
+    return f'<div class="credit">{words}</div>' if share >= 0.01 else ""
+
+
+def _scale(view: View) -> Layer:
     """A bar of a round length, in the lower left corner of the first view."""
     east, north = view.degrees_per_pixel
     metres_per_pixel = north * WORLD_METRES / 360
     metres = max([SCALE_METRES[0], *(length for length in SCALE_METRES if length / metres_per_pixel <= 90)])
-    left, bottom = view.lon - (0.42 * width - 4) * east, view.lat - (height / 2 - 16) * north
+    left, bottom = view.lon - (0.42 * view.width - 4) * east, view.lat - (view.height / 2 - 16) * north
     right = left + metres / metres_per_pixel * east
     bar: Spec = {
         "@@type": "PathLayer",
@@ -109,9 +100,7 @@ def _scale(view: View, width: float, height: float) -> Layer:
         "widthUnits": "pixels",
     }
     length = f"{metres} m" if metres < 1000 else f"{metres // 1000} km"
-    return Layer(
-        [bar, *labels([bottom + 10 * north], [(left + right) / 2], [length], colours.NEUTRAL, 11).specs]
-    )
+    return replace(labels([bottom + 11 * north], [(left + right) / 2], [length], size=11), specs=[bar])
 
 
 def _legend(keys: Sequence[Key]) -> str:

@@ -1,17 +1,19 @@
 """What maps are made of. Colours come from `colours`; tips are plain text, in which a new line may stand."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import repeat
 from typing import Any, Literal
 from urllib.parse import quote
 
+import h3
 import numpy as np
 import pandas as pd
 import shapely
 from numpy.typing import ArrayLike
 
 from fleetshift_dashboard import colours, state
+from fleetshift_dashboard.maps.lettering import LINE_HEIGHT, PADDING_PIXELS, Label, Placed
 
 Each = str | Iterable[str]
 """One text for all rows, or one for each."""
@@ -23,6 +25,9 @@ ARROW_HEAD = (
 )
 OUTLINE_TOLERANCE_DEGREES = 1e-4
 DECIMALS = 5
+SPECK_SHARE = 1 / 120
+"""A shape narrower than this share of the city could hardly be seen or clicked, so it gets a dot."""
+HEXAGON_DEGREES = 0.0036
 
 
 @dataclass(frozen=True)
@@ -41,46 +46,60 @@ class Layer:
     keys: Sequence[Key] = ()
     extent: np.typing.NDArray[np.float64] = field(default_factory=lambda: np.zeros((0, 2)))
     """The longitudes and latitudes that the map must show."""
+    labels: Sequence[Label] = ()
+    """Drawn where the map has room for them."""
+    on_dots: str | None = None
+    """The colour of labels that are written on dots."""
 
     def fitted_to(self, shape: shapely.Geometry | None) -> "Layer":
         """The same layer, asking for a view of that shape, or for none in particular."""
-        return Layer(self.specs, self.keys, shapely.get_coordinates(shapely.envelope(shape)))
+        return replace(self, extent=shapely.get_coordinates(shapely.envelope(shape)))
 
 
 def zones(fill: Each = colours.CLEAR, tips: Each = "", keys: Sequence[Key] = ()) -> Layer:
     """The zones' outlines, which are the ground of every map. Clicking one gives its row."""
-    return _polygons(state.ground().zones.geometry.to_numpy(), fill, tips, keys)
+    return _polygons(state.ground().outlines, fill, tips, keys)
 
 
 def area(key: Key) -> Layer:
     """The operating area, in the colour of its key."""
-    shape = state.ground().area
-    return _polygons(np.array([shape]), str(key.colour), "", [key]).fitted_to(shape)
+    return _polygons(np.array([state.ground().area]), str(key.colour), "", [key])
 
 
 def _polygons(shapes: np.typing.NDArray[np.object_], fill: Each, tips: Each, keys: Sequence[Key]) -> Layer:
     outlines = shapely.simplify(shapes, OUTLINE_TOLERANCE_DEGREES)
-    rows = [
-        {"row": row, "rings": _rings(part), "colour": colours.rgba(shade), "tip": _text(tip)}
-        for row, (outline, shade, tip) in enumerate(zip(outlines, _each(fill), _each(tips), strict=False))
-        for part in shapely.get_parts(outline)
-        if isinstance(part, shapely.Polygon) and not part.is_empty
-    ]
-    spec = _spec(
-        "PolygonLayer",
-        rows,
-        getPolygon="@@=rings",
-        getFillColor="@@=colour",
-        getLineColor=colours.rgba(colours.NEUTRAL, 0.85),
-        getLineWidth=1,
-        lineWidthUnits="pixels",
-    )
-    return Layer([spec], keys)
+    outline = {"getLineColor": colours.rgba(colours.NEUTRAL, 0.85), "lineWidthUnits": "pixels"}
+    rows, specks, speck = [], [], _speck_degrees()
+    islets = shapely.MultiPolygon([part for part in state.ground().area.geoms if part.length < 8 * speck])
+    for row, (shape, shade, tip) in enumerate(zip(outlines, _each(fill), _each(tips), strict=False)):
+        about = {"row": row, "colour": colours.rgba(shade), "tip": _text(tip)}
+        for part in shapely.get_parts(shape):
+            if isinstance(part, shapely.Polygon) and not part.is_empty:
+                rows.append({**about, "rings": _rings(part)})
+                if part.length < 8 * speck and islets.intersects(part.point_on_surface()):
+                    specks.append({**about, "at": _places(part.centroid.y, part.centroid.x)[0].tolist()})
+    spec = _spec("PolygonLayer", rows, getPolygon="@@=rings", getFillColor="@@=colour", **outline)
+    return Layer([spec, *([_specks(specks, stroked=True, **outline)] if specks else [])], keys)
 
 
-def zone_names() -> Layer:
-    table = state.ground().zones
-    return labels(table["lat"], table["lon"], table["zone"], colours.faded(colours.staff(), 0.7))
+def _speck_degrees() -> float:
+    return SPECK_SHARE * float(np.ptp(state.ground().extent, axis=0).max())
+
+
+def _specks(rows: list[Spec], **options: Any) -> Spec:
+    """Dots that keep a size on the screen, and grow to that of a hexagon from close by."""
+    sizes = {"getRadius": 170, "radiusMinPixels": 3.5}
+    return _spec("ScatterplotLayer", rows, getPosition="@@=at", getFillColor="@@=colour", **sizes, **options)
+
+
+def zone_names(ids_only: bool = False) -> Layer:
+    """Where room is short, the busiest zones keep theirs. A small zone has just its id, beside it."""
+    ground = state.ground()
+    is_small = np.sqrt(shapely.area(ground.outlines)) < 5 * _speck_degrees()
+    names = "" if ids_only else ground.place_names
+    zones = ground.zones[["lon", "lat", "zone"]].assign(is_small=is_small, name=names)
+    rows = zones.iloc[ground.busiest_zones].to_numpy()
+    return Layer([], labels=[Label(lon, lat, zone, 12, aside, name) for lon, lat, zone, aside, name in rows])
 
 
 def hexagons(cells: pd.DataFrame, fill: Each, tips: Each = "", keys: Sequence[Key] = ()) -> Layer:
@@ -91,6 +110,9 @@ def hexagons(cells: pd.DataFrame, fill: Each, tips: Each = "", keys: Sequence[Ke
             cells.index.tolist(), cells["cell"], _each(fill), _each(tips), strict=False
         )
     ]
+    if _speck_degrees() > 1.5 * HEXAGON_DEGREES:
+        dots = [{**row, "at": _places(*h3.cell_to_latlng(row["cell"]))[0].tolist()} for row in rows]
+        return Layer([_specks(dots)], keys)
     options = {"extruded": False, "stroked": False, "coverage": 0.94}
     return Layer(
         [_spec("H3HexagonLayer", rows, getHexagon="@@=cell", getFillColor="@@=colour", **options)], keys
@@ -169,24 +191,44 @@ def dashes(legs: pd.DataFrame, colour: Each, tips: Each = "", keys: Sequence[Key
     return Layer([_paths(rows) | dashed], keys, extent)
 
 
-def labels(lat: ArrayLike, lon: ArrayLike, texts: Iterable[object], colour: str, size: int = 12) -> Layer:
+def labels(
+    lat: ArrayLike, lon: ArrayLike, texts: Iterable[object], on_dots: str | None = None, size: int = 12
+) -> Layer:
+    """Names on a pale ground, or short texts in the colour `on_dots`. Later ones give way first."""
+    places = _places(lat, lon).tolist()
+    wanted = [Label(x, y, str(text), size) for (x, y), text in zip(places, texts, strict=True)]
+    return Layer([], labels=[each for each in wanted if np.isfinite(each.lon + each.lat)], on_dots=on_dots)
+
+
+def text_spec(layer: Layer, placed: Sequence[Placed | None]) -> Spec:
+    """A layer's labels, each where it has found room. One that had to leave its dot looks like a name."""
+    name = {"colour": colours.rgba(colours.staff(), 0.85), "ground": colours.rgba(colours.paper(), 0.6)}
+    on_dot = {"colour": colours.rgba(layer.on_dots), "ground": [0, 0, 0, 0]} if layer.on_dots else name
     rows = [
-        {"at": place, "text": _text(text)}
-        for place, text in zip(_places(lat, lon).tolist(), texts, strict=True)
+        {"at": [label.lon, label.lat], "text": _text(room.text), "offset": room.offset}
+        | (name if any(room.offset) else on_dot)
+        for label, room in zip(layer.labels, placed, strict=True)
+        if room and room.text
     ]
-    spec = _spec(
+    size = layer.labels[0].size
+    return _spec(
         "TextLayer",
         rows,
         getPosition="@@=at",
         getText="@@=text",
-        getColor=colours.rgba(colour),
+        getPixelOffset="@@=offset",
+        getColor="@@=colour",
         getSize=size,
+        lineHeight=LINE_HEIGHT,
+        background=True,
+        getBackgroundColor="@@=ground",
+        backgroundPadding=PADDING_PIXELS,
+        backgroundBorderRadius=3,
         characterSet="auto",
         fontFamily="Arial, sans-serif",
         fontWeight=700,
         fontSettings={"fontSize": 2 * size},
     )
-    return Layer([spec])
 
 
 def _legs(

@@ -8,7 +8,7 @@ from fleetshift.pages.data import short_log_warning
 from fleetshift_dashboard import navigation, page, screen, state
 from fleetshift_dashboard.formats import literal
 from fleetshift_dashboard.options import in_page_words
-from fleetshift_dashboard.shell import loading, news, sidebar, sign_in
+from fleetshift_dashboard.shell import first_questions, loading, news, sidebar, sign_in
 
 STATIC = Path(__file__).parents[1] / "static"
 
@@ -43,6 +43,7 @@ def _show() -> None:
             page.warning(warning)
         if ready:
             news.show()
+            first_questions.show()
         while tab.messages:
             st.toast(literal(in_page_words(tab.messages.pop(0))), duration="long")
     if ready:

@@ -3,6 +3,7 @@
 import errno
 import ipaddress
 import os
+import re
 import socket
 import webbrowser
 from collections.abc import Callable
@@ -51,6 +52,7 @@ def serve(
 ) -> None:
     """Serve until interrupted. Without a `port`, the usual one is taken, or any other if that is busy."""
     password = os.environ.get(PASSWORD_VARIABLE, "")
+    _check_style(launch.basemap_style)
     family, address = _resolve(host)
     demand_password(host, address, password)
     with _listen(family, address, port) as listener:
@@ -74,6 +76,16 @@ def demand_password(host: str, address: str, password: str) -> None:
             f"--host {host} opens your data to other machines, so it needs a password. Set the environment "
             f"variable {PASSWORD_VARIABLE} to one of at least {SHORTEST_PASSWORD} characters, "
             "or leave --host out."
+        )
+
+
+def _check_style(address: str | None) -> None:
+    if address is not None and not re.fullmatch(
+        r"(?i)https?://([\w.@:-]+|\[[\da-f:]+\][:\d]*)(/\S*)?", address
+    ):
+        raise InputError(
+            f"--basemap-style {address} is not a web address. Give the one at which browsers find your "
+            "style, such as https://maps.example.org/style.json."
         )
 
 

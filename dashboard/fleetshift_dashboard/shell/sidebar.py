@@ -5,6 +5,7 @@ from html import escape
 import streamlit as st
 
 from fleetshift_dashboard import formats, state
+from fleetshift_dashboard.maps import basemap
 from fleetshift_dashboard.shell import loading
 
 
@@ -30,9 +31,15 @@ def show() -> None:
     elif not tab.made_up:
         st.caption(":material/check: Saved in the workspace")
     if not tab.made_up:  # The demo city lies on no real streets.
-        help = "Streets come from CARTO's servers. Switched off, the maps ask no other host for anything."
+        help = (
+            f"Streets come from {basemap.provider()}. Switched off, the maps ask no other host for anything."
+        )
         tab.basemap = st.toggle(
-            "Street map", tab.launch.basemap, key="basemap", help=help, persist_state="session"
+            "Street map",
+            tab.launch.basemap,
+            key="basemap",
+            help=formats.literal(help),
+            persist_state="session",
         )
 
 

@@ -8,6 +8,7 @@ from fleetshift import read_settings
 from fleetshift.pages import Upload, data
 from fleetshift_dashboard import controls, formats, page, state
 from fleetshift_dashboard.shell import loading
+from fleetshift_dashboard.shell.first_questions import VEHICLES
 
 Boxes = dict[str, tuple[str, float]]
 """The label and the step of each setting's box. ¤ stands for the currency."""
@@ -23,7 +24,7 @@ COSTS: Boxes = {
     "costs.wage_per_hour": ("Wage, ¤ an hour", 0.5),
     "costs.per_km": ("Staff driving, ¤ a km", 0.01),
     "costs.day_ticket": ("Day ticket, ¤", 0.5),
-    "costs.car_per_day": ("A car, ¤ a day", 1),
+    "costs.car_per_day": ("A vehicle, ¤ a day", 1),
 }
 TRAVEL: Boxes = {
     "driving.speed_kmh": ("Driving speed, km/h", 1),
@@ -57,14 +58,14 @@ def show() -> None:
         else "Your export has no revenue column, so bookings are priced with this tariff.",
     )
     with st.grid(6, min_column_width=160):
+        _vehicle()
         st.text_input("Currency", max_chars=8, **controls.bound("prices.currency", formats.currency()))
         _boxes(TARIFF)
+    origin = "those of a field trial in Munich"
+    if state.settings().vehicle not in (None, "car"):
+        origin = "round guesses in euros"
     for title, explanation, boxes in (
-        (
-            "Costs",
-            "The defaults, like the tariff's, are those of a field trial in Munich. Enter your own.",
-            COSTS,
-        ),
+        ("Costs", f"The defaults, like the tariff's, are {origin}. Enter your own.", COSTS),
         ("Travel and history", "Assumptions, until you replace them.", TRAVEL),
         (
             "Service",
@@ -76,6 +77,17 @@ def show() -> None:
         with st.grid(6, min_column_width=160):
             _boxes(boxes)
     _settings_file()
+
+
+def _vehicle() -> None:
+    def store() -> None:
+        state.tab().use_settings(data.for_vehicle(state.tab().setup.settings, st.session_state["vehicle"]))
+
+    st.session_state["vehicle"] = state.settings().vehicle or "car"
+    help = "Chooses the default prices and costs. Values that you have changed stay."
+    st.selectbox(
+        "Vehicles", VEHICLES, format_func=VEHICLES.__getitem__, key="vehicle", on_change=store, help=help
+    )
 
 
 def _boxes(boxes: Boxes) -> None:

@@ -104,5 +104,7 @@ def _preview(read: Overview) -> None:
     for kind, sites in read.sites.items():
         colour = colours.SERVICE if kind == "Charger" else colours.staff()
         tips = [f"{kind}\n{name}".strip() for name in sites["name"]]
-        drawn.append(layers.points(sites["lat"], sites["lon"], colour, tips, [Key(kind, colour, "dot")], 3.5))
-    canvas.show(drawn, "The area with booking starts, chargers and stations", share=MAP_SHARE, height=440)
+        dots = layers.points(sites["lat"], sites["lon"], colour, tips, [Key(kind, colour, "dot")], 3.5)
+        drawn.append(dots.fitted_to(None))
+    alt = "The area with booking starts, chargers and stations"
+    canvas.show(drawn, alt, whole_city=True, share=MAP_SHARE, height=440)

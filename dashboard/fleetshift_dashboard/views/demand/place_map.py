@@ -28,7 +28,7 @@ def balance(zones: pd.DataFrame) -> int | None:
         for name, category, stock, bookings in zones[["label", "category", "stock", "bookings"]].to_numpy()
     ]
     fills = [str(BALANCE[category].colour) for category in zones["category"]]
-    ground = layers.zones(fills, tips, list(BALANCE.values())).fitted_to(state.ground().area)
+    ground = layers.zones(fills, tips, list(BALANCE.values()))
     return _show([ground], ground, "Zones that are short of cars, balanced or in surplus")
 
 

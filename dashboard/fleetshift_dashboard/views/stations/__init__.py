@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from fleetshift import StationPlan
-from fleetshift.pages.stations import RESERVED, plan_day
+from fleetshift.pages.stations import RESERVED, opening, plan_day
 from fleetshift_dashboard import formats, jobs, page, state
 from fleetshift_dashboard.page import Figure
 from fleetshift_dashboard.views.stations import choices, comparisons, day_charts, site_map
@@ -17,9 +17,20 @@ def show() -> None:
     page.heading(
         "Stations", "With the cars at stations, who is turned away, and do staff pay for themselves?"
     )
-    day = choices.show()
-    settings = state.settings()
-    work = partial(plan_day, state.loaded(), settings, day)
+    loaded, stated = state.loaded(), state.settings()
+    start = jobs.run(
+        "stations-opening",
+        lambda _: opening(loaded, stated),
+        key=(stated.customers, stated.seed),
+        doing="Looking for sites",
+    ).value
+    if start is None:
+        return
+    if start.sentence:
+        st.info(formats.literal(start.sentence), icon=":material/info:")
+    settings = start.settings(stated)
+    day = choices.show(settings)
+    work = partial(plan_day, loaded, settings, day)
     planned = jobs.run("stations", work, key=(day, settings), doing="Planning the day").value
     if planned is None:
         return
@@ -31,6 +42,8 @@ def show() -> None:
         )
     else:
         page.figures(_figures(plan))
+    if planned.advice:
+        st.info(planned.advice, icon=":material/lightbulb:")
     page.notes(plan.notes)
     left, right = st.columns([MAP_SHARE, 1 - MAP_SHARE], gap="medium")
     with left:
@@ -41,7 +54,7 @@ def show() -> None:
         day_charts.stock(planned)
         day_charts.refusals(outcome.by_hour(plan.day.clock))
         day_charts.itineraries(planned)
-    comparisons.show(day)
+    comparisons.show(day, settings)
 
 
 def _figures(plan: StationPlan) -> list[Figure]:
@@ -49,7 +62,7 @@ def _figures(plan: StationPlan) -> list[Figure]:
     assert outcome is not None
     basis: page.Basis = "best case" if plan.best_case else "estimated"
     measures, unaided = outcome.summary(), plan.without_staff
-    what = "Trips" if plan.strategy in RESERVED else "Pick-ups and returns"
+    what = "Trips" if plan.strategy in RESERVED else "Requests"
     return [
         Figure(
             "Profit",
@@ -63,6 +76,7 @@ def _figures(plan: StationPlan) -> list[Figure]:
             formats.percent(measures["served_share"], 1),
             basis,
             f"{formats.number(measures['trips_per_car'])} trips per car",
+            help=None if plan.strategy in RESERVED else "A pick-up and a return count as a request each.",
         ),
         Figure(
             "Refused",

@@ -4,6 +4,7 @@ from datetime import date
 
 import streamlit as st
 
+from fleetshift import Settings
 from fleetshift.pages.stations import POLICIES, labels, parse_shifts, shifts_text
 from fleetshift_dashboard import controls, formats, state
 from fleetshift_dashboard.day_picker import pick_day
@@ -22,23 +23,25 @@ STRATEGY_HELP = (
     "are turned away at an empty or a full station; staff then follow the best plan or a simple rule."
 )
 CLUSTERINGS = {
-    "k-medoids": "Shortest walks, at real parking spots (k-medoids)",
-    "k-means": "The middle of each district (k-means)",
-    "dbscan": "Only the busiest spots (DBSCAN)",
+    "k-medoids": "Shortest walks, at real parking spots",
+    "k-means": "The middle of each district",
+    "dbscan": "Only the busiest spots",
 }
 
 
-def show() -> date:
-    """Draw the controls, and return the chosen day."""
+def show(settings: Settings) -> date:
+    """Draw the controls with these values, and return the chosen day."""
+    chosen = settings.stations.strategy
     with st.container(border=True):
         strategy, when, cars, staff, shifts = st.columns([2.5, 1.3, 1.3, 1.2, 1.6])
         with strategy:
-            controls.choice("stations.strategy", "Plan for", STRATEGIES, help=STRATEGY_HELP)
+            binding = controls.bound("stations.strategy", chosen)
+            binding["help"] = STRATEGY_HELP
+            st.selectbox("Plan for", STRATEGIES, format_func=STRATEGIES.__getitem__, **binding)
         with when:
             day = pick_day("Day")
         with cars:
-            chosen_for_us = controls.value("stations.strategy") == "serve-all"
-            controls.number("stations.cars", "Cars", placeholder="Auto", disabled=chosen_for_us)
+            controls.number("stations.cars", "Cars", placeholder="Auto", disabled=chosen == "serve-all")
         with staff:
             controls.number("stations.staff", "Workers")
         with shifts:
@@ -47,19 +50,19 @@ def show() -> date:
             )
             binding["help"] = "One or several, such as 7-9, 16:30-19."
             st.text_input("Shifts", **binding)
-        if controls.value("stations.strategy") == "priority":
-            _priority()
-        elif controls.value("stations.strategy") in POLICIES:
+        if chosen == "priority":
+            _priority(settings)
+        elif chosen in POLICIES:
             controls.toggle(
                 "stations.thresholds", "Never take the last car or fill the last space", help=None
             )
         with st.expander("Stations and assumptions"):
-            _assumptions()
+            _assumptions(settings)
     return day
 
 
-def _priority() -> None:
-    names = labels(state.loaded(), state.settings())
+def _priority(settings: Settings) -> None:
+    names = labels(state.loaded(), settings)
     left, right = st.columns(2)
     with left:
         controls.several("stations.priority_stations", "Priority for trips from or to", names)
@@ -69,11 +72,11 @@ def _priority() -> None:
         controls.slider("stations.priority_share", label, 0, 1, 0.05, format="percent", disabled=named)
 
 
-def _assumptions() -> None:
+def _assumptions(settings: Settings) -> None:
     first, second, third = st.columns(3)
     with first:
         if "stations" not in state.tab().setup.files:
-            controls.number("stations.count", "Stations")
+            st.number_input("Stations", step=5, **controls.bound("stations.count", settings.stations.count))
             controls.choice("stations.clustering", "Where to site them", CLUSTERINGS)
         else:
             st.caption("The stations and their capacities are those of your station list.")

@@ -8,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from fleetshift import Settings
 from fleetshift.pages.stations import compare
 from fleetshift_dashboard import charts, colours, controls, formats, jobs, page, state
 
@@ -23,7 +24,7 @@ NOISY_PLANS = {
 }
 
 
-def show(day: date) -> None:
+def show(day: date, settings: Settings) -> None:
     page.section("Compare", "The same day under other choices.")
     parts = {
         "Cars against staff": _cars_against_staff,
@@ -31,32 +32,36 @@ def show(day: date) -> None:
         "Shifts": _shift_patterns,
         "Surprises": _surprises,
     }
-    page.tabs({title: partial(draw, day) for title, draw in parts.items()}, key="stations-comparison")
+    page.tabs(
+        {title: partial(draw, day, settings) for title, draw in parts.items()}, key="stations-comparison"
+    )
 
 
-def _cars_against_staff(day: date) -> None:
+def _cars_against_staff(day: date, settings: Settings) -> None:
     st.caption("The fewest cars that serve every reserved trip, if stations never fill up.")
-    _study("frontier", "Compare cars and staff", day, _draw_frontier)
+    _study("frontier", "Compare cars and staff", day, settings, _draw_frontier)
 
 
-def _rules(day: date) -> None:
+def _rules(day: date, settings: Settings) -> None:
     st.caption("Three simple rules for walk-up customers, beside the best plan for your number of workers.")
-    _study("policies", "Compare the rules", day, _draw_policies)
+    _study("policies", "Compare the rules", day, settings, _draw_policies)
 
 
-def _shift_patterns(day: date) -> None:
+def _shift_patterns(day: date, settings: Settings) -> None:
     st.caption("Your shifts beside other patterns, for walk-up customers and staff who look ahead.")
-    _study("shifts", "Compare shifts", day, _draw_shifts)
+    _study("shifts", "Compare shifts", day, settings, _draw_shifts)
 
 
-def _surprises(day: date) -> None:
+def _surprises(day: date, settings: Settings) -> None:
     st.caption("A plan for walk-up customers is fixed in advance, and then demand turns out differently.")
     controls.slider("stations.noise", "Demand is off by up to", 0, 0.5, 0.05, format="percent", width=320)
-    _study("noise", "Try the plan on other days", day, _draw_noise)
+    _study("noise", "Try the plan on other days", day, settings, _draw_noise)
 
 
-def _study(name: str, button: str, day: date, draw: Callable[[pd.DataFrame], None]) -> None:
-    settings = state.settings().changed(stations={"strategy": "profit"})  # Any will do.
+def _study(
+    name: str, button: str, day: date, settings: Settings, draw: Callable[[pd.DataFrame], None]
+) -> None:
+    settings = settings.changed(stations={"strategy": "profit"})  # Any will do.
     study = jobs.run(
         f"stations-{name}",
         partial(compare, state.loaded(), settings, day, name),

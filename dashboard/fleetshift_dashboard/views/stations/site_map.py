@@ -5,7 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from fleetshift.pages.stations import Day
-from fleetshift_dashboard import colours, formats, page
+from fleetshift_dashboard import colours, formats, page, screen
 from fleetshift_dashboard.maps import canvas, layers
 from fleetshift_dashboard.maps.layers import Key, Layer
 
@@ -40,8 +40,8 @@ def _dots(stations: pd.DataFrame) -> Layer:
         + (f"\n{station['capacity']:,.0f} spaces" if np.isfinite(station["capacity"]) else "")
         for station in stations.to_dict("records")
     ]
-    smallest = 10 if len(stations) <= MOST_LABELS else 3
-    radius = smallest + 7 * np.sqrt(traffic / traffic.max())
+    smallest, growth = (10, 7) if len(stations) <= MOST_LABELS else (2, 4 if screen.is_narrow() else 6)
+    radius = smallest + growth * np.sqrt(traffic / traffic.max())
     return layers.points(stations["lat"], stations["lon"], fill, tips, keys, radius)
 
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from fleetshift.pages.tonight import Planned
-from fleetshift_dashboard import colours, formats, state
+from fleetshift_dashboard import colours, formats, screen, state
 from fleetshift_dashboard.maps import canvas, layers
 from fleetshift_dashboard.maps.layers import Key, Layer
 from fleetshift_dashboard.views.tonight import wording
@@ -24,7 +24,7 @@ def show(planned: Planned, tasks: pd.DataFrame, share: float) -> None:
     drawn = [
         _hexagons(planned.hexagons),
         _zones(planned),
-        layers.zone_names(),
+        layers.zone_names(ids_only=screen.is_narrow()),
         _ways_between_cars(tasks),
         layers.arrows(tasks, shades, tips, [key for key in kinds if key.colour in shades], width=2),
         layers.points(tasks["from_lat"], tasks["from_lon"], shades, tips, radius=10 if numbered else 4),
