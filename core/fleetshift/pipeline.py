@@ -23,6 +23,7 @@ from fleetshift.relocation.proposal import Method
 from fleetshift.relocation.replanning.replan import RunningShift, replan_shift
 from fleetshift.relocation.weikl.method import Weikl
 from fleetshift.runtime.progress import Progress
+from fleetshift.runtime.recent import Recent
 from fleetshift.settings import Settings
 from fleetshift.sweeps.running.fingerprint import fingerprint
 from fleetshift.sweeps.running.store import NOWHERE, Store
@@ -39,7 +40,7 @@ class Pipeline:
 
     def __init__(self, city: City, store: Store = NOWHERE) -> None:
         self.city, self.store = city, store
-        self._results: dict[Hashable, Any] = {}
+        self._results: Recent[Any] = Recent(MOST_REMEMBERED)
 
     def fleet(self, settings: Settings, snapshot: FleetState | None = None) -> FleetState:
         """As `snapshot` has it, or else the inputs' snapshot, or else the history."""
@@ -137,10 +138,7 @@ class Pipeline:
 
     def remember(self, key: Hashable, make: Callable[[], Result]) -> Result:
         """`make()`, or what it gave before. The key names the result and all that it depends on."""
-        result: Result | None = self._results.pop(key, None)
-        self._results[key] = result = make() if result is None else result
-        for oldest in list(self._results)[:-MOST_REMEMBERED]:
-            self._results.pop(oldest, None)
+        result: Result = self._results.get(key, make)
         return result
 
     def keep(self, key: object, make: Callable[[], Result]) -> Result:

@@ -14,7 +14,7 @@ from fleetshift.evaluation.rolling import WEATHER_NOTE, Past, calibrate, forecas
 from fleetshift.evaluation.simple_forecasts import simple_chances, usual_days
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
-from fleetshift.sweeps.runner import Runner
+from fleetshift.sweeps.runner import Rounds, Runner
 from tests.towns import hour, square, town, trip
 
 SETTINGS = Settings().changed(zones={"count": 2})
@@ -87,7 +87,7 @@ def test_a_steady_town_is_scored_and_a_second_run_resumes(tmp_path, monkeypatch)
     assert 100 < waits["simulated"] < 230  # Random customers with the same mean wait have a lower median.
     assert (summary["nights"], summary["days_in_range"], summary["notes"]) == (3, 3, [WEATHER_NOTE])
     assert "too few nights to tell" in summary["verdict"]
-    monkeypatch.delattr(Runner, "_compute")
+    monkeypatch.delattr(Rounds, "_compute")
     assert calibrate(city, SETTINGS.changed(crew={"workers": 1}), runner).summary() == summary
 
 

@@ -30,11 +30,6 @@ class Known(NamedTuple):
     """The bookings that were due to it while it stood; 0 if its position or its wait is unknown."""
 
 
-def plain(cars: int) -> Known:
-    """Where it tells nothing."""
-    return Known(np.ones(cars), np.ones(cars), np.zeros(cars))
-
-
 @dataclass(frozen=True, eq=False)
 class Spots:
     """The hidden factors of the spots where cars have stood."""

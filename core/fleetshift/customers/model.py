@@ -3,13 +3,15 @@
 Forecasts, plans, what-if and offers all draw their customers from one `Demand`.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
-from fleetshift.customers.appeal import Appeal
+from fleetshift.customers.appeal import Appeal, Known
 from fleetshift.customers.calendar import Calendar
 from fleetshift.customers.choice import Choice
 from fleetshift.customers.frailty import Frailty
@@ -51,6 +53,17 @@ class Demand:
         choice, factors = self.uncertainty.draw(rng)
         trips = self.trips.resampled(rng)
         return replace(self, places=self.places * factors, choice=choice, trips=trips, uncertainty=None)
+
+    def known_of(
+        self, vehicle_ids: Iterable[str], x: Floats, y: Floats, idle_hours: Floats, at: pd.Timestamp
+    ) -> Known:
+        """What their past, their spots and their waits tell about some cars."""
+        if self.appeal is None:
+            return Known(np.ones(len(x)), np.ones(len(x)), np.zeros(len(x)))
+        return self.appeal.of(vehicle_ids, x, y, idle_hours, at)
+
+    def expected_appeal(self, known: Known) -> Floats:
+        return known.prior * self.frailty.factor(known.due)
 
     def day_types(self, first_day: date, days: int) -> Rows:
         """A public holiday counts as a day of the weekend."""

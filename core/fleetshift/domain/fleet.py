@@ -28,6 +28,7 @@ FEED_COLUMNS = ["vehicle_type", "type_label", "range_left_km", "combustion", "di
 """What a snapshot may add: the type's id and name, and whether a car is known to burn fuel, or to stand in
 the street though it cannot be rented."""
 CHECK_COLUMNS = ["vehicle_id", "lat", "lon", "last_seen", "reason"]
+_NOTHING_TO_CHECK = pd.DataFrame(columns=CHECK_COLUMNS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,7 @@ class FleetState:
     cars: pd.DataFrame
     """A row per car with `CAR_COLUMNS`. `level` is in percent. What is unknown is NaN, NaT or empty text,
     but a parked car always has a position."""
-    to_check: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=CHECK_COLUMNS))
+    to_check: pd.DataFrame = field(default_factory=_NOTHING_TO_CHECK.copy)
     """The cars that someone should look for, and why."""
     notes: tuple[str, ...] = ()
 

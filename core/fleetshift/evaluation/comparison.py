@@ -74,10 +74,13 @@ def compare(
         ]
         for policy in names
     }
+    progress = progress or Progress()
     by_draw = [
-        replication for draw in zip(*replications.values(), strict=True) for replication in chain(*draw)
+        experiment.ready(replication, progress.part(0, 0.1))
+        for draw in zip(*replications.values(), strict=True)
+        for replication in chain(*draw)
     ]
-    results = dict(runner.run(replicate, experiment, by_draw, progress))
+    results = dict(runner.run(replicate, experiment, by_draw, progress.part(0.1, 1)))
     return Comparison(
         {
             policy: [[Tally(**results[replication]) for replication in runs] for runs in draws]

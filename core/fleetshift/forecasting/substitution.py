@@ -7,6 +7,7 @@ from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
 from fleetshift.runtime.arrays import Floats, Rows
+from fleetshift.runtime.compiling import entry_point
 from fleetshift.simulation.world import World
 
 SQUARE_METRES, FARTHEST_METRES, NEGLIGIBLE = 50, 1000, 0.02
@@ -25,7 +26,21 @@ class Substitutes(NamedTuple):
 
     def around(self, amounts: Floats | Rows) -> Floats:
         """For each cell, the amounts of all cells by their shares."""
-        return np.asarray(csr_array(tuple(self), shape=(len(amounts),) * 2) @ amounts)
+        return _summed(self, np.asarray(amounts, dtype=float))
+
+    def squared(self) -> "Substitutes":
+        """Shares that fall off sooner."""
+        return self._replace(shares=self.shares**2)
+
+
+@entry_point
+def _summed(near: Substitutes, amounts: Floats) -> Floats:
+    sums = np.zeros(len(amounts))
+    for cell in np.flatnonzero(amounts):  # The shares are the same both ways.
+        amount, pairs = amounts[cell], slice(near.firsts[cell], near.firsts[cell + 1])
+        for other, share in zip(near.cells[pairs], near.shares[pairs]):  # noqa: B905 (numba has no strict)
+            sums[np.uintp(other)] += share * amount
+    return sums
 
 
 def substitution(world: World) -> Substitutes:

@@ -21,6 +21,7 @@ from fleetshift.runtime.threads import THREADS, in_threads
 from fleetshift.simulation.kernel.choosing import SMALLEST_SCALE
 from fleetshift.simulation.kernel.grid import NOBODY, Grid, buckets_around
 from fleetshift.simulation.kernel.records import Records
+from fleetshift.simulation.simulator import Simulation
 from fleetshift.simulation.world import World
 
 STEP_MINUTES = 30.0
@@ -73,32 +74,44 @@ def worth(
     progress: Progress | None = None,
 ) -> Worth:
     """Equal seeds give the same customers. With `progress` the work is shared between threads."""
-    steps, choice = int(np.ceil(60 * hours / STEP_MINUTES)), world.demand.choice
-    scale, start = max(float(choice.scale_metres), SMALLEST_SCALE), world.start_minute
+    start = world.start_minute
 
     def summed(numbers: range) -> tuple[Floats, Floats]:
-        sums = np.zeros((len(Sums._fields), steps + 1, len(world.spots.members)))
-        first_booked = np.zeros((steps + 2, len(world.cars)))
+        totals = _blank_totals(world, hours)
         for run in numbers:
             rng = np.random.default_rng([seed, run])
             requests = world.demand.draw(world.start.date(), start, start + 60 * hours, rng)
-            future = played(world, requests, hours, run, tasks)
-            _follow(
-                requests,
-                future.trips,
-                future.cars,
-                world.spots,
-                scale,
-                float(choice.reach_metres),
-                start,
-                Sums(*sums),
-                first_booked,
-            )
-        return sums, first_booked
+            _add(played(world, requests, hours, run, tasks), start, *totals)
+        return totals
 
     shares = [range(first, runs, THREADS) for first in range(THREADS)]
     parts = map(summed, shares) if progress is None else in_threads(summed, shares, progress, "Valuing moves")
-    sums, first_booked = (np.sum(part, axis=0) / runs for part in zip(*parts, strict=True))
+    return _worth_from(*(np.sum(part, axis=0) / runs for part in zip(*parts, strict=True)))
+
+
+def worth_in(future: Simulation, start: float, hours: float) -> Worth:
+    """In a single future, which has just run for so many hours from the minute `start`."""
+    totals = _blank_totals(future.world, hours)
+    _add(future, start, *totals)
+    return _worth_from(*totals)
+
+
+def _blank_totals(world: World, hours: float) -> tuple[Floats, Floats]:
+    """The `Sums`, and by [step, car] how often a car is first booked in the step before."""
+    steps = int(np.ceil(60 * hours / STEP_MINUTES))
+    return np.zeros((len(Sums._fields), steps + 1, len(world.spots.members))), np.zeros(
+        (steps + 2, len(world.cars))
+    )
+
+
+def _add(future: Simulation, start: float, sums: Floats, first_booked: Floats) -> None:
+    choice, served = future.world.demand.choice, slice(future.next_request)
+    scale, reach = max(float(choice.scale_metres), SMALLEST_SCALE), float(choice.reach_metres)
+    history = future.requests[served], future.trips[served], future.cars
+    _follow(*history, future.world.spots, scale, reach, float(start), Sums(*sums), first_booked)
+
+
+def _worth_from(sums: Floats, first_booked: Floats) -> Worth:
     gain, lost, cars, missed, arrivals = sums
     return Worth(gain, lost, cars, missed, arrivals, 1 - np.cumsum(first_booked, axis=0)[:-1])
 

@@ -36,8 +36,8 @@ class Travel:
 
     def without_streets(self, lat: Floats, lon: Floats) -> "Travel":
         """As the crow flies, with the detour and the speed of the streets between some of these places."""
-        if self.streets is None:
-            return self
+        if self.streets is None or not len(lat):
+            return Travel(self.driving)
         some = np.linspace(0, len(lat) - 1, SAMPLED_PLACES).astype(int)
         ends = [lat[some], lon[some]] * 2
         straight, (km, minutes) = straight_km_matrix(*ends), self.matrix(*ends)

@@ -1,7 +1,7 @@
 """What the strategies gain in the simulator, where the future is unknown and only some customers accept."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, product
 from typing import NamedTuple
 
@@ -41,8 +41,7 @@ class Realistic:
 class _Job(NamedTuple):
     size: Size
     strategy: Strategy
-    draw: int
-    run: int
+    replication: Replication
 
 
 def realistic_gains(
@@ -54,20 +53,28 @@ def realistic_gains(
 ) -> dict[tuple[Size, Strategy], Realistic]:
     """Simulate each strategy at each size that has `rules`. Staff follow the night's plan.
 
-    Planning every night is slow, so strategies with staff get only the first run of each draw.
+    Strategies with staff take longer, and get only the first run of each draw.
     """
+    progress = progress or Progress()
     jobs = {
         (size, strategy): [
-            _Job(size, strategy, draw, run)
-            for draw, run in product(range(DRAWS), range(1 if strategy.staff else RUNS_PER_DRAW))
+            _Job(size, strategy, experiment.ready(week, progress.part(0, 0.1)))
+            for week in _weeks(experiment, size, strategy)
         ]
         for size, strategy in product(rules, [NO_OFFERS, *strategies])
     }
-    results = runner.run(_simulate, (experiment, rules), list(chain(*jobs.values())), progress)
+    same_customers_together = sorted(
+        chain(*jobs.values()), key=lambda job: (job.size.demand, job.replication.draw, job.replication.run)
+    )
+    results = runner.run(_simulate, (experiment, rules), same_customers_together, progress.part(0.1, 1))
     weeks = {job: Tally(**result) for job, result in results}
+
+    def untouched(job: _Job) -> Tally:
+        return weeks[_Job(job.size, NO_OFFERS, replace(job.replication, workers=0))]
+
     return {
         (size, strategy): _compared(
-            [weeks[job] - weeks[job._replace(strategy=NO_OFFERS)] for job in own],
+            [weeks[job] - untouched(job) for job in own],
             [weeks[job] for job in jobs[size, NO_OFFERS]],
             experiment,
         )
@@ -80,21 +87,28 @@ def fleet_size(experiment: Experiment, size: Size) -> int:
     return max(round(size.fleet * len(experiment.world.cars)), 1)
 
 
+def _weeks(experiment: Experiment, size: Size, strategy: Strategy) -> list[Replication]:
+    settings = experiment.settings
+    return [
+        Replication(
+            settings.planning.method,
+            settings.crew.workers if strategy.staff else 0,
+            DAYS_PER_RUN,
+            draw,
+            run,
+            warm_up_days=WARM_UP_DAYS,
+            cars=fleet_size(experiment, size),
+            demand_factor=size.demand,
+        )
+        for draw, run in product(range(DRAWS), range(1 if strategy.staff else RUNS_PER_DRAW))
+    ]
+
+
 def _simulate(shared: tuple[Experiment, Mapping[Size, list[Rules]]], job: _Job) -> dict[str, float]:
     experiment, rules = shared
     settings, kinds = experiment.settings, job.strategy.kinds
     offers = offer_tables(rules[job.size], kinds, experiment.world, settings.offers) if kinds else None
-    replication = Replication(
-        settings.planning.method,
-        settings.crew.workers if job.strategy.staff else 0,
-        DAYS_PER_RUN,
-        job.draw,
-        job.run,
-        warm_up_days=WARM_UP_DAYS,
-        cars=fleet_size(experiment, job.size),
-        demand_factor=job.size.demand,
-    )
-    return replicate(experiment, replication, offers)
+    return replicate(experiment, job.replication, offers)
 
 
 def _compared(changes: list[Tally], baselines: list[Tally], experiment: Experiment) -> Realistic:

@@ -49,6 +49,7 @@ class Sites:
         city, period = self.city, (start.timestamp(), end.timestamp())
         rules, stations = city.inputs.parking, city.inputs.stations
         if rules is None:
+            shapely.prepare(city.area)  # Which is lost on the way to another process.
             return np.array([city.area], dtype=object), np.zeros(len(cars), np.intp)
         named = cars["vehicle_type"] if "vehicle_type" in cars else np.full(len(cars), np.nan)
         own, types = pd.factorize(named, use_na_sentinel=False)

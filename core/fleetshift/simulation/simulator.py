@@ -1,6 +1,7 @@
 """The simulator: requests meet a fleet, while a policy sends out the crew every night."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 from functools import cache
 
@@ -19,13 +20,14 @@ from fleetshift.simulation.kernel.cars import FULL_LEVEL, Energy, Streets
 from fleetshift.simulation.kernel.choosing import Choosing
 from fleetshift.simulation.kernel.customers import Customers
 from fleetshift.simulation.kernel.events import advance
-from fleetshift.simulation.kernel.grid import NOBODY, Grid, grid_of
+from fleetshift.simulation.kernel.grid import NOBODY, Grid, copy_of, grid_of
 from fleetshift.simulation.kernel.offers import OfferTables
-from fleetshift.simulation.kernel.records import Records, make_tasks, make_trips
+from fleetshift.simulation.kernel.records import Records, copied, make_tasks, make_trips
 from fleetshift.simulation.tally import Tally, tally_tasks, tally_trips
 from fleetshift.simulation.world import Stations, World
 
 _NOWHERE = np.zeros(0)
+_STATES, _NO_ADDRESS = pd.array([RENTED, PARKED], "str"), pd.array([""], "str")
 
 
 Policy = Callable[[FleetState], pd.DataFrame | Columns]
@@ -48,7 +50,7 @@ class Simulation:
         self._first_free = self.cars["idle_since"].copy()
         self._offers = offers
         self._cells = _no_grid() if offers is None else grid_of(offers.x, offers.y)
-        self._next_request = int(np.searchsorted(requests["minute"], self.minute))
+        self.next_request = int(np.searchsorted(requests["minute"], self.minute))
         stations = world.stations or Stations(_NOWHERE, _NOWHERE, _NOWHERE)
         self._streets = Streets(
             self.cars,
@@ -88,6 +90,16 @@ class Simulation:
             raise ValueError(f"A simulation at minute {self.minute} cannot run until minute {minute}.")
         self._advance(minute)
 
+    def branch(self) -> "Simulation":
+        """A copy that goes its own way from here, with the same customers."""
+        other, streets = copy(self), self._streets
+        other.cars, other.trips, other.tasks = map(copied, (self.cars, self.trips, self.tasks))
+        other._streets = streets._replace(
+            cars=other.cars, parked=copy_of(streets.parked), spaces=streets.spaces.copy()
+        )
+        other._customers = self._customers._replace(trips=other.trips)
+        return other
+
     def follow(self, tasks: pd.DataFrame | Columns) -> None:
         """Send out the crew now. `tasks` has the columns of a plan and reach_minutes, or of its `orders`."""
         if not len(tasks):
@@ -119,23 +131,24 @@ class Simulation:
         idle_minutes = known * (self.minute - cars["idle_since"])
         charged = idle_minutes * cars["plugged_in"] * self._streets.energy.charge_per_minute
         lat, lon = world.plane.lat_lon(known * cars["x"], known * cars["y"])
+        idle = np.round(60 * idle_minutes).astype("timedelta64[s]")
         table = {
-            "vehicle_id": world.vehicle_ids,
+            "vehicle_id": world.vehicle_ids.array,
             "lat": lat,
             "lon": lon,
-            "electric": cars["electric"],
+            "electric": cars["electric"].copy(),
             "level": np.minimum(cars["level"] + charged, FULL_LEVEL),
-            "plugged_in": cars["plugged_in"],
-            "idle_since": now - pd.TimedeltaIndex(np.round(60 * idle_minutes).astype("timedelta64[s]")),
-            "address": "",
-            "state": np.where(cars["parked"], PARKED, RENTED),
+            "plugged_in": cars["plugged_in"].copy(),
+            "idle_since": now - pd.TimedeltaIndex(idle).array,
+            "address": _NO_ADDRESS.take(np.zeros(len(cars), int)),
+            "state": _STATES.take(cars["parked"].astype(int)),
         }
-        return FleetState(now, pd.DataFrame(table))
+        return FleetState(now, pd.DataFrame(table, copy=False))
 
     def tally(self) -> Tally:
         """The totals so far. Subtract an earlier tally to leave out a warm-up."""
         start = self.world.start_minute
-        rows = slice(int(np.searchsorted(self.requests["minute"], start)), self._next_request)
+        rows = slice(int(np.searchsorted(self.requests["minute"], start)), self.next_request)
         away_at_start = np.clip(self._first_free, start, self.minute) - start
         days = (self.minute - start) / MINUTES_PER_DAY
         fleet = Tally(
@@ -149,13 +162,13 @@ class Simulation:
 
     def _advance(self, minute: float) -> None:
         self.minute = float(minute)
-        self._next_request = advance(
+        self.next_request = advance(
             self._streets,
             self._customers,
             self.tasks,
             self._offers,
             self._cells,
-            self._next_request,
+            self.next_request,
             self.minute,
         )
 

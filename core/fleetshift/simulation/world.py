@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fleetshift.customers.appeal import plain
 from fleetshift.customers.model import Demand
 from fleetshift.domain.fleet import PARKED, RENTED, FleetState
 from fleetshift.geography.distance import Plane
@@ -18,8 +17,15 @@ from fleetshift.history.fares import MINUTES_PER_DAY
 from fleetshift.history.periods import SHIFT_START_HOUR
 from fleetshift.runtime.arrays import Floats, Rows
 from fleetshift.settings import Settings
-from fleetshift.simulation.kernel.grid import ANYWHERE_METRES, Grid, empty_grid, grid_of, nearest_each
-from fleetshift.simulation.kernel.records import Records, make_cars
+from fleetshift.simulation.kernel.grid import (
+    ANYWHERE_METRES,
+    Grid,
+    copy_of,
+    empty_grid,
+    grid_of,
+    nearest_each,
+)
+from fleetshift.simulation.kernel.records import Records, copied, make_cars
 
 ADDED_CAR = "\0added"
 """Begins the ids of the cars that a larger fleet adds. No export has such ids."""
@@ -76,7 +82,7 @@ class World:
         return nearest_each(self.spots, np.array(x, float), np.array(y, float), ANYWHERE_METRES)
 
     def empty_streets(self) -> Grid:
-        return self._streets._replace(first=self._streets.first.copy(), members=self._streets.members.copy())
+        return copy_of(self._streets)
 
     def with_fleet(self, size: int, rng: np.random.Generator) -> "World":
         """The same world with more or fewer cars, spread like the present ones.
@@ -102,7 +108,7 @@ class World:
 
     def drawn_cars(self, rng: np.random.Generator) -> Records:
         """The cars with what is unknown about them drawn: hidden factors, and where and when rentals end."""
-        cars, trips = self.cars.view(np.uint8).copy().view(self.cars.dtype), self.demand.trips
+        cars, trips = copied(self.cars), self.demand.trips
         cars["stay"] -= rng.integers(2**40)  # Or else a car would draw the same lots in every future.
         cars["appeal"] *= self.demand.frailty.draw(self.due, rng)
         away = np.flatnonzero(np.isnan(cars["x"]))
@@ -147,9 +153,7 @@ def build_world(
     x[rented & ~(idle_minutes < 0)] = np.nan
     so_far = np.nan_to_num(_rented_minutes(city, table, at))
     idle_minutes = np.where(rented, np.where(np.isnan(x), so_far, idle_minutes), np.fmax(idle_minutes, 0))
-    known = (
-        demand.appeal.of(table["vehicle_id"], x, y, idle_hours, at) if demand.appeal else plain(len(table))
-    )
+    known = demand.known_of(table["vehicle_id"], x, y, idle_hours, at)
     spots = grid_of(*plane.xy(city.cells["spot_lat"], city.cells["spot_lon"]))
     due, stations = np.where(rented, 0, known.due), _stations(city.inputs.stations, plane)
     world = World(

@@ -1,6 +1,7 @@
 """The job that backtests and sweeps give the runner: some days under one policy and one plausible demand."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import ceil
 from typing import Literal
@@ -10,14 +11,18 @@ import numpy as np
 from fleetshift.customers.requests import Requests
 from fleetshift.customers.result import DemandEstimate
 from fleetshift.domain.fleet import FleetState
+from fleetshift.forecasting.value_fit import learn_values
+from fleetshift.forecasting.value_function import Outlook, ValueFunction
 from fleetshift.history.city import City
-from fleetshift.relocation.marginal.method import Marginal
+from fleetshift.relocation.marginal.method import LearntMarginal, Marginal
+from fleetshift.relocation.marginal.valuation import outlook_for
 from fleetshift.relocation.proposal import Method
 from fleetshift.relocation.rule_of_thumb import rule_of_thumb
 from fleetshift.relocation.sites import Sites
 from fleetshift.relocation.weikl.method import Weikl
-from fleetshift.runtime.arrays import Floats
 from fleetshift.runtime.errors import InputError
+from fleetshift.runtime.progress import Progress
+from fleetshift.runtime.recent import Recent
 from fleetshift.settings import Settings
 from fleetshift.simulation.kernel.offers import OfferTables
 from fleetshift.simulation.simulator import Policy, draw_levels, draw_requests, simulate
@@ -28,6 +33,8 @@ PolicyName = Literal["nothing", "rule_of_thumb", "weikl", "marginal"]
 
 _DEMAND, _FLEET, _REQUESTS, _LEVELS = range(4)
 """Separate streams of random numbers."""
+WEEKS_AT_HAND = 4
+"""A process keeps the customers of so many replications, for those of other policies and fleets."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +46,12 @@ class Experiment:
     estimate: DemandEstimate
     settings: Settings
     routed: bool = False
+    """True makes each night's plan in full, which takes a hundred times as long."""
+    _outlooks: Recent[Outlook] = field(default_factory=lambda: Recent(2), init=False, repr=False)
+    _values: Recent[ValueFunction] = field(default_factory=lambda: Recent(32), init=False, repr=False)
+    _customers: Recent[tuple[World, Requests]] = field(
+        default_factory=lambda: Recent(WEEKS_AT_HAND), init=False, repr=False
+    )
 
     @classmethod
     def of(cls, city: City, fleet: FleetState, estimate: DemandEstimate, settings: Settings) -> "Experiment":
@@ -50,13 +63,64 @@ class Experiment:
             )
         return cls(world, city, estimate, settings)
 
-    @cached_property
-    def sites(self) -> Sites:
-        return Sites(self.city)
+    def ready(self, replication: "Replication", progress: Progress) -> "Replication":
+        """With the values that its nightly plans look up, if they need any. Call it before `replicate`."""
+        if replication.policy != "marginal" or not replication.workers or self.routed:
+            return replication
+
+        def learnt() -> ValueFunction:
+            outlook = self._outlook(replication.demand_factor)
+            world = replace(self.world, demand=outlook.demand)
+            return learn_values(self._with_fleet(world, replication.cars, draw=0), outlook, progress)
+
+        cars = replication.cars or len(self.world.cars)
+        return replace(replication, values=self._values.get((cars, replication.demand_factor), learnt))
+
+    def policy(self, replication: "Replication") -> Policy | None:
+        if replication.policy == "nothing" or not replication.workers:
+            return None
+        method = self._methods[replication.policy]
+        if replication.values:
+            method = LearntMarginal(self._outlook(replication.demand_factor), replication.values)
+        settings = self.settings.changed(crew={"workers": replication.workers})
+        return NightlyPlan(self._sites, method, settings, self.routed)
+
+    def start(self, replication: "Replication") -> tuple[World, Requests]:
+        """Its cars and demand, and its customers."""
+        days = replication.warm_up_days + self.world.days_until_shift + replication.days
+        draw, run, factor = replication.draw, replication.run, replication.demand_factor
+
+        def drawn() -> tuple[World, Requests]:
+            world = self.world.plausible(self._stream(_DEMAND, draw))
+            levels = draw_levels(world, days, self._stream(_LEVELS, draw))
+            rng = self._stream(_REQUESTS, draw, run)
+            return world, _scaled(lambda: draw_requests(world, days, rng, levels), factor, rng)
+
+        world, requests = self._customers.get((days, draw, run, factor), drawn)
+        return self._with_fleet(world, replication.cars, draw), requests
 
     @cached_property
-    def methods(self) -> dict[PolicyName, Method]:
+    def _sites(self) -> Sites:
+        """Routing hundreds of plans along streets would take hours."""
+        city = self.city
+        places = (city.cells.loc[city.cells["parked"], f"spot_{axis}"].to_numpy() for axis in ("lat", "lon"))
+        return Sites(city if self.routed else replace(city, travel=city.travel.without_streets(*places)))
+
+    @cached_property
+    def _methods(self) -> dict[PolicyName, Method]:
         return {"rule_of_thumb": rule_of_thumb, "weikl": Weikl(), "marginal": Marginal(self.estimate.demand)}
+
+    def _outlook(self, demand_factor: float) -> Outlook:
+        return self._outlooks.get(
+            demand_factor,
+            lambda: outlook_for(replace(self.world, demand=self.estimate.demand.scaled(demand_factor))),
+        )
+
+    def _with_fleet(self, world: World, cars: int | None, draw: int) -> World:
+        return world if cars is None else world.with_fleet(cars, self._stream(_FLEET, draw))
+
+    def _stream(self, purpose: int, draw: int, run: int = 0) -> np.random.Generator:
+        return np.random.default_rng([self.settings.seed, purpose, draw, run])
 
 
 @dataclass(frozen=True)
@@ -72,42 +136,28 @@ class Replication:
     cars: int | None = None
     """None keeps the world's own cars."""
     demand_factor: float = 1.0
+    values: ValueFunction | None = field(default=None, compare=False)
+    """See `Experiment.ready`."""
 
 
 def replicate(
     experiment: Experiment, replication: Replication, offers: OfferTables | None = None
 ) -> dict[str, float]:
     """The fields of the replication's `Tally`."""
-
-    def stream(purpose: int, run: int = 0) -> np.random.Generator:
-        return np.random.default_rng([experiment.settings.seed, purpose, replication.draw, run])
-
-    demand = experiment.world.demand.plausible(stream(_DEMAND))
-    world = replace(experiment.world, demand=demand)
-    if replication.cars is not None:
-        world = world.with_fleet(replication.cars, stream(_FLEET))
+    (world, requests), policy = experiment.start(replication), experiment.policy(replication)
     warm_up_days = replication.warm_up_days + world.days_until_shift
-    days = warm_up_days + replication.days
-    levels = draw_levels(world, days, stream(_LEVELS))
-    requests = _requests(world, days, levels, replication.demand_factor, stream(_REQUESTS, replication.run))
-    policy = _policy(experiment, replication)
     return vars(
         simulate(world, policy, requests, days=replication.days, warm_up_days=warm_up_days, offers=offers)
     )
 
 
-def _requests(world: World, days: float, levels: Floats, factor: float, rng: np.random.Generator) -> Requests:
+def _scaled(draw: Callable[[], Requests], factor: float, rng: np.random.Generator) -> Requests:
     """A larger demand holds every request of a smaller one, so that the two compare without much luck."""
+    if factor == 1:
+        return draw()
     layers = []
     for layer in range(ceil(factor)):
-        drawn = draw_requests(world, days, rng, levels)
-        layers.append(drawn[rng.random(len(drawn)) < factor - layer])
-    requests: Requests = np.concatenate(layers)
-    return requests[np.argsort(requests["minute"], kind="stable")]
-
-
-def _policy(experiment: Experiment, replication: Replication) -> Policy | None:
-    if replication.policy == "nothing" or not replication.workers:
-        return None
-    settings = experiment.settings.changed(crew={"workers": replication.workers})
-    return NightlyPlan(experiment.sites, experiment.methods[replication.policy], settings, experiment.routed)
+        drawn = draw()
+        layers.append(drawn.compress(rng.random(len(drawn)) < factor - layer))
+    requests: Requests = np.concatenate([each.view(np.uint8) for each in layers]).view(layers[0].dtype)
+    return requests.take(np.argsort(requests["minute"], kind="stable"))

@@ -4,9 +4,10 @@ import json
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from fleetshift.runtime.progress import Progress
 from fleetshift.sweeps.running.fingerprint import fingerprint
@@ -52,8 +53,20 @@ class Runner:
         A kept result is reused only if the arguments and the program are unchanged. Cancelling
         `progress`, or closing the generator, kills the jobs that still run.
         """
-        progress = progress or Progress()
-        kept = None if self.keep_in is None else Kept(Path(self.keep_in), fingerprint(function, shared))
+        return Rounds(self, function, shared).run(jobs, progress)
+
+
+@dataclass(frozen=True, eq=False)
+class Rounds(Generic[Shared, Job]):
+    """For jobs that are chosen by the results of earlier ones. What they share is packed only once."""
+
+    runner: Runner
+    function: Callable[[Shared, Job], object]
+    shared: Shared
+
+    def run(self, jobs: Sequence[Job], progress: Progress | None = None) -> Generator[tuple[Job, Any]]:
+        """See `Runner.run`."""
+        progress, kept = progress or Progress(), self._kept
         names = [fingerprint(job) for job in jobs]
         known = kept.results if kept else {}
         missing = {number: job for number, job in enumerate(jobs) if names[number] not in known}
@@ -62,7 +75,7 @@ class Runner:
             return
         done = len(jobs) - len(missing)
         progress.report(done / len(jobs), "Starting the simulations")
-        with closing(self._compute(Parcel.of(function, shared), missing, progress)) as finished:
+        with closing(self._compute(missing, progress)) as finished:
             for number, result in finished:
                 if kept:
                     kept.add(names[number], result)
@@ -70,11 +83,18 @@ class Runner:
                 progress.report(done / len(jobs), f"Simulated {done} of {len(jobs)} runs")
                 yield jobs[number], json.loads(json.dumps(result))
 
-    def _compute(
-        self, parcel: Parcel, jobs: dict[int, Job], progress: Progress
-    ) -> Generator[tuple[int, Any]]:
-        if self.scheduler is None:
-            return run_locally(parcel, jobs, progress)
+    @cached_property
+    def _kept(self) -> Kept | None:
+        folder = self.runner.keep_in
+        return None if folder is None else Kept(Path(folder), fingerprint(self.function, self.shared))
+
+    @cached_property
+    def _parcel(self) -> Parcel:
+        return Parcel.of(self.function, self.shared)
+
+    def _compute(self, jobs: dict[int, Job], progress: Progress) -> Generator[tuple[int, Any]]:
+        if self.runner.scheduler is None:
+            return run_locally(self._parcel, jobs, progress)
         from fleetshift.sweeps.running.cluster import run_on_cluster
 
-        return run_on_cluster(self.scheduler, parcel, jobs, progress)
+        return run_on_cluster(self.runner.scheduler, self._parcel, jobs, progress)

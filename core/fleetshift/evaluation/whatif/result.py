@@ -10,6 +10,7 @@ import pandas as pd
 
 from fleetshift.evaluation.whatif.grid import Grid
 from fleetshift.evaluation.whatif.scenario import Factors, Mix, Scenario, Weeks, as_hired
+from fleetshift.runtime.arrays import Floats
 from fleetshift.runtime.wording import counted
 from fleetshift.settings import Settings
 from fleetshift.simulation.intervals import Interval, interval
@@ -54,6 +55,17 @@ class WhatIf:
     def best(self) -> Scenario:
         """The point of the grid with the highest estimated profit. Today's mix until one is done."""
         return max(self._points, key=lambda scenario: scenario.profit, default=self.today)
+
+    @property
+    def weekly_profits(self) -> dict[Mix, Floats]:
+        """Per day, in each week, of the grid's points that were simulated."""
+        mixes = (
+            Mix(point.fleet, point.staff, self.factors.demand) for point in self._points if point.simulated
+        )
+        return {
+            mix: np.subtract(*as_hired(self._grid.weeks[mix], mix.staff, self.factors, self.settings))
+            for mix in mixes
+        }
 
     def at(self, fleet: int, staff: int) -> Scenario | None:
         """Any mix, read between the grid's points. None outside the grid, or until those are done."""

@@ -1,22 +1,19 @@
 """Simulate a grid of fleet sizes by staff levels."""
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import replace
-from itertools import product
+from dataclasses import dataclass, replace
+from itertools import count, product
 from math import ceil
-
-import numpy as np
 
 from fleetshift.evaluation.whatif.grid import Grid
 from fleetshift.evaluation.whatif.result import WhatIf
+from fleetshift.evaluation.whatif.runs import Runs
 from fleetshift.evaluation.whatif.scenario import Factors, Mix, Weeks
+from fleetshift.evaluation.whatif.search import Bounds, around, refined, rivals
 from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
-from fleetshift.settings import Settings
-from fleetshift.simulation.tally import Tally
-from fleetshift.sweeps.replications import Experiment, Replication, replicate
+from fleetshift.sweeps.replications import Experiment
 from fleetshift.sweeps.runner import Runner
 
 DEFAULT_DAYS = 50
@@ -24,7 +21,9 @@ FLEET_SIZES, STAFF, DAYS = range(1, 100_001), range(201), range(28, 3651)
 DEFAULT_FLEET_SHARES = (0.55, 0.7, 0.85, 1.0, 1.15, 1.3, 1.45)
 SLIDER_DEMANDS = (0.5, 0.75, 1.25, 1.5)
 """As `other_demands`, these let `WhatIf.under` take any demand from half to one and a half times today's."""
-WARM_UP_DAYS, INTERIM_WEEKS = 2, 4
+INTERIM_WEEKS, FURTHER_RUNS = 4, 2
+FARTHEST_FLEET, FARTHEST_CREW = 4, 4
+"""A default axis is widened up to this many times today's cars, or its own most workers."""
 TODAYS_FACTORS = Factors()
 
 
@@ -42,34 +41,76 @@ def sweep(
 ) -> WhatIf:
     """Simulate each mix for `days`, rounded up to whole weeks, with a quick plan every night.
 
-    The default grid has seven fleet sizes and five staff levels around today's. `other_demands` are
-    further factors to simulate without a crew. Every mix is
+    The default grid has seven fleet sizes and five staff levels around today's, and is widened while the
+    best mix lies on its edge. `other_demands` are further factors to simulate without a crew. Every mix is
     first simulated for four weeks, and `on_update` gets an interim answer each time that one has been.
     """
-    progress, runner, settings = progress or Progress(), runner or Runner(), experiment.settings
+    progress, settings = progress or Progress(), experiment.settings
     sizes, crews = checked_grid(fleet_sizes, staff, days)
-    crews = crews or _default_staff(settings.crew.workers)
     world, caveats = experiment.world, experiment.estimate.notes
     if experiment.estimate.lost_share is None:
         raise InputError(f"What if needs an estimate of the customers who find no car. {caveats[0]}")
     today = Mix(len(world.cars), settings.crew.workers, 1.0)
-    sizes = sizes or tuple(sorted({round(share * today.fleet) for share in DEFAULT_FLEET_SHARES}))
-    grid = Grid(sizes, crews, float(factors.demand), tuple(map(float, other_demands)), weeks={})
+    grid = Grid(
+        sizes or tuple(sorted({max(round(share * today.fleet), 1) for share in DEFAULT_FLEET_SHARES})),
+        crews or _default_staff(settings.crew.workers),
+        float(factors.demand),
+        tuple(map(float, other_demands)),
+        weeks={},
+    )
+    cars = sizes or (ceil(today.fleet / FARTHEST_FLEET), min(FARTHEST_FLEET * today.fleet, FLEET_SIZES[-1]))
+    bounds = Bounds(cars[0], cars[-1], crews[-1] if crews else min(FARTHEST_CREW * grid.staff[-1], STAFF[-1]))
+    blank = WhatIf(settings, factors, False, grid, today, caveats)
+    return _Sweep(Runs(experiment, runner or Runner()), blank, bounds, on_update).run(
+        ceil(days / 7), progress
+    )
 
-    mixes, weeks = _mixes(grid, today), range(ceil(days / 7))
-    order = [*product(mixes, weeks[:INTERIM_WEEKS]), *product(mixes, weeks[INTERIM_WEEKS:])]
-    replications = {_trial(mix, week, settings): mix for mix, week in order}
-    hired = settings.changed(costs={"wage_per_hour": 0, "day_ticket": 0})  # Paid for, whatever they do.
-    tallies: dict[Mix, dict[int, Tally]] = defaultdict(dict)
-    runs = runner.run(replicate, replace(experiment, settings=hired), list(replications), progress)
-    with closing(runs):
-        for replication, result in runs:
-            tallies[replications[replication]][replication.draw] = Tally(**result)
-            if on_update and replication.draw < INTERIM_WEEKS:
-                interim = _finished(tallies, weeks[:INTERIM_WEEKS])
-                if {today, replications[replication]} <= interim.keys():
-                    on_update(WhatIf(settings, factors, False, replace(grid, weeks=interim), today, caveats))
-    return WhatIf(settings, factors, True, replace(grid, weeks=_finished(tallies, weeks)), today, caveats)
+
+@dataclass(eq=False)
+class _Sweep:
+    runs: Runs
+    answer: WhatIf
+    """Its grid holds no weeks."""
+    bounds: Bounds
+    on_update: Callable[[WhatIf], None] | None
+
+    def run(self, weeks: int, progress: Progress) -> WhatIf:
+        """Today's mix first, then coarse before fine, and last what only the sliders need."""
+        self._simulate([self.answer._today], INTERIM_WEEKS, progress.part(0, 0.03))
+        self._search(INTERIM_WEEKS, progress.part(0.03, 0.5))
+        best = self._search(weeks, progress.part(0.5, 0.85))
+        runs, grid = [self.runs.finished(weeks)], self.answer._grid
+        if close := rivals(self._read(runs[0]).weekly_profits, best):
+            for run in range(1, FURTHER_RUNS + 1):
+                self._simulate([best, *close], weeks, progress.part(0.85, 0.9), run)
+                runs.append(self.runs.finished(weeks, run))
+        others = [Mix(fleet, 0, factor) for factor, fleet in product(grid.other_demands, grid.fleet_sizes)]
+        self._simulate(others, weeks, progress.part(0.9, 1))
+        return replace(self._read(self.runs.finished(weeks) | refined(runs, best)), complete=True)
+
+    def _search(self, weeks: int, progress: Progress) -> Mix:
+        """Simulate the grid, and go on around the best mix until it stays. Returns that mix."""
+        for stage in count():
+            grid = self.answer._grid
+            self._simulate(
+                _mixes(grid, self.answer._today), weeks, progress.part(1 - 0.5**stage, 1 - 0.5 ** (stage + 1))
+            )
+            leader = self._read(self.runs.finished(weeks)).best
+            best = Mix(leader.fleet, leader.staff, grid.demand_factor)
+            wider = around(grid, best, self.bounds)
+            if vars(wider) == vars(grid):
+                break
+            self.answer = replace(self.answer, _grid=wider)
+        return best
+
+    def _simulate(self, mixes: list[Mix], weeks: int, progress: Progress, run: int = 0) -> None:
+        with closing(self.runs.simulate(mixes, weeks, progress, run)) as finished:
+            for _ in finished:
+                if self.on_update and weeks == INTERIM_WEEKS and not run:
+                    self.on_update(self._read(self.runs.finished(INTERIM_WEEKS)))
+
+    def _read(self, weeks: dict[Mix, Weeks]) -> WhatIf:
+        return replace(self.answer, _grid=replace(self.answer._grid, weeks=weeks))
 
 
 def checked_grid(
@@ -80,14 +121,6 @@ def checked_grid(
     crews = _checked(staff, STAFF, "number of workers", "--staff 0,4")
     _checked([days], DAYS, "number of days", "--days 50")
     return sizes, crews
-
-
-def _finished(tallies: dict[Mix, dict[int, Tally]], weeks: range) -> dict[Mix, Weeks]:
-    return {
-        mix: np.array([list(vars(by_week[week]).values()) for week in weeks], float)
-        for mix, by_week in tallies.items()
-        if by_week.keys() >= set(weeks)
-    }
 
 
 def _checked(values: Sequence[int] | None, allowed: range, name: str, example: str) -> tuple[int, ...]:
@@ -106,20 +139,7 @@ def _default_staff(workers: int) -> tuple[int, ...]:
 
 def _mixes(grid: Grid, today: Mix) -> list[Mix]:
     """Today's first, then the quick ones without a crew, then outwards from today's fleet."""
-    staff = {0, *grid.staff} if grid.other_demands else grid.staff
-    points = [Mix(*point, grid.demand_factor) for point in product(grid.fleet_sizes, staff)]
-    points.sort(key=lambda mix: (mix.staff > 0, abs(mix.fleet - today.fleet), mix))
-    others = [Mix(fleet, 0, factor) for factor, fleet in product(grid.other_demands, grid.fleet_sizes)]
-    return list(dict.fromkeys([today, *points, *others]))
-
-
-def _trial(mix: Mix, week: int, settings: Settings) -> Replication:
-    return Replication(
-        settings.planning.method,
-        mix.staff,
-        days=7,
-        draw=week,
-        warm_up_days=WARM_UP_DAYS,
-        cars=mix.fleet,
-        demand_factor=mix.demand_factor,
-    )
+    staff = {0, *grid.staff} if grid.other_demands or grid.skipped else grid.staff
+    points = {Mix(*point, grid.demand_factor) for point in product(grid.fleet_sizes, staff)} - grid.skipped
+    ordered = sorted(points, key=lambda mix: (mix.staff > 0, abs(mix.fleet - today.fleet), mix))
+    return list(dict.fromkeys([today, *ordered]))

@@ -59,6 +59,8 @@ def schedule(shift: Shift, proposal: Proposal, progress: Progress) -> Schedule:
     if shift.replanned:
         starts = [_suggested(proposal.routes, load) or _as_issued(shift, load), nearest_next(load)]
         return settle(max(starts, key=lambda routes: load.score(routes)[0]))
+    if proposal.routes and not shift.routed and not load.urgency.any():
+        return settle(_suggested(proposal.routes, load))
     starts = [_suggested(proposal.routes, load) or best_rate_next(load), nearest_next(load)]
     start = max(starts, key=load.score)
     if not shift.routed or not any(start):

@@ -1,11 +1,10 @@
 """What a set of tasks should earn together, and how sure that is."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
 from fleetshift.domain.tasks import Urgency
-from fleetshift.forecasting.gain import gain_from
 from fleetshift.relocation.marginal.valuation import Valuation
 from fleetshift.relocation.proposal import Appraisal
 from fleetshift.runtime.arrays import Floats
@@ -39,27 +38,12 @@ class Appraiser:
         reckoned = np.maximum(valuation.weights[tasks["car"]], 1e-9)
         revenue *= valuation.staying.either(tasks, valuation.appeal) / reckoned
         size = float(np.abs(revenue).sum())
-        if not valuation.shift.routed or not size:
+        if not (valuation.shift.routed and valuation.futures and size):
             return Appraisal(
                 revenue, revenue.sum() - QUICK_MARGIN * size, revenue.sum() + QUICK_MARGIN * size
             )
         if self._simulated is None or not MOSTLY_THE_SAME <= size / self._simulated[0] <= 1:
-            self._simulated = size, self._gain(tasks) - revenue.sum()
+            self._simulated = size, np.array(astuple(valuation.futures.gain(tasks))) - revenue.sum()
         correction, low, high = self._simulated[1] * size / self._simulated[0]
         total = float(revenue.sum())
         return Appraisal(revenue + correction * np.abs(revenue) / size, total + low, total + high)
-
-    def _gain(self, tasks: Columns) -> Floats:
-        valuation = self.valuation
-        x, y = valuation.world.plane.xy(tasks["to_lat"], tasks["to_lon"])
-        moves = valuation.moves(tasks["car"], x, y, tasks["reached"], tasks["finished"])
-        moves["backup"] = tasks["backup"]
-        gain = gain_from(
-            valuation.world,
-            moves,
-            valuation.hours,
-            valuation.shift.settings.seed,
-            valuation.progress,
-            valuation.effort,
-        )
-        return np.array([gain.mean, gain.low, gain.high])

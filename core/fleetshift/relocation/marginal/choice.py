@@ -10,7 +10,7 @@ from fleetshift.relocation.shift import Shift
 from fleetshift.runtime.progress import Progress
 
 PREMIUM_SHARES = (0.2, 0.0, 0.1, 0.35, 0.5)
-"""The prices tried for a worker's time, as shares of `Tours.best_rate`. The quick form uses the first."""
+"""The prices tried for a worker's time, as shares of `Tours.best_rate`."""
 SPARE_SHARE = 0.3
 """Further tours, as a share of the crew, whose moves the router may swap in."""
 
@@ -33,10 +33,10 @@ def choose_tours(shift: Shift, options: Options, valuation: Valuation, progress:
 
     tours = drafted(margins, PREMIUM_SHARES[0])
     cars, stops, _ = tours.moves()
-    if not shift.routed or not len(cars):
+    if not len(cars):
         return tours
     margins = valuation.margins_towards(options.car[cars], options.destination[stops])
-    if shift.replanned:
+    if shift.replanned or not shift.routed:
         return drafted(margins, PREMIUM_SHARES[0])
     tours = max((drafted(margins, share) for share in PREMIUM_SHARES), key=lambda each: each.profit(margins))
     tours.fill(workers + ceil(SPARE_SHARE * workers), 0)

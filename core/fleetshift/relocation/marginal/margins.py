@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetshift.forecasting.substitution import Substitutes
-from fleetshift.forecasting.worth import Worth
 from fleetshift.runtime.arrays import Floats, Rows
 
 GAIN_DECAY, DECAY_LIMITS = 0.15, (0.03, 2.0)
@@ -33,11 +32,12 @@ class Margins(NamedTuple):
     cars: float
 
     @classmethod
-    def of(cls, worth: Worth, step: int, substitutes: Substitutes) -> "Margins":
-        gain, cars = np.maximum(worth.gain[step], 1e-6), worth.cars[step]
-        loss_rise = EMPTYING * np.maximum(np.quantile(gain, 0.95) - gain, 0) / (substitutes.around(cars) + 1)
-        loss = np.maximum(worth.loss(slice(step, step + 1), gain + loss_rise), gain)
-        return cls(gain, loss, np.full(len(gain), GAIN_DECAY), loss_rise, substitutes, float(cars.sum()) + 1)
+    def guessed(cls, gain: Floats, cars: Floats, substitutes: Substitutes) -> "Margins":
+        """From the gains and the cars in each cell alone."""
+        gain = np.maximum(gain, 1e-6)
+        rise = EMPTYING * np.maximum(np.quantile(gain, 0.95) - gain, 0) / (substitutes.around(cars) + 1)
+        decay = np.full(len(gain), GAIN_DECAY)
+        return cls(gain, gain + rise, decay, rise, substitutes, float(cars.sum()) + 1)
 
     def towards(self, after: "Margins", origins: Rows, destinations: Rows, chances: Floats) -> "Margins":
         """These margins, with the slopes that lead to those simulated `after` some moves."""

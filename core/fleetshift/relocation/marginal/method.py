@@ -6,14 +6,17 @@ import pandas as pd
 
 from fleetshift.customers.model import Demand
 from fleetshift.domain.tasks import candidates
+from fleetshift.forecasting.value_function import Outlook, ValueFunction
 from fleetshift.relocation.marginal.appraisal import Appraiser
 from fleetshift.relocation.marginal.choice import choose_tours
+from fleetshift.relocation.marginal.futures import Futures
 from fleetshift.relocation.marginal.options import Options
 from fleetshift.relocation.marginal.tours import Tours
 from fleetshift.relocation.marginal.valuation import Valuation
 from fleetshift.relocation.proposal import Proposal
 from fleetshift.relocation.service import TaskMaker, by_priority
 from fleetshift.relocation.shift import Shift
+from fleetshift.runtime.arrays import Floats
 from fleetshift.runtime.columns import Columns
 from fleetshift.runtime.progress import Progress
 
@@ -26,7 +29,18 @@ class Marginal:
 
     def __call__(self, shift: Shift, progress: Progress) -> Proposal:
         progress.report(0, "Valuing moves")
-        return _propose(shift, Valuation.of(shift, self.demand, progress), progress)
+        return _propose(shift, Valuation.simulated(shift, self.demand, progress), progress)
+
+
+@dataclass(frozen=True, eq=False)
+class LearntMarginal:
+    """The same `Method` for simulated nights: it looks its values up instead of simulating futures."""
+
+    outlook: Outlook
+    function: ValueFunction
+
+    def __call__(self, shift: Shift, progress: Progress) -> Proposal:
+        return _propose(shift, Valuation.learnt(shift, self.outlook, self.function), progress)
 
 
 def _propose(shift: Shift, valuation: Valuation, progress: Progress) -> Proposal:
@@ -60,16 +74,24 @@ def _propose(shift: Shift, valuation: Valuation, progress: Progress) -> Proposal
 def _relocations(
     shift: Shift, valuation: Valuation, options: Options, tours: Tours, first_cell_stop: int, maker: TaskMaker
 ) -> Columns:
-    target_end = shift.target_start + pd.Timedelta(hours=shift.target.hours)
-    hours, by_target = shift.settings.planning.value_hours, f"by {target_end:%H:%M}"
-    soon, overall = valuation.missed((target_end - shift.at) / pd.Timedelta(hours=1)), valuation.missed(hours)
+    missed = _missed(shift, valuation.futures) if valuation.futures else {}
     tasks = []
     for row, stop, revenue in zip(*tours.moves(), strict=True):
         if stop >= first_cell_stop:
             cell = int(options.destination[stop])
-            why = _why_here(maker.where(cell), {by_target: soon[cell], f"within {hours} h": overall[cell]})
+            why = _why_here(maker.where(cell), {when: customers[cell] for when, customers in missed.items()})
             tasks.append(maker.to_spot(int(options.car[row]), cell, why)._replace(extra_revenue=revenue))
     return candidates(tasks)
+
+
+def _missed(shift: Shift, futures: Futures) -> dict[str, Floats]:
+    """The customers who would find no car around each cell, by the end of the target period and in all."""
+    target_end = shift.target_start + pd.Timedelta(hours=shift.target.hours)
+    hours = shift.settings.planning.value_hours
+    return {
+        f"by {target_end:%H:%M}": futures.missed((target_end - shift.at) / pd.Timedelta(hours=1)),
+        f"within {hours} h": futures.missed(hours),
+    }
 
 
 def _why_here(here: str, missed_by_time: dict[str, float]) -> str:

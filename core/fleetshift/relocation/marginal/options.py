@@ -57,7 +57,7 @@ class Options(NamedTuple):
         looks = int(np.clip(CARS_PER_WORKER_HOUR * shift.worker_hours, FEWEST_CARS, MOST_CARS))
         margins, weights = valuation.margins, valuation.weights
         free = cars["movable"] & (cars["need"] != RECHARGE)
-        free &= valuation.staying.untouched[valuation.step] >= LEAST_CHANCE
+        free &= valuation.chances >= LEAST_CHANCE
         origin = cars["cell"]
         cheapest = _least_missed(np.flatnonzero(free), origin, weights, margins)[:looks]
         car = np.concatenate([cheapest, np.setdiff1d(errands["car"], cheapest)])

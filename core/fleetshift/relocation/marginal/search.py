@@ -44,6 +44,8 @@ class Draft(NamedTuple):
     """What each car's move added when it was last weighed."""
     margins: Margins
     """They always allow for all moves so far."""
+    gains: Floats
+    """`Margins.gain` at each stop."""
     level: Floats
     """One number that scales all margins, which fall as more of the fleet is put to use."""
     room: Floats
@@ -139,17 +141,15 @@ def _blank_notes(options: Options) -> _Notes:
 def _look_ahead(options: Options, draft: Draft, notes: _Notes, price: float, longest_shift: float) -> None:
     """Set `onward`, from the best move of each car that waits."""
     for car in range(len(options.car)):
-        best = -np.inf
+        notes.prospect[car] = -np.inf
         if draft.stop[car] == WAITING:
             _weigh(options, draft, car, notes.worth)
-            for stop in range(options.required, len(notes.worth)):
-                best = max(best, notes.worth[stop] - price * options.work[car, stop])
-        notes.prospect[car] = best
+            notes.prospect[car] = _best(
+                notes.worth[options.required :], price, options.work[car, options.required :]
+            )
     for stop in range(len(notes.onward)):
-        best = -price * longest_shift
-        for car in range(len(options.car)):
-            best = max(best, notes.prospect[car] - price * options.reach[stop, car])
-        notes.onward[stop] = FORESIGHT * best
+        best = _best(notes.prospect, price, options.reach[stop])
+        notes.onward[stop] = FORESIGHT * max(best, -price * longest_shift)
 
 
 @step
@@ -157,10 +157,19 @@ def _survey(options: Options, draft: Draft, notes: _Notes, price: float) -> None
     """Set `prospect`."""
     for car in range(len(options.car)):
         _weigh(options, draft, car, notes.worth)
-        best = -np.inf
         for stop in range(len(notes.worth)):
-            best = max(best, notes.worth[stop] - price * options.work[car, stop] + notes.onward[stop])
-        notes.prospect[car] = best + _loss(options, draft, car)
+            notes.worth[stop] += notes.onward[stop]
+        notes.prospect[car] = _best(notes.worth, price, options.work[car]) + _loss(options, draft, car)
+
+
+@step
+def _best(worth: Floats, price: float, ticks: Floats) -> float:
+    """The highest worth after the price of its ticks. Two maxima at once keep the processor busy."""
+    odd = even = -np.inf
+    for each in range(len(worth) // 2):
+        even = max(even, worth[2 * each] - price * ticks[2 * each])
+        odd = max(odd, worth[2 * each + 1] - price * ticks[2 * each + 1])
+    return max(even, odd, worth[-1] - price * ticks[-1]) if len(worth) else -np.inf
 
 
 @step
@@ -228,11 +237,12 @@ def _likeliest(options: Options, draft: Draft, notes: _Notes, reach: Floats, pri
 @step
 def _weigh(options: Options, draft: Draft, car: int, worth: Floats) -> None:
     """For each stop: revenue and `Options.bonus`, or minus infinity where there is no room."""
-    gain, origin, bonus = draft.margins.gain, options.origin[car], options.bonus[car]
+    origin, bonus = options.origin[car], options.bonus[car]
     scale, loss = draft.level[0] * options.weights[car], draft.margins.loss[origin]
     for stop in range(len(worth)):
-        cell = np.uintp(options.destination[stop])
-        worth[stop] = scale * (gain[cell] - loss) * (cell != origin) + bonus[stop]
+        worth[stop] = bonus[stop] + (
+            0.0 if options.destination[stop] == origin else scale * (draft.gains[stop] - loss)
+        )
     for stop in range(options.claims.shape[1]):
         for limit in options.claims[car, stop]:
             if draft.room[limit] < 1:
@@ -314,4 +324,6 @@ def _allow_for(options: Options, draft: Draft, car: int, times: int) -> None:
     for pair in range(near.firsts[destination], near.firsts[destination + 1]):
         decay = near.shares[pair] * margins.gain_decay[near.cells[pair]]
         margins.gain[near.cells[pair]] *= np.exp(-chance * decay)
+    for each in range(len(draft.gains)):
+        draft.gains[each] = margins.gain[np.uintp(options.destination[each])]
     draft.level[0] *= np.exp(-SATURATION * chance / margins.cars)

@@ -34,6 +34,7 @@ class Tours:
             stop=np.full(cars, WAITING, np.intp),
             revenue=np.zeros(cars),
             margins=margins._replace(gain=margins.gain.copy(), loss=margins.loss.copy()),
+            gains=margins.gain[options.destination],
             level=np.ones(1),
             room=shift.capacity.left.copy(),
         )

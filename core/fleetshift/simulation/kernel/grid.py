@@ -51,6 +51,10 @@ def grid_of(x: NDArray[np.float64], y: NDArray[np.float64]) -> Grid:
     return grid
 
 
+def copy_of(grid: Grid) -> Grid:
+    return grid._replace(first=grid.first.copy(), members=grid.members.copy())
+
+
 @entry_point
 def _link_all(grid: Grid) -> None:
     for number in range(len(grid.members)):

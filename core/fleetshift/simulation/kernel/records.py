@@ -86,6 +86,11 @@ def make_trips(requests: int) -> Records:
     return _records(_TRIP, requests, {})
 
 
+def copied(records: Records) -> Records:
+    """Far quicker as bytes than field by field."""
+    return records.view(np.uint8).copy().view(records.dtype)
+
+
 def _records(blank: Records, count: int, fields: dict[str, ArrayLike]) -> Records:
     records: Records = np.tile(blank.view(np.uint8), count).view(blank.dtype)  # Far quicker as bytes.
     for name, values in fields.items():
