@@ -201,12 +201,17 @@ def labels(
 
 
 def text_spec(layer: Layer, placed: Sequence[Placed | None]) -> Spec:
-    """A layer's labels, each where it has found room. One that had to leave its dot looks like a name."""
-    name = {"colour": colours.rgba(colours.staff(), 0.85), "ground": colours.rgba(colours.paper(), 0.6)}
-    on_dot = {"colour": colours.rgba(layer.on_dots), "ground": [0, 0, 0, 0]} if layer.on_dots else name
+    """A layer's labels, each where it has found room. One that had to leave its dot gets a tag."""
+    usual = moved = {
+        "colour": colours.rgba(colours.staff(), 0.85),
+        "ground": colours.rgba(colours.paper(), 0.6),
+    }
+    if layer.on_dots:
+        usual = {"colour": colours.rgba(layer.on_dots), "ground": colours.rgba(colours.CLEAR)}
+        moved = {"colour": colours.rgba(colours.paper()), "ground": colours.rgba(colours.staff())}
     rows = [
         {"at": [label.lon, label.lat], "text": _text(room.text), "offset": room.offset}
-        | (name if any(room.offset) else on_dot)
+        | (moved if any(room.offset) else usual)
         for label, room in zip(layer.labels, placed, strict=True)
         if room and room.text
     ]

@@ -40,7 +40,7 @@ def _dots(stations: pd.DataFrame) -> Layer:
         + (f"\n{station['capacity']:,.0f} spaces" if np.isfinite(station["capacity"]) else "")
         for station in stations.to_dict("records")
     ]
-    smallest, growth = (10, 7) if len(stations) <= MOST_LABELS else (2, 4 if screen.is_narrow() else 6)
+    smallest, growth = (10, 7) if len(stations) <= MOST_LABELS else (3, 3 if screen.is_narrow() else 5)
     radius = smallest + growth * np.sqrt(traffic / traffic.max())
     return layers.points(stations["lat"], stations["lon"], fill, tips, keys, radius)
 
