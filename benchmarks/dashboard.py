@@ -19,59 +19,68 @@ from playwright.sync_api import Browser
 from benchmarks.harness import print_table, run_python, seconds, shared
 from fleetshift import api
 from fleetshift.settings import Settings
-from tests.dashboard.driving import AT_REST, PATIENCE_SECONDS, Session, Tab, chromium, serving
+from tests.dashboard.driving import AT_REST, Session, Tab, chromium, serving
 
 TARGET_SECONDS = {"weikl": 2.0, "marginal": 3.0}
 WARM_UP = 10
 FLAT_SHARE = 0.05
 SAVED_PAGE_SECONDS = 2.0
+LONGEST_PAGE_MS = 900_000
 PAGES = "Tonight", "Demand", "Incentives", "What if", "Stations", "Results"
 NIGHTLY_JOB = "plan --issue", "backtest", "whatif", "offers", "stations", "review"
+WATCH_FOR_THE_ANSWER = """() => {
+    const answer = () => document.querySelector(".answer")?.textContent;
+    const start = performance.now(), old = answer();
+    window.answered = new Promise(resolve => new MutationObserver((_, observer) => {
+        if (answer() && answer() != old && !answer().startsWith("A backtest tells")) {
+            observer.disconnect();
+            resolve((performance.now() - start) / 1000);
+        }
+    }).observe(document.body, {subtree: true, childList: true, characterData: true}));
+}"""
+"""Timed in the page, which cannot be asked anything while an emulated GPU draws its map."""
 
 
-def page_seconds(browser: Browser, bookings: Path, commands: tuple[str, ...]) -> dict[str, float]:
-    """From a click in the menu until all of the page is there, on a new server after those commands.
-
-    The tab opens on Data, which has no result to wait for. That is timed too, from the address on.
-    """
+def page_seconds(browser: Browser, bookings: Path, commands: tuple[str, ...]) -> list[tuple[float, float]]:
+    """Each of `PAGES` in turn, in the first tab of a new server, after `add` and those commands."""
     with tempfile.TemporaryDirectory() as folder, patch.dict(os.environ, XDG_CONFIG_HOME=folder):
         workspace = Path(folder, "workspace")
         for words in (["add", bookings], *map(str.split, commands)):
             run_python("-m", "fleetshift", *words, "--workspace", workspace, runs=1)
         with serving(workspace) as server:
-            tab = Tab(browser, server.url)
-            times = {"The first tab, on Data": seconds(partial(show, tab, "Data", first=True), runs=1)}
-            for title in PAGES:
-                tab.settle()
-                times[title] = seconds(partial(show, tab, title), runs=1)
+            tab = Tab(browser, server.url).open("data")
+            times = [turn_to(tab.settle(), title) for title in PAGES]
             tab.page.context.close()
     return times
 
 
-def show(tab: Tab, title: str, first: bool = False) -> None:
-    def wait_for(condition: str) -> None:
-        tab.page.wait_for_function(
-            f"({AT_REST})() && {condition}", polling=25, timeout=5000 * PATIENCE_SECONDS
-        )
+def turn_to(tab: Tab, title: str) -> tuple[float, float]:
+    """The seconds from a click in the menu until the page's answer is there, and until all of it is."""
 
-    if first:
-        tab.page.goto(f"{tab.url}/{title.lower()}")
-    else:
-        tab.page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).dispatch_event("click")
+    def wait_for(condition: str) -> None:
+        tab.page.wait_for_function(f"({AT_REST})() && {condition}", polling=25, timeout=LONGEST_PAGE_MS)
+
+    tab.page.evaluate(WATCH_FOR_THE_ANSWER)
+    start = time.perf_counter()
+    tab.page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).dispatch_event("click")
     wait_for(f"document.querySelector('h1')?.textContent == '{title}'")
-    if title == "Results" and (button := tab.page.get_by_role("button", name="Run a backtest")).count():
+    if (button := tab.page.get_by_role("button", name="Run a backtest")).count():
         button.click()
         wait_for("document.body.textContent.includes('Cars ranked rightly')")
+    whole = time.perf_counter() - start
+    return float(tab.page.evaluate("window.answered")), whole
 
 
-def print_pages() -> None:
-    bookings = shared("data/munich/bookings.csv")
+def print_pages(bookings: Path) -> None:
     with chromium() as browser:
         saved, unsaved = (page_seconds(browser, bookings, commands) for commands in (NIGHTLY_JOB, ()))
     print_table(
-        "Munich's pages in Chromium",
-        ["Page", "After the nightly job, s", "Target, s", "Baseline: after `add` alone, s"],
-        [[page, saved[page], SAVED_PAGE_SECONDS if page in PAGES else "", unsaved[page]] for page in saved],
+        "Munich's pages after the nightly job, in Chromium without a GPU",
+        ["Page", "Answer, s", "Whole page, s", "Target, s", "Baseline: unsaved answer, s", "Unsaved page, s"],
+        [
+            [title, *kept, SAVED_PAGE_SECONDS, *fresh]
+            for title, kept, fresh in zip(PAGES, saved, unsaved, strict=True)
+        ],
     )
 
 
@@ -132,4 +141,4 @@ if __name__ == "__main__":
     if sys.argv[1:] != ["pages"]:
         main(*map(int, sys.argv[1:]))
     if sys.argv[1:] in ([], ["pages"]):
-        print_pages()
+        print_pages(shared("data/munich/bookings.csv"))

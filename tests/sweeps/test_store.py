@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from fleetshift.settings import Settings
 from fleetshift.sweeps.running import fingerprint as fingerprint_module
 from fleetshift.sweeps.running import store as store_module
 from fleetshift.sweeps.running.store import NOWHERE, Store
@@ -38,6 +39,13 @@ def test_a_result_is_kept_for_its_own_key_and_program(store, monkeypatch):
     assert store.holds("a")
     monkeypatch.setattr(fingerprint_module, "_program", lambda: b"a later version")
     assert store.keep("a", lambda: "afresh") == "afresh"
+
+
+def test_a_setting_that_is_otherwise_left_to_the_data_counts_as_changed_once_it_is_stated(store):
+    usual = Settings()
+    store.keep(usual, lambda: 1)
+    assert store.holds(usual.changed(crew={"workers": usual.crew.workers}))
+    assert not store.holds(usual.changed(stations={"count": usual.stations.count}))
 
 
 def test_without_a_folder_nothing_is_kept_or_written(tmp_path, monkeypatch):

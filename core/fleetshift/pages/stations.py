@@ -133,7 +133,8 @@ def opening(loaded: Loaded, settings: Settings) -> Opening:
         return Opening()
     loaded.city.bookings.require_trips()
     walk, city = settings.customers.walk_metres, loaded.history.city
-    found = loaded.history.remember((Reach, walk, settings.seed), lambda: reach(city, settings))
+    key = Reach, walk, settings.seed
+    found = loaded.history.remember(key, lambda: loaded.history.keep(key, lambda: reach(city, settings)))
     count, fewest = found.count, min(found.shares)
     figures = f"With {count} sites, {found.shares[count]:.0%} of bookings start within {walk:,.0f} m of one"
     if fewest < count:

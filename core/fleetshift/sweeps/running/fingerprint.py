@@ -13,6 +13,8 @@ import pandas as pd
 from pydantic import BaseModel
 from scipy.spatial import KDTree
 
+from fleetshift.settings import Settings
+
 LIBRARIES = (
     *("numpy", "scipy", "pandas", "numba", "mip", "highspy", "pyvrp", "h3"),
     *("shapely", "geopandas", "scikit-learn", "holidays"),
@@ -59,6 +61,8 @@ def _parts(thing: object) -> Iterator[bytes]:
         yield f"{thing.dtype}{thing.shape}".encode() + thing.tobytes()
     elif isinstance(thing, np.ndarray):  # Its pickle would tell which equal texts are one object.
         yield from _parts((thing.shape, pd.Series(thing.ravel(), dtype=object)))
+    elif isinstance(thing, Settings):  # For a few it also matters whether they were stated.
+        yield f"{thing.model_dump_json()}{thing.stored()}".encode()
     elif isinstance(thing, BaseModel):
         yield thing.model_dump_json().encode()
     elif isinstance(thing, KDTree):
