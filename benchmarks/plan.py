@@ -32,12 +32,11 @@ def measure(case: str, target: str, bookings: Path, folder: Path, *options: obje
     )
 
 
-def beside_release(munich: Path, folder: Path, runs: int = 3) -> None:
+def beside_release(folder: Path, runs: int = 3) -> None:
     """An untimed run of each version comes first, so that neither pays for compiling."""
     houston, year = pd.read_csv(shared("data/houston-bcycle/bookings.csv.gz"), dtype=str), folder / "year.csv"
     houston[houston["CheckoutDateLocal"] < "2017-03-01"].to_csv(year, index=False)
     cases = {
-        "Munich": (munich, "--at", "2019-07-04T22:00"),
         "Houston, March 2016 to February 2017": (
             year,
             "--stations",
@@ -58,7 +57,7 @@ def main() -> None:
     night = "--chargers", shared("data/munich/chargers.csv"), "--at", "2019-07-04T22:00"
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        beside_release(munich, folder)
+        beside_release(folder)
         large, busy = folder / "large.csv", folder / "busy.csv"
         write_large_export(large)
         write_table(generate_city(BUSY_CITY).inputs.bookings.table, busy)

@@ -299,9 +299,9 @@ def backtest(
     The methods are rule_of_thumb, weikl and marginal. `scheduler` is the address of a Dask cluster to
     compute on. With a folder to `keep_in`, an interrupted run resumes.
     """
+    runner = _runner(scheduler, keep_in)
     from fleetshift.workspace import answers
 
-    runner = _runner(scheduler, keep_in)
     pipeline, settings, progress = _pipeline(files, settings, workspace, progress)
     return answers.backtest(pipeline, settings, runner, progress, methods)
 
@@ -325,14 +325,13 @@ def whatif(
 
     The factors multiply today's values. `scheduler` and `keep_in` are as for `backtest`.
     """
+    runner = _runner(scheduler, keep_in)
     from fleetshift.evaluation.whatif.scenario import Factors
     from fleetshift.evaluation.whatif.sweep import DEFAULT_DAYS, checked_grid
-    from fleetshift.sweeps.replications import replicate
     from fleetshift.workspace import answers
 
     checked_grid(fleet_sizes, staff, days)
-    factors, runner = Factors(demand_factor, price_factor, wage_factor), _runner(scheduler, keep_in)
-    runner.expect(replicate)
+    factors = Factors(demand_factor, price_factor, wage_factor)
     pipeline, settings, progress = _pipeline(files, settings, workspace, progress)
     grid: dict[str, Any] = {"fleet_sizes": fleet_sizes, "staff": staff, "days": days, "factors": factors}
     if workspace and fleet_sizes is None and staff is None and (days, factors) == (DEFAULT_DAYS, Factors()):
@@ -361,9 +360,10 @@ def offers(
     """
     from fleetshift.incentives.advice import require_history
     from fleetshift.incentives.scenario import offer_day
-    from fleetshift.workspace import answers
 
     runner = _runner(scheduler, keep_in)
+    from fleetshift.workspace import answers
+
     pipeline, settings, progress = _pipeline(files, settings, workspace, progress)
     require_history(pipeline.city)
     day = offer_day(pipeline.city, settings, day).date
@@ -482,11 +482,12 @@ def _keep_coming_days(pipeline: "Pipeline", settings: Settings, progress: Progre
 
 
 def _runner(scheduler: str | None, keep_in: FilePath | None) -> "Runner":
-    """One whose scheduler answers."""
+    """One whose scheduler answers, or whose processes are starting."""
     from fleetshift.sweeps.runner import Runner
 
     runner = Runner(scheduler, keep_in)
     runner.check()
+    runner.expect()
     return runner
 
 

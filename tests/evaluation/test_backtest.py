@@ -14,6 +14,7 @@ from fleetshift.history.city import build_city
 from fleetshift.history.fleet import fleet_state
 from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.model import Inputs
+from fleetshift.pipeline import Pipeline
 from fleetshift.runtime.errors import InputError
 from fleetshift.settings import Settings
 from fleetshift.simulation.intervals import Interval
@@ -34,7 +35,7 @@ def city():
 
 @pytest.fixture(scope="module")
 def stage(city):
-    return held_out_experiment(city, SETTINGS)
+    return held_out_experiment(Pipeline(city), SETTINGS)
 
 
 def test_the_interval_holds_the_gain_under_the_true_demand(stage):
@@ -73,7 +74,7 @@ def test_methods_face_the_same_customers_in_separate_runs(stage):
 def test_the_methods_know_neither_the_later_days_nor_a_later_snapshot(city):
     cut, generated = START + pd.Timedelta(days=7), small_city()
     with_snapshot = replace(city, inputs=replace(city.inputs, fleet=generated.fleet_at(generated.end)))
-    known = held_out_experiment(with_snapshot, SETTINGS).city
+    known = held_out_experiment(Pipeline(with_snapshot), SETTINGS).city
     assert known.inputs.fleet is None
     assert known.rentals[["start_time", "end_time"]].max().max() <= cut == known.until
 
@@ -101,13 +102,17 @@ def test_a_history_too_thin_or_without_ids_gets_a_message(city):
     table = city.bookings.table
     for rows, message in [(table.head(90), "100 bookings"), (table.drop(columns="vehicle_id"), "vehicle id")]:
         with pytest.raises(InputError, match=message):
-            run_backtest(build_city(Inputs(Bookings.from_table(rows, city.timezone)), SETTINGS), SETTINGS)
+            run_backtest(
+                Pipeline(build_city(Inputs(Bookings.from_table(rows, city.timezone)), SETTINGS)), SETTINGS
+            )
 
 
 def test_one_day_of_history_compares_the_methods_with_a_note(city):
     day = city.bookings.table[city.bookings.table["start_time"] < START + pd.Timedelta(days=1)]
     short = build_city(Inputs(Bookings.from_table(day, city.timezone)), SETTINGS)
-    summary = run_backtest(short, SETTINGS.changed(crew={"workers": 0}), methods=["weikl"]).summary()
+    summary = run_backtest(
+        Pipeline(short), SETTINGS.changed(crew={"workers": 0}), methods=["weikl"]
+    ).summary()
     assert "too short to test" in summary["calibration"]["verdict"]
     assert "too few nights" in summary["verdict"]
     assert summary["methods"][0]["bookings_per_day"] == pytest.approx(len(day), rel=0.3)
@@ -116,7 +121,7 @@ def test_one_day_of_history_compares_the_methods_with_a_note(city):
 @pytest.mark.parametrize("methods", [[], ["nothing"], ["weikl", "magic"]])
 def test_unknown_methods_are_refused(city, methods):
     with pytest.raises(InputError, match="Choose from: rule_of_thumb, weikl, marginal"):
-        run_backtest(city, SETTINGS, methods=methods)
+        run_backtest(Pipeline(city), SETTINGS, methods=methods)
 
 
 def test_the_command_says_so_when_wages_eat_the_gain(tmp_path, capsys):

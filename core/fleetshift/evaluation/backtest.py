@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -14,8 +15,10 @@ from fleetshift.evaluation.rolling import calibrate
 from fleetshift.history.city import City, build_city
 from fleetshift.history.fleet import fleet_state
 from fleetshift.history.periods import clock_time
+from fleetshift.pipeline import Pipeline
 from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
+from fleetshift.runtime.threads import meanwhile
 from fleetshift.settings import Settings
 from fleetshift.settings.planning import Zones
 from fleetshift.simulation.intervals import Interval
@@ -99,22 +102,23 @@ class Backtest:
 
 
 def run_backtest(
-    city: City,
+    pipeline: Pipeline,
     settings: Settings,
     *,
     methods: Sequence[str] | None = None,
     runner: Runner | None = None,
     progress: Progress | None = None,
 ) -> Backtest:
-    """Compare `methods`, by default all, with doing nothing. `city` holds the whole history.
+    """Compare `methods`, by default all, with doing nothing. The pipeline holds the whole history.
 
     The methods plan from the earlier days alone. Their customers are drawn from the demand of all days,
     so a method that has learnt the accidents of the earlier ones gains nothing by it.
     """
     progress, runner, policies = progress or Progress(), runner or Runner(), _chosen(methods)
-    require_history(city)
-    calibration = calibrate(city, settings, runner, progress.part(0, 0.4))
-    experiment = held_out_experiment(city, settings, progress.part(0.4, 0.5))
+    require_history(pipeline.city)
+    with meanwhile(partial(held_out_experiment, pipeline, settings), progress) as held_out:
+        calibration = calibrate(pipeline.city, settings, runner, progress.part(0, 0.5))
+        experiment = held_out()
     comparison = compare(experiment, policies, runner, progress.part(0.5, 1))
     table = comparison.table()
     return Backtest(calibration, table, comparison.gain(*_ranking(table)[:2]), settings)
@@ -132,8 +136,11 @@ def require_history(city: City) -> None:
         raise InputError(f"A backtest needs an estimate of missed demand. {seen.notes[0]}")
 
 
-def held_out_experiment(city: City, settings: Settings, progress: Progress | None = None) -> Experiment:
+def held_out_experiment(
+    pipeline: Pipeline, settings: Settings, progress: Progress | None = None
+) -> Experiment:
     """The first two thirds of the days to plan from, the fleet at their end, and the demand of all days."""
+    city = pipeline.city
     if len(days := city.days) > 1:
         cut = clock_time(days[round(2 * len(days) / 3)], 0, city.timezone)
     else:
@@ -141,9 +148,9 @@ def held_out_experiment(city: City, settings: Settings, progress: Progress | Non
     history = replace(city.inputs, fleet=None, previous=None)
     zones = None if settings.zones == Zones(count=settings.zones.count) else city.zones  # Rules name them.
     earlier = build_city(history, settings, until=cut, zones=zones)
-    demand = estimate_demand(city, settings, progress).demand
+    demand = pipeline.demand(settings, progress).demand
     world = build_world(earlier, fleet_state(earlier, settings), demand, settings)
-    return Experiment(world, earlier, estimate_demand(earlier, settings), settings)
+    return Experiment(world, earlier, estimate_demand(earlier, settings, progress), settings)
 
 
 def _chosen(methods: Sequence[str] | None) -> list[PolicyName]:

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, dataclass
 from datetime import date
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from fleetshift.incentives.strategies import STRATEGIES
 from fleetshift.incentives.sweep import OfferSweep, sweep_offers
 from fleetshift.incentives.tomorrow import offers_bytes
 from fleetshift.runtime.progress import Progress
+from fleetshift.runtime.threads import meanwhile
 from fleetshift.sweeps.replications import Experiment
 from fleetshift.sweeps.runner import Runner
 
@@ -108,11 +110,10 @@ def compare_offers(
 ) -> OfferComparison:
     """Simulate every strategy, and solve it for the `day`, by default a typical weekday."""
     progress, city, settings = progress or Progress(), experiment.city, experiment.settings
-    compared = progress.part(0, 0.25 if sweep else 1)
-    advice = advise(experiment, fleet, runner=runner, progress=compared.part(0, 0.5))
-    best = best_cases(
-        city, experiment.estimate, settings, day=day, sampled=sampled, progress=compared.part(0.5, 1)
-    )
+    solving = partial(best_cases, city, experiment.estimate, settings, day=day, sampled=sampled)
+    with meanwhile(lambda side: solving(progress=side), progress) as solved:
+        advice = advise(experiment, fleet, runner=runner, progress=progress.part(0, 0.25 if sweep else 1))
+        best = solved()
     if not sweep:
         return OfferComparison(advice, best)
     swept = sweep_offers(experiment, day=day, sampled=sampled, runner=runner, progress=progress.part(0.25, 1))

@@ -17,6 +17,7 @@ from queue import Empty, SimpleQueue
 from threading import Lock, Thread
 from typing import Any, TypeVar
 
+from fleetshift.runtime.child_loop import preload
 from fleetshift.runtime.errors import FleetshiftError
 from fleetshift.runtime.progress import Progress
 
@@ -101,6 +102,17 @@ def run_in_child(
         raise value
     result: Result = value
     return result
+
+
+def start_children(module: str, count: int) -> None:
+    """Have children import a module in the background, so that they are ready for calls into it."""
+
+    def start() -> None:
+        with contextlib.suppress(ChildCrashed):  # The calls will tell.
+            run_in_child(preload, module)
+
+    for _ in range(min(count, MOST_IDLE_CHILDREN)):
+        Thread(target=start, daemon=True).start()
 
 
 def _await_answer(

@@ -1,10 +1,12 @@
 """The child's side of `child.run_in_child`: take a call, answer it, wait for the next."""
 
 import contextlib
+import gc
 import os
 import pickle
 import signal
 import traceback
+from importlib import import_module
 from queue import SimpleQueue
 from threading import Lock, Thread
 from typing import BinaryIO
@@ -16,6 +18,10 @@ _parent_lock = Lock()
 def send(message: object) -> None:
     """Pass an interim result to the caller's `on_message`. Outside a child it does nothing."""
     _reply("message", message)
+
+
+def preload(module: str) -> None:
+    import_module(module)
 
 
 def _reply(kind: str, value: object) -> None:
@@ -38,6 +44,7 @@ def serve() -> None:
     """Answer calls until the parent closes the pipe."""
     global _parent
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to handle.
+    gc.set_threshold(100_000)  # Imports make many objects, and none is garbage.
     _parent = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Solvers print from C, which would garble the replies.
     pipe = os.fdopen(os.dup(0), "rb")

@@ -13,6 +13,7 @@ from typing import Any, TypeVar, cast
 
 from numba import njit
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.runtime.nrt import rtsys
 from numba.core.sigutils import normalize_signature
 from numba.extending import register_jitable
 
@@ -47,9 +48,11 @@ class _Cache(FunctionCache):
     _py_func: Any
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """Numba's own first loads its whole compiler, which takes half a second that kept code can spare."""
         self._choose_files(sig)
+        rtsys.initialize(target_context)
         with suppress(OSError):
-            return super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
+            return self._load_overload(sig, target_context)  # type: ignore[no-untyped-call]
 
     def save_overload(self, sig: Any, data: Any) -> None:
         function, version = self._choose_files(sig)

@@ -5,7 +5,7 @@ order, which is enough to give the same seed another plan on another machine.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from threading import Lock
@@ -18,6 +18,7 @@ from fleetshift.runtime.progress import Progress
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 THREADS = 2
+POLL_SECONDS = 0.1
 
 _lock, _limit = Lock(), ExitStack()
 _holders = 0
@@ -34,6 +35,24 @@ def in_threads(
             yield result
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def meanwhile(work: Callable[[Progress], Result], progress: Progress) -> Iterator[Callable[[], Result]]:
+    """Do `work` on another thread. What is yielded waits for its result. Leaving early cancels it."""
+    side = Progress()
+    with ThreadPoolExecutor(1) as pool:
+        started = pool.submit(work, side)
+
+        def result() -> Result:
+            while not wait([started], POLL_SECONDS).done:
+                progress.check()
+            return started.result()
+
+        try:
+            yield result
+        finally:
+            side.cancel()
 
 
 @contextmanager

@@ -9,10 +9,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+from fleetshift.runtime.child import start_children
 from fleetshift.runtime.progress import Progress
 from fleetshift.sweeps.running.fingerprint import fingerprint
 from fleetshift.sweeps.running.kept import Kept
-from fleetshift.sweeps.running.local import Parcel, run_locally, start_children
+from fleetshift.sweeps.running.local import Parcel, cores, run_locally
 
 Shared = TypeVar("Shared")
 Job = TypeVar("Job")
@@ -35,10 +36,10 @@ class Runner:
             with connected(self.scheduler):
                 pass
 
-    def expect(self, function: Callable[..., object]) -> None:
-        """Start the local processes for `function` now, while the caller prepares its jobs."""
+    def expect(self) -> None:
+        """Start the local processes now, while the caller prepares their jobs."""
         if self.scheduler is None:
-            start_children(function)
+            start_children("fleetshift.sweeps.replications", cores())
 
     def run(
         self,

@@ -43,7 +43,7 @@ def backtest(
 
     made = pipeline.keep(
         _backtest_key(settings, methods),
-        lambda: run_backtest(pipeline.city, settings, methods=methods, runner=runner, progress=progress),
+        lambda: run_backtest(pipeline, settings, methods=methods, runner=runner, progress=progress),
     )
     return replace(made, settings=settings)
 

@@ -6,11 +6,10 @@ import pickle
 from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from threading import Thread
 from typing import Any
 from uuid import uuid4
 
-from fleetshift.runtime.child import MOST_IDLE_CHILDREN, ChildCrashed, run_in_child
+from fleetshift.runtime.child import ChildCrashed, run_in_child
 from fleetshift.runtime.progress import Progress
 
 POLL_SECONDS = 0.1
@@ -32,7 +31,7 @@ class Parcel:
 def run_locally(parcel: Parcel, jobs: Mapping[int, object], progress: Progress) -> Generator[tuple[int, Any]]:
     """Each job's number and result as it finishes. Closing the iterator kills what still runs."""
     wanted = Progress()
-    with ThreadPoolExecutor(min(_cores(), MOST_PROCESSES)) as threads:
+    with ThreadPoolExecutor(min(cores(), MOST_PROCESSES)) as threads:
         try:
             numbers = {threads.submit(run_job, parcel, job, wanted): number for number, job in jobs.items()}
             while numbers:
@@ -41,17 +40,6 @@ def run_locally(parcel: Parcel, jobs: Mapping[int, object], progress: Progress) 
                     yield numbers.pop(future), future.result()
         finally:
             wanted.cancel()
-
-
-def start_children(function: Callable[..., object]) -> None:
-    """Have children import the function's module in the background, so that they are ready for its jobs."""
-
-    def start() -> None:
-        with contextlib.suppress(ChildCrashed):  # The jobs will tell.
-            run_in_child(callable, function)
-
-    for _ in range(min(_cores(), MOST_IDLE_CHILDREN)):
-        Thread(target=start, daemon=True).start()
 
 
 def run_job(parcel: Parcel, job: object, wanted: Progress) -> Any:
@@ -77,6 +65,6 @@ def _answer(name: str, data: bytes | None, job: object) -> list[object]:
     return [function(shared, job)]
 
 
-def _cores() -> int:
+def cores() -> int:
     allowed = getattr(os, "sched_getaffinity", None)
     return len(allowed(0)) if allowed else os.cpu_count() or 1
