@@ -178,12 +178,14 @@ def sensitivity(fit: Fit, evidence: Evidence) -> Floats:
     """See `Uncertainty.sensitivity`."""
     table = fit.rates.table(evidence.layout)
     first, supply = _latest(evidence.supply, len(table))
-    middle, *moved = (
-        np.einsum(
-            "hp,hp->p", table[first:], each.replay(supply, table[first:], evidence.supply.stays.booked).served
+
+    def booked(move: Floats) -> Floats:
+        replay = replace(fit, parameters=fit.parameters + move).replay(
+            supply, table[first:], evidence.supply.stays.booked
         )
-        for each in (replace(fit, parameters=fit.parameters + move) for move in PROBE * np.eye(4, 3, -1))
-    )
+        return np.asarray(np.einsum("hp,hp->p", table[first:], replay.served))
+
+    middle, *moved = in_threads(booked, list(PROBE * np.eye(4, 3, -1)), Progress(), "")
     return np.asarray(np.log((np.array(moved, float) + 1e-6) / (middle + 1e-6)) / PROBE)
 
 

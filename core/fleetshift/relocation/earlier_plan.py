@@ -55,6 +55,10 @@ class EarlierPlan:
         return replace(fleet, cars=cars)
 
     @property
+    def busy_cars(self) -> list[str]:
+        return self.under_way["vehicle_id"].tolist() if len(self.under_way) else []
+
+    @property
     def notes(self) -> list[str]:
         counts = {
             "Tasks of the earlier plan that are still under way, and not repeated here": len(self.under_way),

@@ -170,7 +170,7 @@ def survey(
     no_pickup = _in_zones(cars["zone"], city, rules.closed_to_pickups, "closed_to_pickups")
     no_dropoff = _in_zones(cells["zone"], city, rules.closed_to_dropoffs, "closed_to_dropoffs")
     charging = cars["plugged_in"] & (need != UNPLUG)
-    free = ~_among(cars, [*dropped, *earlier.under_way["vehicle_id"]]) & ~no_pickup & ~charging
+    free = ~_among(cars, [*dropped, *earlier.busy_cars]) & ~no_pickup & ~charging
     target, target_start = next_target(at, settings.planning)
     target_end = target_start + pd.Timedelta(hours=settings.planning.target_hours)
     grounds, ground = sites.grounds(cars, at, max(ends, target_end))
@@ -234,9 +234,7 @@ def _placed(cars: Columns, sites: Sites) -> tuple[Columns, int]:
 
 
 def _among(cars: Columns, vehicle_ids: Collection[str]) -> Flags:
-    return np.asarray(
-        pd.Index(cars["vehicle_id"]).isin(vehicle_ids) if vehicle_ids else [False] * len(cars), bool
-    )
+    return pd.Index(cars["vehicle_id"]).isin(vehicle_ids) if vehicle_ids else np.zeros(len(cars), bool)
 
 
 def _in_zones(zones: Rows, city: City, names: tuple[str, ...], setting: str) -> Flags:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from fleetshift.customers.model import Demand
@@ -46,8 +47,9 @@ class LearntMarginal:
 def _propose(shift: Shift, valuation: Valuation, progress: Progress) -> Proposal:
     appraiser = Appraiser(valuation)
     maker = TaskMaker(shift)
-    needy = [car for car in by_priority(shift.cars).tolist() if shift.cars["need"][car]]
-    service = candidates(task for car in needy if (task := maker.service(car)))
+    needy = np.flatnonzero(shift.cars["need"] != "")
+    needy = needy[by_priority(shift.cars.rows(needy))] if len(needy) else needy
+    service = candidates(task for car in needy.tolist() if (task := maker.service(car)))
     service = service.assign(extra_revenue=appraiser.alone(service))
     settled = shift.required.then(service)
     options = Options.of(shift, settled, valuation)
@@ -76,7 +78,7 @@ def _relocations(
 ) -> Columns:
     missed = _missed(shift, valuation.futures) if valuation.futures else {}
     tasks = []
-    for row, stop, revenue in zip(*tours.moves(), strict=True):
+    for row, stop, revenue in zip(*(each.tolist() for each in tours.moves()), strict=True):
         if stop >= first_cell_stop:
             cell = int(options.destination[stop])
             why = _why_here(maker.where(cell), {when: customers[cell] for when, customers in missed.items()})
