@@ -1,28 +1,19 @@
-"""What if: how soon it answers, what the quick nightly plan loses, and how good its best mix is."""
+"""What if: how soon it answers, and how good its best mix is."""
 
 import time
 from dataclasses import replace
 
-import numpy as np
-
 from benchmarks.harness import print_table, seconds, shared
 from fleetshift.evaluation.whatif.sweep import SLIDER_DEMANDS, sweep
 from fleetshift.history.city import build_city
-from fleetshift.history.fleet import fleet_in_history
-from fleetshift.history.periods import SHIFT_START_HOUR, clock_time
 from fleetshift.inputs.read import read_inputs
 from fleetshift.pipeline import Pipeline
-from fleetshift.relocation.sites import Sites
 from fleetshift.settings import Settings
-from fleetshift.simulation.simulator import Simulation, draw_requests, simulate
 from fleetshift.simulation.world import build_world
-from fleetshift.sweeps.policies import NightlyPlan
-from fleetshift.sweeps.replications import Experiment
 from fleetshift.synthetic.generate import generate_city
 from fleetshift.synthetic.recipe import Recipe
 
 SETTINGS = Settings()
-RUNS_PER_NIGHT, DAYS_AFTER = 120, 3
 RECIPES = (
     Recipe(seed=8001, cars=200, radius_km=3.5, days=21, requests_per_car=9),
     Recipe(seed=8002, cars=250, radius_km=3.0, days=14, requests_per_car=7, drift=0.1),
@@ -50,48 +41,13 @@ def waiting(pipeline: Pipeline) -> None:
         "What if on Munich",
         ["Step", "Seconds", "Target"],
         [
-            ["First answer", updates[0] - start, "10"],
-            [f"The grid ({grid})", filled, "120"],
+            ["First answer", updates[0] - start, ""],
+            [f"The grid ({grid})", filled, ""],
             ["A slider", seconds(slide), "0.5"],
             ["Baseline: simulating the slider's mix", afresh, ""],
         ],
     )
     print(f"\n{result.headline}")
-
-
-def one_night(experiment: Experiment, seed: int) -> np.ndarray:
-    """In each run, the gain of one night's quick and routed plan over the following days."""
-    world, settings, rng = experiment.world, experiment.settings, np.random.default_rng(seed)
-    fleet = Simulation(world, draw_requests(world, 1, rng)).fleet()
-    method = experiment.methods["marginal"]
-    quick, full = (
-        NightlyPlan(Sites(experiment.city), method, settings, routed)(fleet) for routed in (False, True)
-    )
-    plans = [quick.head(0), quick, full]
-    profits = np.zeros((RUNS_PER_NIGHT, len(plans)))
-    for run in range(RUNS_PER_NIGHT):
-        requests = draw_requests(world, DAYS_AFTER, rng)
-        for column, tasks in enumerate(plans):
-            tally = simulate(world, lambda _, tasks=tasks: tasks, requests, days=DAYS_AFTER, nights=1)
-            profits[run, column] = tally.profit(settings)
-    return profits[:, 1:] - profits[:, :1]
-
-
-def quick_form(pipeline: Pipeline) -> None:
-    """On the fleet of each real evening but the first and the last, with wages paid anyway as in a sweep."""
-    settings = SETTINGS.changed(costs={"wage_per_hour": 0, "day_ticket": 0})
-    city, estimate, nights = pipeline.city, pipeline.demand(settings), []
-    for seed, day in enumerate(city.days[1:-1]):
-        at = clock_time(day, SHIFT_START_HOUR, city.timezone)
-        fleet = fleet_in_history(city, settings, at)
-        nights.append(one_night(Experiment.of(city, fleet, estimate, settings), seed))
-    quick, full = np.concatenate(nights).T
-    shortfall, error = quick.mean() / full.mean() - 1, np.std(quick - full) / np.sqrt(len(full)) / full.mean()
-    print_table(
-        f"A night's gain before wages on Munich, over {len(nights)} evenings",
-        ["Quick form", "Baseline: with routing", "Difference", "Standard error", "Target"],
-        [[round(quick.mean()), round(full.mean()), f"{shortfall:+.1%}", f"{error:.1%}", "10%"]],
-    )
 
 
 def best_mix(recipe: Recipe) -> list[object]:
@@ -114,7 +70,6 @@ def best_mix(recipe: Recipe) -> list[object]:
 def main() -> None:
     munich = Pipeline(build_city(read_inputs(shared("data/munich/bookings.csv")), SETTINGS))
     waiting(munich)
-    quick_form(munich)
     print_table(
         "Profit lost against the best mix under the true demand (target: 3%)",
         ["City", "Recommended", "Truly best", "Lost", "Baseline: today's cars, no crew"],

@@ -19,6 +19,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from fleetshift.inputs.model import Inputs
 from fleetshift.inputs.read import read_inputs
 from fleetshift.inputs.source import is_address
+from fleetshift.runtime.child import start_children
 from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
@@ -168,6 +169,7 @@ def plan(
 
     if issue and workspace is None:
         raise InputError("--issue records the plan in a workspace. Name one with --workspace.")
+    start_children("fleetshift.relocation.crew.search", 1)
     pipeline, settings, progress = _pipeline_at(files, settings, workspace, at, progress)
     city, previous = pipeline.city, pipeline.city.inputs.previous
     if workspace is not None and previous is None:

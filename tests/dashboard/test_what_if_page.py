@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from fleetshift.pages import what_if
+from fleetshift.evaluation.whatif import sweep
 from fleetshift.settings import Settings
 from tests.dashboard.driving import Session, Tab
 from tests.dashboard.stalling import stalling_server
@@ -41,7 +41,7 @@ def test_answers_show_while_it_simulates_and_cancel_ends_the_work(browser, city_
 
 def test_sliders_move_the_figures_and_survive_a_change_of_page(city_bookings, tmp_path, monkeypatch):
     monkeypatch.setattr("fleetshift.evaluation.whatif.sweep.DEFAULT_FLEET_SHARES", (0.55, 1.0))
-    monkeypatch.setattr(what_if, "sweep", partial(what_if.sweep, staff=(0, 2), days=28))
+    monkeypatch.setattr(sweep, "sweep", partial(sweep.sweep, staff=(0, 2), days=28))
     settings = Settings().changed(crew={"workers": 2, "shift_hours": 0})
     session = Session(tmp_path / "workspace", "what_if", bookings=city_bookings, settings=settings)
     today = session.figures

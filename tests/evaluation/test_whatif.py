@@ -66,9 +66,20 @@ def test_prices_and_wages_change_profit_but_not_today(by_hand):
 
 def test_the_best_mix_is_named_with_its_limits(by_hand):
     assert (by_hand.best.fleet, by_hand.best.staff, by_hand.best.gain) == (200, 4, pytest.approx(220))
-    assert "200 cars and 4 workers do best" in by_hand.headline
+    assert by_hand.headline.startswith("Go from today's 200 cars and 2 workers to 200 cars and 4 workers")
     assert by_hand.notes == ("The best crew is the largest one tried, so still more workers may do better.",)
     assert by_hand.scenarios["far_from_observed"].tolist() == [True] * 3 + [False] * 3 + [True] * 3
+
+
+def test_the_headline_weighs_the_change_of_mix_alone_and_owns_up_to_doubt(by_hand):
+    assert "for about 260 EUR a day more" in by_hand.under(price=1.1).headline
+    assert by_hand.under(price=0.45).headline.startswith("Keep today's 200 cars and 2 workers.")
+    richer = by_hand.under(price=3).headline
+    assert "to 200 cars and 4 workers, for about 1,020 EUR" in richer
+    assert "300 cars and 4 workers do best, but that goes beyond anything that the history has seen" in richer
+    assert "loss" not in by_hand.headline
+    by_hand._grid.weeks[Mix(200, 4, 1)][:, 4] += [7000, -7000, 7000, -7000]
+    assert "which includes a loss" in replace(by_hand).headline
 
 
 def test_a_worker_replaces_the_cars_that_bring_as_many_bookings(by_hand):
@@ -83,7 +94,8 @@ def test_sliders_read_between_the_points_and_not_beyond_them(by_hand):
 
 
 def test_a_sweep_streams_interim_answers_and_is_the_same_on_a_cluster(known_town, tmp_path):
-    experiment = replace(known_town, settings=SETTINGS.changed(crew={"workers": 0}))
+    settings = SETTINGS.changed(crew={"workers": 0}, planning={"method": "marginal"})
+    experiment = replace(known_town, settings=settings)
     options = {"fleet_sizes": [90, 40], "staff": [0, 1], "days": 28}
     interim = []
     local = sweep(experiment, **options, on_update=interim.append)

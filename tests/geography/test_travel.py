@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fleetshift.geography.distance import straight_km
+from fleetshift.geography.distance import straight_km, straight_km_matrix
 from fleetshift.geography.streets import StreetNetwork
 from fleetshift.geography.travel import Travel
 from fleetshift.settings.operations import Driving
@@ -37,6 +37,20 @@ def test_without_streets_the_detour_factor_and_speed_apply():
     assert Travel(Driving(speed_kmh=30, detour_factor=1.5)).legs(*WEST, *EAST) == pytest.approx(
         (3, 6), rel=1e-4
     )
+
+
+def test_a_matrix_holds_the_great_circles_to_a_few_centimetres():
+    lat, lon = np.random.default_rng(0).uniform([[59.9], [-0.3]], [[60.2], [0.3]], (2, 30))
+    assert straight_km_matrix(lat[:9], lon[:9], lat, lon) == pytest.approx(
+        straight_km(lat[:9, None], lon[:9, None], lat, lon), abs=2e-4
+    )
+
+
+def test_straight_lines_take_over_the_detour_and_the_speed_of_the_streets(travel):
+    """There and back is 5.2 km in 8 minutes, for 4 km in a straight line."""
+    simple = travel.without_streets(*np.transpose([WEST, WEST, EAST]))
+    assert simple.streets is None
+    assert simple.legs(*WEST, *EAST) == pytest.approx((2.6, 4), rel=1e-3)
 
 
 def test_the_fastest_route_and_its_own_length_count_in_each_direction(travel):

@@ -120,8 +120,8 @@ def run_backtest(
         calibration = calibrate(pipeline.city, settings, runner, progress.part(0, 0.5))
         experiment = held_out()
     comparison = compare(experiment, policies, runner, progress.part(0.5, 1))
-    table = comparison.table()
-    return Backtest(calibration, table, comparison.gain(*_ranking(table)[:2]), settings)
+    table, notes = comparison.table(), (*calibration.notes, *pipeline.city.inputs.vehicle_notes(settings))
+    return Backtest(replace(calibration, notes=notes), table, comparison.gain(*_ranking(table)[:2]), settings)
 
 
 def require_history(city: City) -> None:

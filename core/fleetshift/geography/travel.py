@@ -41,9 +41,9 @@ class Travel:
         some = np.linspace(0, len(lat) - 1, SAMPLED_PLACES).astype(int)
         ends = [lat[some], lon[some]] * 2
         straight, (km, minutes) = straight_km_matrix(*ends), self.matrix(*ends)
-        near = (straight > 0) & (straight <= np.median(straight))  # Few moves cross the whole city.
-        if not near.any():
+        if not (apart := straight > 0).any():
             return Travel(self.driving)
+        near = apart & (straight <= np.median(straight[apart]))  # Few moves cross the whole city.
         driven = km[near].sum()
         usual = {
             "detour_factor": driven / straight[near].sum(),

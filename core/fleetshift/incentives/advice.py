@@ -101,7 +101,7 @@ def advise(
         settings,
         unstaffed,
         tomorrows_offers(city, fleet, rules, paying, settings),
-        _notes(city, experiment.estimate),
+        (*_notes(city, experiment.estimate), *city.inputs.vehicle_notes(settings)),
     )
     if on_update:
         on_update(advice)

@@ -9,9 +9,11 @@ import pytest
 from fleetshift.relocation.crew import schedule
 from fleetshift.relocation.rule_of_thumb import rule_of_thumb
 from fleetshift.relocation.sites import Sites
+from fleetshift.runtime.progress import Progress
 from fleetshift.sweeps.policies import NightlyPlan
+from fleetshift.sweeps.replications import Replication
 from fleetshift.synthetic.recipe import Recipe
-from tests.planning import plan_for
+from tests.planning import pipeline, plan_for
 from tests.relocation.marginal.nights import MARGINAL, WEIKL, Night, following
 from tests.relocation.replay import replay
 
@@ -63,6 +65,12 @@ def test_the_quick_form_earns_most_of_the_full_plans_profit(night, plan, earned)
         earned(following(each))[1] for each in (plan_for(night.city, SETTINGS, routed=False), plan)
     )
     assert quick > 0.8 * full > 0
+
+
+def test_the_plan_of_a_simulated_night_earns_about_what_the_real_one_does(night, plan, earned):
+    experiment = pipeline(night.city).experiment(SETTINGS)
+    policy = experiment.policy(experiment.ready(Replication("marginal", CREW["workers"], 1, 0), Progress()))
+    assert earned(policy)[1] == pytest.approx(earned(following(plan))[1], rel=0.15)
 
 
 def test_every_move_pays_has_a_reason_and_can_be_driven(plan):

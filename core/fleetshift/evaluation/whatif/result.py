@@ -10,8 +10,8 @@ import pandas as pd
 
 from fleetshift.evaluation.whatif.grid import Grid
 from fleetshift.evaluation.whatif.scenario import Factors, Mix, Scenario, Weeks, as_hired
+from fleetshift.evaluation.whatif.verdict import verdict
 from fleetshift.runtime.arrays import Floats
-from fleetshift.runtime.wording import counted
 from fleetshift.settings import Settings
 from fleetshift.simulation.intervals import Interval, interval
 from fleetshift.simulation.tally import Tally
@@ -102,27 +102,21 @@ class WhatIf:
 
     @property
     def headline(self) -> str:
-        best, today, currency = self.best, self.today, self.settings.prices.currency
-        mix, todays_mix = (
-            f"{counted(s.fleet, 'car')} and {counted(s.staff, 'worker')}" for s in (best, today)
-        )
-        outcome = "profit" if best.profit >= 0 else "loss"
-        tried = "Of the mixes tried" if self.complete else "Of the mixes tried so far"
-        profit = f"a {outcome} of about {abs(best.profit):,.0f} {currency} a day"
-        if best == today:
-            return f"{tried}, today's {mix} do best, with {profit}."
-        return (
-            f"{tried}, {mix} do best, with {profit}: {abs(best.gain):,.0f} "
-            f"{'better' if best.gain >= 0 else 'worse'} than today's {todays_mix} "
-            f"(95% range {best.gain_low:+,.0f} to {best.gain_high:+,.0f})."
-        )
+        """The decision, beside today's mix under the same factors."""
+        best, observed = self.best, [point for point in self._points if not point.far_from_observed]
+        near = max(observed, key=lambda scenario: scenario.profit, default=best)
+        gains = ((each, self._over_todays_mix(each)) for each in (near, best))
+        return verdict(self.today, *gains, currency=self.settings.prices.currency, complete=self.complete)
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What a reader of `best` should know."""
         best, sizes, notes = self.best, self.fleet_sizes, []
         if best.far_from_observed:
-            notes.append("The best mix lies far from the cars and demand observed, so it is less certain.")
+            notes.append(
+                "Far from the cars and demand observed, the figures rest on the estimate of customers who "
+                "found no car, which the bookings cannot confirm. Change the fleet in steps, and look again."
+            )
         if self.complete and len(sizes) > 1 and best.fleet in (sizes[0], sizes[-1]):
             end, beyond = ("smallest", "fewer") if best.fleet == sizes[0] else ("largest", "more")
             notes.append(f"The best fleet is the {end} one tried, so still {beyond} cars may do better.")
@@ -152,6 +146,15 @@ class WhatIf:
     @cached_property
     def _points(self) -> list[Scenario]:
         return [point for mix in product(self.fleet_sizes, self.staff) if (point := self.at(*mix))]
+
+    def _over_todays_mix(self, scenario: Scenario) -> Interval:
+        """Where the grid cannot tell today's mix at this demand, the change of demand counts in."""
+        profits = []
+        for fleet, staff, _ in ((scenario.fleet, scenario.staff, 0), self._today):
+            if (weeks := self._grid.read(Mix(fleet, staff, self.factors.demand))) is None:
+                return Interval(scenario.gain, scenario.gain_low, scenario.gain_high)
+            profits.append(np.subtract(*as_hired(weeks, staff, self.factors, self.settings)))
+        return interval(profits[0] - profits[1])
 
     def _scenario(self, mix: Mix, weeks: Weeks, factors: Factors) -> Scenario:
         revenue, cost = as_hired(weeks, mix.staff, factors, self.settings)

@@ -47,7 +47,10 @@ def sweep(
     """
     progress, settings = progress or Progress(), experiment.settings
     sizes, crews = checked_grid(fleet_sizes, staff, days)
-    world, caveats = experiment.world, experiment.estimate.notes
+    world, caveats = (
+        experiment.world,
+        (*experiment.estimate.notes, *experiment.city.inputs.vehicle_notes(settings)),
+    )
     if experiment.estimate.lost_share is None:
         raise InputError(f"What if needs an estimate of the customers who find no car. {caveats[0]}")
     today = Mix(len(world.cars), settings.crew.workers, 1.0)

@@ -51,8 +51,13 @@ def heat_map(result: WhatIf) -> None:
     rows = [f"{size:,}{' *' * (size in far)}" for size in sizes]
     figure.update_xaxes(tickvals=list(range(len(staff))), ticktext=staff, showgrid=False, zeroline=False)
     figure.update_yaxes(tickvals=list(range(len(sizes))), ticktext=rows, showgrid=False, zeroline=False)
-    charts.show(figure, "Each mix of cars and workers", x="Workers", y="Cars", height=380)
+    charts.show(
+        figure, "Each mix of cars and workers", x="Workers", y="Cars", height=max(380, 46 * len(sizes))
+    )
     what = f"Profit in {formats.currency()} a day." if name == "profit" else f"{label}."
+    what += " Mixes that are far from the best are worked out from their neighbours." * what_if.has_gaps(
+        result
+    )
     st.caption(formats.literal(what + " * Less certain: far from the cars and demand observed." * bool(far)))
 
 
