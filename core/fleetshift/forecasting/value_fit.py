@@ -7,13 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetshift.forecasting.cell_rates import CellRates, fit_cell_rates
+from fleetshift.customers.rates import DAY_TYPE
+from fleetshift.forecasting.cell_rates import fit_cell_rates
 from fleetshift.forecasting.futures import affordable
-from fleetshift.forecasting.value_function import Night, Outlook, ValueFunction
+from fleetshift.forecasting.substitution import Substitutes
+from fleetshift.forecasting.value_function import Night, Outlook, ValueFunction, WeeklyRates
 from fleetshift.forecasting.worth import worth_in
 from fleetshift.history.fares import MINUTES_PER_DAY
 from fleetshift.history.periods import WEEKDAY, WEEKEND
-from fleetshift.runtime.arrays import Floats, Rows
+from fleetshift.runtime.arrays import Flags, Floats, Rows
 from fleetshift.runtime.progress import Progress
 from fleetshift.runtime.threads import in_threads
 from fleetshift.simulation.kernel.records import make_tasks
@@ -24,9 +26,9 @@ NIGHTS = 7
 REQUESTS_WANTED, FEWEST_WEEKS, MOST_WEEKS = 450_000, 4, 20
 UNTENDED_WEEKS, MOST_MOVED = 2, 0.4
 """In later weeks up to this share of cars is moved each night, so that the fit meets tended fleets too."""
-PRIOR_NIGHTS = 10
-"""A cell's worth before one type of day leans on that of all nights by this many."""
-PRIOR_CARS = 2
+PRIOR_NIGHTS, PRIOR_CARS = 10, 2
+"""A cell's rate before some days leans on that of more days by so many nights. Its loss and its bookings
+lean on those of all cells by so many cars."""
 _STREAM = 2**21
 
 
@@ -56,35 +58,39 @@ def learn_values(world: World, outlook: Outlook, progress: Progress) -> ValueFun
 def _fitted(outlook: Outlook, nights: Sequence[Night], seen: _Seen) -> ValueFunction:
     """`seen` is by [night, cell]."""
     gains = seen.gain + 1e-3 * seen.gain.mean() + 1e-9
-    usual, day_types = gains.mean(axis=0), np.array([night.day_type for night in nights])
+    usual, weekdays = gains.mean(axis=0), np.array([night.weekday for night in nights])
     terms = np.array([outlook.terms(*each, usual) for each in zip(nights, seen.stock, strict=True)])
 
-    def rates(terms: Floats, exposure: Floats, amounts: Floats, prior: float) -> CellRates:
+    def rates(terms: Floats, exposure: Floats, amounts: Floats, prior: float) -> WeeklyRates:
         night, cell = np.nonzero(exposure)
-        return fit_cell_rates(
-            terms[night, :, cell].T,
-            cell,
-            exposure[night, cell],
-            amounts[night, cell],
-            cells=len(usual),
-            prior=prior,
-        )
+        observed = terms[night, :, cell].T, cell, exposure[night, cell], amounts[night, cell]
+        overall = fit_cell_rates(*observed, cells=len(usual), prior=prior)
+        fitted = exposure * [overall.at(each) for each in terms]
+        return WeeklyRates(overall, _by_weekday(amounts, fitted, weekdays, outlook.substitutes))
 
     gain = rates(terms, np.ones_like(gains), gains, prior=1e-3)
-    fitted = np.array([gain.at(each) for each in terms])
-    prior = PRIOR_NIGHTS * fitted.mean(axis=0)
-    by_day_type = np.array(
-        [
-            (gains[day_types == kind].sum(axis=0) + prior) / (fitted[day_types == kind].sum(axis=0) + prior)
-            for kind in (WEEKDAY, WEEKEND)
-        ]
+    terms = np.array(
+        [np.vstack([each, np.log(gain.at(each, night))]) for each, night in zip(terms, nights, strict=True)]
     )
-    terms = np.concatenate([terms, np.log(fitted * by_day_type[day_types])[:, None]], axis=1)
     loss, booked = (
         rates(terms, seen.cars, seen.lost, PRIOR_CARS),
         rates(terms, seen.stock, seen.booked, PRIOR_CARS),
     )
-    return ValueFunction(usual, gain, by_day_type, loss, booked)
+    return ValueFunction(usual, gain, loss, booked)
+
+
+def _by_weekday(amounts: Floats, fitted: Floats, weekdays: Rows, near: Substitutes) -> Floats:
+    """What the fit misses near each cell: before a type of day, and then before each weekday of that type."""
+    around = near.squared().around
+    prior = PRIOR_NIGHTS * around(fitted.mean(axis=0) + 0.1 * fitted.mean()) + 1e-12
+
+    def missed(nights: Flags, factors: Floats) -> Floats:
+        seen, expected = (around(each[nights].sum(axis=0)) for each in (amounts, fitted * factors))
+        level = (seen.sum() + 1e-9) / (expected.sum() + 1e-9)
+        return np.asarray(factors * (seen + level * prior) / (expected + prior))
+
+    by_type = [missed(DAY_TYPE[weekdays] == kind, np.ones(len(prior))) for kind in (WEEKDAY, WEEKEND)]
+    return np.array([missed(weekdays == day, by_type[DAY_TYPE[day]]) for day in range(7)])
 
 
 def _week(world: World, outlook: Outlook, rough: Floats | None, week: int) -> list[tuple[Night, _Seen]]:

@@ -7,7 +7,7 @@ fleet stands.
 """
 
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 from typing import NamedTuple
 
@@ -22,13 +22,16 @@ from fleetshift.runtime.arrays import Floats
 
 MORNING_ENDS_HOURS = 12
 FEW_CUSTOMERS = 0.02
+SLACK = 0.2
+"""One car fewer loses no less than one more gains. But small gains are fitted too high, so a loss may lie
+below its cell's gain by up to this share of the mean gain."""
 
 
 class Night(NamedTuple):
     """The customers who are expected from a shift's start on. The arrays count those around each cell."""
 
-    day_type: int
-    """Of the next day."""
+    weekday: int
+    """Of the next day. A holiday counts as a Sunday."""
     until_step: Floats
     """Those of the cell alone, before the moves count as made."""
     morning: Floats
@@ -81,7 +84,7 @@ class Outlook:
         morning, later = (self.substitutes.around(each) + FEW_CUSTOMERS for each in (morning, later))
         total = np.cumsum(np.append(0, by_step @ self._places.sum(axis=1)))
         return Night(
-            int(self.demand.day_types(day, 2)[1]),
+            int(self.demand.calendar.weekdays([day + timedelta(1)])[0]),
             first,
             morning,
             later,
@@ -89,6 +92,15 @@ class Outlook:
             self.substitutes.around(morning + later / 2 + 0.1),
             total / max(first.sum(), FEW_CUSTOMERS),
         )
+
+
+class WeeklyRates(NamedTuple):
+    rates: CellRates
+    by_weekday: Floats
+    """[`Night.weekday`, cell]: a further factor."""
+
+    def at(self, terms: Floats, night: Night) -> Floats:
+        return np.asarray(self.rates.at(terms) * self.by_weekday[night.weekday])
 
 
 class Values(NamedTuple):
@@ -108,15 +120,14 @@ class ValueFunction:
 
     usual: Floats
     """By cell: the mean worth in all nights."""
-    gain: CellRates
-    by_day_type: Floats
-    """[type of the next day, cell]: a further factor on the gain."""
-    loss: CellRates
-    booked: CellRates
+    gain: WeeklyRates
+    loss: WeeklyRates
+    booked: WeeklyRates
     """These two have the logarithm of the gain for a last term."""
 
     def values(self, outlook: Outlook, night: Night, stock: Floats) -> Values:
         terms = outlook.terms(night, stock, self.usual)
-        gain = self.gain.at(terms) * self.by_day_type[night.day_type]
+        gain = self.gain.at(terms, night)
         terms = np.vstack([terms, np.log(gain)])
-        return Values(gain, self.loss.at(terms), -np.log1p(-np.minimum(self.booked.at(terms), 0.95)))
+        loss = np.maximum(self.loss.at(terms, night), gain**2 / (gain + SLACK * gain.mean()))
+        return Values(gain, loss, -np.log1p(-np.minimum(self.booked.at(terms, night), 0.95)))
