@@ -14,6 +14,7 @@ from fleetshift.history.period_statistics import period_statistics
 from fleetshift.relocation.service import TaskMaker
 from fleetshift.relocation.shift import Shift
 from fleetshift.runtime.arrays import Flags
+from fleetshift.runtime.wording import counted
 
 AT_CHARGER_KM = 0.01
 SPOTS_PER_ZONE = 8
@@ -122,9 +123,9 @@ def with_bound_moves(shift: Shift) -> Shift:
             break
         car, spot = np.unravel_index(np.where(mends == mends.max(), worth, -np.inf).argmax(), worth.shape)
         giver, taker = origin[car], destination[spot]
-        why = f"{maker.zone(giver)} may hold at most {shift.max_cars[giver]:.0f} cars"
+        why = f"{maker.zone(giver)} may hold at most {counted(int(shift.max_cars[giver]), 'car')}"
         if under[taker]:
-            why = f"{maker.zone(taker)} must hold at least {shift.min_cars[taker]:.0f} cars"
+            why = f"{maker.zone(taker)} must hold at least {counted(int(shift.min_cars[taker]), 'car')}"
         worth[car] = -np.inf
         if move := maker.relocation(cars.index[int(car)], spots.index[int(spot)], why):
             moves.append(move._replace(urgency=Urgency.REQUIRED))
