@@ -35,6 +35,14 @@ def installed_wheel(folder: Path) -> Path:
     return python
 
 
+def hand_on_compiled_code(package: Path) -> None:
+    """It is filed by the digest of its source, so the checkout's tests need not compile it again."""
+    for compiled in package.rglob("*.nb[ic]"):
+        copy = ROOT / "core" / compiled.relative_to(package.parent)
+        copy.parent.mkdir(exist_ok=True)
+        copy.write_bytes(compiled.read_bytes())
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name).resolve()
@@ -50,6 +58,7 @@ def main() -> None:
         with serving(folder / "workspace", python=python) as server, chromium() as browser:
             tab = Tab(browser, server.url).open()
             assert "Download plan" in tab.text and not tab.faults, (tab.text, tab.faults)
+        hand_on_compiled_code(Path(source.strip()).parent)
     print(f"The wheel planned {plan['moves']} tasks and opened the dashboard.")
 
 

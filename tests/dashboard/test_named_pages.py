@@ -34,7 +34,7 @@ def test_uploaded_names_reach_the_pages_as_text(tmp_path):
     text = session.go("tonight").text
     assert escape(f"{EAST} (Z3) to ") in text and escape(f"{ROAD}, ") in text
     assert EAST not in text and ROAD not in text
-    assert f"{EAST} (Z3) to " in tips(session) and f"Z3 ({EAST}) may hold at most 1 cars" in tips(session)
+    assert f"{EAST} (Z3) to " in tips(session) and f"Z3 ({EAST}) may hold at most 1 car" in tips(session)
 
     session.go("demand").app.selectbox(key="zone").set_value(2)
     assert literal(f"bookings an hour in Z3 ({EAST})") in session.settle().text and EAST not in session.text

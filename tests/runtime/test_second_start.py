@@ -23,7 +23,7 @@ event.register("numba:compile", Watcher())
 """As `sitecustomize`, it runs in every Python process."""
 
 WORK = """
-import sys, numba, fleetshift
+import sys, fleetshift
 from fleetshift.runtime.child import run_in_child
 
 settings = fleetshift.Settings().changed(seed=int(sys.argv[1]), crew={"workers": 1})
@@ -36,11 +36,13 @@ run_in_child(exec, "import numba\\ndef never_kept(): pass\\nnumba.njit(never_kep
 """With another seed it does all again: from a kept fit, and with a new one."""
 
 
-def test_a_second_start_compiles_nothing_but_a_function_that_is_never_kept(tmp_path):
+def test_a_second_start_compiles_nothing_but_a_function_that_is_never_kept(tmp_path, monkeypatch):
     rentals().to_csv(tmp_path / "whole.csv", index=False)
     (tmp_path / "sitecustomize.py").write_text(WATCHER)
     paths = os.pathsep.join([str(tmp_path), *filter(None, [os.environ.get("PYTHONPATH")])])
-    for start in "12":
-        environment = {**os.environ, "PYTHONPATH": paths, "COMPILED": str(tmp_path / start)}
-        subprocess.run([sys.executable, "-c", WORK, start], cwd=tmp_path, env=environment, check=True)
-    assert (tmp_path / "2").read_text().split() == ["never_kept"]
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", ["", "1"])
+    exec(WORK)  # This process serves as the first start.
+    environment = {**os.environ, "PYTHONPATH": paths, "COMPILED": str(tmp_path / "compiled")}
+    subprocess.run([sys.executable, "-c", WORK, "2"], env=environment, check=True)
+    assert (tmp_path / "compiled").read_text().split() == ["never_kept"]

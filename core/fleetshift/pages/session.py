@@ -12,7 +12,6 @@ from fleetshift.pages.request import Request, Saved
 from fleetshift.runtime.errors import FleetshiftError
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
-from fleetshift.sweeps.runner import Runner
 from fleetshift.synthetic.demo import DEMO_NAME
 from fleetshift.workspace.cities import cities_in, new_city
 from fleetshift.workspace.folder import SavedElsewhere, Workspace
@@ -45,7 +44,6 @@ class Launch:
     def prepare(self) -> None:
         """Refuse a damaged workspace or unreadable files, or else load what the first tab will ask for."""
         request = self.first_request()
-        Runner().expect()
         if not self.given.files:
             Thread(target=request.fulfil, args=(Progress(),), daemon=True).start()
         elif isinstance(outcome := request.fulfil(Progress()), FleetshiftError):

@@ -123,9 +123,10 @@ def with_bound_moves(shift: Shift) -> Shift:
             break
         car, spot = np.unravel_index(np.where(mends == mends.max(), worth, -np.inf).argmax(), worth.shape)
         giver, taker = origin[car], destination[spot]
-        why = f"{maker.zone(giver)} may hold at most {counted(int(shift.max_cars[giver]), 'car')}"
         if under[taker]:
             why = f"{maker.zone(taker)} must hold at least {counted(int(shift.min_cars[taker]), 'car')}"
+        else:
+            why = f"{maker.zone(giver)} may hold at most {counted(int(shift.max_cars[giver]), 'car')}"
         worth[car] = -np.inf
         if move := maker.relocation(cars.index[int(car)], spots.index[int(spot)], why):
             moves.append(move._replace(urgency=Urgency.REQUIRED))

@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from fleetshift.domain.capacity import Capacity, Limits, Place
-from fleetshift.domain.fleet import OUT_OF_SERVICE, PARKED, FleetState
+from fleetshift.domain.fleet import CAR_COLUMNS, OUT_OF_SERVICE, PARKED, FleetState
 from fleetshift.domain.tasks import RECHARGE, REFUEL, UNPLUG, candidates
 from fleetshift.geography.distance import straight_km
 from fleetshift.history.city import City
@@ -26,17 +26,10 @@ FARTHEST_OUTSIDE_KM = 3
 """A car further than this from the area is not the crew's to fetch."""
 RESERVE_LEVEL = 3
 """Percent of battery or tank that must be left after a drive."""
-CAR_FACTS = (
-    "vehicle_id",
-    "lat",
-    "lon",
-    "electric",
-    "level",
-    "plugged_in",
-    "state",
-    "vehicle_type",
-    "range_left_km",
-)
+CAR_FACTS = [
+    *(name for name in CAR_COLUMNS if name not in ("idle_since", "address")),
+    *("vehicle_type", "range_left_km"),
+]
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,6 @@ from queue import Empty, SimpleQueue
 from threading import Lock, Thread
 from typing import Any, TypeVar
 
-from fleetshift.runtime.child_loop import preload
 from fleetshift.runtime.errors import FleetshiftError
 from fleetshift.runtime.progress import Progress
 
@@ -36,9 +35,9 @@ class ChildOverran(FleetshiftError):
 
 
 class _Child:
-    def __init__(self) -> None:
+    def __init__(self, *modules: str) -> None:
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "fleetshift.runtime.child_loop"],
+            [sys.executable, "-P", "-m", "fleetshift.runtime.child_loop", *modules],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={
@@ -105,14 +104,9 @@ def run_in_child(
 
 
 def start_children(module: str, count: int) -> None:
-    """Have children import a module in the background, so that they are ready for calls into it."""
-
-    def start() -> None:
-        with contextlib.suppress(ChildCrashed):  # The calls will tell.
-            run_in_child(preload, module)
-
-    for _ in range(min(count, MOST_IDLE_CHILDREN)):
-        Thread(target=start, daemon=True).start()
+    """See that so many children wait for calls. New ones import this module meanwhile."""
+    with _idle_lock:
+        _idle.extend(_Child(module) for _ in range(min(count, MOST_IDLE_CHILDREN) - len(_idle)))
 
 
 def _await_answer(

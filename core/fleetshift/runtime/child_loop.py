@@ -5,6 +5,7 @@ import gc
 import os
 import pickle
 import signal
+import sys
 import traceback
 from importlib import import_module
 from queue import SimpleQueue
@@ -18,10 +19,6 @@ _parent_lock = Lock()
 def send(message: object) -> None:
     """Pass an interim result to the caller's `on_message`. Outside a child it does nothing."""
     _reply("message", message)
-
-
-def preload(module: str) -> None:
-    import_module(module)
 
 
 def _reply(kind: str, value: object) -> None:
@@ -41,7 +38,7 @@ def _collect_calls(pipe: BinaryIO, calls: SimpleQueue[bytes]) -> None:
 
 
 def serve() -> None:
-    """Answer calls until the parent closes the pipe."""
+    """Import the modules on the command line, and answer calls until the parent closes the pipe."""
     global _parent
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to handle.
     gc.set_threshold(100_000)  # Imports make many objects, and none is garbage.
@@ -52,6 +49,8 @@ def serve() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     calls: SimpleQueue[bytes] = SimpleQueue()
     Thread(target=_collect_calls, args=(pipe, calls), daemon=True).start()
+    for module in sys.argv[1:]:
+        import_module(module)
     while True:
         _answer(calls.get())
 

@@ -66,6 +66,7 @@ def what_if(
     grid = grid or {"other_demands": SLIDER_DEMANDS}
 
     def make() -> "WhatIf":
+        runner.expect()
         experiment = pipeline.experiment(settings, progress.part(0, 0.05))
         return sweep(experiment, runner=runner, on_update=on_update, progress=progress.part(0.05, 1), **grid)
 
