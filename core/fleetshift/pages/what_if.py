@@ -43,11 +43,6 @@ def grid(result: WhatIf, measure: str) -> tuple[pd.DataFrame, set[int]]:
     return table.reindex(index=list(result.fleet_sizes), columns=list(result.staff)), far
 
 
-def has_gaps(result: WhatIf) -> bool:
-    """Whether some points of the grid were not simulated, although their demand was."""
-    return not result.under().scenarios["simulated"].all()
-
-
 def curves(result: WhatIf, fleet: int, staff: int) -> dict[str, pd.DataFrame]:
     """The scenarios along "fleet" and along "staff", with the other held where it stands."""
     along = {

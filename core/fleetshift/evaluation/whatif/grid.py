@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -40,21 +39,6 @@ class Grid:
         staffed, unstaffed = (self._between(alike, staff, self.demand_factor) for staff in (mix.staff, 0))
         return None if staffed is None or unstaffed is None else without_crew + staffed - unstaffed
 
-    @cached_property
-    def _points(self) -> dict[Mix, Weeks]:
-        """At a skipped point, the crew adds what it adds to the nearest fleet that was simulated with it."""
-        points = dict(self.weeks)
-        for mix in self.skipped - points.keys():
-            alike = [
-                other
-                for other in self.weeks
-                if other._replace(fleet=mix.fleet) == mix and other._replace(staff=0) in self.weeks
-            ]
-            if alike and (unstaffed := mix._replace(staff=0)) in self.weeks:
-                other = min(alike, key=lambda other: (abs(other.fleet - mix.fleet), other.fleet))
-                points[mix] = self.weeks[unstaffed] + self.weeks[other] - self.weeks[other._replace(staff=0)]
-        return points
-
     def _between(self, fleet: float, staff: int, demand_factor: float) -> Weeks | None:
         corners = {
             Mix(int(cars), int(workers), demand): by_cars * by_workers * by_demand
@@ -64,9 +48,9 @@ class Grid:
                 sorted({self.demand_factor, *self.other_demands}), demand_factor
             )
         }
-        if not corners or corners.keys() - self._points.keys():
+        if not corners or corners.keys() - self.weeks.keys():
             return None
-        return np.asarray(sum(weight * self._points[corner] for corner, weight in corners.items()))
+        return np.asarray(sum(weight * self.weeks[corner] for corner, weight in corners.items()))
 
 
 def _neighbours(axis: Sequence[float], value: float) -> list[tuple[float, float]]:

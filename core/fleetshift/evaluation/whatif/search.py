@@ -28,12 +28,12 @@ class Bounds(NamedTuple):
 def around(grid: Grid, best: Mix, bounds: Bounds) -> Grid:
     """The grid, widened where `best` lies on its edge. Of the new points, those beside `best` are wanted."""
     sizes, staff = set(grid.fleet_sizes), set(grid.staff)
-    if best.fleet == grid.fleet_sizes[0]:
-        sizes.add(min(max(int(best.fleet / WIDENING), bounds.fewest_cars), best.fleet))
-    if best.fleet == grid.fleet_sizes[-1]:
-        sizes.add(max(min(ceil(best.fleet * WIDENING), bounds.most_cars), best.fleet))
-    if best.staff == grid.staff[-1]:
-        staff.add(max(min(ceil(best.staff * WIDENING), bounds.most_workers), best.staff))
+    if best.fleet == grid.fleet_sizes[0] > bounds.fewest_cars:
+        sizes.add(_towards(best.fleet, bounds.fewest_cars))
+    if best.fleet == grid.fleet_sizes[-1] < bounds.most_cars:
+        sizes.add(_towards(best.fleet, bounds.most_cars))
+    if best.staff == grid.staff[-1] < bounds.most_workers:
+        staff.add(_towards(best.staff, bounds.most_workers))
     wider = replace(grid, fleet_sizes=tuple(sorted(sizes)), staff=tuple(sorted(staff)))
     wanted = {
         *(best._replace(fleet=size) for size in _beside(wider.fleet_sizes, best.fleet)),
@@ -64,6 +64,13 @@ def refined(runs: Sequence[Mapping[Mix, Weeks]], best: Mix) -> dict[Mix, Weeks]:
         gaps = np.array([run[mix] - run[best] for run in runs]).mean(axis=1)
         weeks[mix] = weeks[mix] + gaps.mean(axis=0) - gaps[0]
     return weeks
+
+
+def _towards(edge: int, bound: int) -> int:
+    """The next point of an axis. One that would lie close to the bound is the bound itself."""
+    if max(edge, bound) <= WIDENING**1.5 * min(edge, bound):
+        return bound
+    return ceil(edge * WIDENING) if bound > edge else int(edge / WIDENING)
 
 
 def _points(grid: Grid) -> set[Mix]:

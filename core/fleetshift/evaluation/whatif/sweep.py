@@ -22,8 +22,8 @@ DEFAULT_FLEET_SHARES = (0.55, 0.7, 0.85, 1.0, 1.15, 1.3, 1.45)
 SLIDER_DEMANDS = (0.5, 0.75, 1.25, 1.5)
 """As `other_demands`, these let `WhatIf.under` take any demand from half to one and a half times today's."""
 INTERIM_WEEKS, FURTHER_RUNS = 4, 2
-FARTHEST_FLEET, FARTHEST_CREW = 4, 4
-"""A default axis is widened up to this many times today's cars, or its own most workers."""
+FARTHEST_FLEET, FARTHEST_CREW = 3, 24
+"""A default axis is widened to this many times today's cars, and to so many workers or twice its own most."""
 TODAYS_FACTORS = Factors()
 
 
@@ -62,7 +62,9 @@ def sweep(
         weeks={},
     )
     cars = sizes or (ceil(today.fleet / FARTHEST_FLEET), min(FARTHEST_FLEET * today.fleet, FLEET_SIZES[-1]))
-    bounds = Bounds(cars[0], cars[-1], crews[-1] if crews else min(FARTHEST_CREW * grid.staff[-1], STAFF[-1]))
+    bounds = Bounds(
+        cars[0], cars[-1], crews[-1] if crews else min(max(2 * grid.staff[-1], FARTHEST_CREW), STAFF[-1])
+    )
     blank = WhatIf(settings, factors, False, grid, today, caveats)
     return _Sweep(Runs(experiment, runner or Runner()), blank, bounds, on_update).run(
         ceil(days / 7), progress
@@ -142,7 +144,7 @@ def _default_staff(workers: int) -> tuple[int, ...]:
 
 def _mixes(grid: Grid, today: Mix) -> list[Mix]:
     """Today's first, then the quick ones without a crew, then outwards from today's fleet."""
-    staff = {0, *grid.staff} if grid.other_demands or grid.skipped else grid.staff
+    staff = {0, *grid.staff} if grid.other_demands else grid.staff
     points = {Mix(*point, grid.demand_factor) for point in product(grid.fleet_sizes, staff)} - grid.skipped
     ordered = sorted(points, key=lambda mix: (mix.staff > 0, abs(mix.fleet - today.fleet), mix))
     return list(dict.fromkeys([today, *ordered]))

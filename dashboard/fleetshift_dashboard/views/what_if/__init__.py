@@ -74,7 +74,12 @@ def _slider(label: str, tried: tuple[int, ...], today: int, help: str) -> int:
 def _figures(result: WhatIf, fleet: int, staff: int) -> None:
     chosen, today = result.at(fleet, staff), result.today
     if chosen is None:
-        st.info("This mix is not simulated yet.", icon=":material/hourglass_top:")
+        why = (
+            "This mix lies far from the best, and was not simulated."
+            if result.complete
+            else "This mix is not simulated yet."
+        )
+        st.info(why, icon=":material/grid_off:" if result.complete else ":material/hourglass_top:")
         return
     profit = (
         f"{formats.money_range(chosen.profit_low, chosen.profit_high)}; today {formats.money(today.profit)}"

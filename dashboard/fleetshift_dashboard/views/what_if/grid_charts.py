@@ -28,10 +28,12 @@ def heat_map(result: WhatIf) -> None:
     sizes, staff = list(result.fleet_sizes), list(result.staff)
     table, far = what_if.grid(result, name)
     unit = f" {charts.text(formats.currency())} a day" if name == "profit" else ""
+    in_thousands = screen.is_narrow() and len(staff) > 5 and (table.abs() >= 10_000).any(axis=None)
+    labels = (table / 1000).map("{:.1f}k".format) if in_thousands else table.map(f"{{:{digits}}}".format)
     figure = go.Figure(
         go.Heatmap(
             z=table.to_numpy(float),
-            text=table.map(lambda value: "" if pd.isna(value) else format(value, digits)).to_numpy(),
+            text=labels.mask(table.isna(), "").to_numpy(),
             texttemplate="%{text}",
             textfont={"color": colours.staff(), "size": 11 if screen.is_narrow() else 14},
             colorscale=[[0, charts.colour(shade, 0.05)], [1, charts.colour(shade, 0.65)]],
@@ -55,9 +57,8 @@ def heat_map(result: WhatIf) -> None:
         figure, "Each mix of cars and workers", x="Workers", y="Cars", height=max(380, 46 * len(sizes))
     )
     what = f"Profit in {formats.currency()} a day." if name == "profit" else f"{label}."
-    what += " Mixes that are far from the best are worked out from their neighbours." * what_if.has_gaps(
-        result
-    )
+    if result.complete and table.isna().any(axis=None):
+        what += " Empty mixes lie far from the best, and were not simulated."
     st.caption(formats.literal(what + " * Less certain: far from the cars and demand observed." * bool(far)))
 
 
