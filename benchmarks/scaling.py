@@ -18,8 +18,8 @@ CITIES = (
     Recipe(seed=108, cars=5000, days=90, radius_km=14),
 )
 COMMANDS = "inspect", "demand", "forecast", "plan", "stations", "offers", "whatif", "backtest"
-IN_A_WORKSPACE = "add", "plan --issue", "replan --at {midnight}", "review"
-LAST_MIDNIGHT = "2025-06-30T00:00"
+IN_A_WORKSPACE = "add", "plan --issue", "replan --at 2025-06-30T23:30", "review"
+"""The histories end with 30 June, so its shift is the one that is issued."""
 
 
 def bookings_of(recipe: Recipe) -> Path:
@@ -36,13 +36,12 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
 
         def row(command: str) -> list[object]:
-            words = command.format(midnight=LAST_MIDNIGHT)
             small, large = (
-                afresh(words + f" --workspace {folder}/{export.stem}" * (command in IN_A_WORKSPACE), export)
+                afresh(command + f" --workspace {folder}/{export.stem}" * (command in IN_A_WORKSPACE), export)
                 for export in exports
             )
             peaks = round(small.peak_mib), round(large.peak_mib)
-            return [f"`{words}`", small.seconds, large.seconds, large.seconds / small.seconds, *peaks]
+            return [f"`{command}`", small.seconds, large.seconds, large.seconds / small.seconds, *peaks]
 
         chosen = [each for each in (*IN_A_WORKSPACE, *COMMANDS) if each in sys.argv[1:] or not sys.argv[1:]]
         header = [
