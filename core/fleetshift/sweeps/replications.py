@@ -45,8 +45,6 @@ class Experiment:
     city: City
     estimate: DemandEstimate
     settings: Settings
-    routed: bool = False
-    """True makes each night's plan in full, which takes a hundred times as long."""
     _outlooks: Recent[Outlook] = field(default_factory=lambda: Recent(2), init=False, repr=False)
     _values: Recent[ValueFunction] = field(default_factory=lambda: Recent(32), init=False, repr=False)
     _customers: Recent[tuple[World, Requests]] = field(
@@ -65,7 +63,7 @@ class Experiment:
 
     def ready(self, replication: "Replication", progress: Progress) -> "Replication":
         """With the values that its nightly plans look up, if they need any. Call it before `replicate`."""
-        if replication.policy != "marginal" or not replication.workers or self.routed:
+        if replication.policy != "marginal" or not replication.workers:
             return replication
 
         def learnt() -> ValueFunction:
@@ -83,7 +81,7 @@ class Experiment:
         if replication.values:
             method = LearntMarginal(self._outlook(replication.demand_factor), replication.values)
         settings = self.settings.changed(crew={"workers": replication.workers})
-        return NightlyPlan(self._sites, method, settings, self.routed)
+        return NightlyPlan(self._sites, method, settings)
 
     def start(self, replication: "Replication") -> tuple[World, Requests]:
         """Its cars and demand, and its customers."""
@@ -104,7 +102,7 @@ class Experiment:
         """Routing hundreds of plans along streets would take hours."""
         city = self.city
         places = (city.cells.loc[city.cells["parked"], f"spot_{axis}"].to_numpy() for axis in ("lat", "lon"))
-        return Sites(city if self.routed else replace(city, travel=city.travel.without_streets(*places)))
+        return Sites(replace(city, travel=city.travel.without_streets(*places)))
 
     @cached_property
     def _methods(self) -> dict[PolicyName, Method]:

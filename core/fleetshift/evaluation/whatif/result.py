@@ -56,17 +56,6 @@ class WhatIf:
         """The point of the grid with the highest estimated profit. Today's mix until one is done."""
         return max(self._points, key=lambda scenario: scenario.profit, default=self.today)
 
-    @property
-    def weekly_profits(self) -> dict[Mix, Floats]:
-        """Per day, in each week, of the grid's points that were simulated."""
-        mixes = (
-            Mix(point.fleet, point.staff, self.factors.demand) for point in self._points if point.simulated
-        )
-        return {
-            mix: np.subtract(*as_hired(self._grid.weeks[mix], mix.staff, self.factors, self.settings))
-            for mix in mixes
-        }
-
     def at(self, fleet: int, staff: int) -> Scenario | None:
         """Any mix, read between the grid's points. None outside the grid, or until those are done."""
         mix = Mix(fleet, staff, self.factors.demand)
@@ -147,14 +136,26 @@ class WhatIf:
     def _points(self) -> list[Scenario]:
         return [point for mix in product(self.fleet_sizes, self.staff) if (point := self.at(*mix))]
 
+    def _weekly_profits(self, scenario: Scenario) -> Floats | None:
+        """Per day, in each week, of its mix under the factors. None where the grid cannot tell."""
+        if (weeks := self._grid.read(Mix(scenario.fleet, scenario.staff, self.factors.demand))) is None:
+            return None
+        return np.asarray(np.subtract(*as_hired(weeks, scenario.staff, self.factors, self.settings)))
+
     def _over_todays_mix(self, scenario: Scenario) -> Interval:
         """Where the grid cannot tell today's mix at this demand, the change of demand counts in."""
-        profits = []
-        for fleet, staff, _ in ((scenario.fleet, scenario.staff, 0), self._today):
-            if (weeks := self._grid.read(Mix(fleet, staff, self.factors.demand))) is None:
-                return Interval(scenario.gain, scenario.gain_low, scenario.gain_high)
-            profits.append(np.subtract(*as_hired(weeks, staff, self.factors, self.settings)))
-        return interval(profits[0] - profits[1])
+        own, todays = self._weekly_profits(scenario), self._weekly_profits(self.today)
+        if own is None or todays is None:
+            return Interval(scenario.gain, scenario.gain_low, scenario.gain_high)
+        return interval(own - todays)
+
+    def _profits_by_mix(self) -> dict[Mix, Floats]:
+        """`_weekly_profits` of the grid's points that are done."""
+        return {
+            Mix(point.fleet, point.staff, self.factors.demand): profits
+            for point in self._points
+            if (profits := self._weekly_profits(point)) is not None
+        }
 
     def _scenario(self, mix: Mix, weeks: Weeks, factors: Factors) -> Scenario:
         revenue, cost = as_hired(weeks, mix.staff, factors, self.settings)

@@ -85,7 +85,7 @@ class _Sweep:
         self._search(INTERIM_WEEKS, progress.part(0.03, 0.5))
         best = self._search(weeks, progress.part(0.5, 0.85))
         runs, grid = [self.runs.finished(weeks)], self.answer._grid
-        if close := rivals(self._read(runs[0]).weekly_profits, best):
+        if close := rivals(self._read(runs[0])._profits_by_mix(), best):
             for run in range(1, FURTHER_RUNS + 1):
                 self._simulate([best, *close], weeks, progress.part(0.85, 0.9), run)
                 runs.append(self.runs.finished(weeks, run))
