@@ -42,7 +42,7 @@ def scale(shade: str) -> list[list[Any]]:
     return [[0, colour(shade, 0.06)], [1, colour(shade)]]
 
 
-def band(x: Any, low: Any, high: Any, shade: str, name: str = "Likely range") -> go.Scatter:
+def band(x: Any, low: Any, high: Any, shade: str) -> go.Scatter:
     """The range of an estimate, to lie beneath its line."""
     return go.Scatter(
         x=[*x, *list(x)[::-1]],
@@ -51,6 +51,6 @@ def band(x: Any, low: Any, high: Any, shade: str, name: str = "Likely range") ->
         line={"width": 0},
         fill="toself",
         fillcolor=colour(shade, 0.16),
-        name=name,
+        name="95% range",
         hoverinfo="skip",
     )

@@ -11,6 +11,7 @@ from fleetshift.pages import number as number
 from fleetshift_dashboard import state
 
 WORD_JOINER = "\u2060"
+METHODS = {"marginal": "Gain for the whole fleet", "weikl": "Zone averages"}
 
 
 def rate(value: float) -> str:

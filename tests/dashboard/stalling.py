@@ -46,7 +46,6 @@ class Stalling:
 
 def stall_on_request(folder):
     from fleetshift.runtime import child
-    from fleetshift.sweeps.running import local
     from fleetshift_dashboard.jobs import Job
 
     await_answer, publish, published = child._await_answer, Job.publish, [0]
@@ -62,7 +61,6 @@ def stall_on_request(folder):
         return await_answer(asked, deadline, *more)
 
     child._await_answer, Job.publish = awaiting, counting
-    local.MOST_IDLE_CHILDREN = 0  # Children started in advance belong to no job, so no Cancel ends them.
 
 
 if __name__ == "__main__":

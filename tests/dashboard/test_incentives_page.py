@@ -21,7 +21,7 @@ def test_offers_are_shown_and_new_work_is_marked_stale_and_cancelled(browser, ci
     with stalling_server(tmp_path, city_bookings, "--settings", tmp_path / "settings.toml") as server:
         tab = Tab(browser, server.url).open("incentives")
         assert " pay: if 30% are accepted" in tab.text and "Offers for Sat 12 Apr 2025" in tab.text
-        assert "Realistic" in tab.text and "Best cases know every request" in tab.text
+        assert "Estimated for an average day" in tab.text and "Best cases know every request" in tab.text
         assert tab.map_pixels(colours.OFFERS) > 300 and tab.map_pixels(colours.SHORTAGE) > 300
         listed = pd.read_csv(io.BytesIO(tab.download("CSV")))
         assert set(listed["offer"]) == {"discount_car", "discount_area", "dropoff_bonus"}

@@ -26,8 +26,8 @@ def test_a_backtest_leads_with_the_unseen_nights_and_goes_stale(tmp_path):
     session.click("Run a backtest")
     assert session.text.index("too few nights to tell") < session.text.index("all earn the same as doing")
     methods = session.app.dataframe[0].value
-    assert methods["Method"].tolist() == ["Do nothing", "Rule of thumb", "Weikl", "Marginal"]
-    assert methods["Profit a day"].nunique() == 1
+    assert methods["Method"].tolist() == ["Rule of thumb", "Zone averages", "Gain for the whole fleet"]
+    assert set(methods["Extra profit a day"]) == {"0 EUR"}
     assert 50 < float(session.figures["Cars ranked rightly"].rstrip("%")) <= 100
     assert "idle time alone" in session.text and "the usual day" in session.text
     session.tab.setup = session.tab.setup.with_settings(NO_CREW.changed(costs={"car_per_day": 1}))

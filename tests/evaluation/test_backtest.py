@@ -1,4 +1,5 @@
 import json
+import pickle
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -16,6 +17,7 @@ from fleetshift.inputs.bookings import Bookings
 from fleetshift.inputs.model import Inputs
 from fleetshift.pipeline import Pipeline
 from fleetshift.runtime.errors import InputError
+from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 from fleetshift.simulation.intervals import Interval
 from fleetshift.simulation.tally import Tally
@@ -71,6 +73,14 @@ def test_methods_face_the_same_customers_in_separate_runs(stage):
     assert tallies[-1] == tallies[-2]
 
 
+@pytest.mark.parametrize("policy", ["rule_of_thumb", "weikl", "marginal"])
+def test_processes_get_no_bookings_and_yet_simulate_the_same_week(stage, policy):
+    week = stage.ready(Replication(policy, 1, days=7, draw=1), Progress())
+    sent = pickle.loads(pickle.dumps(stage.portable(policy)))
+    assert sent.city.rentals.empty and sent.city.inputs.bookings.rows.empty
+    assert replicate(sent, week) == replicate(stage, week) != replicate(stage, replace(week, workers=0))
+
+
 def test_the_methods_know_neither_the_later_days_nor_a_later_snapshot(city):
     cut, generated = START + pd.Timedelta(days=7), small_city()
     with_snapshot = replace(city, inputs=replace(city.inputs, fleet=generated.fleet_at(generated.end)))
@@ -82,10 +92,20 @@ def test_the_methods_know_neither_the_later_days_nor_a_later_snapshot(city):
 @pytest.mark.parametrize(
     ("gain", "tasks", "poor", "expected"),
     [
-        ((120, 40, 200), 9, False, "Moving cars pays: the weikl method earns about 120 EUR a day more"),
+        (
+            (120, 40, 200),
+            9,
+            False,
+            "Moving cars pays: planning by zone averages earns about 120 EUR a day more",
+        ),
         ((120, 40, 200), 9, True, "(95% range +40 to +200), but treat this as rough"),
         ((20, -40, 80), 9, False, "It is not clear whether moving cars pays"),
-        ((-90, -140, -40), 9, False, "does not pay: even the weikl method earns about 90 EUR a day less"),
+        (
+            (-90, -140, -40),
+            9,
+            False,
+            "does not pay: even planning by zone averages earns about 90 EUR a day less",
+        ),
         ((0, 0, 0), 0, False, "No method finds a task"),
     ],
 )

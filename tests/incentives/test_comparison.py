@@ -9,7 +9,6 @@ import pytest
 import shapely
 
 from fleetshift.domain.offers import Offer
-from fleetshift.evaluation.whatif import runs
 from fleetshift.evaluation.whatif import sweep as whatif
 from fleetshift.geography.distance import straight_km
 from fleetshift.geography.districts import Districts
@@ -130,8 +129,7 @@ def test_sampling_pools_whole_days_of_one_type(city):
     )
 
 
-def test_profit_without_offers_is_that_of_what_if_for_the_same_fleet_and_no_staff(stage, rules, monkeypatch):
-    monkeypatch.setattr(runs, "WARM_UP_DAYS", realistic.WARM_UP_DAYS)  # Then both simulate the same weeks.
+def test_profit_without_offers_is_that_of_what_if_for_the_same_fleet_and_no_staff(stage, rules):
     theirs = whatif.sweep(stage, fleet_sizes=[len(stage.world.cars)], staff=[0], days=28).scenarios
     ours = realistic_gains(stage, {TODAY: rules}, [], Runner())[TODAY, NO_OFFERS]
     assert [ours.profit] == pytest.approx(theirs["profit"].tolist())

@@ -1,6 +1,7 @@
 """What the planner promises whatever the method."""
 
 import json
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
@@ -121,10 +122,28 @@ def test_a_crashed_router_leaves_simple_routes_and_a_note(city, monkeypatch):
 def test_the_curve_shows_where_one_more_worker_stops_paying(city):
     """A worker makes a single move in a quarter of an hour, and eight moves are wanted."""
     short = WEIKL.changed(crew={"shift_hours": 0.25, "approach_hours": 0})
-    curve = workers_curve(partial(plan_for, city, routed=False), short)
+    curve = workers_curve(plan_for(city, short), partial(plan_for, city, routed=False))
     assert curve.table["moves"].tolist() == [min(workers, 8) for workers in range(13)]
     assert all(more >= fewer for fewer, more in pairwise(curve.table["profit"]))
     assert curve.best_workers == 8
+
+
+def test_the_curve_passes_through_the_plan_even_if_the_quick_form_is_off(city):
+    short = WEIKL.changed(crew={"shift_hours": 0.25, "approach_hours": 0, "workers": 3})
+    plan = plan_for(city, short)
+
+    def promising_double(settings):
+        quick = plan_for(city, settings, routed=False)
+        return replace(quick, tasks=quick.tasks.assign(extra_revenue=2 * quick.tasks["extra_revenue"]))
+
+    table = workers_curve(plan, promising_double).table.set_index("workers")
+    assert table.loc[3, ["profit", "low", "high"]].tolist() == pytest.approx(
+        [plan.profit, *plan.profit_range]
+    )
+    assert table["profit"][0] == 0
+    assert table["profit"][6] == pytest.approx(
+        plan_for(city, short.changed(crew={"workers": 6})).profit, rel=0.05
+    )
 
 
 def test_every_download_keeps_hostile_ids_as_text(city, tmp_path):

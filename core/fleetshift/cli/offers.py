@@ -59,7 +59,9 @@ def command(
     )
     if out:
         result.write(out)
-    title = f"Realistic estimates per day, in {result.summary()['currency']}, and gains as shares of revenue:"
+    title = (
+        f"Estimates for an average day, in {result.summary()['currency']}, and gains as shares of revenue:"
+    )
     details = ["", title, *table(result.strategies.to_dict("records"), COLUMNS)]
     if result.sweep is not None:
         details += ["", *table(result.sweep.to_dict("records"), SWEEP_COLUMNS)]

@@ -11,6 +11,8 @@ from fleetshift.cli.output import show
 if TYPE_CHECKING:
     from fleetshift.relocation.plan import Plan
 
+MOST_LISTED = 5
+
 
 @on_bookings
 def command(
@@ -45,9 +47,11 @@ def hand_over(plan: "Plan", given: Given, out: Path | None, issue: bool) -> None
         plan.write(out)
     listed = [
         f"{label} {car.vehicle_id}: {car.reason}."
-        for label, cars in (("No time to move", plan.unfit), ("Check", plan.to_check))
+        for label, cars in (("No time to move", plan.unfit), ("Check", plan.to_check.head(MOST_LISTED)))
         for car in cars.itertuples()
     ]
+    if (more := len(plan.to_check) - MOST_LISTED) > 0:
+        listed.append(f"Check {more:,} more. --json lists them all, and so does the dashboard.")
     listed += [
         "Worker {worker}, {vehicle_id}: {change} ({detail}).".format_map(task)
         for task in plan.summary().get("changes", ())

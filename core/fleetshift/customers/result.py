@@ -106,8 +106,9 @@ class DemandEstimate:
             return f"{self.bookings_per_day:,.0f} bookings a day; how many more found no car cannot be told."
         low, high = self.lost_share_range
         return (
-            f"An estimated {self.lost_share:.0%} of customers (likely {low:.0%} to {high:.0%}) found no car: "
-            f"about {self.requests_per_day:,.0f} a day wanted one, and {self.bookings_per_day:,.0f} booked."
+            f"An estimated {self.lost_share:.0%} of customers (95% range {low:.0%} to {high:.0%}) found no "
+            f"car: about {self.requests_per_day:,.0f} a day wanted one, and "
+            f"{self.bookings_per_day:,.0f} booked."
         )
 
     def lost_in(self, period: Period) -> Floats:

@@ -29,8 +29,8 @@ from fleetshift.sweeps.runner import Runner
 METHOD_LABELS: dict[PolicyName, str] = {
     "nothing": "doing nothing",
     "rule_of_thumb": "the rule of thumb",
-    "weikl": "the weikl method",
-    "marginal": "the marginal method",
+    "weikl": "planning by zone averages",
+    "marginal": "planning for the whole fleet",
 }
 
 

@@ -80,7 +80,7 @@ def compare(
         for draw in zip(*replications.values(), strict=True)
         for replication in chain(*draw)
     ]
-    results = dict(runner.run(replicate, experiment, by_draw, progress.part(0.1, 1)))
+    results = dict(runner.run(replicate, experiment.portable(*policies), by_draw, progress.part(0.1, 1)))
     return Comparison(
         {
             policy: [[Tally(**results[replication]) for replication in runs] for runs in draws]

@@ -49,7 +49,7 @@ class Forecast:
         day = self.days.iloc[0]
         bookings = (
             f"About {day['bookings']:,.0f} bookings are expected on {day['date']:%A} {day['date'].day} "
-            f"{day['date']:%B} (likely {day['bookings_low']:,.0f} to {day['bookings_high']:,.0f})"
+            f"{day['date']:%B} (95% range {day['bookings_low']:,.0f} to {day['bookings_high']:,.0f})"
         )
         if self.cars.empty:
             return f"{bookings}."

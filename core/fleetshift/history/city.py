@@ -1,6 +1,6 @@
 """A city: the inputs as known at one moment, with the geography and tables that every method starts from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import Any
@@ -100,6 +100,12 @@ class City:
         """Such as "Z3 (Laim)", for each row of `zones`."""
         names = self.places.zone_names(self.zones)
         return [f"{zone} ({name})" for zone, name in zip(self.zones["zone"], names, strict=True)]
+
+    def without_history(self) -> "City":
+        """Its geography alone, which is small enough to send to other processes."""
+        none = Bookings(self.bookings.rows.take([]), self.timezone)
+        inputs = replace(self.inputs, bookings=none, searches=None, streets=None, files=())
+        return replace(self, inputs=inputs, bookings=none, rentals=self.rentals.take([]))
 
     def locate(self, lat: ArrayLike, lon: ArrayLike) -> Rows:
         """The row in `cells` of each position, or -1 outside them."""

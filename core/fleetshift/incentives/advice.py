@@ -53,7 +53,7 @@ class Advice:
         if best.gain < 0.5:
             return "Offers do not pay with these settings: no kind earns more than it gives away."
         currency = self.settings.prices.currency
-        gain = f"{best.gain:,.0f} {currency} a day (likely {best.gain_low:,.0f} to {best.gain_high:,.0f})"
+        gain = f"{best.gain:,.0f} {currency} a day (95% range {best.gain_low:,.0f} to {best.gain_high:,.0f})"
         doubtful = "probably pay" if best.gain_low > -best.gain / 2 else "may or may not pay"
         verdict = f"Offers {'pay' if best.gain_low > 0 else doubtful}"
         return (
@@ -68,7 +68,7 @@ class Advice:
             f"{'add' if gain > 0 else 'lose'} {abs(gain):,.0f}" if gain else "add nothing"
             for gain in (round(self.by_strategy[name].gain) for name in (STAFF_ONLY, HYBRID))
         )
-        return f" Staff alone {staff}; staff and offers together {hybrid}."
+        return f" On an average day, staff alone {staff}; staff and offers together {hybrid}."
 
 
 def advise(

@@ -12,10 +12,10 @@ from fleetshift.incentives.strategies import NO_OFFERS, Size, Strategy
 from fleetshift.runtime.progress import Progress
 from fleetshift.simulation.intervals import interval
 from fleetshift.simulation.tally import Tally
-from fleetshift.sweeps.replications import Experiment, Replication, replicate
+from fleetshift.sweeps.replications import AVERAGE_WEEKS, DAYS_A_WEEK, Experiment, Replication, replicate
 from fleetshift.sweeps.runner import Runner
 
-DRAWS, RUNS_PER_DRAW, DAYS_PER_RUN, WARM_UP_DAYS = 8, 2, 7, 1
+DRAWS, RUNS_PER_DRAW = AVERAGE_WEEKS, 2
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,10 @@ def realistic_gains(
     same_customers_together = sorted(
         chain(*jobs.values()), key=lambda job: (job.size.demand, job.replication.draw, job.replication.run)
     )
-    results = runner.run(_simulate, (experiment, rules), same_customers_together, progress.part(0.1, 1))
+    staffed = [experiment.settings.planning.method for strategy in strategies if strategy.staff]
+    results = runner.run(
+        _simulate, (experiment.portable(*staffed), rules), same_customers_together, progress.part(0.1, 1)
+    )
     weeks = {job: Tally(**result) for job, result in results}
 
     def untouched(job: _Job) -> Tally:
@@ -75,7 +78,7 @@ def realistic_gains(
     return {
         (size, strategy): _compared(
             [weeks[job] - untouched(job) for job in own],
-            [weeks[job] for job in jobs[size, NO_OFFERS]],
+            [weeks[job] for job in jobs[size, NO_OFFERS] if not job.replication.run],
             experiment,
         )
         for (size, strategy), own in jobs.items()
@@ -88,18 +91,9 @@ def fleet_size(experiment: Experiment, size: Size) -> int:
 
 
 def _weeks(experiment: Experiment, size: Size, strategy: Strategy) -> list[Replication]:
-    settings = experiment.settings
+    workers, cars = experiment.settings.crew.workers if strategy.staff else 0, fleet_size(experiment, size)
     return [
-        Replication(
-            settings.planning.method,
-            settings.crew.workers if strategy.staff else 0,
-            DAYS_PER_RUN,
-            draw,
-            run,
-            warm_up_days=WARM_UP_DAYS,
-            cars=fleet_size(experiment, size),
-            demand_factor=size.demand,
-        )
+        experiment.average_week(draw, workers, cars=cars, run=run, demand_factor=size.demand)
         for draw, run in product(range(DRAWS), range(1 if strategy.staff else RUNS_PER_DRAW))
     ]
 
@@ -112,10 +106,10 @@ def _simulate(shared: tuple[Experiment, Mapping[Size, list[Rules]]], job: _Job) 
 
 
 def _compared(changes: list[Tally], baselines: list[Tally], experiment: Experiment) -> Realistic:
-    """`changes` are weeks less the same weeks without offers or staff."""
+    """`changes` are weeks less the same weeks without offers or staff. `baselines` are those of What if."""
     settings = experiment.settings
-    change, baseline, days = sum(changes, Tally()), sum(baselines, Tally()), DAYS_PER_RUN * len(changes)
-    gain = interval(np.reshape([week.profit(settings) / DAYS_PER_RUN for week in changes], (DRAWS, -1)))
+    change, baseline, days = sum(changes, Tally()), sum(baselines, Tally()), DAYS_A_WEEK * len(changes)
+    gain = interval(np.reshape([week.profit(settings) / DAYS_A_WEEK for week in changes], (DRAWS, -1)))
     usual_revenue = baseline.revenue / baseline.days
     return Realistic(
         trips=baseline.bookings / baseline.days + change.bookings / days,

@@ -99,7 +99,7 @@ class Planned:
         return plan_bytes(self.plan.tasks, form)
 
     def crew_sizes(self, progress: Progress) -> WorkersCurve:
-        return workers_curve(self._quick_plan, self.plan.settings, progress)
+        return workers_curve(self.plan, self._quick_plan, progress)
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,7 @@ NEGLIGIBLE_GAIN = 1.0
 @dataclass(frozen=True, eq=False)
 class WorkersCurve:
     table: pd.DataFrame
-    """workers, moves, profit with its low and high, and service_value. From the quick form of the plan."""
+    """workers, moves, profit with its low and high, and service_value."""
 
     @property
     def best_workers(self) -> int:
@@ -36,17 +36,42 @@ class WorkersCurve:
 
 
 def workers_curve(
-    quick_plan: Callable[[Settings], Plan], settings: Settings, progress: Progress | None = None
+    plan: Plan, quick_plan: Callable[[Settings], Plan], progress: Progress | None = None
 ) -> WorkersCurve:
-    """From no workers to twice the crew, and at least 12."""
-    progress = progress or Progress()
-    most = min(max(2 * settings.crew.workers, MOST_POINTS - 1), 200)
-    counts = sorted({round(most * point / (MOST_POINTS - 1)) for point in range(MOST_POINTS)})
-    rows = []
+    """From no workers to twice the crew, and at least 12. The curve passes through `plan`.
+
+    Other crews get the quick form, scaled by how far that is off for the plan's own crew.
+    """
+    progress, own = progress or Progress(), plan.settings.crew.workers
+    most = min(max(2 * own, MOST_POINTS - 1), 200)
+    counts = sorted({own, *(round(most * point / (MOST_POINTS - 1)) for point in range(MOST_POINTS))})
+    quick = {}
     for done, workers in enumerate(counts):
         progress.report(done / len(counts), f"Planning for {workers} workers")
-        plan = quick_plan(settings.changed(crew={"workers": workers}))
-        rows.append((workers, plan.moves, plan.profit, *plan.profit_range, plan.service_value))
-    return WorkersCurve(
-        pd.DataFrame(rows, columns=["workers", "moves", "profit", "low", "high", "service_value"])
+        quick[workers] = _figures(quick_plan(plan.settings.changed(crew={"workers": workers})))
+    table, full = pd.DataFrame(quick).T, _figures(plan)
+    table *= (full / quick[own]).where((full > 0) & (quick[own] > 0), 1)
+    table.loc[own] = full
+    profit = table["revenue"] - table["cost"]
+    columns = {
+        "moves": table["moves"].round().astype(int),
+        "profit": profit,
+        "low": profit - table["below"],
+        "high": profit + table["above"],
+        "service_value": table["service_value"],
+    }
+    return WorkersCurve(pd.DataFrame(columns).round(2).reset_index(names="workers"))
+
+
+def _figures(plan: Plan) -> "pd.Series[float]":
+    low, high = plan.revenue_range
+    return pd.Series(
+        {
+            "moves": plan.moves,
+            "revenue": plan.extra_revenue,
+            "cost": plan.cost,
+            "below": plan.extra_revenue - low,
+            "above": high - plan.extra_revenue,
+            "service_value": plan.service_value,
+        }
     )

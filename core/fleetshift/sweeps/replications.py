@@ -14,6 +14,7 @@ from fleetshift.domain.fleet import FleetState
 from fleetshift.forecasting.value_fit import learn_values
 from fleetshift.forecasting.value_function import Outlook, ValueFunction
 from fleetshift.history.city import City
+from fleetshift.history.fares import MINUTES_PER_DAY
 from fleetshift.relocation.marginal.method import LearntMarginal, Marginal
 from fleetshift.relocation.marginal.valuation import outlook_for
 from fleetshift.relocation.proposal import Method
@@ -33,6 +34,9 @@ PolicyName = Literal["nothing", "rule_of_thumb", "weikl", "marginal"]
 
 _DEMAND, _FLEET, _REQUESTS, _LEVELS = range(4)
 """Separate streams of random numbers."""
+DAYS_A_WEEK, AVERAGE_WEEKS = 7, 8
+WARM_UP_DAYS = 2
+"""Added cars begin on top of others, and need so long to spread."""
 WEEKS_AT_HAND = 4
 """A process keeps the customers of so many replications, for those of other policies and fleets."""
 
@@ -45,6 +49,8 @@ class Experiment:
     city: City
     estimate: DemandEstimate
     settings: Settings
+    weikl: Weikl | None = None
+    """See `portable`."""
     _outlooks: Recent[Outlook] = field(default_factory=lambda: Recent(2), init=False, repr=False)
     _values: Recent[ValueFunction] = field(default_factory=lambda: Recent(32), init=False, repr=False)
     _customers: Recent[tuple[World, Requests]] = field(
@@ -60,6 +66,21 @@ class Experiment:
                 "No car is in service at the end of the history. Give today's cars with --fleet."
             )
         return cls(world, city, estimate, settings)
+
+    def portable(self, *policies: PolicyName) -> "Experiment":
+        """What the processes are sent. Of the history, it holds only what these policies learn from it."""
+        world, weikl = self.world, Weikl()
+        for day in range(DAYS_A_WEEK if "weikl" in policies else 0):
+            minute = world.start_minute + MINUTES_PER_DAY * (world.days_until_shift + day)
+            weikl.learn(self.city, world.time(minute), self.settings)
+        return replace(self, city=self._sites.city.without_history(), weikl=weikl)
+
+    def average_week(
+        self, draw: int, workers: int, *, cars: int, run: int = 0, demand_factor: float = 1.0
+    ) -> "Replication":
+        """Every figure for an average day comes from these weeks, so that all agree."""
+        method = self.settings.planning.method
+        return Replication(method, workers, DAYS_A_WEEK, draw, run, WARM_UP_DAYS, cars, demand_factor)
 
     def ready(self, replication: "Replication", progress: Progress) -> "Replication":
         """With the values that its nightly plans look up, if they need any. Call it before `replicate`."""
@@ -106,7 +127,8 @@ class Experiment:
 
     @cached_property
     def _methods(self) -> dict[PolicyName, Method]:
-        return {"rule_of_thumb": rule_of_thumb, "weikl": Weikl(), "marginal": Marginal(self.estimate.demand)}
+        weikl, marginal = self.weikl or Weikl(), Marginal(self.estimate.demand)
+        return {"rule_of_thumb": rule_of_thumb, "weikl": weikl, "marginal": marginal}
 
     def _outlook(self, demand_factor: float) -> Outlook:
         return self._outlooks.get(

@@ -16,6 +16,7 @@ from fleetshift.settings import Settings
 
 if TYPE_CHECKING:
     from fleetshift.evaluation.backtest import Backtest
+    from fleetshift.evaluation.crew_gain import CrewGain
     from fleetshift.evaluation.whatif.result import WhatIf
     from fleetshift.forecasting.forecast import Forecast
     from fleetshift.incentives.advice import Advice
@@ -84,6 +85,23 @@ def advice(
             pipeline.experiment(settings), pipeline.fleet(settings), on_update=on_update, progress=progress
         ),
     )
+
+
+def average_day(pipeline: Pipeline, settings: Settings, progress: Progress) -> "CrewGain":
+    """One strategy of `advice`, which is simulated alone unless that is kept."""
+    from fleetshift.evaluation.crew_gain import on_an_average_day
+    from fleetshift.incentives.realistic import realistic_gains
+    from fleetshift.incentives.strategies import STAFF_ONLY, TODAY
+    from fleetshift.sweeps.runner import Runner
+
+    def make() -> "CrewGain":
+        if pipeline.holds(_advice_key(settings)):
+            return on_an_average_day(advice(pipeline, settings, lambda _: None, progress).by_strategy)
+        experiment = pipeline.experiment(settings, progress.part(0, 0.3))
+        gains = realistic_gains(experiment, {TODAY: []}, [STAFF_ONLY], Runner(), progress.part(0.3, 1))
+        return on_an_average_day({strategy: gain for (_, strategy), gain in gains.items()})
+
+    return pipeline.keep(("average day", _without_offers(settings)), make)
 
 
 def best_day(pipeline: Pipeline, settings: Settings, day: date, progress: Progress) -> "BestCases":

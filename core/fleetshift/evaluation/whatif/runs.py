@@ -10,10 +10,9 @@ import numpy as np
 
 from fleetshift.evaluation.whatif.scenario import Mix, Weeks
 from fleetshift.runtime.progress import Progress
-from fleetshift.sweeps.replications import WEEKS_AT_HAND, Experiment, Replication, replicate
+from fleetshift.sweeps.replications import WEEKS_AT_HAND, Experiment, replicate
 from fleetshift.sweeps.runner import Rounds, Runner
 
-WARM_UP_DAYS = 2
 LEARNING_SHARE = 0.2
 
 
@@ -23,7 +22,7 @@ class Runs:
     def __init__(self, experiment: Experiment, runner: Runner) -> None:
         hired = experiment.settings.changed(costs={"wage_per_hour": 0, "day_ticket": 0})
         self._experiment = replace(experiment, settings=hired)  # The crew is paid for, whatever it does.
-        self._rounds = Rounds(runner, replicate, self._experiment)
+        self._rounds = Rounds(runner, replicate, self._experiment.portable(hired.planning.method))
         self._tallies: dict[tuple[Mix, int], dict[int, list[float]]] = defaultdict(dict)
 
     def simulate(self, mixes: Sequence[Mix], weeks: int, progress: Progress, run: int = 0) -> Generator[Mix]:
@@ -35,7 +34,10 @@ class Runs:
         jobs = {}
         for done, (mix, week) in enumerate(missing):
             share = LEARNING_SHARE * done / len(missing)
-            jobs[self._experiment.ready(self._replication(mix, week, run), progress.part(share, share))] = mix
+            job = self._experiment.average_week(
+                week, mix.staff, cars=mix.fleet, run=run, demand_factor=mix.demand_factor
+            )
+            jobs[self._experiment.ready(job, progress.part(share, share))] = mix
         with closing(self._rounds.run(list(jobs), progress.part(LEARNING_SHARE, 1))) as results:
             for job, tally in results:
                 self._tallies[jobs[job], run][job.draw] = list(tally.values())
@@ -49,15 +51,3 @@ class Runs:
             for (mix, its_run), by_week in self._tallies.items()
             if its_run == run and by_week.keys() >= set(range(weeks))
         }
-
-    def _replication(self, mix: Mix, week: int, run: int) -> Replication:
-        return Replication(
-            self._experiment.settings.planning.method,
-            mix.staff,
-            days=7,
-            draw=week,
-            run=run,
-            warm_up_days=WARM_UP_DAYS,
-            cars=mix.fleet,
-            demand_factor=mix.demand_factor,
-        )

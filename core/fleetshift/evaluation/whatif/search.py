@@ -54,14 +54,14 @@ def rivals(profits: Mapping[Mix, Floats], best: Mix) -> list[Mix]:
     return sorted(close, key=lambda mix: (behind[mix].mean(), mix))[:MOST_RIVALS]
 
 
-def refined(runs: Sequence[Mapping[Mix, Weeks]], best: Mix) -> dict[Mix, Weeks]:
-    """The first run's weeks, with each rival moved to where all runs put it beside `best`.
+def refined(runs: Sequence[Mapping[Mix, Weeks]], anchor: Mix) -> dict[Mix, Weeks]:
+    """The first run's weeks, with each mix that was run again moved to where all runs put it beside `anchor`.
 
-    So the best mix stays paired with all others, and every range stays that of a single week.
+    So the anchor stays paired with all others, and every range stays that of a single week.
     """
     weeks = dict(runs[0])
     for mix in runs[-1]:
-        gaps = np.array([run[mix] - run[best] for run in runs]).mean(axis=1)
+        gaps = np.array([run[mix] - run[anchor] for run in runs]).mean(axis=1)
         weeks[mix] = weeks[mix] + gaps.mean(axis=0) - gaps[0]
     return weeks
 

@@ -91,7 +91,9 @@ class _Sweep:
                 runs.append(self.runs.finished(weeks, run))
         others = [Mix(fleet, 0, factor) for factor, fleet in product(grid.other_demands, grid.fleet_sizes)]
         self._simulate(others, weeks, progress.part(0.9, 1))
-        return replace(self._read(self.runs.finished(weeks) | refined(runs, best)), complete=True)
+        no_crew = self.answer._today._replace(staff=0)  # Other pages show its profit too, so it must stay.
+        anchor = no_crew if no_crew in close else best
+        return replace(self._read(self.runs.finished(weeks) | refined(runs, anchor)), complete=True)
 
     def _search(self, weeks: int, progress: Progress) -> Mix:
         """Simulate the grid, and go on around the best mix until it stays. Returns that mix."""

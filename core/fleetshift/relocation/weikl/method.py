@@ -9,8 +9,9 @@ import pandas as pd
 from fleetshift.domain.costs import task_cost
 from fleetshift.domain.tasks import RELOCATE, Candidate, Urgency, candidates
 from fleetshift.history.categories import categories
+from fleetshift.history.city import City
 from fleetshift.history.period_statistics import PeriodStatistics
-from fleetshift.history.periods import Period
+from fleetshift.history.periods import Period, next_target
 from fleetshift.relocation.proposal import Appraisal, Proposal
 from fleetshift.relocation.shift import Shift
 from fleetshift.relocation.staying import NO_CAR, Staying, idle_class, untouched_by_idle_class
@@ -21,6 +22,7 @@ from fleetshift.relocation.weikl.transport import Moves, TransportProblem, solve
 from fleetshift.runtime.arrays import Floats
 from fleetshift.runtime.columns import Columns
 from fleetshift.runtime.progress import Progress
+from fleetshift.settings import Settings
 
 BASIS = (
     "Extra revenue is the difference in a car's average daily sales between the two places. It is "
@@ -36,12 +38,16 @@ class Weikl:
         self._untouched: dict[time, Floats] = {}
 
     def __call__(self, shift: Shift, progress: Progress) -> Proposal:
-        if shift.target not in self._statistics:
-            self._statistics[shift.target] = categories(shift.city, shift.target, shift.settings)
-        if (clock := shift.at.time()) not in self._untouched:
-            self._untouched[clock] = untouched_by_idle_class(shift.city, shift.at)
-        staying = Staying(self._untouched[clock][:, idle_class(shift.cars["idle_hours"])])
+        self.learn(shift.city, shift.at, shift.settings)
+        staying = Staying(self._untouched[shift.at.time()][:, idle_class(shift.cars["idle_hours"])])
         return _propose(shift, self._statistics[shift.target], staying, progress)
+
+    def learn(self, city: City, at: pd.Timestamp, settings: Settings) -> None:
+        """All that a shift at this time needs from the history."""
+        if (target := next_target(at, settings.planning)[0]) not in self._statistics:
+            self._statistics[target] = categories(city, target, settings)
+        if at.time() not in self._untouched:
+            self._untouched[at.time()] = untouched_by_idle_class(city, at)
 
 
 def _propose(shift: Shift, statistics: PeriodStatistics, staying: Staying, progress: Progress) -> Proposal:

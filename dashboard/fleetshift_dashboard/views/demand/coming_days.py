@@ -27,7 +27,7 @@ def show() -> None:
         insidetextanchor="start",
         textfont_color=colours.staff(),
         customdata=days[["bookings_low", "bookings_high"]],
-        hovertemplate="About %{y:,.0f}, likely %{customdata[0]:,.0f} to %{customdata[1]:,.0f}<extra></extra>",
+        hovertemplate="About %{y:,.0f} (%{customdata[0]:,.0f} to %{customdata[1]:,.0f})<extra></extra>",
     )
     charts.show(go.Figure(bars), "Expected bookings on the coming days", y="Bookings, estimated", height=280)
     page.notes(forecast.notes)

@@ -6,6 +6,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from fleetshift.pages.crew_gain import what_an_average_day_is
 from fleetshift.pages.incentives import BestDay, Gains
 from fleetshift_dashboard import charts, colours, formats, page
 
@@ -16,8 +17,7 @@ KINDS = (
 )
 PROFIT = (
     "Profit is fares less discounts, staff costs and the cost of the cars. The bars show extra profit as a "
-    "share of the revenue without offers. In the realistic figures, staff work every night as set on the "
-    "Tonight page."
+    "share of the revenue without offers."
 )
 
 
@@ -26,18 +26,20 @@ def show(realistic: Gains, best: BestDay | None) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         accepted = formats.percent(realistic.advice.settings.offers.acceptance)
-        st.markdown(f"**Realistic**: the future is unknown, and {accepted} accept")
-        axis = "Extra profit, with its likely range"
-        charts.show(_bars(strategies, opacity=1), "Realistic gain of each strategy", x=axis, height=300)
+        st.markdown(f"**Estimated** for an average day: the future is unknown, and {accepted} accept")
+        axis = "Extra profit, with its 95% range"
+        charts.show(_bars(strategies, opacity=1), "Estimated gain of each strategy", x=axis, height=300)
     if best is not None:
         with right:
-            st.markdown("**Best case**: all is known, and everybody accepts")
+            st.markdown("**Best case** of one day: all is known, and everybody accepts")
             figure, axis = _bars(best.strategies, opacity=0.55), "Extra profit on that day"
             charts.show(figure, "Best-case gain of each strategy", x=axis, height=300)
     cases = best.strategies.to_dict("index") if best else {}
     rows = [_row(result, cases.get(name)) for name, result in strategies.to_dict("index").items()]
     st.dataframe(pd.DataFrame(rows), hide_index=True)
-    page.notes([KINDS, PROFIT, *(best.notes if best else ())])
+    page.notes(
+        [what_an_average_day_is(realistic.advice.settings), KINDS, PROFIT, *(best.notes if best else ())]
+    )
 
 
 def _bars(strategies: pd.DataFrame, opacity: float) -> go.Figure:
@@ -69,10 +71,8 @@ def _row(realistic: dict[Any, Any], best: dict[Any, Any] | None) -> dict[str, st
         "Strategy": realistic["label"],
         "Trips a day": formats.number(realistic["trips"], 0),
         "Profit a day": formats.money(realistic["profit"]),
-        "Realistic gain": "" if baseline else formats.money(realistic["gain"], signed=True),
-        "Likely range": ""
-        if baseline
-        else formats.money_range(realistic["gain_low"], realistic["gain_high"]),
+        "Extra profit": "" if baseline else formats.money(realistic["gain"], signed=True),
+        "95% range": "" if baseline else formats.money_range(realistic["gain_low"], realistic["gain_high"]),
     }
     if best is None:
         return row
@@ -80,5 +80,5 @@ def _row(realistic: dict[Any, Any], best: dict[Any, Any] | None) -> dict[str, st
     return row | {
         "Best-case trips": f"{best['trips']:,} of {best['requests']:,}",
         "Best-case profit": formats.money(best["profit"]),
-        "Best-case gain": "" if baseline else gain,
+        "Best-case extra": "" if baseline else gain,
     }

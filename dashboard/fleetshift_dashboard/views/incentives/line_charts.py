@@ -17,7 +17,7 @@ CURVES = {
     "cars_in_use": ("In use", "Cars in use"),
     "cars_unused": ("Unused", "Cars not yet used today"),
 }
-BASES = {"profit": "Realistic", "best_case_profit": "Best case"}
+BASES = {"profit": "Estimated", "best_case_profit": "Best case"}
 STYLES = {
     "none": (colours.NEUTRAL, "solid", 3),
     "start": (colours.NEUTRAL, "dash", 1.5),
@@ -86,7 +86,7 @@ def sweep(day: date) -> None:
 
 
 def _lines(table: pd.DataFrame, x: str, y: str, mode: str) -> go.Figure:
-    figure = go.Figure(layout={"hovermode": "x unified", "yaxis_tickformat": ",.0f"})
+    figure = go.Figure(layout={"hovermode": "x unified", "yaxis_tickformat": ",~f"})
     for name, label in LABELS.items():
         if len(rows := table[table["strategy"] == name]):
             colour, dash, width = STYLES[name]

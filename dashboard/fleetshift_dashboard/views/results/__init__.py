@@ -6,7 +6,8 @@ import streamlit as st
 
 from fleetshift import InputError
 from fleetshift.pages import results
-from fleetshift_dashboard import formats, jobs, page, state
+from fleetshift.pages.crew_gain import backtested
+from fleetshift_dashboard import crew_gain, formats, jobs, page, state
 from fleetshift_dashboard.views.results import calibration, methods, past_plans
 
 
@@ -25,9 +26,9 @@ def _backtest() -> None:
     top = st.container()
     work = partial(results.backtest, loaded, settings)
     button = None if results.has_backtest(loaded, settings) else "Run a backtest"
-    backtest = jobs.run("backtest", work, key=settings, doing="Forecasting past nights", button=button).value
+    outcome = jobs.run("backtest", work, key=settings, doing="Forecasting past nights", button=button)
     with top:
-        if backtest is None:
+        if (backtest := outcome.value) is None:
             page.answer("A backtest tells how good the forecasts are here, and whether moving cars pays.")
             st.caption(
                 f"The history has {formats.counted(nights, 'night')} to test on. Each is forecast from its "
@@ -37,3 +38,5 @@ def _backtest() -> None:
         page.answer(backtest.calibration.headline)
     calibration.show(backtest)
     methods.show(backtest)
+    if not outcome.stale:
+        crew_gain.show(backtested(backtest))

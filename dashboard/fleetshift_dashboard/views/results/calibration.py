@@ -90,7 +90,7 @@ def _fifths(backtest: Backtest) -> None:
 
 def _days(backtest: Backtest) -> None:
     days = backtest.calibration.days
-    figure = go.Figure(charts.band(days["date"], days["low"], days["high"], colours.TRIPS, "95% range"))
+    figure = go.Figure(charts.band(days["date"], days["low"], days["high"], colours.TRIPS))
     for column, name, style in (
         ("naive", "Usual day", {"mode": "lines", "line": {"color": colours.NEUTRAL, "dash": "dot"}}),
         ("simulated", "Fleetshift", {"line": {"color": colours.TRIPS}, "marker_size": 4}),

@@ -1,5 +1,7 @@
 """Each method against doing nothing."""
 
+from functools import partial
+
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
@@ -7,10 +9,11 @@ import streamlit as st
 from fleetshift import Backtest
 from fleetshift_dashboard import charts, colours, formats, page
 
-NAMES = {"nothing": "Do nothing", "rule_of_thumb": "Rule of thumb", "weikl": "Weikl", "marginal": "Marginal"}
+NAMES = {"rule_of_thumb": "Rule of thumb", **formats.METHODS}
 EXPLANATION = (
-    "The rule of thumb sends the longest-idle cars to the busiest spots. Weikl, the published method, "
-    "balances zones by their average sales. Marginal makes the moves that add most to the fleet's revenue."
+    "The rule of thumb sends the longest-idle cars to the busiest spots. The other two are the methods of "
+    "Tonight: one balances zones by their average sales, and one makes the moves that add most to the "
+    "whole fleet's revenue."
 )
 
 
@@ -18,8 +21,9 @@ def show(backtest: Backtest) -> None:
     table = backtest.methods.assign(name=backtest.methods["method"].map(NAMES))
     page.section("Each method against doing nothing", EXPLANATION)
     page.answer(backtest.headline)
-    _gains(table[table["method"] != "nothing"])
-    st.dataframe(_readable(table), hide_index=True)
+    idle, moving = table.iloc[0], table.iloc[1:]
+    _gains(moving)
+    st.dataframe(_readable(moving, idle), hide_index=True)
     page.table_downloads("Methods", "backtest", backtest.methods)
     page.notes([backtest.basis])
 
@@ -38,23 +42,24 @@ def _gains(table: pd.DataFrame) -> None:
         hovertemplate=f"%{{y}}: %{{x:+,.0f}} {charts.text(formats.currency())} a day<extra></extra>",
     )
     figure = go.Figure(bars).update_yaxes(autorange="reversed").update_xaxes(zeroline=True, showgrid=True)
-    axis = f"Gain in {formats.currency()} a day, with 95% range"
+    axis = f"Extra profit in {formats.currency()} a day, with its 95% range"
     charts.show(figure, "Gain of each method over doing nothing", x=axis, height=200)
 
 
-def _readable(table: pd.DataFrame) -> pd.DataFrame:
-    moves = table["method"] != "nothing"
-    ranges = pd.Series(map(formats.money_range, table["gain_low"], table["gain_high"]), index=table.index)
+def _readable(table: pd.DataFrame, idle: "pd.Series[float]") -> pd.DataFrame:
+    """Changes only: these are other weeks than those of the other pages, whose totals would differ."""
+    signed = partial(formats.money, signed=True)
     return pd.DataFrame(
         {
             "Method": table["name"],
-            "Gain a day": table["gain"].map(lambda gain: formats.money(gain, signed=True)).where(moves, ""),
-            "95% range": ranges.where(moves, ""),
-            "Profit a day": table["profit"].map(formats.money),
-            "Service level": table["served_share"].map(lambda share: formats.percent(share, 1)),
-            "Idle time": (table["idle_hours"] * 60).map(formats.duration),
-            "Revenue per car a day": table["revenue_per_car_day"].map(
-                lambda amount: formats.money(amount, 2)
+            "Extra profit a day": table["gain"].map(signed),
+            "95% range": list(map(formats.money_range, table["gain_low"], table["gain_high"])),
+            "Extra revenue": table["extra_revenue"].map(signed),
+            "Extra trips": (table["bookings_per_day"] - idle["bookings_per_day"]).map(
+                partial(formats.number, signed=True)
+            ),
+            "Service level": (table["served_share"] - idle["served_share"]).map(
+                lambda change: f"{formats.number(100 * change, 1, signed=True)} points"
             ),
             "Tasks a night": table["tasks_per_night"].map(formats.number),
         }

@@ -40,7 +40,7 @@ def show(trial: Trial) -> None:
                 "estimated",
                 f"by the trial: {gain.low:,.0f} to {gain.high:,.0f}",
             ),
-            Figure("Cost per move", formats.money(trial.cost), "assumed", "wages, kilometres and tickets"),
+            Figure("Cost per move", formats.money(trial.cost), "estimated", "wages, kilometres and tickets"),
             done,
         ]
     )
@@ -49,7 +49,7 @@ def show(trial: Trial) -> None:
             f"Measured: around its two ends, a planned move changed the bookings, less the trips that end "
             f"there, by {bookings.mean:+.1f} ({bookings.low:+.1f} to {bookings.high:+.1f}) in {trial.hours} "
             f"hours. At the mean fares that is {formats.money(fares.mean)}.",
-            f"Modelled: elsewhere, the cars of those trips add {formats.money(gain.mean - fares.mean)}.",
+            f"Estimated: elsewhere, the cars of those trips add {formats.money(gain.mean - fares.mean)}.",
             f"Moves count as drawn, done or not, over {formats.counted(trial.nights, 'night')}.",
         ]
     )

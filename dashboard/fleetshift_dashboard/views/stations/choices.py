@@ -13,8 +13,8 @@ STRATEGIES = {
     "profit": "Reserved trips: most profit",
     "serve-all": "Reserved trips: serve all, cheaply",
     "priority": "Reserved trips: priority first",
-    "jockeys": "Walk-ups: best plan",
-    "look-ahead": "Walk-ups: look ahead",
+    "jockeys": "Walk-ups: best staff plan",
+    "look-ahead": "Walk-ups: stop the next refusal",
     "fullest": "Walk-ups: fullest to emptiest",
     "nearest": "Walk-ups: nearest station",
 }

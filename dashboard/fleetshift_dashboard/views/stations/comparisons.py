@@ -15,12 +15,12 @@ from fleetshift_dashboard import charts, colours, controls, formats, jobs, page,
 POLICY_LINES = {
     "nearest": ("Nearest station", colours.NEUTRAL, "dot"),
     "fullest": ("Fullest to emptiest", colours.NEUTRAL, "solid"),
-    "look-ahead": ("Look ahead (best case)", colours.BRAND, "solid"),
+    "look-ahead": ("Stop the next refusal (best case)", colours.BRAND, "solid"),
 }
 NOISY_PLANS = {
     "no staff": "No staff",
-    "look-ahead": "Look ahead",
-    "look-ahead with thresholds": "Sparing the last",
+    "look-ahead": "With staff",
+    "look-ahead with thresholds": "Staff who spare the last car",
 }
 
 
@@ -48,7 +48,9 @@ def _rules(day: date, settings: Settings) -> None:
 
 
 def _shift_patterns(day: date, settings: Settings) -> None:
-    st.caption("Your shifts beside other patterns, for walk-up customers and staff who look ahead.")
+    st.caption(
+        "Your shifts beside other patterns, for walk-up customers and staff who stop the next refusal."
+    )
     _study("shifts", "Compare shifts", day, settings, _draw_shifts)
 
 

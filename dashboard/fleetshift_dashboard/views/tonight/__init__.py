@@ -8,8 +8,9 @@ import streamlit as st
 
 from fleetshift import Plan
 from fleetshift.pages import tonight
+from fleetshift.pages.crew_gain import this_shift
 from fleetshift.pages.tonight import Choices, Planned
-from fleetshift_dashboard import formats, jobs, page, screen, state
+from fleetshift_dashboard import crew_gain, formats, jobs, page, screen, state
 from fleetshift_dashboard.page import Figure
 from fleetshift_dashboard.shell import sidebar
 from fleetshift_dashboard.views.tonight import (
@@ -72,7 +73,7 @@ def _figures(planned: Planned) -> None:
                 "Extra revenue", formats.money(plan.extra_revenue), "estimated", revenue_range, plan.basis
             ),
             Figure("Cost", formats.money(planned.whole_cost), "estimated", "wages, km, day tickets"),
-            Figure("Profit", formats.money(plan.profit), "estimated", profit_range, profit),
+            Figure("Profit of this shift", formats.money(plan.profit), "estimated", profit_range, profit),
         ]
     )
 
@@ -116,11 +117,14 @@ def _details(planned: Planned, tasks: pd.DataFrame) -> None:
     parts: dict[str, Callable[[], None]] = {
         "Tasks": partial(_tasks, plan, tasks),
         "Crew size": partial(crew_charts.profit_against_workers, planned),
+        "Average day": lambda: crew_gain.show(this_shift(plan)),
         issued.TAB: issued.show,
         "Cars to check": partial(_cars_to_check, plan),
     }
     if plan.changes is not None:
         del parts["Crew size"]
+    if plan.changes is not None or not plan.settings.crew.workers:
+        del parts["Average day"]
     page.tabs(parts, issued.TABS_KEY)
 
 

@@ -46,7 +46,7 @@ def profit_against_workers(planned: Planned) -> None:
     if (curve := outcome.value) is None:
         return
     table = curve.table
-    page.section(curve.headline, "Estimated with quick routes, so the full plan may earn a little more.")
+    page.section(curve.headline, "Estimated for this shift. Other crews get a quicker, rougher plan.")
     figure = go.Figure(charts.band(table["workers"], table["low"], table["high"], colours.MONEY))
     _line(figure, "Profit", table["workers"], table["profit"], colours.MONEY)
     if table["service_value"].any():

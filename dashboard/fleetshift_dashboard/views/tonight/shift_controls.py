@@ -7,7 +7,6 @@ from fleetshift.pages.ground import zone_labels
 from fleetshift.pages.tonight import Choices, Shift
 from fleetshift_dashboard import controls, formats, state
 
-METHODS = {"marginal": "Gain for the whole fleet", "weikl": "Zone averages (Munich field trial)"}
 BETWEEN_CARS = {
     "transit": "Public transport",
     "bicycle": "Bicycle",
@@ -84,7 +83,7 @@ def _target_and_method() -> None:
     controls.choice(
         "planning.method",
         "Value a move by",
-        METHODS,
+        formats.METHODS,
         help="Gain for the whole fleet counts the customers won at the destination, less those lost at the "
         "origin. Zone averages compare what cars earned at each place, which flatters a move. "
         "The Results page tests both on your history.",

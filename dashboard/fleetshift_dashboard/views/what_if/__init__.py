@@ -7,7 +7,8 @@ import streamlit as st
 
 from fleetshift import WhatIf
 from fleetshift.pages import what_if
-from fleetshift_dashboard import formats, jobs, page, state
+from fleetshift.pages.crew_gain import hired
+from fleetshift_dashboard import crew_gain, formats, jobs, page, state
 from fleetshift_dashboard.page import Figure
 from fleetshift_dashboard.views.what_if import comparison, grid_charts
 
@@ -20,7 +21,7 @@ SERVICE_FIGURES: dict[str, tuple[str, Callable[[float], str], str]] = {
 
 
 def show() -> None:
-    page.heading("What if", "How many cars and how many workers should we have?")
+    page.heading("What if", "How many cars should we have, and how many workers should we hire?")
     loaded, settings = state.loaded(), state.settings()
     outcome = jobs.run(
         "what-if",
@@ -42,6 +43,8 @@ def show() -> None:
         "Compare and export": partial(comparison.show, result, (fleet, staff), outcome.stale),
     }
     page.tabs(parts, "what-if-tabs")
+    if outcome.current is not None:
+        crew_gain.show(hired(outcome.current))
     page.section("About these figures")
     page.notes(what_if.notes(result))
 
@@ -66,9 +69,11 @@ def _sliders(result: WhatIf) -> tuple[WhatIf, int, int]:
 
 
 def _slider(label: str, tried: tuple[int, ...], today: int, help: str) -> int:
-    low, high = tried[0], max(tried[-1], tried[0] + 1)
-    key = f"what-if-{label}-{low}-{today}-{high}"
-    return int(st.slider(label, low, high, today, key=key, help=help, persist_state="session"))
+    """Wider ends make it a new widget, which takes over the value of the old one."""
+    low, high, name = tried[0], max(tried[-1], tried[0] + 1), f"what-if-{label}-{today}"
+    start = min(max(st.session_state.get(name, today), low), high)
+    st.session_state[name] = st.slider(label, low, high, start, key=f"{name}-{low}-{high}", help=help)
+    return int(st.session_state[name])
 
 
 def _figures(result: WhatIf, fleet: int, staff: int) -> None:
@@ -87,7 +92,11 @@ def _figures(result: WhatIf, fleet: int, staff: int) -> None:
     page.figures(
         [
             Figure(
-                "Profit a day", formats.money(chosen.profit), "estimated", profit, "After cars, wages and km."
+                "Profit a day",
+                formats.money(chosen.profit),
+                "estimated",
+                profit,
+                "After the cars, the kilometres, and the whole shift of every worker.",
             ),
             *(
                 Figure(

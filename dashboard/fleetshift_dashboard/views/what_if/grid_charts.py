@@ -91,7 +91,7 @@ def _curve(points: pd.DataFrame, axis: str, label: str) -> None:
         },
         hovertemplate=f"{label}: %{{x}}<br>%{{y:+,.0f}} {charts.text(formats.currency())}<extra></extra>",
     )
-    band = charts.band(points[axis], points["gain_low"], points["gain_high"], colours.MONEY, "95% range")
+    band = charts.band(points[axis], points["gain_low"], points["gain_high"], colours.MONEY)
     figure = go.Figure([band, line]).update_xaxes(tickvals=points[axis]).update_yaxes(tickformat=",.0f")
     charts.show(
         figure,
