@@ -86,7 +86,7 @@ def booked_day(munich: Pipeline, settings: Settings) -> None:
     comparison = compare_offers(munich.experiment(settings), munich.fleet(settings))
     print_table(
         "Munich: the simulator, and the best case of a booked day with its missed customers",
-        ["Strategy", "Realistic gain a day", "95% range", "Share", "Extra trips", "Best case", "Proven"],
+        ["Strategy", "Estimated gain a day", "95% range", "Share", "Extra trips", "Best case", "Proven"],
         [
             [
                 row["label"],

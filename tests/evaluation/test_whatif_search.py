@@ -1,5 +1,6 @@
 """Where a sweep spends its runs, with weeks whose profit is known in place of simulated ones."""
 
+from functools import partial
 from itertools import product
 from types import SimpleNamespace
 
@@ -9,6 +10,7 @@ import pytest
 from fleetshift.evaluation.whatif.sweep import sweep
 from fleetshift.settings import Settings
 from fleetshift.simulation.tally import Tally
+from fleetshift.sweeps.replications import Experiment
 from fleetshift.sweeps.runner import Rounds
 
 SETTINGS = Settings().changed(
@@ -38,7 +40,9 @@ def swept(monkeypatch):
             city=SimpleNamespace(inputs=SimpleNamespace(vehicle_notes=lambda _: ())),
             estimate=SimpleNamespace(notes=(), lost_share=0.3),
             ready=lambda replication, _: replication,
+            portable=lambda _: None,
         )
+        experiment.average_week = partial(Experiment.average_week, experiment)
         return sweep(experiment, **grid), jobs
 
     return run
@@ -92,3 +96,12 @@ def test_a_close_rival_is_run_again_and_wins_if_only_luck_put_it_behind(swept):
     assert (result.best.staff, result.best.gain) == (3, pytest.approx(5))
     assert {job.workers for job in jobs if job.run} == {2, 3}
     assert result.best.gain_high - result.best.gain == pytest.approx(2.365 * 20 * (9 / 7) ** 0.5, rel=1e-3)
+
+
+def test_further_runs_leave_todays_profit_without_a_crew_as_other_pages_show_it(swept):
+    def profit(job):
+        """No crew is 8 behind in the first run, and level over all three."""
+        return 500 + (20 * (-1) ** job.draw + (-8, 4, 4)[job.run]) * (job.workers == 0)
+
+    result, _ = swept(profit, fleet_sizes=[100], staff=[0, 2])
+    assert result.scenarios["profit"].tolist() == pytest.approx([492, 492])

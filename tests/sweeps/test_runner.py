@@ -14,6 +14,7 @@ from fleetshift.simulation.world import build_world
 from fleetshift.sweeps.runner import Runner
 from fleetshift.sweeps.running import cluster as cluster_module
 from fleetshift.sweeps.running import fingerprint as fingerprint_module
+from fleetshift.sweeps.running import local
 from fleetshift.sweeps.running.fingerprint import fingerprint
 from fleetshift.synthetic.generate import generate_city
 from fleetshift.synthetic.recipe import Recipe
@@ -90,8 +91,15 @@ def test_a_folder_that_cannot_be_written_does_not_stop_the_sweep(tmp_path, caplo
     assert caplog.text.count("cannot be kept") == 1
 
 
-def test_a_job_whose_process_dies_is_run_again(tmp_path):
-    assert sorted(Runner().run(jobs.crashing_once, tmp_path, range(4))) == [(n, n) for n in range(4)]
+def test_a_large_history_goes_to_fewer_processes(monkeypatch):
+    monkeypatch.setattr(local, "cores", lambda: 4)
+    assert [local.processes_for(mib * 2**20) for mib in (1, 128, 200, 5000)] == [4, 4, 2, 1]
+
+
+@pytest.mark.parametrize("numbers", [[2], [1, 2, 3]], ids=["as it gets the parcel", "later"])
+def test_a_job_whose_process_dies_is_run_again(numbers, tmp_path, monkeypatch):
+    monkeypatch.setattr(local, "cores", lambda: 1)
+    assert sorted(Runner().run(jobs.crashing_once, tmp_path, numbers)) == [(n, n) for n in numbers]
 
 
 def test_a_jobs_error_reaches_the_caller():

@@ -40,5 +40,5 @@ def when_hired(swept: WhatIf) -> CrewGain | None:
 def in_a_backtest(backtest: Backtest) -> CrewGain:
     """Under the method of the settings."""
     row = backtest.methods.set_index("method").loc[backtest.settings.planning.method]
-    revenue, *profit = map(float, row[["extra_revenue", "gain", "gain_low", "gain_high"]])
+    revenue, *profit = row[["extra_revenue", "gain", "gain_low", "gain_high"]].to_numpy(float).tolist()
     return CrewGain(revenue, Interval(*profit))

@@ -38,7 +38,8 @@ class Past:
     def of(cls, city: City, settings: Settings) -> "Past":
         """No crew works in a forecast, so other wages or workers keep the finished nights."""
         idle = settings.model_copy(update={"crew": Settings().crew, "costs": Settings().costs})
-        return cls(replace(city.inputs, fleet=None, previous=None), city.zones, idle)
+        rows_alone = replace(city.inputs.bookings)  # Without the tables that it has worked out from them.
+        return cls(replace(city.inputs, bookings=rows_alone, fleet=None, previous=None), city.zones, idle)
 
 
 def forecast_night(past: Past, night: pd.Timestamp) -> dict[str, Any]:
@@ -70,7 +71,8 @@ def calibrate(
 ) -> Calibration:
     """Score the forecast of every testable night. `city` holds the whole history."""
     progress, nights = progress or Progress(), outcomes.testable_nights(city)
-    made = dict(runner.run(forecast_night, Past.of(city, settings), nights, progress.part(0, 0.9)))
+    longest_first = nights[::-1]
+    made = dict(runner.run(forecast_night, Past.of(city, settings), longest_first, progress.part(0, 0.9)))
     notes = [
         f"No forecast could be made on {night:%Y-%m-%d}. {made[night]['obstacle']}"
         for night in nights

@@ -48,7 +48,7 @@ def hired(swept: WhatIf) -> Question | None:
         "more than their kilometres. The weeks and the customers are the same."
     )
     gain = crew_gain.when_hired(swept)
-    return gain and Question("A hired crew, a day", "Paying for whole shifts", why, gain)
+    return None if gain is None else Question("A hired crew, a day", "Paying for whole shifts", why, gain)
 
 
 def backtested(backtest: Backtest) -> Question:

@@ -92,6 +92,7 @@ def run_in_child(
     child = _take_child()
     try:
         child.ask(call)
+        del call  # It may be large.
         kind, value = _await_answer(child, deadline, progress or Progress(), on_message)
     except BaseException:
         child.kill()

@@ -58,6 +58,7 @@ def serve() -> None:
 def _answer(call: bytes) -> None:
     try:
         function, arguments = pickle.loads(call)
+        del call  # It may be large.
         _reply("returned", function(*arguments))
     except Exception as error:
         error.add_note(f"In the child process:\n{traceback.format_exc()}")

@@ -6,6 +6,7 @@ import pickle
 from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 from uuid import uuid4
 
@@ -14,6 +15,8 @@ from fleetshift.runtime.progress import Progress
 
 POLL_SECONDS = 0.1
 MOST_PROCESSES = 16
+PARCEL_BYTES_PER_CORE = 2**27
+"""A job may need eight times the memory of its parcel, so larger parcels go to fewer processes."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ class Parcel:
 def run_locally(parcel: Parcel, jobs: Mapping[int, object], progress: Progress) -> Generator[tuple[int, Any]]:
     """Each job's number and result as it finishes. Closing the iterator kills what still runs."""
     wanted = Progress()
-    with ThreadPoolExecutor(min(cores(), MOST_PROCESSES)) as threads:
+    with ThreadPoolExecutor(processes_for(len(parcel.data))) as threads:
         try:
             numbers = {threads.submit(run_job, parcel, job, wanted): number for number, job in jobs.items()}
             while numbers:
@@ -43,26 +46,35 @@ def run_locally(parcel: Parcel, jobs: Mapping[int, object], progress: Progress) 
 
 
 def run_job(parcel: Parcel, job: object, wanted: Progress) -> Any:
-    """Run one job in a child. The parcel is sent only if the child lacks it, or has died."""
-    wanted.check()
+    """Run one job in a child, and once more if that dies."""
     with contextlib.suppress(ChildCrashed):
-        if answer := run_in_child(_answer, parcel.name, None, job, progress=wanted):
-            return answer[0]
-    return run_in_child(_answer, parcel.name, parcel.data, job, progress=wanted)[0]
+        return _attempt(parcel, job, wanted)
+    return _attempt(parcel, job, wanted)
+
+
+def _attempt(parcel: Parcel, job: object, wanted: Progress) -> Any:
+    """The parcel is sent only if the child lacks it."""
+    wanted.check()
+    ask = partial(run_in_child, _answer, parcel.name, progress=wanted)
+    return (ask([], job) or ask([parcel.data], job))[0]
 
 
 _unpacked: dict[str, tuple[Callable[[Any, Any], object], object]] = {}
 
 
-def _answer(name: str, data: bytes | None, job: object) -> list[object]:
-    """In the child: the result, or nothing if the parcel is needed."""
+def _answer(name: str, box: list[bytes], job: object) -> list[object]:
+    """In the child: the result, or nothing if the parcel is needed. Emptying the box frees its bytes."""
     if name not in _unpacked:
-        if data is None:
+        if not box:
             return []
         _unpacked.clear()
-        _unpacked[name] = pickle.loads(data)
+        _unpacked[name] = pickle.loads(box.pop())
     function, shared = _unpacked[name]
     return [function(shared, job)]
+
+
+def processes_for(parcel_bytes: int) -> int:
+    return max(min(cores(), MOST_PROCESSES, cores() * PARCEL_BYTES_PER_CORE // parcel_bytes), 1)
 
 
 def cores() -> int:
