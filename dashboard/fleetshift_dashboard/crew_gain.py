@@ -30,5 +30,5 @@ def show(question: Question | None) -> None:
         "Cost": table["cost"].map(signed),
         "Extra profit": table["profit"].map(signed) + ranges,
     }
-    st.table(pd.DataFrame(shown).map(formats.literal), border="horizontal")
+    st.table(pd.DataFrame(shown).map(formats.literal))
     page.notes([crew_gain.what_an_average_day_is(settings), question.why])

@@ -39,6 +39,14 @@ def test_figures_layers_and_a_zone_in_detail(tmp_path):
     assert len(session.settle().click("Draw zones").tab.loaded.city.zones) == 2
 
 
+@pytest.mark.parametrize(("fare", "basis"), [(None, "Estimated · by the tariff"), (4.5, "Measured")])
+def test_revenue_counts_as_measured_only_if_the_export_states_it(tmp_path, fare, basis):
+    table = rentals().assign(revenue=fare).dropna(axis=1)
+    session = Session(tmp_path, "demand", bookings=export(table=table))
+    bases = [each.value for each in session.app.main.caption if each.value in ("Measured", basis)]
+    assert bases == ["Measured"] * 3 + [basis]
+
+
 def test_the_coming_week_follows_the_history_and_is_marked_as_estimated(tmp_path):
     session = Session(tmp_path, "demand", bookings=export())
     days = session.tab.jobs["coming-days"].job.results[0].days

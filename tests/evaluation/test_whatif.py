@@ -77,6 +77,9 @@ def test_the_headline_weighs_the_change_of_mix_alone_and_owns_up_to_doubt(by_han
     richer = by_hand.under(price=3).headline
     assert "to 200 cars and 4 workers, for about 1,020 EUR" in richer
     assert "300 cars and 4 workers do best, but that goes beyond anything that the history has seen" in richer
+    for price, staff in ((3, 4), (0.45, 2)):
+        advised = by_hand.under(price=price).verdict.advised
+        assert (advised.fleet, advised.staff) == (200, staff)
     assert "loss" not in by_hand.headline
     by_hand._grid.weeks[Mix(200, 4, 1)][:, 4] += [7000, -7000, 7000, -7000]
     assert "which includes a loss" in replace(by_hand).headline

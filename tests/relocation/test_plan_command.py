@@ -41,3 +41,11 @@ def test_cars_left_out_of_the_snapshot_are_reported(run):
 def test_cars_to_check_are_listed(run, tmp_path):
     (tmp_path / "strict.toml").write_text("[service]\nout_of_service_days = 0.6")
     assert "Check c0: unseen for over 0.6 days." in run("--settings", "strict.toml", "--out", "plan.csv")[1]
+
+
+def test_cars_to_check_that_are_not_listed_are_counted(run, tmp_path, monkeypatch):
+    (tmp_path / "strict.toml").write_text("[service]\nout_of_service_days = 0.6")
+    listed = run("--settings", "strict.toml", "--out", "plan.csv")[1].count("unseen for over 0.6 days.")
+    monkeypatch.setattr("fleetshift.cli.plan.MOST_LISTED", 0)
+    printed = run("--settings", "strict.toml", "--out", "plan.csv")[1]
+    assert f"Check {listed} more." in printed and "Check c0" not in printed

@@ -18,11 +18,11 @@ COLUMNS = {
 def command(given: Given) -> None:
     """Find out from later bookings what became of the plans issued in a workspace."""
     from fleetshift import api
+    from fleetshift.workspace.running import NONE_ISSUED
 
     review = given.needing_workspace().run(api.review)
-    none = ["No plan has been issued here. Issue one with `fleetshift plan --issue`."]
     show(
         review,
         given.as_json,
-        [*table(review.plans, COLUMNS), review.trial.headline] if review.plans else none,
+        [*table(review.plans, COLUMNS), review.trial.headline] if review.plans else [NONE_ISSUED],
     )

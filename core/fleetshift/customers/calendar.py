@@ -145,7 +145,7 @@ def fit_calendar(holidays: Calendar, days: pd.DataFrame, weather: pd.DataFrame |
     if len(days) < SHORT_HISTORY_DAYS:
         short = (
             f"The history has only {counted(len(days), 'day')}, which says little about each weekday or the "
-            "trend. The range of the coming days is wide for that reason."
+            "trend. Ranges are wide for that reason."
         )
         calendar = replace(calendar, notes=(*calendar.notes, short))
     return calendar if weather is None else _with_weather(calendar, days, weather)

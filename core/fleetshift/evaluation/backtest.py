@@ -19,6 +19,7 @@ from fleetshift.pipeline import Pipeline
 from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
 from fleetshift.runtime.threads import meanwhile
+from fleetshift.runtime.wording import range_text
 from fleetshift.settings import Settings
 from fleetshift.settings.planning import Zones
 from fleetshift.simulation.intervals import Interval
@@ -88,11 +89,11 @@ class Backtest:
         method = _ranking(moving)[0]
         gain, low, high = moving.nlargest(1, "gain")[["gain", "gain_low", "gain_high"]].iloc[0]
         if low == high == 0:
-            return f"Moving cars does not pay: {METHOD_LABELS[method]} moves none, and the rest do worse"
+            return f"Moving cars does not pay: {METHOD_LABELS[method]} moves none, and no other does better"
         outcome = (
             f"{METHOD_LABELS[method]} earns about {abs(gain):,.0f} {self.settings.prices.currency} a day "
             f"{'more' if gain > 0 else 'less'} than doing nothing, after costs "
-            f"(95% range {low:+,.0f} to {high:+,.0f})"
+            f"({range_text(low, high, signed=True)})"
         )
         if low > 0:
             return f"Moving cars pays: {outcome}"

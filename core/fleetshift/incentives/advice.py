@@ -23,7 +23,7 @@ from fleetshift.incentives.strategies import (
 from fleetshift.incentives.tomorrow import tomorrows_offers
 from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
-from fleetshift.runtime.wording import counted
+from fleetshift.runtime.wording import counted, range_text
 from fleetshift.settings import Settings
 from fleetshift.sweeps.replications import Experiment
 from fleetshift.sweeps.runner import Runner
@@ -53,7 +53,7 @@ class Advice:
         if best.gain < 0.5:
             return "Offers do not pay with these settings: no kind earns more than it gives away."
         currency = self.settings.prices.currency
-        gain = f"{best.gain:,.0f} {currency} a day (95% range {best.gain_low:,.0f} to {best.gain_high:,.0f})"
+        gain = f"{best.gain:,.0f} {currency} a day ({range_text(best.gain_low, best.gain_high, signed=True)})"
         doubtful = "probably pay" if best.gain_low > -best.gain / 2 else "may or may not pay"
         verdict = f"Offers {'pay' if best.gain_low > 0 else doubtful}"
         return (

@@ -22,7 +22,7 @@ class Strategy:
 
 NO_OFFERS = Strategy("none", "No offers")
 SINGLE_KINDS = tuple(Strategy(offer.name.lower(), offer.label, (offer,)) for offer in Offer)
-ANY_OFFER = Strategy("any", "Any of the four", tuple(Offer))
+ANY_OFFER = Strategy("any", "All four offers", tuple(Offer))
 STAFF_ONLY = Strategy("staff_only", "Staff only", staff=True)
 HYBRID = Strategy("hybrid", "Staff and offers", (Offer.ORIGIN, Offer.DESTINATION), staff=True)
 STRATEGIES = (NO_OFFERS, *SINGLE_KINDS, ANY_OFFER, STAFF_ONLY, HYBRID)

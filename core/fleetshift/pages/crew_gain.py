@@ -32,8 +32,8 @@ class Question:
 def this_shift(plan: Plan) -> Question:
     why = (
         "This plan starts from where the cars stand now, and counts what its moves bring in the next "
-        f"{plan.settings.planning.value_hours} hours. On an average day, the crew was out the night "
-        "before too."
+        f"{plan.settings.planning.value_hours} hours. An average day has the crew out every night, and also "
+        "counts what moves bring later than that."
         if plan.settings.planning.method == "marginal"
         else "This plan values its moves by zone averages, which count trips that other cars would have "
         "served anyway. The average day counts only what the whole fleet gains."
@@ -44,8 +44,9 @@ def this_shift(plan: Plan) -> Question:
 
 def hired(swept: WhatIf) -> Question | None:
     why = (
-        "Hired workers are paid for the whole shift, busy or not. So they also make moves that cover no "
-        "more than their kilometres. The weeks and the customers are the same."
+        "Hired workers are paid for the whole shift, busy or not. So their plans may take moves that "
+        "cover no more than their kilometres. The customers are the same, but other plans play out "
+        "differently, so revenue can differ either way by chance."
     )
     gain = crew_gain.when_hired(swept)
     return None if gain is None else Question("A hired crew, a day", "Paying for whole shifts", why, gain)

@@ -47,6 +47,8 @@ class History:
     knows_supply: bool
     """Whether the history tells where cars stood."""
     has_trips: bool
+    revenue_measured: bool
+    """Whether the export states nearly all fares. Otherwise the tariff prices the trips."""
     caveats: list[str]
     """What a position log without trips cannot show."""
     overall: pd.DataFrame
@@ -111,6 +113,7 @@ def _history(city: City, settings: Settings) -> History:
         last_day=city.last.date(),
         knows_supply=city.bookings.knows_supply,
         has_trips=city.bookings.has_trips,
+        revenue_measured="revenue" in city.rentals and bool(city.rentals["revenue"].notna().mean() >= 0.95),
         caveats=_caveats(city),
         overall=measures.overall_measures(city, settings),
         daily=daily,

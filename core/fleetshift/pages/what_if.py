@@ -29,7 +29,7 @@ def simulate(
 
 def notes(result: WhatIf) -> list[str]:
     sentences = [*result.notes, BASIS]
-    if cars := result.cars_per_worker:
+    if (cars := result.cars_per_worker) and cars.low > 0:
         about = f"about {cars.mean:,.1f} more cars would ({cars.low:,.1f} to {cars.high:,.1f})"
         sentences.insert(0, f"One worker brings as many bookings as {about}.")
     return sentences

@@ -12,7 +12,7 @@ from fleetshift.domain.costs import day_tickets
 from fleetshift.exports.atomic import write_atomically
 from fleetshift.exports.tables import with_iso_times
 from fleetshift.relocation.downloads import plan_bytes
-from fleetshift.runtime.wording import counted
+from fleetshift.runtime.wording import counted, range_text
 from fleetshift.settings import Settings
 
 
@@ -99,7 +99,7 @@ class Plan:
         return (
             f"{counted(self.moves, 'task')} for {counted(self.workers, 'worker')} {outcome} about "
             f"{abs(self.profit):,.0f} {currency} after costs "
-            f"(profit between {low:,.0f} and {high:,.0f}){service}."
+            f"({range_text(low, high, signed=True)}){service}."
         )
 
     def summary(self) -> dict[str, Any]:

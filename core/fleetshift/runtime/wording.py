@@ -16,6 +16,11 @@ def number(value: float | None, decimals: int | None = None, *, signed: bool = F
     return f"{sign}{abs(rounded):,.{decimals}f}"
 
 
+def range_text(low: float, high: float, *, signed: bool = False) -> str:
+    """Such as `95% range −20 to 1,300`."""
+    return f"95% range {number(low, 0, signed=signed)} to {number(high, 0, signed=signed)}"
+
+
 def counted(count: float, noun: str) -> str:
     """Such as `1 car`, `1.5 cars` or `1,200 cars`."""
     return f"{number(count)} {noun}{'' if number(count) == '1' else 's'}"

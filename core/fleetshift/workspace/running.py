@@ -14,6 +14,8 @@ from fleetshift.workspace.folder import Workspace
 from fleetshift.workspace.issued_plans import IssuedPlan
 from fleetshift.workspace.same_city import is_near
 
+NONE_ISSUED = "No plan has been issued here. Issue one with `fleetshift plan --issue`."
+
 
 def begun_by(plans: Sequence[IssuedPlan], at: pd.Timestamp) -> list[IssuedPlan]:
     """The plans issued for the shift that is running, oldest first."""
@@ -23,7 +25,7 @@ def begun_by(plans: Sequence[IssuedPlan], at: pd.Timestamp) -> list[IssuedPlan]:
 def running_shift(plans: Sequence[IssuedPlan], at: pd.Timestamp) -> RunningShift:
     if not (begun := begun_by(plans, at)):
         if not plans:
-            raise InputError("No plan has been issued here. Issue one with `fleetshift plan --issue`.")
+            raise InputError(NONE_ISSUED)
         raise InputError(
             f"No issued shift is running at {at:%Y-%m-%d %H:%M}. The last one runs from "
             f"{plans[-1].at:%Y-%m-%d %H:%M} to {plans[-1].ends:%H:%M}: give a time within it."

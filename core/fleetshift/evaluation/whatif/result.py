@@ -10,7 +10,7 @@ import pandas as pd
 
 from fleetshift.evaluation.whatif.grid import Grid
 from fleetshift.evaluation.whatif.scenario import Factors, Mix, Scenario, Weeks, as_hired
-from fleetshift.evaluation.whatif.verdict import verdict
+from fleetshift.evaluation.whatif.verdict import Verdict, verdict
 from fleetshift.runtime.arrays import Floats
 from fleetshift.settings import Settings
 from fleetshift.simulation.intervals import Interval, interval
@@ -91,6 +91,10 @@ class WhatIf:
 
     @property
     def headline(self) -> str:
+        return f"{self.verdict.decision} {self.verdict.outlook}"
+
+    @cached_property
+    def verdict(self) -> Verdict:
         """The decision, beside today's mix under the same factors."""
         best, observed = self.best, [point for point in self._points if not point.far_from_observed]
         near = max(observed, key=lambda scenario: scenario.profit, default=best)

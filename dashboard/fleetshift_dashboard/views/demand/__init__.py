@@ -33,12 +33,12 @@ def show() -> None:
     places = demand.places(loaded, settings, when)
     with top:
         page.answer(places.headline)
-        _figures(history.overall)
+        _figures(history)
     map_column, zone_column = st.columns([place_map.MAP_SHARE, 1 - place_map.MAP_SHARE])
     with map_column:
         clicked = _map(places, when, history)
     with zone_column, st.container(border=True):
-        zone = zone_panel.show(places.zones, clicked)
+        zone = zone_panel.show(places.zones, clicked, history.revenue_measured)
     _charts(history, places, zone)
     coming_days.show()
 
@@ -66,12 +66,16 @@ def _when(usual: When) -> When:
     return When(days, first, last)
 
 
-def _figures(overall: pd.DataFrame) -> None:
+def _figures(history: History) -> None:
+    overall = history.overall
+
     def figure(name: str, label: str, value: str, help: str) -> Figure:
         change = overall["change"][name]
-        trend = "" if pd.isna(change) else f"{formats.percent(change, 1, signed=True)} on the week before"
+        trend = "" if pd.isna(change) else f"last week {formats.percent(change, signed=True)}"
         if pd.isna(overall["value"][name]):
             return Figure(label, value, note="Not in this history", help=help)
+        if name == "revenue_per_car" and not history.revenue_measured:
+            return Figure(label, value, "estimated", "; ".join(filter(None, ["by the tariff", trend])), help)
         return Figure(label, value, "measured", trend, help)
 
     value = overall["value"]
@@ -132,9 +136,8 @@ def _map(places: Places, when: When, history: History) -> int | None:
             cells, "idle_minutes", "Wait before a booking", colours.SURPLUS, formats.duration
         )
     if layer == "Revenue":
-        return place_map.hexagons(
-            cells, "revenue", f"{formats.currency()} a day", colours.MONEY, formats.rate
-        )
+        title = f"{formats.currency()} a day{'' if history.revenue_measured else ', by the tariff'}"
+        return place_map.hexagons(cells, "revenue", title, colours.MONEY, formats.rate)
     return place_map.hexagons(cells, "bookings", "Bookings a day", colours.TRIPS, formats.rate)
 
 

@@ -18,14 +18,13 @@ def show() -> None:
     days = forecast.days
     expected, low, high = (days[name] for name in ("bookings", "bookings_low", "bookings_high"))
     bars = go.Bar(
-        x=[f"{day:%a}<br>{day.day} {day:%b}" for day in days["date"]],
+        x=[
+            f"<b>{formats.number(bookings, 0)}</b><br>{day:%a}<br>{day.day} {day:%b}"
+            for day, bookings in zip(days["date"], expected, strict=True)
+        ],
         y=expected,
         marker_color=charts.colour(colours.TRIPS, 0.45),
         error_y={"array": high - expected, "arrayminus": expected - low, "color": colours.staff()},
-        text=[formats.number(bookings, 0) for bookings in expected],
-        textposition="inside",
-        insidetextanchor="start",
-        textfont_color=colours.staff(),
         customdata=days[["bookings_low", "bookings_high"]],
         hovertemplate="About %{y:,.0f} (%{customdata[0]:,.0f} to %{customdata[1]:,.0f})<extra></extra>",
     )

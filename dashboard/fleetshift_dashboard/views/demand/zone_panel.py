@@ -16,7 +16,7 @@ class _Chosen:
     clicked: int | None = None
 
 
-def show(zones: pd.DataFrame, clicked: int | None) -> int | None:
+def show(zones: pd.DataFrame, clicked: int | None, revenue_measured: bool) -> int | None:
     """Returns the row of the zone that was last clicked on the map or picked from the list."""
     names = zones["label"].tolist()
     zone = _choose(names, clicked)
@@ -24,7 +24,8 @@ def show(zones: pd.DataFrame, clicked: int | None) -> int | None:
         _overview(zones)
     else:
         _detail(zones.iloc[zone].to_dict())
-    st.caption("Measured, per day in these hours.")
+    by_tariff = "" if revenue_measured or zone is None else " Revenue is estimated by the tariff."
+    st.caption(f"Measured, per day in these hours.{by_tariff}")
     _redraw(dict(zip(zones["zone"], names, strict=True)))
     return zone
 

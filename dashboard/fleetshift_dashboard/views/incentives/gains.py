@@ -32,8 +32,11 @@ def show(realistic: Gains, best: BestDay | None) -> None:
     if best is not None:
         with right:
             st.markdown("**Best case** of one day: all is known, and everybody accepts")
-            figure, axis = _bars(best.strategies, opacity=0.55), "Extra profit on that day"
-            charts.show(figure, "Best-case gain of each strategy", x=axis, height=300)
+            if best.strategies["gain"].round().any():
+                figure, axis = _bars(best.strategies, opacity=0.55), "Extra profit on that day"
+                charts.show(figure, "Best-case gain of each strategy", x=axis, height=300)
+            else:
+                st.caption("No gain was found on this day. Try a busier one.")
     cases = best.strategies.to_dict("index") if best else {}
     rows = [_row(result, cases.get(name)) for name, result in strategies.to_dict("index").items()]
     st.dataframe(pd.DataFrame(rows), hide_index=True)
@@ -52,8 +55,8 @@ def _bars(strategies: pd.DataFrame, opacity: float) -> go.Figure:
     figure = go.Figure(layout={"yaxis_autorange": "reversed", "xaxis_tickformat": ".1~%"})
     figure.add_bar(
         y=[
-            f"{label}  <b>{formats.percent(share, 1, signed=True)}</b>"
-            for label, share in table[["label", "gain_share"]].to_numpy()
+            f"{row['label']}  {_at_least(row)}<b>{formats.percent(row['gain_share'], 1, signed=True)}</b>"
+            for row in table.to_dict("records")
         ],
         x=table["gain_share"].tolist(),
         orientation="h",
@@ -63,6 +66,11 @@ def _bars(strategies: pd.DataFrame, opacity: float) -> go.Figure:
     if "margin" in table:
         figure.update_traces(error_x={"array": table["margin"], "color": colours.NEUTRAL, "thickness": 1.5})
     return figure
+
+
+def _at_least(strategy: dict[Any, Any]) -> str:
+    """A best case that is not proven is a lower limit."""
+    return "" if strategy.get("proven", True) else "at least "
 
 
 def _row(realistic: dict[Any, Any], best: dict[Any, Any] | None) -> dict[str, str]:
@@ -76,7 +84,7 @@ def _row(realistic: dict[Any, Any], best: dict[Any, Any] | None) -> dict[str, st
     }
     if best is None:
         return row
-    gain = ("" if best["proven"] else "at least ") + formats.money(best["gain"], signed=True)
+    gain = _at_least(best) + formats.money(best["gain"], signed=True)
     return row | {
         "Best-case trips": f"{best['trips']:,} of {best['requests']:,}",
         "Best-case profit": formats.money(best["profit"]),

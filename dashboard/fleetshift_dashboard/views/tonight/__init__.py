@@ -130,8 +130,8 @@ def _details(planned: Planned, tasks: pd.DataFrame) -> None:
 
 def _tasks(plan: Plan, tasks: pd.DataFrame) -> None:
     task_list.pinned_and_dropped()
-    if plan.moves:
-        st.caption("Pin a task to keep it whatever else changes. Drop it to leave that car alone.")
+    how = "Pin a task to keep it whatever else changes. Drop it to leave that car alone."
+    st.caption(how if plan.moves else "This shift has no tasks.")
     task_list.show(tasks, "planned", task_list.pin_or_drop)
 
 

@@ -34,7 +34,8 @@ def show() -> None:
     top = st.container()
     result, fleet, staff = _sliders(outcome.value)
     with top:
-        page.answer(result.headline)
+        page.answer(result.verdict.decision)
+        st.markdown(formats.literal(result.verdict.outlook))
     with st.container():  # Keeps the charts in their place while answers stream in.
         _figures(result, fleet, staff)
     parts = {

@@ -32,7 +32,7 @@ def heat_map(result: WhatIf) -> None:
     labels = (table / 1000).map("{:.1f}k".format) if in_thousands else table.map(f"{{:{digits}}}".format)
     figure = go.Figure(
         go.Heatmap(
-            z=table.to_numpy(float),
+            z=table.clip(lower=0).to_numpy(float),  # A loss is never drawn in the colour of money.
             text=labels.mask(table.isna(), "").to_numpy(),
             texttemplate="%{text}",
             textfont={"color": colours.staff(), "size": 11 if screen.is_narrow() else 14},
@@ -44,7 +44,10 @@ def heat_map(result: WhatIf) -> None:
             hoverongaps=False,
         )
     )
-    for scenario, mark, dash in ((result.today, "Today", "dot"), (result.best, "Best profit", "solid")):
+    for scenario, mark, dash in (
+        (result.today, "Today", "dot"),
+        (result.verdict.advised, "Advised", "solid"),
+    ):
         if scenario.fleet in sizes and scenario.staff in staff:
             x, y = staff.index(scenario.staff), sizes.index(scenario.fleet)
             line = {"color": colours.staff(), "width": 2, "dash": dash}
