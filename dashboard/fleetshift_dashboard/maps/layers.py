@@ -204,7 +204,7 @@ def text_spec(layer: Layer, placed: Sequence[Placed | None]) -> Spec:
     """A layer's labels, each where it has found room. One that had to leave its dot gets a tag."""
     usual = moved = {
         "colour": colours.rgba(colours.staff(), 0.85),
-        "ground": colours.rgba(colours.paper(), 0.6),
+        "ground": colours.rgba(colours.paper(), 0.8),
     }
     if layer.on_dots:
         usual = {"colour": colours.rgba(layer.on_dots), "ground": colours.rgba(colours.CLEAR)}

@@ -21,12 +21,15 @@ def show(planned: Planned, tasks: pd.DataFrame, share: float) -> None:
     shades, tips = [wording.colour(task) for task in rows], [wording.tip(task) for task in rows]
     numbered = tasks["worker"].nunique() == 1
     kinds = [Key("Move", colours.staff(), "line"), Key("Recharge, refuel or unplug", colours.SERVICE, "line")]
+    names = layers.zone_names(ids_only=screen.is_narrow())
+    legs = [
+        _ways_between_cars(tasks),
+        layers.arrows(tasks, shades, tips, [key for key in kinds if key.colour in shades], width=2),
+    ]
     drawn = [
         _hexagons(planned.hexagons),
         _zones(planned),
-        layers.zone_names(ids_only=screen.is_narrow()),
-        _ways_between_cars(tasks),
-        layers.arrows(tasks, shades, tips, [key for key in kinds if key.colour in shades], width=2),
+        *([names, *legs] if numbered else [*legs, names]),  # A whole crew's arrows would bury the names.
         layers.points(tasks["from_lat"], tasks["from_lon"], shades, tips, radius=10 if numbered else 4),
     ]
     if numbered:
