@@ -17,10 +17,19 @@ def opened(city_bookings, tmp_path):
     return Session(tmp_path / "workspace", "results", bookings=city_bookings, settings=NO_CREW)
 
 
+def first_hours(hours, tmp_path):
+    rentals, path = small_city().inputs.bookings.table, tmp_path / "bookings.csv"
+    rentals[rentals["start_time"] < START + pd.Timedelta(hours=hours)].to_csv(path, index=False)
+    return opened(path, tmp_path)
+
+
+def test_a_history_without_a_night_to_test_on_promises_no_forecast(tmp_path):
+    text = first_hours(20, tmp_path).text
+    assert "too short to test a forecast" in text and "Each is forecast" not in text
+
+
 def test_a_backtest_leads_with_the_unseen_nights_and_goes_stale(tmp_path):
-    rentals = small_city().inputs.bookings.table
-    rentals[rentals["start_time"] < START + pd.Timedelta(hours=108)].to_csv(tmp_path / "b.csv", index=False)
-    session = opened(tmp_path / "b.csv", tmp_path)
+    session = first_hours(108, tmp_path)
     assert "2 nights to test on" in session.text
     assert "Issue a plan on Tonight" in session.text
     session.click("Run a backtest")

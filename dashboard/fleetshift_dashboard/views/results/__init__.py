@@ -33,6 +33,9 @@ def _backtest() -> None:
             st.caption(
                 f"The history has {formats.counted(nights, 'night')} to test on. Each is forecast from its "
                 "past alone, and then each method is tried against doing nothing. It can take some minutes."
+                if nights
+                else "The history is too short to test a forecast. For now, a backtest only tries each "
+                "method against doing nothing."
             )
             return
         page.answer(backtest.calibration.headline)
