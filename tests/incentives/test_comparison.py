@@ -72,7 +72,6 @@ def estimate(stage, rules):
         return realistic_gains(stage, {TODAY: rules}, [ANY_OFFER], Runner())[TODAY, ANY_OFFER]
 
 
-@pytest.mark.xfail(strict=True, reason="The range reaches below zero")
 def test_the_gain_from_offers_is_surely_positive(estimate):
     assert estimate.gain_low > 0
 

@@ -68,15 +68,18 @@ class Calendar:
             logs = np.where(self._has_weather(days), self.weathered.log_levels(dates), logs)
         return np.exp(logs)
 
-    def draw(self, days: Sequence[date], rng: np.random.Generator, *, noise: bool = True) -> Floats:
+    def draw(
+        self, days: Sequence[date], rng: np.random.Generator, *, noise: bool = True, antithetic: bool = False
+    ) -> Floats:
         """One plausible path of levels, whose mean is `levels`.
 
         Without `noise` it leaves out the days' own chance, and keeps what is unknown about the level.
+        An `antithetic` path is high where the same random numbers would otherwise make it low.
         """
         if self.plain is None or not len(days):
             return np.ones(len(days))
         spread = self._spread(tuple(days), self.plain)
-        errors = spread.factor @ rng.standard_normal(len(days))
+        errors = spread.factor @ rng.standard_normal(len(days)) * (-1 if antithetic else 1)
         path: Floats = spread.levels * np.exp(errors - (spread.factor**2).sum(axis=1) / 2)
         if not noise:
             return path

@@ -208,10 +208,12 @@ def draw_requests(
     )
 
 
-def draw_levels(world: World, days: float, rng: np.random.Generator, *, noise: bool = False) -> Floats:
+def draw_levels(
+    world: World, days: float, rng: np.random.Generator, *, noise: bool = False, antithetic: bool = False
+) -> Floats:
     """Plausible levels of demand for those days. With `noise`, each also has its own good or bad luck."""
     dates = dates_from(world.start.date(), days_touched(world.start_minute + days * MINUTES_PER_DAY))
-    return world.demand.calendar.draw(dates, rng, noise=noise)
+    return world.demand.calendar.draw(dates, rng, noise=noise, antithetic=antithetic)
 
 
 @cache

@@ -111,7 +111,8 @@ class Experiment:
 
         def drawn() -> tuple[World, Requests]:
             world = self.world.plausible(self._stream(_DEMAND, draw))
-            levels = draw_levels(world, days, self._stream(_LEVELS, draw))
+            # In antithetic pairs, or else a few weeks can all be too quiet or too busy.
+            levels = draw_levels(world, days, self._stream(_LEVELS, draw // 2), antithetic=draw % 2 == 1)
             rng = self._stream(_REQUESTS, draw, run)
             return world, _scaled(lambda: draw_requests(world, days, rng, levels), factor, rng)
 
