@@ -92,7 +92,7 @@ def test_one_day_of_history_gets_a_wider_range_and_a_note(run):
     short, long = run(bookings(1)), run(bookings(21))
     widths = [each["days"][0]["bookings_high"] - each["days"][0]["bookings_low"] for each in (short, long)]
     assert widths[0] > 1.3 * widths[1]
-    assert [sum("is wide" in note for note in each["notes"]) for each in (short, long)] == [1, 0]
+    assert [sum("Ranges are wide" in note for note in each["notes"]) for each in (short, long)] == [1, 0]
 
 
 def test_without_vehicle_ids_only_the_counts_are_forecast(run):

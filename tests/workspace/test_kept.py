@@ -14,6 +14,7 @@ from fleetshift import Files, Progress, Settings
 from fleetshift.evaluation.whatif import sweep as sweeps
 from fleetshift.pages import handover, tonight
 from fleetshift.workspace.folder import Workspace
+from fleetshift_dashboard.formats import literal
 from tests.dashboard.driving import Session
 from tests.workspace.small_operator import rentals
 
@@ -71,9 +72,15 @@ def test_a_nightly_job_leaves_the_pages_ready_with_the_answers_of_the_plain_file
             assert kept.summary() == fresh[name].summary(), name
 
     session = Session(town)
-    headlines = {"results": fresh["backtest"].calibration, "what_if": fresh["whatif"]}
-    for view, answer in {"tonight": fresh["plan"], "incentives": fresh["offers"], **headlines}.items():
-        assert answer.headline in unescape(session.go(view).text), view
+    sentences = {
+        "tonight": [fresh["plan"].headline],
+        "incentives": [fresh["offers"].headline],
+        "results": [fresh["backtest"].calibration.headline],
+        "what_if": [fresh["whatif"].verdict.decision, literal(fresh["whatif"].verdict.outlook)],
+    }
+    for view, expected in sentences.items():
+        text = unescape(session.go(view).text)
+        assert all(sentence in text for sentence in expected), view
     session.go("stations").go("demand")
     errors = {name: slot.job.error for name, slot in session.tab.jobs.items() if slot.job}
     below_the_headlines = "incentives-best-case", "review", "stations-opening", "stations", "coming-days"
