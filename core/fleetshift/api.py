@@ -278,11 +278,16 @@ def stations(
 ) -> "StationPlan":
     """Cars and staff at stations on one `day` of the history, by default a typical weekday.
 
-    `studies` adds comparisons: any of frontier, policies, shifts and noise.
+    `studies` adds comparisons: any of frontier, policies, shifts and noise. Given a `workspace` and no
+    choice about stations, it also keeps the plan that the Stations page opens on.
     """
     from fleetshift.workspace import answers
 
+    plain = workspace is not None and day is None and not studies and not settings.stations.model_fields_set
     pipeline, settings, progress = _pipeline(files, settings, workspace, progress)
+    if plain:
+        answers.prepare_stations_page(pipeline, settings, progress.part(0, 0.5))
+        progress = progress.part(0.5, 1)
     return answers.stations(pipeline, settings, day, progress, studies)
 
 

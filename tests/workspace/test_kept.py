@@ -88,6 +88,20 @@ def test_a_nightly_job_leaves_the_pages_ready_with_the_answers_of_the_plain_file
     assert (town / "workspace.json").read_bytes() == manifest
 
 
+def test_stations_leaves_its_page_ready_although_the_page_opens_on_another_plan(town, monkeypatch):
+    fleetshift.add("whole.csv", workspace="plain")
+    assert fleetshift.stations(workspace="plain").summary() == fleetshift.stations("whole.csv").summary()
+    session = Session(town.with_name("plain"), "data")
+    forbid(monkeypatch, "station_based.planner.plan_stations", "station_based.opening.opening")
+    assert session.go("stations").tab.jobs["stations"].job.results[0].plan.strategy == "look-ahead"
+
+
+def test_a_choice_about_stations_costs_no_second_plan(town, monkeypatch):
+    forbid(monkeypatch, "station_based.opening.opening")
+    chosen = Settings().changed(stations={"strategy": "nearest"})
+    assert fleetshift.stations(settings=chosen, workspace=town).strategy == "nearest"
+
+
 def test_a_fit_outlasts_other_wages_and_another_fleet_and_gives_the_plan_of_a_fresh_one(town, monkeypatch):
     Path("fleet.csv").write_text("vehicle_id,lat,lon\n" + "".join(f"{n:03},51.05,3.74\n" for n in range(12)))
     cheap = Settings().changed(crew={"workers": 2}, costs={"wage_per_hour": 1, "day_ticket": 0})

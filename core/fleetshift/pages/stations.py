@@ -15,9 +15,9 @@ from fleetshift.runtime.wording import counted
 from fleetshift.settings import Settings
 from fleetshift.settings.stations import parse_shifts, shifts_text
 from fleetshift.station_based.jockeys.policies import POLICIES
+from fleetshift.station_based.opening import Opening
 from fleetshift.station_based.plan import RESERVED, StationPlan
 from fleetshift.station_based.planner import STUDIES
-from fleetshift.station_based.reach import Reach, reach
 from fleetshift.station_based.sites import station_sites
 from fleetshift.station_based.station_day import station_day
 from fleetshift.station_based.study import Study
@@ -37,24 +37,6 @@ __all__ = [
 ]
 
 QUIET_SHARE = 0.01
-FIRST_STRATEGY = "look-ahead"
-"""It starts the cars where they stood. The command's default places them with hindsight, which leaves
-staff little to do."""
-
-
-@dataclass(frozen=True)
-class Opening:
-    """What the page starts from."""
-
-    count: int | None = None
-    """The number of stations that suits the bookings, if none are listed."""
-    sentence: str = ""
-    """What stations would mean for such a fleet."""
-
-    def settings(self, stated: Settings) -> Settings:
-        """With the page's own choices wherever none was made."""
-        own = {"strategy": FIRST_STRATEGY} | ({"count": self.count} if self.count else {})
-        return stated.changed(stations=own | stated.stations.model_dump(exclude_unset=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,22 +111,7 @@ class Day:
 
 
 def opening(loaded: Loaded, settings: Settings) -> Opening:
-    if loaded.inputs.stations is not None:
-        return Opening()
-    loaded.city.bookings.require_trips()
-    walk, city = settings.customers.walk_metres, loaded.history.city
-    key = Reach, walk, settings.seed
-    found = loaded.history.remember(key, lambda: loaded.history.keep(key, lambda: reach(city, settings)))
-    count, fewest = found.count, min(found.shares)
-    figures = f"With {count} sites, {found.shares[count]:.0%} of bookings start within {walk:,.0f} m of one"
-    if fewest < count:
-        figures += f"; with {fewest}, only {found.shares[fewest]:.0%}"
-    start = (
-        "This fleet is free-floating, so the page tries out how it would fare with stations."
-        if found.free_floating
-        else "This fleet seems to have stations. Add their list on the Data page; until then sites are tried."
-    )
-    return Opening(count, f"{start} {figures}.")
+    return answers.stations_opening(loaded.history, settings)
 
 
 def plan_day(loaded: Loaded, settings: Settings, day: date, progress: Progress) -> Day:

@@ -4,6 +4,7 @@ Each function imports its own part of the library, so that nobody waits for anot
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from functools import cache
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from fleetshift.history.booking_day import typical_day
 from fleetshift.pipeline import Pipeline
+from fleetshift.runtime.errors import InputError
 from fleetshift.runtime.progress import Progress
 from fleetshift.settings import Settings
 
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     from fleetshift.incentives.best_case import BestCases
     from fleetshift.incentives.comparison import OfferComparison
     from fleetshift.incentives.sweep import OfferSweep
+    from fleetshift.station_based.opening import Opening
     from fleetshift.station_based.plan import StationPlan
     from fleetshift.sweeps.runner import Runner
 
@@ -166,6 +169,19 @@ def stations(
         ("stations", _without_offers(settings), chosen, list(studies)),
         lambda: plan_stations(city, settings, day=day, studies=studies, progress=progress),
     )
+
+
+def stations_opening(pipeline: Pipeline, settings: Settings) -> "Opening":
+    from fleetshift.station_based.opening import opening
+
+    key = "stations opening", settings.customers.walk_metres, settings.seed
+    return pipeline.remember(key, lambda: pipeline.keep(key, lambda: opening(pipeline.city, settings)))
+
+
+def prepare_stations_page(pipeline: Pipeline, settings: Settings, progress: Progress) -> None:
+    """Keep the plan that the page opens on. If there is none, it is for the page to say why."""
+    with suppress(InputError):
+        stations(pipeline, stations_opening(pipeline, settings).settings(settings), None, progress)
 
 
 def _backtest_key(settings: Settings, methods: Sequence[str] | None) -> object:
