@@ -25,7 +25,11 @@ def first_hours(hours, tmp_path):
 
 def test_a_history_without_a_night_to_test_on_promises_no_forecast(tmp_path):
     text = first_hours(20, tmp_path).text
-    assert "too short to test a forecast" in text and "Each is forecast" not in text
+    assert (
+        "too short to test a forecast" in text
+        and "Each is forecast" not in text
+        and "how good the forecasts" not in text
+    )
 
 
 def test_a_backtest_leads_with_the_unseen_nights_and_goes_stale(tmp_path):

@@ -29,17 +29,22 @@ def _backtest() -> None:
     outcome = jobs.run("backtest", work, key=settings, doing="Forecasting past nights", button=button)
     with top:
         if (backtest := outcome.value) is None:
-            page.answer("A backtest tells how good the forecasts are here, and whether moving cars pays.")
-            st.caption(
-                f"The history has {formats.counted(nights, 'night')} to test on. Each is forecast from its "
-                "past alone, and then each method is tried against doing nothing. It can take some minutes."
-                if nights
-                else "The history is too short to test a forecast. For now, a backtest only tries each "
-                "method against doing nothing."
-            )
+            _invitation(nights)
             return
         page.answer(backtest.calibration.headline)
     calibration.show(backtest)
     methods.show(backtest)
     if not outcome.stale:
         crew_gain.show(backtested(backtest))
+
+
+def _invitation(nights: int) -> None:
+    if not nights:
+        page.answer("A backtest tells whether moving cars pays.")
+        st.caption("It tries each method against doing nothing. The history is too short to test a forecast.")
+        return
+    page.answer("A backtest tells how good the forecasts are here, and whether moving cars pays.")
+    st.caption(
+        f"The history has {formats.counted(nights, 'night')} to test on. Each is forecast from its "
+        "past alone, and then each method is tried against doing nothing. It can take some minutes."
+    )
