@@ -15,6 +15,16 @@ def test_the_interval_covers_a_truth_that_is_one_more_draw(doubt, luck):
     assert np.mean(covered) <= 0.98 or luck > doubt
 
 
+@pytest.mark.parametrize("other_doubt", [0, 0.5, 2])
+def test_the_interval_still_covers_when_the_draws_come_in_antithetic_pairs(other_doubt):
+    rng, covered = np.random.default_rng(0), []
+    for _ in range(2000):
+        truth, *levels = rng.normal(0, 1, 5)
+        found = interval(rng.normal(np.outer(levels, [1, -1]).ravel(), other_doubt))
+        covered.append(found.low <= rng.normal(truth, other_doubt) <= found.high)
+    assert 0.92 <= np.mean(covered) <= 0.98
+
+
 def test_luck_averages_out_but_doubt_does_not():
     rng = np.random.default_rng(1)
     lucky = interval(rng.normal(0, 1, (200, 50)))

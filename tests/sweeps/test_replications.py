@@ -3,14 +3,14 @@ from dataclasses import replace
 import numpy as np
 
 from fleetshift.history.city import build_city
-from fleetshift.pipeline import Pipeline
 from fleetshift.settings import Settings
 from fleetshift.sweeps.replications import AVERAGE_WEEKS
+from tests.planning import pipeline
 from tests.simulation.worlds import small_city
 
 
 def test_the_weeks_of_an_average_day_are_as_busy_as_the_forecast_whatever_the_seed():
-    experiment = Pipeline(build_city(small_city().inputs, Settings())).experiment(Settings())
+    experiment = pipeline(build_city(small_city().inputs, Settings())).experiment(Settings())
     demand = replace(experiment.world.demand, uncertainty=None)
     world = replace(experiment.world, demand=demand)
     on_the_ninth_day = (demand.by_hour(world.start.date(), 9)[-24:] @ demand.places).sum()
